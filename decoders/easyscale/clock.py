@@ -1,0 +1,27 @@
+"""A capture's time base, and how far its sampling can be trusted."""
+
+import math
+
+NEVER = float("inf")
+
+
+class Clock:
+    """`rate` is in ticks per second. Without a `samplerate`, a tick is a sample."""
+
+    def __init__(self, rate: float, samplerate: "float | None" = None) -> None:
+        self.rate = rate
+        self.sample = max(1.0, rate / samplerate) if samplerate else 1.0
+        # A measured time is off by up to one sample, and by a tick more if samples were rounded.
+        on_grid = abs(self.sample - round(self.sample)) < 1e-6
+        self.slack = round(self.sample) if on_grid else math.ceil(self.sample) + 1
+
+    def ticks(self, microseconds: float) -> float:
+        return microseconds * self.rate / 1e6
+
+    def floor(self, microseconds: "float | None") -> float:
+        """A time measured as less than this is surely under the limit, if there is one."""
+        return -NEVER if microseconds is None else self.ticks(microseconds) - self.slack
+
+    def ceiling(self, microseconds: "float | None") -> float:
+        """A time measured as more than this is surely over the limit, if there is one."""
+        return NEVER if microseconds is None else self.ticks(microseconds) + self.slack

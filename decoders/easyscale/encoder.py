@@ -1,0 +1,56 @@
+"""Turn values into the waveform that a driver would send."""
+
+from .devices import Chip
+
+# In seconds. Each is legal, with room to spare, for every chip in the table.
+SHUTDOWN = 5e-3
+ENTRY_DELAY = 200e-6
+ENTRY_LOW = 500e-6
+GAP = 1e-3
+ACK = 450e-6
+LONGEST_EOS = 20e-6
+SHORTEST_EOS = 4e-6
+TAIL = 3e-3
+
+DEFAULT_BIT_RATE = 25e3
+DEFAULT_RATIO = 3.0
+
+
+def encode(
+    chip: Chip,
+    values: "list[int]",
+    bit_rate: float = DEFAULT_BIT_RATE,
+    ratio: float = DEFAULT_RATIO,
+    rfa: bool = False,
+    ack: bool = False,
+    register: int = 0,
+) -> "list[tuple[int, float]]":
+    """Return the level and the seconds of each phase. With `ack` the chip answers an RFA.
+
+    The timing may break the chip's limits, so that faults can be made on purpose.
+    """
+    layout = chip.layout
+    if not 1 <= bit_rate <= 1e8:
+        raise ValueError("the bit rate must be 1 Hz to 100 MHz, not {:g}".format(bit_rate))
+    if not 1 < ratio <= 1000:
+        raise ValueError("the ratio must be over 1 and at most 1000, not {:g}".format(ratio))
+    if not 0 <= register < chip.registers:
+        known = "0" if chip.registers == 1 else "0 to {}".format(chip.registers - 1)
+        raise ValueError("the {} takes register {}, not {}".format(chip.name, known, register))
+    short = 1 / bit_rate / (1 + ratio)
+    eos = min(max(short, SHORTEST_EOS), LONGEST_EOS)
+    shapes = ([(0, ratio * short), (1, short)], [(0, short), (1, ratio * short)])
+
+    phases = [(0, SHUTDOWN), (1, ENTRY_DELAY), (0, ENTRY_LOW)] if chip.has_modes else []
+    for value in values:
+        if not 0 <= value <= layout.highest_value:
+            raise ValueError(
+                "the {} takes values 0 to {}, not {}".format(chip.name, layout.highest_value, value)
+            )
+        phases.append((1, GAP))
+        bits = layout.pack(address=chip.address, rfa=rfa or ack, register=register, value=value)
+        for pulse, bit in enumerate(bits):
+            phases += [(0, eos), (1, eos)] if pulse == layout.inner_eos else shapes[bit]
+        phases.append((0, ACK if ack else eos))
+    phases.append((1, TAIL))
+    return phases
