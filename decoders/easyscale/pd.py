@@ -1,0 +1,147 @@
+"""The sigrok side: options in, annotations out. There is no protocol logic here.
+
+OUTPUT_PYTHON has one packet per frame, ['FRAME', fields]. `fields` is a dict:
+
+    variant   16 or 24
+    address   0 to 255
+    register  0 to 3, or None in a 24-bit frame
+    value     the code
+    rfa       True or False
+    ack       'ack', 'nack', 'unknown', or None without RFA
+    taken     whether the chip acted on the frame; None where the capture cannot tell
+"""
+
+import sigrokdecode as srd
+
+from .analyzer import Analyzer
+from .clock import Clock
+from .devices import DEVICE_NAMES, find_chip
+from .events import Event, Frame
+from .labels import CLASSES, ROWS, label, part_label
+from .spikes import check_glitch
+from .units import parse_resistance, parse_time
+
+POLARITIES = ("normal", "inverted")
+# Edges go to the core a burst at a time: after this many, or this many microseconds without one.
+BURST_EDGES = 128
+BURST_GAP = 200
+
+
+class SamplerateError(Exception):
+    pass
+
+
+class OptionError(Exception):
+    pass
+
+
+class Decoder(srd.Decoder):  # type: ignore[misc]
+    api_version = 3
+    id = "easyscale"
+    name = "EasyScale"
+    longname = "Texas Instruments EasyScale"
+    desc = "One-wire brightness control of TPS6116x LED drivers."
+    license = "mit"
+    inputs = ["logic"]
+    outputs = ["easyscale"]
+    tags = ["Embedded/industrial", "IC", "Lighting"]
+    channels = ({"id": "ctrl", "name": "CTRL", "desc": "CTRL or EN pin"},)
+    optional_channels = ({"id": "pwm", "name": "PWM", "desc": "PWM pin of a 24-bit chip"},)
+    options = (
+        {"id": "device", "desc": "Chip", "default": "auto", "values": DEVICE_NAMES},
+        {"id": "polarity", "desc": "Polarity of CTRL", "default": "normal", "values": POLARITIES},
+        {"id": "glitch", "desc": "Drop spikes under (0 for off)", "default": "500ns"},
+        {"id": "rset", "desc": "R_SET or R_ISET in ohms", "default": ""},
+    )
+    annotations = tuple((name, description) for name, description, _ in CLASSES)
+    annotation_rows = tuple(
+        (row, row.capitalize(), tuple(n for n, entry in enumerate(CLASSES) if entry[2] == row))
+        for row in ROWS
+    )
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self.samplerate = 0
+
+    def metadata(self, key: int, value: float) -> None:
+        if key == srd.SRD_CONF_SAMPLERATE:
+            self.samplerate = int(value)
+
+    def start(self) -> None:
+        self.out_ann = self.register(srd.OUTPUT_ANN)
+        self.out_python = self.register(srd.OUTPUT_PYTHON)
+        self.read_options()
+
+    def read_options(self) -> None:
+        # The host has replaced the class's tuple with a dict of the values.
+        given = {key: str(text).strip() for key, text in vars(self)["options"].items()}
+        option = "device"
+        try:
+            self.chip = find_chip(given[option])
+            option = "glitch"
+            self.glitch = check_glitch(parse_time(given[option]))
+            option = "rset"
+            self.rset = parse_resistance(given[option]) if given[option] else None
+            option = "polarity"
+            if given[option].lower() not in POLARITIES:
+                raise ValueError("use normal or inverted, not {!r}".format(given[option]))
+            self.is_inverted = given[option].lower() == "inverted"
+        except ValueError as error:
+            raise OptionError("Option {}: {}.".format(option, error)) from None
+
+    def decode(self) -> None:
+        # PulseView goes on after an error in start().
+        self.read_options()
+        if not self.samplerate:
+            raise SamplerateError("Cannot decode without a sample rate.")
+        has_pwm = self.has_channel(1) and (not self.chip or self.chip.has_pwm_pin)
+        any_edge = [{0: "e"}, {1: "e"}] if has_pwm else [{0: "e"}]  # type: list[object]
+        clock = Clock(self.samplerate)
+        burst_gap = max(1, int(clock.ticks(BURST_GAP)))
+
+        last_ctrl, last_pwm = self.wait()
+        now = self.samplenum
+        level, pwm_level = last_ctrl ^ self.is_inverted, last_pwm if has_pwm else None
+        analyzer = Analyzer(clock, now, level, self.chip, self.glitch, pwm_level)
+        edges, pwm_edges = [], []  # type: tuple[list[int], list[int]]
+        skip = 1  # type: int | None
+        try:
+            while True:
+                ctrl, pwm = self.wait(any_edge + [{"skip": skip}] if skip else any_edge)
+                now = self.samplenum
+                skip = None
+                if ctrl != last_ctrl:
+                    last_ctrl, skip = ctrl, burst_gap
+                    edges.append(now)
+                if has_pwm and pwm != last_pwm:
+                    last_pwm, skip = pwm, burst_gap
+                    pwm_edges.append(now)
+                if not skip or len(edges) + len(pwm_edges) >= BURST_EDGES:
+                    self.show(analyzer.feed(edges, now, pwm_edges))
+                    edges, pwm_edges = [], []
+                    deadline = analyzer.deadline
+                    skip = deadline and deadline - now
+        except (EOFError, SystemError):
+            # This is how the hosts end a capture; libsigrokdecode 0.5 raises the second.
+            self.show(analyzer.feed(edges, now, pwm_edges) + analyzer.finish(now))
+            raise
+
+    def show(self, events: "list[Event]") -> None:
+        put, out_ann = self.put, self.out_ann
+        for event in events:
+            if isinstance(event, Frame):
+                for start, end, kind, value in event.parts():
+                    put(start, end, out_ann, part_label(kind, value))
+                fields = {
+                    "variant": event.layout.variant,
+                    "address": event.address,
+                    "register": event.register,
+                    "value": event.value,
+                    "rfa": event.rfa,
+                    "ack": event.ack,
+                    "taken": event.taken,
+                }
+                put(event.start, event.end, self.out_python, ["FRAME", fields])
+            put(event.start, event.end, out_ann, label(event, self.samplerate, self.rset))
