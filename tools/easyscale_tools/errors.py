@@ -1,0 +1,22 @@
+"""The one way in which unusable input is refused."""
+
+
+class CaptureError(Exception):
+    """A capture cannot be used. The message names the file, the cause and the way out."""
+
+
+class UnusableError(Exception):
+    """The cause alone. `readers.open_capture` adds the file's name."""
+
+
+def quote(text: str | bytes, most: int = 40) -> str:
+    """A piece of a user's file, short and harmless enough for a message."""
+    piece = text[:most].decode("utf-8", "replace") if isinstance(text, bytes) else text[:most]
+    return f"'{printable(piece)}{'...' if len(text) > most else ''}'"
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which a terminal would obey and XML forbids."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

@@ -1,0 +1,106 @@
+"""Open a capture of any format, which is told by its content and never by its name."""
+
+import codecs
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from ..errors import UnusableError
+from .base import Capture, Hints
+from .source import Notify, Progress, Source
+
+MOST_GZIP_LAYERS = 3
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+VCD_OPENING = re.compile(rb"^\s*\$(date|version|comment|timescale|scope|var)\s", re.I | re.M)
+CONTROL_BYTES = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1f]")
+FORMATS = "VCD, FST, CSV, .sr, .dsl, .sal and Saleae's binary export"
+
+
+@contextmanager
+def open_source(path: str, notify: Notify, progress: Progress) -> Iterator[Source]:
+    with ExitStack() as resources:
+        if path == "-":
+            if sys.stdin is None or sys.stdin.isatty():
+                raise UnusableError("nothing is piped in; name a capture file")
+        elif os.path.isdir(path):
+            raise UnusableError("it is a folder; name a capture file in it")
+        try:
+            name = sys.stdin.fileno() if path == "-" else path
+            file = resources.enter_context(open(name, "rb", closefd=path != "-"))
+        except OSError as error:
+            raise UnusableError(f"it cannot be opened: {error.strerror}") from None
+        yield Source(file, resources, notify, progress)
+
+
+def open_capture(source: Source, hints: Hints) -> Capture:
+    """Each reader is imported only when it is needed, for a quick start."""
+    head = source.head(32)
+    for _ in range(MOST_GZIP_LAYERS):
+        if head.startswith(b"\x1f\x8b"):
+            source.unpack_gzip()
+            head = source.head(32)
+    if not head:
+        raise UnusableError("it is empty; save the capture again")
+    if head.startswith((b"PK\3\4", b"PK\5\6")):
+        return open_archive(source, hints)
+    if head.startswith(b"<SALEAE>"):
+        from .saleae_export import SaleaeExport
+
+        return SaleaeExport(source, hints)
+    is_packed_fst = head[0] == 254 and head[17:19] == b"\x1f\x8b"
+    if is_packed_fst or head.startswith(b"\0" + (329).to_bytes(8, "big")):
+        from .fst import FstCapture
+
+        return FstCapture(source, hints)
+    return open_text(source, hints, head)
+
+
+def open_archive(source: Source, hints: Hints) -> Capture:
+    from .archive import Archive
+    from .dsview import DsviewCapture
+    from .saleae_sal import SaleaeCapture
+    from .sigrok import SigrokCapture
+
+    archive = Archive(source)
+    if "metadata" in archive.names:
+        return SigrokCapture(archive, hints)
+    if "header" in archive.names:
+        return DsviewCapture(archive, hints)
+    if "meta.json" in archive.names:
+        return SaleaeCapture(archive, hints)
+    if archive.is_cut_short:
+        raise UnusableError("it is a zip archive that was cut short; save or copy it again")
+    if "[Content_Types].xml" in archive.names or "mimetype" in archive.names:
+        raise UnusableError("it is an office document; save the sheet as CSV")
+    raise UnusableError("it is a zip archive without a capture's metadata; unpack or save it again")
+
+
+def open_text(source: Source, hints: Hints, head: bytes) -> Capture:
+    encoding = next((name for mark, name in BYTE_ORDER_MARKS if head.startswith(mark)), None)
+    for name, zeros, letters in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        if not encoding and not any(head[zeros::2]) and all(head[letters::2]):
+            encoding = name
+    if encoding:
+        source.transcode(encoding)
+    # A pipe may be slow to deliver more than it takes to tell.
+    if VCD_OPENING.match(source.head(32)) or VCD_OPENING.search(head := source.head(4096)):
+        from .vcd import VcdCapture
+
+        return VcdCapture(source, hints)
+    if CONTROL_BYTES.search(head.rstrip(b"\0") or head):
+        raise UnusableError(
+            f"it is not a capture in a known format ({FORMATS}); "
+            "from Logic 1, Kingst or a scope, export CSV"
+        )
+    from .table import TableCapture
+
+    return TableCapture(source, hints)

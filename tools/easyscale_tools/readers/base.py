@@ -1,0 +1,106 @@
+"""The interface behind which every format stands."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from easyscale.units import parse_rate
+
+from ..errors import UnusableError, quote
+
+Ticks = NDArray[np.int64]
+Levels = NDArray[np.uint8]
+Floats = NDArray[np.float64]
+
+PICOSECONDS = 10**12
+LATEST_TICK = 9 * 10**18
+
+
+@dataclass(frozen=True)
+class Signal:
+    """One wire, or a bus if it has `indexes`. Aliases of a wire have the same `key` and `bit`."""
+
+    name: str
+    key: Hashable
+    # Other spellings that `--signal` accepts if only this signal has them.
+    short_names: tuple[str, ...] = ()
+    # A bus's own numbers for its bits, least significant first.
+    indexes: range | None = None
+    bit: int = 0
+
+
+class Chunk(NamedTuple):
+    """Levels by the signal's place in the request. A level may repeat the one before it.
+
+    Nothing in a later chunk is earlier than `now`. The last chunk's `now` is the capture's end.
+    """
+
+    now: int
+    changes: dict[int, tuple[Ticks, Levels]]
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user said about a file."""
+
+    name: str = ""
+    samplerate: float | None = None
+    threshold: float | None = None
+
+
+@dataclass
+class Capture(ABC):
+    """Tick 0 is `origin` ticks into the file's time axis. `rate` is in ticks per second."""
+
+    rate: float
+    samplerate: float | None = None
+    origin: int = 0
+    signals: list[Signal] = field(default_factory=list)
+    # Whether `chunks` itself goes through the source twice.
+    needs_two_passes: bool = False
+
+    @abstractmethod
+    def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
+        """Read these signals from the start."""
+
+    def seconds(self, tick: int) -> float:
+        return (self.origin + tick) / self.rate
+
+
+def stated_rate(text: str | None, hints: Hints) -> float:
+    """The rate of a format whose only time axis is its samples."""
+    try:
+        return parse_rate(text or "")
+    except ValueError:
+        if hints.samplerate:
+            return hints.samplerate
+    what = f"its sample rate {quote(text)} is unusable" if text else "it states no sample rate"
+    raise UnusableError(f"{what}; give one with --samplerate, such as 24MHz")
+
+
+def changes_in(samples: Levels) -> Ticks:
+    """The index of the first sample, and of each that differs from the one before it."""
+    differs = np.empty(len(samples), bool)
+    differs[:1] = True
+    np.not_equal(samples[1:], samples[:-1], out=differs[1:])
+    return np.flatnonzero(differs)
+
+
+def interleave(streams: Sequence[Iterator[Chunk]]) -> Iterator[Chunk]:
+    """Merge streams of different signals, always reading on in the one that is furthest behind."""
+    reached: dict[int, int] = dict.fromkeys(range(len(streams)), -LATEST_TICK)
+    end = 0
+    while reached:
+        behind = min(reached, key=reached.__getitem__)
+        chunk = next(streams[behind], None)
+        if chunk is None:
+            del reached[behind]
+        else:
+            reached[behind] = chunk.now
+            end = max(end, chunk.now)
+            yield Chunk(min(reached.values()), chunk.changes)
+    yield Chunk(end, {})

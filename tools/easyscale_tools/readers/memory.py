@@ -1,0 +1,58 @@
+"""Levels that a program already holds: a list of (time, level), or a vcdvcd signal."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ..errors import UnusableError, quote
+from .base import LATEST_TICK, PICOSECONDS, Capture, Chunk, Signal
+from .vcd_tokens import HIGH, KEEP, KINDS, LOW
+
+CHANGES_AT_ONCE = 1 << 14
+
+
+class MemoryCapture(Capture):
+    """`timescale` is the seconds in a unit of time."""
+
+    def __init__(self, source: Any, timescale: float | None) -> None:
+        name, self._end = "line", None
+        if hasattr(source, "tv"):
+            if timescale is None:
+                raise UnusableError('it needs timescale=vcd.timescale["timescale"]')
+            if int(source.size) != 1:
+                raise UnusableError(f"it is a bus of {source.size} bits; pass a single wire")
+            name, self._end, source = source.references[0], source.endtime, source.tv
+        if timescale is not None and not 0 < timescale < 1e6:
+            raise ValueError(f"the timescale must be a positive number of seconds, not {timescale}")
+        self._changes: Iterable[tuple[Any, Any]] = source
+        self._ticks_per_unit = float(timescale or 1) * PICOSECONDS
+        super().__init__(PICOSECONDS, signals=[Signal(name, 0)])
+
+    def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
+        changes, now = iter(self._changes), -LATEST_TICK
+        while piece := list(islice(changes, CHANGES_AT_ONCE)):
+            ticks = np.array([self._tick(time) for time, _ in piece], np.int64)
+            levels = np.array([level_of(value) for _, value in piece], np.uint8)
+            if ticks[0] < now or np.any(np.diff(ticks) < 0):
+                raise UnusableError("its time runs backwards; sort the changes by time")
+            now, is_known = int(ticks[-1]), levels < KEEP
+            yield Chunk(now, {0: (ticks[is_known], levels[is_known])})
+        if self._end:
+            yield Chunk(max(now, self._tick(self._end)), {})
+
+    def _tick(self, time: Any) -> int:
+        ticks = float(time) * self._ticks_per_unit
+        if not abs(ticks) < LATEST_TICK / 2:
+            raise UnusableError(f"{time} is not a time within 50 days of 0")
+        return round(ticks)
+
+
+def level_of(value: Any) -> int:
+    if isinstance(value, str):
+        if len(value) == 1 and value.isascii() and KINDS[ord(value)] <= KEEP:
+            return KINDS[ord(value)]
+    elif value in (0, 1):
+        return HIGH if value else LOW
+    raise UnusableError(f"{quote(str(value))} is not a level; use 0, 1, 'x' or 'z'")
