@@ -1,0 +1,104 @@
+"""Copy the plugin into a host's decoder folder, and take it out again."""
+
+import os
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import easyscale
+
+PLUGIN = Path(easyscale.__file__).parent
+SIGNATURE = "This folder is part of sigrok-easyscale."
+
+
+class InstallError(Exception):
+    pass
+
+
+def sigrok_folder() -> Path:
+    if sys.platform == "win32":
+        base = os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local"
+    else:
+        base = os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share"
+    return Path(base, "libsigrokdecode", "decoders")
+
+
+def dsview_folder() -> Path:
+    """DSView looks nowhere but in its own installation."""
+    if sys.platform == "win32":
+        places = [Path(os.environ.get("PROGRAMFILES", r"C:\Program Files"), "DSView", "decoders")]
+    elif sys.platform == "darwin":
+        places = [Path("/Applications/DSView.app/Contents/MacOS/decoders")]
+    else:
+        places = [Path(top, "share/libsigrokdecode4DSL/decoders") for top in ("/usr/local", "/usr")]
+    for place in places:
+        if place.is_dir():
+            return place
+    looked = " or ".join(map(str, places))
+    raise InstallError(f"DSView's decoders are not in {looked}; name their folder with --dir")
+
+
+def installed_version(target: Path) -> str | None:
+    """None if nothing is there. Anything there that is not a copy of the plugin is refused."""
+    if not os.path.lexists(target):
+        return None
+    if target.is_symlink() or (target.is_dir() and target.samefile(PLUGIN)):
+        raise InstallError(f"{target} is a link or the original, not a copy; it is left alone")
+    marker = target / "__init__.py"
+    text = marker.read_text("utf-8", "replace") if marker.is_file() else ""
+    if SIGNATURE not in text:
+        raise InstallError(f"{target} is not this plugin; move it away, or use --dir")
+    version = re.search(r'__version__ = "([\w.]+)"', text)
+    return version[1] if version else "unknown"
+
+
+def is_ours(entry: Path) -> bool:
+    return entry.suffix == ".py" or entry.name in ("__pycache__", "py.typed")
+
+
+def install(folder: Path) -> str | None:
+    """Return the version that was replaced. A failure leaves the old copy whole."""
+    target = folder / PLUGIN.name
+    replaced = installed_version(target)
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder, prefix=".easyscale-") as scratch:
+        new, old = Path(scratch, "new"), Path(scratch, "old")
+        if replaced:
+            # Whatever else the user keeps in the folder stays there.
+            shutil.copytree(
+                target,
+                new,
+                symlinks=True,
+                ignore=lambda at, names: [
+                    n for n in names if at == str(target) and is_ours(Path(n))
+                ],
+            )
+        new.mkdir(exist_ok=True)
+        for module in PLUGIN.glob("*.py"):
+            shutil.copyfile(module, new / module.name)
+        try:
+            if replaced:
+                target.rename(old)
+            new.rename(target)
+        finally:
+            if old.exists() and not target.exists():
+                old.rename(target)
+    return replaced
+
+
+def uninstall(folder: Path) -> str | None:
+    """Return the version that was removed. Files that the user added keep the folder alive."""
+    target = folder / PLUGIN.name
+    removed = installed_version(target)
+    if removed:
+        # The marker goes last, so that an interrupted run can be repeated.
+        for entry in sorted(filter(is_ours, target.iterdir()), key=lambda e: e.stem == "__init__"):
+            if entry.is_dir() and not entry.is_symlink():
+                shutil.rmtree(entry)
+            else:
+                entry.unlink()
+        if not any(target.iterdir()):
+            target.rmdir()
+    return removed

@@ -1,0 +1,115 @@
+"""The functions for test benches. The readers are imported on first use, for a quick start."""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Literal, Protocol
+
+from easyscale.encoder import DEFAULT_BIT_RATE, DEFAULT_RATIO
+from easyscale.spikes import DEFAULT_GLITCH
+
+from .records import Event, Report
+from .settings import Criteria, Settings
+
+if TYPE_CHECKING:
+    from .analysis import Analysis
+
+
+class VcdvcdSignal(Protocol):
+    tv: list[tuple[int, str]]
+
+
+Input = str | os.PathLike[str] | Iterable[tuple[float, int | str]] | VcdvcdSignal
+
+
+def decode(
+    source: Input,
+    *,
+    signal: str | None = None,
+    device: str = "auto",
+    pwm_signal: str | None = None,
+    rset: float | None = None,
+    invert: bool = False,
+    glitch: float = DEFAULT_GLITCH,
+    samplerate: float | None = None,
+    threshold: float | None = None,
+    timescale: float | None = None,
+) -> Iterator[Event]:
+    """Yield the frames, modes, PWM runs and findings of a capture, in time order.
+
+    `source` is a path, (time, level) pairs, or a vcdvcd signal. For the last two, `timescale` is
+    the seconds in a unit of time; pairs are in seconds without it. The other arguments are the
+    command's options in SI units. A bad argument raises ValueError at once, and an unusable
+    capture raises CaptureError while iterating.
+    """
+    settings = Settings(signal, device, pwm_signal, rset, invert, glitch, samplerate, threshold)
+
+    def stream() -> Iterator[Event]:
+        with analysis_of(source, settings, timescale) as analysis:
+            for events in analysis.in_time_order():
+                yield from map(analysis.record, events)
+
+    return stream()
+
+
+def check(
+    source: Input,
+    *,
+    expect: Iterable[int] | Literal["pwm"] | None = None,
+    strict: bool = False,
+    ignore: Iterable[str] = (),
+    signal: str | None = None,
+    device: str = "auto",
+    pwm_signal: str | None = None,
+    invert: bool = False,
+    glitch: float = DEFAULT_GLITCH,
+    samplerate: float | None = None,
+    threshold: float | None = None,
+    timescale: float | None = None,
+) -> Report:
+    """Check a capture against the datasheet. The source and the errors are as for `decode`."""
+    from .checking import Checker
+
+    settings = Settings(signal, device, pwm_signal, None, invert, glitch, samplerate, threshold)
+    criteria = Criteria.of(expect, strict, ignore)
+    with analysis_of(source, settings, timescale) as analysis:
+        return Checker(analysis, criteria).run().report
+
+
+def encode(
+    values: Iterable[int],
+    *,
+    device: str = "auto",
+    bit_rate: float = DEFAULT_BIT_RATE,
+    ratio: float = DEFAULT_RATIO,
+    rfa: bool = False,
+    ack: bool = False,
+    register: int = 0,
+) -> list[tuple[float, int]]:
+    """Return (seconds, level) pairs for a shutdown, the entry pattern and a frame for each value.
+
+    The last pair repeats the level, to mark the end. With `ack`, RFA is set and the chip answers.
+    """
+    from .waveforms import make_waveform
+
+    return make_waveform(values, device, bit_rate, ratio, rfa, ack, register)
+
+
+@contextmanager
+def analysis_of(source: Input, settings: Settings, timescale: float | None) -> Iterator["Analysis"]:
+    from .analysis import Analysis
+    from .opening import Listener, analysed, blaming
+    from .readers.memory import MemoryCapture
+
+    if isinstance(source, str | os.PathLike):
+        if timescale is not None:
+            raise ValueError("a file has its own time axis, so leave timescale out")
+        with analysed(os.fspath(source), settings, Listener(warnings.warn)) as analysis:
+            yield analysis
+        return
+    if settings.signal or settings.pwm_signal:
+        raise ValueError("signal and pwm_signal name signals in a file")
+    with blaming("the given signal"):
+        capture = MemoryCapture(source, timescale)
+        yield Analysis("", capture, settings, capture.signals[0], None)

@@ -1,0 +1,74 @@
+"""Say what a line carries when it carries no frame."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from easyscale import events as core
+from easyscale.devices import MARGINAL_ENTRY_LOW, TI
+
+from .analysis import Analysis, Follower
+from .readers.edges import NO_TICKS, Batch
+
+# An inverted line shows itself early, and looking for longer would double the work on PWM.
+MOST_EDGES_TRIED_INVERTED = 100_000
+
+
+class LineWatch:
+    def __init__(self, analysis: Analysis) -> None:
+        self._rate = analysis.capture.rate
+        self._is_inverted = analysis.settings.invert
+        flipped = replace(analysis.settings, invert=not self._is_inverted, device="auto")
+        self._upside_down = Follower(analysis.capture, flipped)
+        self._has_frames_upside_down = False
+        self._level: int | None = None
+        self._edges = 0
+        self._last_edge = NO_TICKS
+        self._shortest = np.inf
+        self._brief_phases = 0
+
+    def feed(self, batch: Batch) -> None:
+        if not self._has_frames_upside_down and self._edges < MOST_EDGES_TRIED_INVERTED:
+            for events in self._upside_down.feed(batch):
+                self._look_at(events)
+        if batch.lines[0].start is not None:
+            self._level = batch.lines[0].level ^ self._is_inverted
+        edges = np.append(self._last_edge, batch.edges.get(0, NO_TICKS))
+        self._edges += len(edges) - len(self._last_edge)
+        self._last_edge = edges[-1:]
+        seconds = np.diff(edges) / self._rate
+        self._shortest = seconds.min(initial=self._shortest)
+        self._brief_phases += int(np.sum(seconds < MARGINAL_ENTRY_LOW / 2e6))
+
+    def explain(
+        self, start: int, end: int, run: core.PwmRun | None, is_broken: bool
+    ) -> core.Finding:
+        self._look_at(self._upside_down.finish())
+        if self._has_frames_upside_down:
+            case = "no-frames/inverted"
+        elif is_broken:
+            case = "no-frames/broken"
+        elif not self._edges:
+            case = "no-frames/still"
+        elif run and 2 * run.cycles >= min(self._edges / 20, 100):
+            case = "no-frames/pwm"
+        elif not self._brief_phases and self._edges < 2 * 9:
+            case = "no-frames/switched"
+        elif self._shortest < TI["phase-min"] / 2e6:
+            case = "no-frames/fast"
+        else:
+            case = "no-frames"
+        details: dict[str, object] = {
+            "level": {0: "low", 1: "high", None: "undriven"}[self._level],
+            "edges": self._edges,
+            "shortest": float(self._shortest),
+            "needed": TI["phase-min"] / 1e6,
+            "frequency": self._rate / run.period if run else 0,
+            "cure": "Leave out"
+            if self._is_inverted
+            else "If the probe is behind an inverter, pass",
+        }
+        return core.Finding(case, start, end, 0, 1, details)
+
+    def _look_at(self, events: list[core.Event]) -> None:
+        self._has_frames_upside_down |= any(isinstance(event, core.Frame) for event in events)

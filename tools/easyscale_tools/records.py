@@ -1,0 +1,96 @@
+"""What the library returns and the JSON output holds. Times are seconds on the file's own axis."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Severity = Literal["error", "warning", "note"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Frame:
+    """One command. `taken` says whether the chip acted on it, where the capture can tell."""
+
+    start: float
+    end: float
+    variant: int
+    address: int
+    register: int | None
+    value: int
+    rfa: bool
+    ack: Literal["ack", "nack", "unknown"] | None
+    percent: float | None
+    millivolts: float | None
+    milliamps: float | None
+    taken: bool | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mode:
+    """The low or the entry window that put the chip in a mode."""
+
+    start: float
+    end: float
+    mode: Literal["shutdown", "easyscale", "pwm"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PwmRun:
+    """Cycles of one frequency in hertz and one duty from 0 to 1; a `fade` has its mean duty."""
+
+    start: float
+    end: float
+    frequency: float
+    duty: float
+    fade: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """A broken rule. `measured` and `limit` are in seconds, hertz or plain numbers."""
+
+    start: float
+    end: float
+    rule: str
+    severity: Severity
+    message: str
+    measured: float | None
+    limit: float | None
+
+
+Event = Frame | Mode | PwmRun | Finding
+TYPE_NAMES = {Frame: "frame", Mode: "mode", PwmRun: "pwm", Finding: "finding"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FindingGroup:
+    """All findings of one rule. `first` is when it first fired; the rest is its worst case."""
+
+    rule: str
+    severity: Severity
+    count: int
+    first: float
+    start: float
+    message: str
+    measured: float | None
+    limit: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Margin:
+    """The measurement that came closest to a limit, or went furthest past it."""
+
+    name: str
+    worst: float
+    limit: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """The result of a check. `findings` has root causes first."""
+
+    file: str
+    signal: str
+    verdict: Literal["pass", "fail"]
+    frames: int
+    findings: list[FindingGroup]
+    margins: list[Margin]

@@ -1,0 +1,190 @@
+"""Gather what the HTML report draws. Each chart keeps a bounded amount, however long the capture."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from easyscale import events as core
+from easyscale.devices import BIT_RATIO, Chip
+from easyscale.units import format_quantity
+
+from ..readers.base import Ticks
+
+Value = TypeVar("Value")
+WIDTH = 900
+SIDE = 420
+# The decades that the chart of pulse widths spans, in microseconds.
+LEAST_DECADE, MOST_DECADE = -0.5, 3.5
+MOST_LABELLED_EDGES = 120
+# These findings cover one bit or less, and are drawn with their neighbours.
+CLOSE_UPS = {"bit-ratio", "phase-short", "start-short", "eos-short", "glitch", "ack-missing"}
+
+
+class Series(Generic[Value]):
+    """Values over time. When there are too many, each stretch of time keeps its first and last."""
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+        self._span = 1
+        self._stretches: dict[int, list[tuple[int, Value]]] = {}
+
+    def add(self, tick: int, value: Value) -> None:
+        self._put(tick, value)
+        while len(self._stretches) > self._most:
+            points, self._span, self._stretches = self.points(), self._span * 2, {}
+            for point in points:
+                self._put(*point)
+
+    def points(self) -> list[tuple[int, Value]]:
+        ends = dict(point for stretch in self._stretches.values() for point in stretch)
+        return sorted(ends.items(), key=lambda point: point[0])
+
+    def _put(self, tick: int, value: Value) -> None:
+        stretch = self._stretches.setdefault(tick // self._span, [(tick, value)] * 2)
+        if tick <= stretch[0][0]:
+            stretch[0] = tick, value
+        if tick >= stretch[1][0]:
+            stretch[1] = tick, value
+
+
+class Timeline:
+    """The mode, the brightness in percent with whether it is sure, and what each frame asked for."""
+
+    def __init__(self, most: int) -> None:
+        self.modes: Series[str] = Series(most)
+        self.levels: Series[tuple[float, bool] | None] = Series(most)
+        self.requests: Series[tuple[float, bool]] = Series(most)
+        self.shows_codes = False
+        self._mode = "unknown"
+
+    def add(self, event: core.Event, chip: Chip) -> None:
+        if isinstance(event, core.Mode):
+            self._mode = event.mode
+            self.modes.add(event.start, event.mode)
+            kept = None if event.value is None else self._percent(chip, event.value)
+            level = {"shutdown": 0.0, "pwm": 100.0}.get(event.mode, kept)
+            self.levels.add(event.start, None if level is None else (level, True))
+        elif isinstance(event, core.Frame):
+            percent = self._percent(event.chip, min(event.value, event.chip.layout.highest_value))
+            self.requests.add(event.start, (percent, event.taken is False))
+            if event.taken is not False:
+                self.levels.add(event.end, (percent, bool(event.taken)))
+        elif isinstance(event, core.PwmRun) and self._mode != "easyscale":
+            self.levels.add(event.start, (100 * event.duty, self._mode == "pwm"))
+            self.levels.add(event.end - 1, None)
+        elif isinstance(event, core.Finding) and event.rule == "shutdown-short":
+            self._mode = "unknown"
+            self.modes.add(event.start, self._mode)
+            self.levels.add(event.start, None)
+
+    def _percent(self, chip: Chip, value: int) -> float:
+        percent = chip.scale.percent(value)
+        self.shows_codes |= percent is None
+        return 100 * value / chip.layout.highest_value if percent is None else percent
+
+
+class Widths:
+    """Each bit's low and high, as cells of a chart with two logarithmic axes."""
+
+    def __init__(self, rate: float, cell: int) -> None:
+        self._rate = rate
+        self._cell = cell
+        self._bits: set[tuple[int, int]] = set()
+        self._faulty: set[tuple[int, int]] = set()
+
+    def add(self, event: core.Event) -> None:
+        if isinstance(event, core.Frame):
+            self._frame = event
+            self._bits.update(self._cell_of(event, pulse) for pulse in event.layout.bit_pulses)
+        elif isinstance(event, core.Finding) and event.rule.startswith(("bit-", "phase-")):
+            # A frame's findings come right after it.
+            pulse = self._frame.edges.index(event.start) // 2
+            self._faulty.add(self._cell_of(self._frame, pulse))
+
+    def dots(self, faulty: bool) -> str:
+        cells = self._faulty if faulty else self._bits - self._faulty
+        return "".join(f"M{x} {SIDE - y}h0" for x, y in sorted(cells))
+
+    def _cell_of(self, frame: core.Frame, pulse: int) -> tuple[int, int]:
+        fall, rise, end = frame.edges[2 * pulse : 2 * pulse + 3]
+        low, high = (place_of(1e6 * width / self._rate) for width in (rise - fall, end - rise))
+        return round(low / self._cell) * self._cell, round(high / self._cell) * self._cell
+
+
+def place_of(microseconds: float) -> float:
+    share = (math.log10(microseconds) - LEAST_DECADE) / (MOST_DECADE - LEAST_DECADE)
+    return SIDE * min(max(share, 0), 1)
+
+
+def legal_regions(chip: Chip) -> list[str]:
+    """The polygons in which a 0 and a 1 are legal."""
+    least = chip.limits.get("phase-min", 10**LEAST_DECADE)
+    most = chip.limits.get("long-phase-max", 10**MOST_DECADE)
+    corners = [(least, BIT_RATIO * least), (least, most), (most / BIT_RATIO, most)]
+    places = [(place_of(short), place_of(long)) for short, long in corners]
+    return [
+        " ".join(f"{x:.1f},{SIDE - y:.1f}" for x, y in polygon)
+        for polygon in (places, [(long, short) for short, long in places])
+    ]
+
+
+@dataclass
+class Excerpt:
+    """The waveform from `start` to `end`, around a finding."""
+
+    finding: core.Finding
+    start: int
+    end: int
+    columns: int
+    edges_before: int = 0
+    edges: list[int] = field(default_factory=list)
+    counts: dict[int, int] = field(default_factory=dict)
+
+    @classmethod
+    def around(
+        cls, finding: core.Finding, capture: tuple[int, int], rate: float, columns: int
+    ) -> "Excerpt":
+        span = max(finding.end - finding.start, 1)
+        before = after = max(span * (3 if finding.rule in CLOSE_UPS else 0.4), 2e-6 * rate)
+        if finding.case == "entry-timing/late":
+            before += 1.2 * (finding.measured or 0) * rate
+        elif finding.rule.startswith("entry-"):
+            before = after = max(before, 500e-6 * rate)
+        start = max(finding.start - math.ceil(before), capture[0])
+        end = min(finding.end + math.ceil(after), capture[1])
+        return cls(finding, start, max(end, start + 1), columns)
+
+    def add(self, edges: Ticks) -> None:
+        first, last = edges.searchsorted([self.start, self.end], "right")
+        self.edges_before += int(first)
+        inside = edges[first:last]
+        self.edges += inside[: MOST_LABELLED_EDGES + 1 - len(self.edges)].tolist()
+        places = ((inside - self.start) / (self.end - self.start) * self.columns).astype(int)
+        for column, count in zip(*np.unique(places, return_counts=True), strict=True):
+            self.counts[int(column)] = self.counts.get(int(column), 0) + int(count)
+
+    def x(self, tick: float) -> float:
+        return WIDTH * (tick - self.start) / (self.end - self.start)
+
+    def path(self, first_level: int, low_y: int, high_y: int) -> str:
+        level, heights = first_level ^ self.edges_before & 1, (low_y, high_y)
+        steps = [f"M0 {heights[level]}"]
+        for column, count in sorted(self.counts.items()):
+            steps.append(f"H{column * WIDTH / self.columns:.1f}V{heights[1 - level]}")
+            if count % 2:
+                level = 1 - level
+            else:
+                steps.append(f"V{heights[level]}")
+        return "".join(steps) + f"H{WIDTH}"
+
+    def labels(self, rate: float) -> list[tuple[float, str]]:
+        """The width of each phase that has room for it."""
+        phases = pairwise(self.edges) if len(self.edges) <= MOST_LABELLED_EDGES else ()
+        return [
+            (self.x((start + end) / 2), format_quantity((end - start) / rate, "s"))
+            for start, end in phases
+            if self.x(end) - self.x(start) > 44
+        ]

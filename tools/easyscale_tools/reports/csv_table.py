@@ -1,0 +1,31 @@
+"""One table for spreadsheets, with the JSON keys as its columns.
+
+No cell holds text from the capture, so none can be a formula. All are ASCII, which every
+spreadsheet reads alike.
+"""
+
+import csv
+from dataclasses import fields
+from typing import IO
+
+from ..analysis import Analysis
+from ..records import TYPE_NAMES
+from ..terminal import IN_ASCII
+
+COLUMNS = ["type", *dict.fromkeys(field.name for kind in TYPE_NAMES for field in fields(kind))]
+
+
+def write_events(out: IO[str], analysis: Analysis) -> None:
+    table = csv.DictWriter(out, COLUMNS, lineterminator="\n")
+    table.writeheader()
+    for events in analysis.in_time_order():
+        for record in map(analysis.record, events):
+            row = {name: cell(value) for name, value in vars(record).items()}
+            table.writerow({"type": TYPE_NAMES[type(record)], **row})
+        out.flush()
+
+
+def cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value.translate(IN_ASCII) if isinstance(value, str) else value

@@ -1,0 +1,139 @@
+"""One HTML file that loads nothing from outside, for a bug report or a design review."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import IO, TypeVar
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from easyscale import __version__
+from easyscale import events as core
+from easyscale.labels import describe_output
+from easyscale.units import format_quantity
+
+from ..analysis import Analysis
+from ..checking import Checker, Outcome
+from ..errors import printable
+from ..opening import display_name
+from ..settings import Criteria
+from . import CheckReport, charts, wording
+
+# Shared among the files of one report, these keep it under 2 MB.
+MOST_FRAMES = 1000
+MOST_POINTS = 600
+MOST_COLUMNS = 1800
+LONGEST_NAME = 300
+
+Value = TypeVar("Value")
+
+
+@dataclass
+class Section:
+    """One capture's part of the page."""
+
+    analysis: Analysis
+    outcome: Outcome
+    timeline: charts.Timeline
+    widths: charts.Widths
+    frames: list[core.Frame]
+    excerpts: list[charts.Excerpt]
+    first_level: int
+    start: int
+    end: int
+
+    def x(self, tick: float) -> float:
+        return round(charts.WIDTH * (tick - self.start) / max(self.end - self.start, 1), 1)
+
+    def moment(self, tick: int) -> str:
+        return wording.moment(self.analysis.capture.seconds(tick))
+
+    def steps(self, series: charts.Series[Value]) -> Iterator[tuple[float, float, Value]]:
+        points = series.points()
+        ticks = [tick for tick, _ in points] + [self.end]
+        for (start, end), (_, value) in zip(pairwise(ticks), points, strict=True):
+            yield self.x(start), self.x(end), value
+
+    def time_marks(self) -> Iterator[tuple[float, str]]:
+        capture = self.analysis.capture
+        first, last = capture.seconds(self.start), capture.seconds(self.end)
+        if last > first:
+            decade = 10 ** math.floor(math.log10((last - first) / 8))
+            step = next(n * decade for n in (1, 2, 5, 10) if (last - first) / (n * decade) <= 8)
+            for n in range(math.ceil(first / step), math.floor(last / step) + 1):
+                place = charts.WIDTH * (n * step - first) / (last - first)
+                yield round(place, 1), format_quantity(n * step, "s", 9)
+
+
+def write_events(out: IO[str], analysis: Analysis) -> None:
+    page = Checks(out, 1)
+    page.check(analysis, Criteria())
+    page.close()
+
+
+class Checks(CheckReport):
+    rereads = True
+
+    def __init__(self, out: IO[str], file_count: int) -> None:
+        super().__init__(out, file_count)
+        self._sections: list[Section] = []
+        self._unusable: list[str] = []
+
+    def check(self, analysis: Analysis, criteria: Criteria) -> Outcome:
+        share, rate = self.file_count, analysis.capture.rate
+        timeline = charts.Timeline(max(MOST_POINTS // share, 20))
+        widths = charts.Widths(rate, math.ceil(2 * math.sqrt(share)))
+        frames: list[core.Frame] = []
+
+        def watch(events: list[core.Event]) -> None:
+            for event in events:
+                timeline.add(event, analysis.chip)
+                widths.add(event)
+                if isinstance(event, core.Frame) and len(frames) < max(MOST_FRAMES // share, 10):
+                    frames.append(event)
+
+        outcome = Checker(analysis, criteria).run(watch)
+        span, columns = analysis.follower.span, max(MOST_COLUMNS // share, 300)
+        excerpts = [charts.Excerpt.around(f, span, rate, columns) for f in outcome.worst_cases]
+        level = fill(excerpts, analysis) ^ analysis.settings.invert
+        self._sections.append(
+            Section(analysis, outcome, timeline, widths, frames, excerpts, level, *span)
+        )
+        return outcome
+
+    def add_unusable(self, file: str, message: str) -> None:
+        self._unusable.append(message)
+
+    def close(self) -> None:
+        environment = Environment(
+            loader=PackageLoader(__package__, ""),
+            autoescape=True,
+            undefined=StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        environment.filters["name"] = lambda text: printable(text[-LONGEST_NAME:])
+        page = environment.get_template("report.html.jinja").render(
+            sections=self._sections,
+            unusable=self._unusable,
+            version=__version__,
+            charts=charts,
+            wording=wording,
+            display_name=display_name,
+            describe_output=describe_output,
+        )
+        # In ASCII the page is right whatever encoding the stream has.
+        print(page.encode("ascii", "xmlcharrefreplace").decode(), file=self.out)
+
+
+def fill(excerpts: list[charts.Excerpt], analysis: Analysis) -> int:
+    """Read the capture again as far as the excerpts need, and return its first level."""
+    level = 1
+    for batch in analysis.batches() if excerpts else ():
+        level = batch.lines[0].first_level
+        for excerpt in excerpts if 0 in batch.edges else ():
+            excerpt.add(batch.edges[0])
+        if batch.lines[0].start is not None and all(batch.now >= e.end for e in excerpts):
+            break
+    return level

@@ -1,0 +1,56 @@
+"""JUnit XML for CI: a suite for each file, and in it a test for each rule."""
+
+from typing import IO
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from easyscale.rules import RULE_NAMES
+
+from ..checking import Outcome
+from ..errors import printable
+from ..opening import display_name
+from . import CheckReport
+from .wording import occurrence
+
+
+class Checks(CheckReport):
+    def __init__(self, out: IO[str], file_count: int) -> None:
+        super().__init__(out, file_count)
+        self._root = Element("testsuites", name="easyscale")
+
+    def add(self, outcome: Outcome) -> None:
+        name = display_name(outcome.report.file)
+        suite = SubElement(self._root, "testsuite", name=name)
+        properties = SubElement(suite, "properties")
+        SubElement(properties, "property", name="signal", value=printable(outcome.report.signal))
+        SubElement(properties, "property", name="frames", value=str(outcome.report.frames))
+        groups = {group.rule: group for group in outcome.report.findings}
+        for rule in RULE_NAMES:
+            case = SubElement(suite, "testcase", classname=name, name=rule)
+            if rule in outcome.criteria.ignore:
+                SubElement(case, "skipped", message="left out with --ignore")
+            elif group := groups.get(rule):
+                if outcome.fails(group):
+                    result = SubElement(case, "failure", type=group.severity, message=group.message)
+                else:
+                    result = SubElement(case, "system-out")
+                result.text = f"{group.severity} {occurrence(group)}: {group.message}"
+
+    def add_unusable(self, file: str, message: str) -> None:
+        suite = SubElement(self._root, "testsuite", name=display_name(file))
+        case = SubElement(suite, "testcase", classname=display_name(file), name="readable")
+        SubElement(case, "error", message=printable(message))
+
+    def close(self) -> None:
+        counts = {
+            "tests": "testcase",
+            "failures": "failure",
+            "errors": "error",
+            "skipped": "skipped",
+        }
+        for element in (self._root, *self._root):
+            for attribute, tag in counts.items():
+                element.set(attribute, str(len(element.findall(f".//{tag}"))))
+        indent(self._root)
+        # In ASCII the declaration is true whatever encoding the stream has.
+        print('<?xml version="1.0" encoding="UTF-8"?>', file=self.out)
+        print(tostring(self._root, "us-ascii").decode(), file=self.out)

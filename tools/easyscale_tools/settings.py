@@ -1,0 +1,57 @@
+"""What the user can say about a capture, checked once for the command and the library."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from easyscale.devices import Chip, find_chip
+from easyscale.rules import RULE_NAMES
+from easyscale.spikes import DEFAULT_GLITCH, check_glitch
+
+
+@dataclass(frozen=True)
+class Settings:
+    signal: str | None = None
+    device: str = "auto"
+    pwm_signal: str | None = None
+    rset: float | None = None
+    invert: bool = False
+    glitch: float = DEFAULT_GLITCH
+    samplerate: float | None = None
+    threshold: float | None = None
+
+    def __post_init__(self) -> None:
+        check_glitch(self.glitch)
+        for name, value, least in (("rset", self.rset, 1e-18), ("samplerate", self.samplerate, 1)):
+            if value is not None and not least <= value < math.inf:
+                raise ValueError(f"{name} must be a positive number, not {value}")
+        if self.threshold is not None and not math.isfinite(self.threshold):
+            raise ValueError(f"the threshold must be a number of volts, not {self.threshold}")
+        if self.chip and self.pwm_signal and not self.chip.has_pwm_pin:
+            raise ValueError(f"the {self.chip.name} has no PWM pin, so leave the PWM signal out")
+
+    @property
+    def chip(self) -> Chip | None:
+        return find_chip(self.device)
+
+
+@dataclass(frozen=True)
+class Criteria:
+    """What a check asks for. `expect` is the values in order, "pwm", or None."""
+
+    expect: tuple[int, ...] | str | None = None
+    strict: bool = False
+    ignore: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(
+        cls, expect: Iterable[int] | str | None, strict: bool, ignore: Iterable[str] | str
+    ) -> "Criteria":
+        ignored = frozenset([ignore] if isinstance(ignore, str) else ignore)
+        if unknown := sorted(ignored.difference(RULE_NAMES)):
+            raise ValueError(f"there is no rule {unknown[0]!r}; `easyscale rules` lists them")
+        if isinstance(expect, str):
+            if expect != "pwm":
+                raise ValueError(f"expect takes a list of values or 'pwm', not {expect!r}")
+            return cls(expect, strict, ignored)
+        return cls(None if expect is None else tuple(expect), strict, ignored)

@@ -1,0 +1,87 @@
+"""Colour, notices and progress, on whatever console there is."""
+
+import codecs
+import io
+import os
+import sys
+import time
+from typing import IO, TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+FAILED, UNUSABLE = 1, 2
+COLOURS = {"error": "red", "fail": "red", "warning": "yellow", "note": "cyan", "pass": "green"}
+IN_ASCII = str.maketrans({"µ": "u", "×": "x"})
+SECONDS_BEFORE_PROGRESS = 0.5
+
+
+def in_ascii(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    text = error.object[error.start : error.end].translate(IN_ASCII)
+    return text.encode("ascii", "replace").decode(), error.end
+
+
+def prepare_streams() -> None:
+    codecs.register_error("easyscale", in_ascii)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="easyscale")
+
+
+def paint(text: str, kind: str, stream: IO[str]) -> str:
+    """Colour a severity or a verdict, if `stream` is a terminal that wants colour."""
+    is_plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    # The old Windows console shows escape codes as text.
+    is_old_console = sys.platform == "win32" and "WT_SESSION" not in os.environ
+    if is_plain or is_old_console or kind not in COLOURS or not stream.isatty():
+        return text
+    return click.style(text, fg=COLOURS[kind], bold=True)
+
+
+def tell(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def complain(text: str) -> None:
+    tell(f"{paint('error', 'error', sys.stderr)}: {text}")
+
+
+class ProgressBar:
+    """Appears on a terminal once the work has taken a while, and leaves nothing behind."""
+
+    def __init__(self, name: str, is_wanted: bool = True) -> None:
+        self._name = name
+        self._is_wanted = is_wanted and sys.stderr.isatty()
+        self._due = time.monotonic() + SECONDS_BEFORE_PROGRESS
+        self._bar: Progress | None = None
+
+    def __enter__(self) -> "ProgressBar":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._bar:
+            self._bar.stop()
+
+    def show(self, position: int, size: int | None) -> None:
+        if self._is_wanted and time.monotonic() >= self._due:
+            self._bar = self._bar or self._start()
+            self._bar.update(self._bar.task_ids[0], completed=position, total=size)
+
+    def _start(self) -> "Progress":
+        from rich.console import Console
+        from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
+
+        bar = Progress(
+            TextColumn("{task.description}", markup=False),
+            BarColumn(),
+            DownloadColumn(),
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+        )
+        bar.add_task(self._name)
+        bar.start()
+        return bar

@@ -1,0 +1,94 @@
+"""Make a waveform from values, and write it as VCD, .sr or CSV."""
+
+import zipfile
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from typing import IO
+
+from easyscale import encoder
+from easyscale.devices import GUESSES, find_chip
+
+# The time in seconds and the level from then on. The last entry only marks the end.
+Changes = list[tuple[float, int]]
+
+NANOSECONDS = 10**9
+SAMPLES_PER_MEMBER = 1 << 22
+MOST_SAMPLES = 10**10
+
+
+def make_waveform(
+    values: Iterable[int],
+    device: str,
+    bit_rate: float,
+    ratio: float,
+    rfa: bool,
+    ack: bool,
+    register: int,
+) -> Changes:
+    chip = find_chip(device) or GUESSES[0]
+    changes, now = [], 0.0
+    for level, seconds in encoder.encode(chip, list(values), bit_rate, ratio, rfa, ack, register):
+        changes.append((now, level))
+        now += seconds
+    return [*changes, (now, changes[-1][1])]
+
+
+def sampled(changes: Changes, rate: int) -> Iterator[tuple[int, int]]:
+    samples = [(round(time * rate), level) for time, level in changes]
+    if any(one[0] == other[0] for one, other in pairwise(samples)):
+        raise ValueError("a phase is shorter than a sample; lower the bit rate or the ratio")
+    return iter(samples)
+
+
+def write_vcd(file: IO[bytes], changes: Changes, samplerate: int) -> None:
+    """The times are exact, as a simulator's are, so `samplerate` has no part in them."""
+    *edges, (end, _) = sampled(changes, NANOSECONDS)
+    file.write(
+        b"$version easyscale encode $end\n$timescale 1 ns $end\n$scope module board $end\n"
+        b"$var wire 1 ! ctrl $end\n$upscope $end\n$enddefinitions $end\n"
+    )
+    file.writelines(b"#%d\n%d!\n" % edge for edge in edges)
+    file.write(b"#%d\n" % end)
+
+
+def write_csv(file: IO[bytes], changes: Changes, samplerate: int) -> None:
+    rows = sampled(changes, samplerate)
+    file.write(b"; Sample rate: %d Hz\nTime [s],ctrl\n" % samplerate)
+    file.writelines(b"%.12f,%d\n" % (sample / samplerate, level) for sample, level in rows)
+
+
+def write_sr(file: IO[bytes], changes: Changes, samplerate: int) -> None:
+    if changes[-1][0] * samplerate > MOST_SAMPLES:
+        raise ValueError("the waveform has over 10 billion samples; lower the sample rate")
+    phases = pairwise(sampled(changes, samplerate))
+    with zipfile.ZipFile(file, "w") as archive:
+
+        def add(name: str, data: str | bytes) -> None:
+            # With no date in it, the same waveform gives the same file.
+            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+
+        add("version", "2")
+        add(
+            "metadata",
+            "[global]\nsigrok version=0.5.2\n\n[device 1]\ncapturefile=logic-1\ntotal probes=1\n"
+            f"samplerate={samplerate} Hz\ntotal analog=0\nprobe1=ctrl\nunitsize=1\n",
+        )
+        samples, members = bytearray(), 0
+        for (start, level), (end, _) in phases:
+            while start < end:
+                count = min(end - start, SAMPLES_PER_MEMBER - len(samples))
+                samples += bytes([level]) * count
+                start += count
+                if len(samples) == SAMPLES_PER_MEMBER:
+                    members += 1
+                    add(f"logic-1-{members}", bytes(samples))
+                    samples.clear()
+        if samples:
+            add(f"logic-1-{members + 1}", bytes(samples))
+
+
+WRITERS: dict[str, Callable[[IO[bytes], Changes, int], None]] = {
+    "vcd": write_vcd,
+    "sr": write_sr,
+    "csv": write_csv,
+}
