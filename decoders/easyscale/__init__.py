@@ -12,12 +12,22 @@ Name the chip in 'device' to get millivolts and that chip's own rules. Give
 'rset' in ohms (0.57, 63.4k, 4k7) to get the LED current as well.
 """
 
+import sys
+
 # This folder is part of sigrok-easyscale. `easyscale install` knows its own copies by this line.
 __version__ = "1.0.0"
 
-try:
+# libsigrokdecode has its module built in, and pysigrok has loaded its own by now.
+if "sigrokdecode" in sys.builtin_module_names or "sigrokdecode" in sys.modules:
     from .pd import Decoder as Decoder
-except ImportError as error:
-    # Outside a host only the core is wanted.
-    if error.name != "sigrokdecode":
-        raise
+else:
+
+    def __getattr__(name: str) -> object:
+        """Where pysigrok is installed but idle, importing it would slow every other program."""
+        if name == "Decoder":
+            try:
+                from .pd import Decoder
+            except ImportError as error:
+                raise AttributeError("Decoder needs a sigrok host: {}".format(error)) from None
+            return Decoder
+        raise AttributeError(name)

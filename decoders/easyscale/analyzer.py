@@ -5,6 +5,7 @@
 Events come as soon as they are decided, which is not always in the order of their starts.
 """
 
+import math
 from collections import deque
 
 from .chip import ChipModel
@@ -38,6 +39,7 @@ class Analyzer:
     ) -> None:
         self._clock = clock
         self._is_named = chip is not None
+        self._has_pin = pwm_level is not None
         self._now = start
         self._events = []  # type: list[Event]
         self._coarse_phase = FEWEST_SAMPLES * clock.sample
@@ -63,10 +65,17 @@ class Analyzer:
     @property
     def deadline(self) -> "int | None":
         """The tick at which to call `feed` again even if no edge has come."""
-        stages = (self._spikes, self._framer, self._model, self._pwm, self._pin_pwm)
-        # A deadline in the past belongs to a stage that waits for the one before it.
-        due = min((stage.deadline for stage in stages if stage.deadline > self._now), default=NEVER)
-        return None if due == NEVER else -int(-due // 1)
+        due = NEVER
+        for stage in (self._spikes, self._framer, self._model, self._pwm, self._pin_pwm):
+            # A deadline in the past belongs to a stage that waits for the one before it.
+            if self._now < stage.deadline < due:
+                due = stage.deadline
+        return None if due == NEVER else math.ceil(due)
+
+    @property
+    def lulls(self) -> "tuple[int, int]":
+        """How long a low and a high may last before edges that a caller holds back should come."""
+        return self._framer.lulls
 
     @property
     def settled(self) -> float:
@@ -131,8 +140,10 @@ class Analyzer:
         if not self._is_named and (frame.address != chip.address or frame.layout != chip.layout):
             chip = self._guess_again(frame)
         frame.chip = chip
+        frame.is_for_chip = frame.address == chip.address and frame.layout is chip.layout
         findings = self._timing.check(frame)
-        findings += check_content(frame)
+        if frame.register or frame.reserved or not frame.is_for_chip:
+            findings += check_content(frame)
         self._events.append(frame)
         self._events += findings
         self._modes.frame(frame, not findings or all(f.rule == "stretched" for f in findings))
@@ -175,7 +186,10 @@ class Analyzer:
             self._advance_pin(int(self._pwm.deadline))
             self._pwm.stop()
             self._judge_runs(self._pwm)
-        self._advance_pin(now)
+        if self._has_pin:
+            self._advance_pin(now)
+        else:
+            self._model.advance(now)
 
     def _advance_pin(self, now: int) -> None:
         model, tracker = self._model, self._pin_pwm

@@ -31,6 +31,7 @@ class Frame(Event):
         "closing_low",
         "edges",
         "extremes",
+        "is_for_chip",
         "layout",
         "lead",
         "register",
@@ -62,12 +63,9 @@ class Frame(Event):
         self.closing_low = None  # type: int | None
         self.ack = None  # type: str | None
         self.chip = GUESSES[0]
+        self.is_for_chip = False
         # Whether the chip acted on the frame; None where the capture cannot tell.
         self.taken = None  # type: bool | None
-
-    @property
-    def is_for_chip(self) -> bool:
-        return self.address == self.chip.address and self.layout is self.chip.layout
 
     def outputs(self, rset: "float | None") -> "tuple[float | None, int | None, float | None]":
         """Return the percent, millivolts and milliamps that the frame asks for, where known."""
@@ -79,25 +77,32 @@ class Frame(Event):
         milliamps = scale.milliamps(self.value, rset) if rset else None
         return scale.percent(self.value), scale.millivolts(self.register, self.value), milliamps
 
+    def marks(self) -> "list[int]":
+        """Return the ticks that `parts` refers to: the edges, the end, and the start's start."""
+        # An idle line is one long start, of which a bit's worth is shown.
+        shown = min(self.lead or 0, self.edges[2] - self.start)
+        return self.edges + [self.end, self.start - shown]
+
     def parts(self) -> "list[tuple[int, int, str, int | str | None]]":
-        """Return the start, end, kind and value of each start, bit, EOS and field."""
-        edges, bits, layout = self.edges, self.bits, self.layout
-        parts = [(edges[2 * n], edges[2 * n + 2], "bit", bits[n]) for n in layout.bit_pulses]  # type: list[tuple[int, int, str, int | str | None]]
-        if self.lead:
-            # An idle line is one long start, of which a bit's worth is shown.
-            shown = min(self.lead, edges[2] - edges[0])
-            parts.insert(0, (self.start - shown, self.start, "start", None))
-        if layout.inner_eos:
-            fall, rise, restart = edges[2 * layout.inner_eos : 2 * layout.inner_eos + 3]
-            after = layout.inner_eos - layout.variant
-            parts[after:after] = [(fall, rise, "eos", None), (rise, restart, "start", None)]
-        parts.append((edges[-1], self.end, "eos", None))
+        """Return the first and last mark, kind and value of each start, bit, EOS and field.
+
+        Frames with the same bits and answer have the same parts, so a caller can keep them.
+        """
+        layout, closing = self.layout, 2 * self.layout.length
+        parts = [(closing + 2, 0, "start", None)]  # type: list[tuple[int, int, str, int | str | None]]
+        for pulse, bit in enumerate(self.bits):
+            fall = 2 * pulse
+            if pulse == layout.inner_eos:
+                parts += [(fall, fall + 1, "eos", None), (fall + 1, fall + 2, "start", None)]
+            else:
+                parts.append((fall, fall + 2, "bit", bit))
+        parts.append((closing, closing + 1, "eos", None))
         for name, first, last in layout.spans:
             if name != "eos":
-                value = any(bits[first:last]) if name == "reserved" else getattr(self, name)
-                parts.append((edges[2 * first], edges[2 * last], name, int(value)))
+                value = any(self.bits[first:last]) if name == "reserved" else getattr(self, name)
+                parts.append((2 * first, 2 * last, name, int(value)))
         if self.ack:
-            parts.append((edges[-1], self.end, "answer", self.ack))
+            parts.append((closing, closing + 1, "answer", self.ack))
         return parts
 
 

@@ -19,6 +19,8 @@ KNOWN_ADDRESS = re.compile(
     )
 )
 HISTORY = BYTE + 1
+# The longer phase that is assumed until a frame has been seen, in microseconds.
+FIRST_PACE = 50
 
 
 class Lows:
@@ -59,6 +61,12 @@ class Framer:
         self.settled = start
         self.deadline = NEVER
 
+    @property
+    def lulls(self) -> "tuple[int, int]":
+        """The low and the high after which a frame like the last one has surely ended."""
+        longest = self._fragments.pace[1] or int(self._clock.ticks(FIRST_PACE))
+        return int(self._matcher.plausible) + 1, int(self._matcher.pause_for(longest) * 1.1) + 1
+
     def feed(self, edges: "list[int]", now: int, ended: bool) -> "list[Piece]":
         pulses = self._pulses
         pulses.extend(edges, now, ended)
@@ -84,7 +92,7 @@ class Framer:
         if first == 0:
             self._next = 1
             return
-        frame = self._matcher.frame_at(first)
+        frame = self._matcher.known_frame_at(first) or self._matcher.misaddressed_frame_at(first)
         if frame:
             self._take_frame(frame)
             pieces.append(frame)
@@ -113,13 +121,14 @@ class Framer:
     def _take_frame(self, frame: Frame) -> None:
         pulses, matcher = self._pulses, self._matcher
         eos = self._next + frame.layout.length
-        is_cut_off = pulses.ended and 2 * eos + 1 == len(pulses.edges)
         _, shortest, _, _, longest = frame.extremes
-        if is_cut_off or pulses.low_over(eos, matcher.rest):
-            frame.end = min(frame.end + shortest, pulses.now)
-        else:
-            frame.closing_low = pulses.low(eos)
+        has_risen = 2 * eos + 1 < len(pulses.edges)
+        low = pulses.edges[2 * eos + 1] - frame.end if has_risen else NEVER
+        if low <= matcher.rest:
+            frame.closing_low = int(low)
             frame.end += frame.closing_low
+        elif pulses.ended or pulses.low_over(eos, matcher.rest):
+            frame.end = min(frame.end + shortest, pulses.now)
         if frame.rfa:
             frame.ack = verdict(frame, self._clock)
         self._pass(frame.layout.length, frame.closing_low is not None)

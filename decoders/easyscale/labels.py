@@ -1,7 +1,5 @@
 """The annotation classes, and each event's texts from longest to shortest."""
 
-from functools import lru_cache
-
 from .events import Event, Finding, Frame, Mode, Onset, PwmRun
 from .units import format_quantity
 
@@ -51,13 +49,13 @@ MODES = {
     "easyscale": ("entry", ["Entry: EasyScale mode", "Entry", "E"]),
     "pwm": ("pwm-mode", ["No entry: PWM mode", "PWM mode", "PWM", "P"]),
 }
+MOST_KNOWN_FRAMES = 1024
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     Label = list[int | list[str]]
 
 
-@lru_cache(maxsize=1024)
 def part_label(kind: str, value: "int | str | None") -> "Label":
     if kind == "answer":
         name, texts = ANSWERS[str(value)]
@@ -102,9 +100,26 @@ def pwm_texts(run: PwmRun, rate: float) -> "list[str]":
     return ["PWM: {}, {}".format(frequency, duty), "PWM " + duty, duty, "P"]
 
 
-def label(event: Event, rate: float, rset: "float | None") -> "Label":
-    if isinstance(event, Frame):
-        return [INDEX["command"], command_texts(event, rset)]
+class FrameLabels:
+    """A driver repeats a few frames, so the labels of each are made once."""
+
+    def __init__(self, rset: "float | None") -> None:
+        self._rset = rset
+        self._known = {}  # type: dict[object, list[tuple[int, int, Label]]]
+
+    def of(self, frame: Frame) -> "list[tuple[int, int, Label]]":
+        """Return each label with the indexes in `frame.marks()` between which it goes."""
+        key = frame.bits, frame.ack, frame.taken, frame.chip
+        if key not in self._known:
+            if len(self._known) >= MOST_KNOWN_FRAMES:
+                self._known.clear()
+            labels = [(a, b, part_label(kind, value)) for a, b, kind, value in frame.parts()]
+            command = [INDEX["command"], command_texts(frame, self._rset)]  # type: Label
+            self._known[key] = labels + [(0, len(frame.edges), command)]
+        return self._known[key]
+
+
+def label(event: Event, rate: float) -> "Label":
     if isinstance(event, Finding):
         longest = "{}: {}".format(event.rule, event.message)
         without_cure = longest.partition(". ")[0]

@@ -49,9 +49,6 @@ class Matcher:
         self.sure_gap = 1.5 * self._entry_low
         self._shortest_phase = clock.ticks(TI["phase-min"])
 
-    def frame_at(self, first: int) -> "Frame | None":
-        return self.known_frame_at(first) or self._misaddressed_frame_at(first)
-
     def known_frame_at(self, first: int) -> "Frame | None":
         bits = self._pulses.bits
         # The first 18 pulses of six 24-bit codes are a sound 16-bit frame, so those go first.
@@ -59,7 +56,7 @@ class Matcher:
             return self._try(first, ONE_WORD, True) or self._try(first, TWO_BYTES, True)
         return self._try(first, TWO_BYTES, True) or self._try(first, ONE_WORD, True)
 
-    def _misaddressed_frame_at(self, first: int) -> "Frame | None":
+    def misaddressed_frame_at(self, first: int) -> "Frame | None":
         if self.trust < IS_EASYSCALE or not self.follows_gap(first):
             return None
         frame = self._try(first, self.layout, False)
@@ -113,9 +110,11 @@ class Matcher:
             if longs[inner] > patience and self._is_interrupted(first, layout, patience):
                 return None
             del shorts[inner], longs[inner], ratios[inner]
+        # Sorting a short list of one type is quicker than min() and max().
         shorts.sort()
         longs.sort()
-        ratio, shortest, longest = min(ratios), shorts[0], longs[-1]
+        ratios.sort()
+        ratio, shortest, longest = ratios[0], shorts[0], longs[-1]
         if longest > patience:
             return None
         is_even = (
@@ -131,7 +130,7 @@ class Matcher:
         is_first = first + pulses.dropped == 1
         lead = edges[0] - pulses.edges[2 * first - 1]
         if is_first and pulses.edges[0] == pulses.edges[1] and lead <= self._shortest_phase:
-            lead = 0
+            lead = 0  # The capture began in this high, so its length proves nothing.
         extremes = ratio, shortest, shorts[-1], longs[0], longest
         frame = Frame(layout, bits[first:end], edges, extremes, lead or None)
         if not is_known and not self._is_data(frame):
@@ -139,7 +138,8 @@ class Matcher:
 
         pause = self.pause_for(usual)
         begins = lead > pause or self.begins(first, pause) or (is_first and is_known)
-        ends = self._ends(frame, end, pause)
+        is_paused = end < len(bits) and pulses.longs[end] > pause
+        ends = is_paused or self._ends(frame, end, pause)
         if begins and ends:
             return frame
         if is_even and (begins or ends) and self._is_crowded(frame, first, begins):

@@ -73,7 +73,7 @@ MESSAGES = {
     ),
     "frame-ignored/bad-entry": (
         "The chip is in PWM mode and ignores the frame, because the entry pulse missed its "
-        "limits. Mend entry-timing first."
+        "limit ({measured:time} against {limit:time}). Mend entry-timing first."
     ),
     "frame-ignored/pin": (
         "The chip is shut down and ignores the frame: its PWM pin has been low for "

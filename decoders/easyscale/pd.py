@@ -17,14 +17,12 @@ from .analyzer import Analyzer
 from .clock import Clock
 from .devices import DEVICE_NAMES, find_chip
 from .events import Event, Frame
-from .labels import CLASSES, ROWS, label, part_label
+from .labels import CLASSES, ROWS, FrameLabels, label
 from .spikes import check_glitch
 from .units import parse_resistance, parse_time
 
 POLARITIES = ("normal", "inverted")
-# Edges go to the core a burst at a time: after this many, or this many microseconds without one.
 BURST_EDGES = 128
-BURST_GAP = 200
 
 
 class SamplerateError(Exception):
@@ -83,7 +81,8 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
             option = "glitch"
             self.glitch = check_glitch(parse_time(given[option]))
             option = "rset"
-            self.rset = parse_resistance(given[option]) if given[option] else None
+            rset = parse_resistance(given[option]) if given[option] else None
+            self.frame_labels = FrameLabels(rset)
             option = "polarity"
             if given[option].lower() not in POLARITIES:
                 raise ValueError("use normal or inverted, not {!r}".format(given[option]))
@@ -97,32 +96,34 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
         if not self.samplerate:
             raise SamplerateError("Cannot decode without a sample rate.")
         has_pwm = self.has_channel(1) and (not self.chip or self.chip.has_pwm_pin)
-        any_edge = [{0: "e"}, {1: "e"}] if has_pwm else [{0: "e"}]  # type: list[object]
-        clock = Clock(self.samplerate)
-        burst_gap = max(1, int(clock.ticks(BURST_GAP)))
-
         last_ctrl, last_pwm = self.wait()
-        now = self.samplenum
-        level, pwm_level = last_ctrl ^ self.is_inverted, last_pwm if has_pwm else None
-        analyzer = Analyzer(clock, now, level, self.chip, self.glitch, pwm_level)
+        now, flip = self.samplenum, int(self.is_inverted)
+        level, pwm_level = last_ctrl ^ flip, last_pwm if has_pwm else None
+        analyzer = Analyzer(Clock(self.samplerate), now, level, self.chip, self.glitch, pwm_level)
+
+        wait, timeout = self.wait, {"skip": 1}
+        any_edge = [{0: "e"}, {1: "e"}] if has_pwm else [{0: "e"}]  # type: list[object]
+        edge_or_timeout = any_edge + [timeout]
         edges, pwm_edges = [], []  # type: tuple[list[int], list[int]]
-        skip = 1  # type: int | None
+        # Edges go to the core a burst at a time, which costs far less than one by one.
+        lulls, skip, room = analyzer.lulls, 1, BURST_EDGES
         try:
             while True:
-                ctrl, pwm = self.wait(any_edge + [{"skip": skip}] if skip else any_edge)
-                now = self.samplenum
-                skip = None
-                if ctrl != last_ctrl:
-                    last_ctrl, skip = ctrl, burst_gap
-                    edges.append(now)
+                # Set for every call, since pysigrok counts down inside the dict.
+                timeout["skip"] = skip
+                ctrl, pwm = wait(edge_or_timeout if skip else any_edge)
+                now, skip = self.samplenum, 0
                 if has_pwm and pwm != last_pwm:
-                    last_pwm, skip = pwm, burst_gap
+                    last_pwm, skip = pwm, lulls[0]
                     pwm_edges.append(now)
-                if not skip or len(edges) + len(pwm_edges) >= BURST_EDGES:
+                if ctrl != last_ctrl:
+                    last_ctrl, skip = ctrl, lulls[ctrl ^ flip]
+                    edges.append(now)
+                room -= 1
+                if not (skip and room):
                     self.show(analyzer.feed(edges, now, pwm_edges))
-                    edges, pwm_edges = [], []
-                    deadline = analyzer.deadline
-                    skip = deadline and deadline - now
+                    edges, pwm_edges, room = [], [], BURST_EDGES
+                    lulls, skip = analyzer.lulls, (analyzer.deadline or now) - now
         except (EOFError, SystemError):
             # This is how the hosts end a capture; libsigrokdecode 0.5 raises the second.
             self.show(analyzer.feed(edges, now, pwm_edges) + analyzer.finish(now))
@@ -131,17 +132,19 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
     def show(self, events: "list[Event]") -> None:
         put, out_ann = self.put, self.out_ann
         for event in events:
-            if isinstance(event, Frame):
-                for start, end, kind, value in event.parts():
-                    put(start, end, out_ann, part_label(kind, value))
-                fields = {
-                    "variant": event.layout.variant,
-                    "address": event.address,
-                    "register": event.register,
-                    "value": event.value,
-                    "rfa": event.rfa,
-                    "ack": event.ack,
-                    "taken": event.taken,
-                }
-                put(event.start, event.end, self.out_python, ["FRAME", fields])
-            put(event.start, event.end, out_ann, label(event, self.samplerate, self.rset))
+            if not isinstance(event, Frame):
+                put(event.start, event.end, out_ann, label(event, self.samplerate))
+                continue
+            marks = event.marks()
+            for first, last, texts in self.frame_labels.of(event):
+                put(marks[first], marks[last], out_ann, texts)
+            fields = {
+                "variant": event.layout.variant,
+                "address": event.address,
+                "register": event.register,
+                "value": event.value,
+                "rfa": event.rfa,
+                "ack": event.ack,
+                "taken": event.taken,
+            }
+            put(event.start, event.end, self.out_python, ["FRAME", fields])

@@ -5,8 +5,6 @@ If the input so far cannot give that answer, the question raises `UndecidedError
 again later. This is what keeps the results independent of how the edges are batched.
 """
 
-from operator import lt, sub, truediv
-
 from .clock import NEVER
 
 
@@ -41,16 +39,20 @@ class Pulses:
         self.edges += edges
         first = 2 * len(self.bits)
         falls, rises = self.edges[first::2], self.edges[first + 1 :: 2]
-        highs = list(map(sub, falls[1:], rises))
-        lows = list(map(sub, rises, falls))
-        shorts = [low if low < high else high for low, high in zip(lows, highs)]
-        longs = [high if low < high else low for low, high in zip(lows, highs)]
-        if shorts and not shorts[0]:
-            shorts[0] = 1  # Only the capture's first pulse can have an empty phase.
-        self.bits += bytes(map(lt, lows, highs))
-        self.shorts += shorts
-        self.longs += longs
-        self.ratios += map(truediv, longs, shorts)
+        bits, shorts, longs, ratios = [], self.shorts, self.longs, self.ratios
+        for fall, rise, end in zip(falls, rises, falls[1:]):
+            short = rise - fall
+            long = end - rise
+            if short < long:
+                bits.append(1)
+            else:
+                bits.append(0)
+                short, long = long, short
+            shorts.append(short)
+            longs.append(long)
+            # Only the capture's first pulse can have an empty phase.
+            ratios.append(long / (short or 1))
+        self.bits += bytes(bits)
 
     def drop(self, count: int) -> None:
         self.bits = self.bits[count:]

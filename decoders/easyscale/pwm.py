@@ -12,6 +12,8 @@ FEWEST_CYCLES = 8
 SURE_CYCLES = 24
 # In microseconds.
 SLOWEST_PERIOD = 50000
+# The share by which a period may differ from the mean of its run.
+DRIFT = 0.1
 
 
 class Cycles:
@@ -29,13 +31,15 @@ class Cycles:
 
     def has_period(self, period: float, slack: int) -> bool:
         usual = self.time / self.count
-        return abs(period - usual) <= 0.1 * usual + slack
+        return abs(period - usual) <= DRIFT * usual + slack
 
     def fits(self, period: int, high: int, slack: int) -> bool:
-        duty = self.high / self.time
+        duty, usual = self.high / self.time, self.time / self.count
         # Jitter in proportion to the phases moves a middling duty most.
         tolerance = 0.003 + 0.14 * duty * (1 - duty) + 1.5 * slack / period
-        return abs(high / period - duty) <= tolerance and self.has_period(period, slack)
+        return (
+            abs(high / period - duty) <= tolerance and abs(period - usual) <= DRIFT * usual + slack
+        )
 
 
 class PwmTracker:

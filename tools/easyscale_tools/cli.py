@@ -1,5 +1,6 @@
 """The `easyscale` command, and how it ends."""
 
+import gc
 import os
 import sys
 from typing import Any
@@ -71,5 +72,7 @@ def easyscale() -> None:
 def main() -> None:
     # No matrix is ever multiplied, and starting a thread per core costs time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The core makes many short-lived objects and no cycles, so frequent collections only cost.
+    gc.set_threshold(100_000)
     prepare_streams()
     easyscale(prog_name="easyscale")

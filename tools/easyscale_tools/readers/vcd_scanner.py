@@ -1,6 +1,7 @@
 """Stream the value changes of chosen signals out of a VCD's body.
 
-Only the times at which a chosen signal changes are converted, so other signals cost little.
+In a busy file only the times at which a chosen signal changes are converted and checked, so the
+other signals cost little.
 """
 
 import re
@@ -26,6 +27,7 @@ from .vcd_tokens import (
     translate,
 )
 
+FEW_TIMES = 4096
 NOT_SPACES = bytes(range(33, 256))
 TEXT_KEYWORDS = (b"$comment", b"$date", b"$version", b"$attrbegin")
 TEXT_COMMAND = re.compile(
@@ -166,21 +168,27 @@ class Scanner:
         if not len(stamps):
             return np.full(len(places), self._now)
         latest = stamps.searchsorted(places) - 1
-        needed = stamps.take(np.append(latest, len(stamps) - 1), mode="clip")
-        plain = tokens.integers(needed)
-        if plain is not None and int(plain.max()) * self._scale <= LATEST_TICK:
-            ticks = plain.view(np.int64) * self._scale
+        needed = np.append(latest, len(stamps) - 1)
+        if len(stamps) <= max(len(needed), FEW_TIMES):
+            return self._convert(tokens, stamps).take(latest + 1)
+        early = int(latest.searchsorted(0))
+        ticks = self._convert(tokens, stamps.take(needed[early:]))
+        return np.concatenate((np.full(early, ticks[0]), ticks[1:-1]))
+
+    def _convert(self, tokens: Tokens, stamps: Ticks) -> Ticks:
+        """Return the time so far, then the time of each stamp, and move on to the last."""
+        plain = tokens.integers(stamps)
+        if plain is not None and max(int(plain.max()), 1) * self._scale <= LATEST_TICK:
+            ticks = np.append(self._now, plain.view(np.int64) * self._scale)
         else:
-            ticks = np.array([self._time(tokens.token(stamp)) for stamp in needed], np.int64)
-        ticks[: latest.searchsorted(0)] = self._now
-        before = np.append(self._now, ticks[:-1])
-        if (backwards := (ticks < before).nonzero()[0]).size:
+            ticks = np.array([self._now, *(self._time(tokens.token(n)) for n in stamps)], np.int64)
+        if (backwards := (ticks[1:] < ticks[:-1]).nonzero()[0]).size:
             raise UnusableError(
-                f"its time runs backwards, from #{before[backwards[0]] // self._scale} to "
-                f"{quote(tokens.token(needed[backwards[0]]))}; save each run in a file of its own"
+                f"its time runs backwards, from #{ticks[backwards[0]] // self._scale} to "
+                f"{quote(tokens.token(stamps[backwards[0]]))}; save each run in a file of its own"
             )
         self._now = int(ticks[-1])
-        return ticks[:-1]
+        return ticks
 
     def _time(self, stamp: bytes) -> int:
         spelled = ANY_TIME.fullmatch(stamp) if len(stamp) < 100 else None

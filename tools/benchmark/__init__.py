@@ -1,0 +1,1 @@
+"""Speed and memory of whole processes, as ratios to a peer in the same run."""

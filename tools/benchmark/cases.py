@@ -1,0 +1,120 @@
+"""What is measured, against what, and how each result is verified."""
+
+import json
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+FRAMES = {
+    "small": 10_000,
+    "large": 100_000,
+    "busy": 15_000,
+    "wide": 2_000,
+    "faulty": 20_000,
+    "plugin": 20_000,
+    "pwm": 0,
+}
+PWM_CYCLES = 1_000_000
+SAMPLERATE = 4_000_000
+EDGES_PER_FRAME = 36
+EASYSCALE = str(Path(sys.executable).with_name("easyscale"))
+
+VCDVCD = "import sys, vcdvcd; print(len(vcdvcd.VCDVCD(sys.argv[1], signals=[{0!r}])[{0!r}].tv))"
+PYWELLEN = "import sys, pywellen; print(len(pywellen.Waveform(sys.argv[1])[{0!r}].signal))"
+
+
+@dataclass(frozen=True)
+class Job:
+    command: tuple[str, ...]
+    # Whether the output shows that all the work was done.
+    is_right: Callable[[Path], bool]
+    status: int = 0
+
+
+@dataclass(frozen=True)
+class Case:
+    work: str
+    job: Job
+    peer_name: str
+    peer: Job
+    most_time: float | None = None
+    most_memory: float | None = None
+
+
+def frames_in(file: str) -> int:
+    return FRAMES[Path(file).stem]
+
+
+def has_lines(text: bytes, least: int, most: int) -> Callable[[Path], bool]:
+    def is_right(output: Path) -> bool:
+        with output.open("rb") as lines:
+            return least <= sum(text in line for line in lines) <= most
+
+    return is_right
+
+
+def check(file: str, *options: str, status: int = 0) -> Job:
+    command = (EASYSCALE, "check", file, "--device", "tps61165", "--format", "json", *options)
+    return Job(
+        command, lambda out: json.loads(out.read_text())["frames"] == frames_in(file), status
+    )
+
+
+def decode(file: str) -> Job:
+    count = frames_in(file)
+    return Job((EASYSCALE, "decode", file), has_lines(b" frame ", count, count))
+
+
+def parse(script: str, file: str) -> Job:
+    changes = EDGES_PER_FRAME * frames_in(file) or 2 * PWM_CYCLES
+    command = (sys.executable, "-c", script.format("board.ctrl"), file)
+    return Job(command, lambda out: 0 < int(out.read_text()) - changes < 5)
+
+
+def sigrok(decoder: str, shown: str, per_frame: int) -> Job:
+    """Every annotation is printed, as it is by default."""
+    count = per_frame * FRAMES["plugin"]
+    command = ("sigrok-cli", "-i", "plugin.sr", "-P", decoder)
+    return Job(command, has_lines(shown.encode(), count, count + per_frame - 1))
+
+
+CTRL = ("--signal", "ctrl")
+PLUGIN = sigrok("easyscale:ctrl=ctrl", ": Value: ", 1)
+HELP = Job((EASYSCALE, "--help"), has_lines(b"Usage:", 1, 1))
+BARE_PYTHON = Job((sys.executable, "-c", "import click; print('done')"), has_lines(b"done", 1, 1))
+
+
+def beside_vcdvcd(work: str, job: Job, most_time: float | None = None) -> Case:
+    return Case(work, job, "vcdvcd", parse(VCDVCD, job.command[2]), most_time)
+
+
+CASES = [
+    beside_vcdvcd("`check`, VCD of 100,000 frames", check("large.vcd"), 0.5),
+    beside_vcdvcd("`check`, 15,000 frames beside 7 busy signals", check("busy.vcd", *CTRL), 0.15),
+    Case("plugin, 20,000 frames", PLUGIN, "`pwm` decoder", sigrok("pwm:data=ctrl", "%", 18), 1.0),
+    *(
+        Case(
+            f"`check`, 100,000 frames as {kind}",
+            check(f"large.{end}"),
+            "10,000 frames",
+            small,
+            11,
+            1.2,
+        )
+        for kind, end in (("VCD", "vcd"), (".sr", "sr"), ("CSV", "csv"))
+        for small in [check(f"small.{end}")]
+    ),
+    Case(
+        "`check`, VCD of 100,000 frames",
+        check("large.vcd"),
+        "pywellen",
+        parse(PYWELLEN, "large.vcd"),
+    ),
+    Case("`decode`, .sr of 20,000 frames", decode("plugin.sr"), "plugin", PLUGIN),
+    beside_vcdvcd("`check`, a million PWM cycles", check("pwm.vcd", "--expect", "pwm")),
+    beside_vcdvcd("`check`, 20,000 frames, every bit faulty", check("faulty.vcd", status=1)),
+    beside_vcdvcd("`check`, one of 1,000 signals", check("wide.vcd", *CTRL)),
+    beside_vcdvcd("`check`, finding it among 1,000", check("wide.vcd")),
+    Case("`--help`", HELP, "importing click", BARE_PYTHON),
+]
