@@ -28,6 +28,8 @@ class TableCapture(Capture):
         self._threshold = hints.threshold
         self._trace_levels: dict[int, tuple[float, float] | None] = {}
         self._layout = layout = find_layout(first_lines(source), hints)
+        if layout.assumption:
+            source.notice(layout.assumption)
         self._columns = {column.index: column for column in layout.columns}
         super().__init__(PICOSECONDS, layout.samplerate)
         self.signals = [signal for column in layout.columns for signal in signals_of(column)]

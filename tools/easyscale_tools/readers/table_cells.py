@@ -5,12 +5,14 @@ import re
 from collections.abc import Iterable
 from datetime import datetime, timezone
 from decimal import Decimal
+from unicodedata import normalize
 
 from ..errors import UnusableError
 
 DELIMITERS = (";", "\t", ",", "|", " ")
 MOST_COLUMNS = 10_000
 NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+GROUPED = re.compile(r"[-+]?[0-9]{1,3}([., '])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 HEX = re.compile(r"(?:0x|h)([0-9a-f]{1,13})", re.IGNORECASE)
 DATE_AND_TIME = re.compile(
     r"(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d)(?:[.,](\d{1,12})\d*)? ?"
@@ -38,8 +40,13 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def numeral(cell: str) -> str | None:
     """The cell as Python spells a number, if it is one."""
-    text = cell.replace(",", ".").replace("\N{MINUS SIGN}", "-")
-    return text if len(text) < 100 and NUMBER.fullmatch(text) else None
+    if len(cell) > 100:
+        return None
+    text = cell if cell.isascii() else normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-")
+    if not NUMBER.fullmatch(text.replace(",", ".")) and (grouped := GROUPED.fullmatch(text)):
+        text = text.replace(grouped[1], "")
+    text = text.replace(",", ".")
+    return text if NUMBER.fullmatch(text) else None
 
 
 def value_of(cell: str) -> float | None:

@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
+from unicodedata import normalize
 
 from easyscale.units import parse_rate, parse_time
 
@@ -21,22 +22,27 @@ SECONDS = {
     for exponent, spellings in {
         0: "s sec second seconds",
         -3: "ms millisecond milliseconds",
-        -6: "us µs μs microsecond microseconds",
+        -6: "us μs microsecond microseconds",
         -9: "ns nanosecond nanoseconds",
         -12: "ps picosecond picoseconds",
     }.items()
     for spelling in spellings.split()
 }
-VOLTS = {"v": 1.0, "v dc": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "uv": 1e-6, "µv": 1e-6}
+VOLTS = {"v": 1.0, "vdc": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "uv": 1e-6, "μv": 1e-6}
 TIME_TITLE = re.compile(r"(time ?(stamp)?|t|x|x-axis|zeit|temps|tiempo|时间)", re.IGNORECASE)
 INDEX_TITLE = re.compile(r"#|index|no\.?|sample( ?number|num)?|samples|sequence", re.IGNORECASE)
 DECODER_TITLE = re.compile(r"analyzer name|packet id|start_time|decoded.*", re.IGNORECASE)
 WITH_UNIT = re.compile(r"(.*?) ?(?:[(\[]([^()\[\]]*)[)\]]|[_/](s|ms|us|ns|v|mv))", re.IGNORECASE)
+# A spreadsheet's errors, such as #N/A and #REF!, are damaged cells and no comments.
+COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|//|; *[A-Za-z])')
 STATED_RATE = re.compile(r"sampl(?:e|ing) ?rate\W{1,9}([0-9][0-9.,e+]* ?[kmg]?)", re.IGNORECASE)
 STATED_STEP = re.compile(
     r"(?:time|sample) interval\W{1,19}([0-9][-0-9.,e+]* ?(?:[mµunp]?s)?)", re.IGNORECASE
 )
 STATED_NAMES = re.compile(r"channels \(\d+/\d+\): *([^\n\";\t]*)", re.IGNORECASE)
+
+# A line's number and its cells.
+Row = tuple[int, list[str]]
 
 
 @dataclass
@@ -61,6 +67,8 @@ class Layout:
     step: Decimal
     start: Decimal = Decimal(0)
     samplerate: float | None = None
+    # What had to be guessed, for the user to see.
+    assumption: str = ""
 
 
 def find_layout(lines: list[str], hints: Hints) -> Layout:
@@ -68,7 +76,6 @@ def find_layout(lines: list[str], hints: Hints) -> Layout:
     delimiter = find_delimiter(filled[-30:])
     rows = [(n, cells) for n, line in enumerate(lines) if any(cells := split(line, delimiter))]
     left, first = find_samples([cells for _, cells in rows])
-    above = [cells for _, cells in rows[:first]]
     samples = [cells for n, cells in rows[first:] if not is_comment(lines[n])]
     samples = [row for row in samples if time_of(cell_at(row, left)) is not None]
     settings = "\n".join(lines[: rows[first][0]])
@@ -76,17 +83,17 @@ def find_layout(lines: list[str], hints: Hints) -> Layout:
     names = [name.strip() for name in stated_names[1].split(",")] if stated_names else []
     if names and samples[0] == names and len(samples) > 1:
         # sigrok's channels are often named by digits, which makes their titles look like samples.
-        above, samples, first = [*above, samples[0]], samples[1:], first + 1
+        samples, first = samples[1:], first + 1
 
     width = max(n for row in samples for n, cell in enumerate(row) if cell) + 1
-    titles, units = find_titles(above, width)
+    titles, units, damaged = find_titles(rows[:first], width)
     if left == 3 and samples[0][0].lower() == "record length":
         source = next((row[1] for row in samples if row[0].lower() == "source"), "CH1")
         titles, units = ["", "", "", "time", source], ["", "", "", "s", "v"]
     if any(DECODER_TITLE.fullmatch(title) for title in titles):
         raise UnusableError("it is a table of decoded data with no levels; export the raw channels")
 
-    layout = Layout(delimiter, rows[first][0], [], None, Decimal(1))
+    layout = Layout(delimiter, damaged or rows[first][0], [], None, Decimal(1))
     headings = [heading(cell_at(titles, n), cell_at(units, n)) for n in range(width)]
     taken = find_time(layout, headings, samples, left, (settings, titles, units), hints)
     places = [n for n in range(left, width) if n not in taken]
@@ -94,7 +101,7 @@ def find_layout(lines: list[str], hints: Hints) -> Layout:
     for position, n in enumerate(places):
         bare, unit = headings[n]
         title = cell_at(titles, n) or f"Column {n + 1}"
-        if len(names) >= len(places) and (bare.lower() in ("", "logic") or bare.lower() in VOLTS):
+        if len(names) >= len(places) and (bare.lower() in ("", "logic") or unit_of(bare) in VOLTS):
             title = bare = names[position]
         cells = [cell for row in samples if (cell := cell_at(row, n))]
         column = Column(n, title, bare or title)
@@ -106,7 +113,7 @@ def find_layout(lines: list[str], hints: Hints) -> Layout:
 
 
 def is_comment(line: str) -> bool:
-    return re.match(r'\s*"?(#|//|; *[A-Za-z])', line) is not None
+    return COMMENT.match(line) is not None
 
 
 def cell_at(row: list[str], index: int) -> str:
@@ -132,29 +139,49 @@ def find_samples(rows: list[list[str]]) -> tuple[int, int]:
         if not following or time_of(cell_at(following[0], left)) is not None:
             return left, n
     raise UnusableError(
-        "it has no rows of samples, so it is no capture; "
+        "it has no rows of plain numbers, so it is no capture; "
         "export the raw channels from the instrument as CSV or VCD"
     )
 
 
-def find_titles(above: list[list[str]], width: int) -> tuple[list[str], list[str]]:
-    """Return the row of titles and the row of units, either of which may be empty."""
-    rows = [row for row in above if len(row) >= width and (row[0] == "#" or not is_comment(row[0]))]
+def find_titles(above: list[Row], width: int) -> tuple[list[str], list[str], int | None]:
+    """Return the titles and the units, which may be empty, and the line of a damaged first row."""
+    rows = [
+        (n, row)
+        for n, row in above
+        if len(row) >= width and (row[0] == "#" or not is_comment(row[0]))
+    ]
     if len(rows) > 1:
-        units = [cell.strip("()[] ").lower() for cell in rows[-1]]
-        if units[0] in SECONDS or units[0] == "sequence":
-            is_unit_row = any(unit in VOLTS for unit in units) or not any(units[1:width])
-            if is_unit_row or units[0] == "sequence":
-                return rows[-2], units
-    return rows[-1] if rows else [], []
+        (_, titles), (line, last) = rows[-2:]
+        units = [unit_of(cell) for cell in last]
+        is_filler = [not unit.strip("-") or unit in SECONDS | VOLTS for unit in units[:width]]
+        if units[0] == "sequence" or all(is_filler) or (units[0] in SECONDS and is_time(titles[0])):
+            return titles, units, None
+        if not is_time(last[0]) and any(map(numeral, last[1:])) and is_time(titles[0]):
+            return titles, [], line
+    return rows[-1][1] if rows else [], [], None
+
+
+def is_time(title: str) -> bool:
+    bare, unit = heading(title, "")
+    return bool(unit in SECONDS or TIME_TITLE.fullmatch(bare) or INDEX_TITLE.fullmatch(bare))
+
+
+def unit_of(text: str) -> str:
+    return re.sub(r"[()\[\] ]", "", normalize("NFKC", text[:100])).lower()
 
 
 def heading(title: str, unit: str) -> tuple[str, str]:
     """Return the title without its unit, and the unit."""
-    parts = WITH_UNIT.fullmatch(title[:200])
-    if parts and (inside := (parts[2] or parts[3] or "").strip().lower()) in SECONDS | VOLTS:
+    parts = WITH_UNIT.fullmatch(normalize("NFKC", title[:200]))
+    if parts and (inside := unit_of(parts[2] or parts[3] or "")) in SECONDS | VOLTS:
         return parts[1], inside
-    return title, unit or (title.lower() if title.lower() in VOLTS or len(title) > 5 else "")
+    if parts and TIME_TITLE.fullmatch(parts[1]):
+        return parts[1], inside
+    # A title can be a unit by itself, but a channel is more likely named S or MS.
+    itself = unit_of(title)
+    is_unit = itself in VOLTS or (itself in SECONDS and "second" in itself)
+    return title, unit if unit.strip("-") else itself if is_unit else ""
 
 
 def find_time(
@@ -213,11 +240,14 @@ def time_unit(
         return sigrok_unit(cells, layout, title[1])
     if title[1] in SECONDS:
         return SECONDS[title[1]]
-    if len(cells) < 3 or not all(cell.lstrip("-").isdigit() for cell in cells):
+    is_whole = len(cells) > 2 and all(cell.lstrip("-").isdigit() for cell in cells)
+    if not is_whole and (not title[1] or not numeral(cells[0])):
+        if not TIME_TITLE.fullmatch(title[0]):
+            layout.assumption = "its first column has no unit, and is taken as time in seconds"
         return Decimal(1)
     if not hints.samplerate:
         raise UnusableError(
-            f"its column {quote(title[0])} has whole numbers and no unit; add one to the title, "
+            f"its column {quote(title[0])} has no known unit of time; put one in the title, "
             "as in 'Time (us)', or give its counts per second with --samplerate"
         )
     return 1 / Decimal(hints.samplerate)
@@ -243,6 +273,12 @@ def classify(column: Column, cells: list[str], unit: str, is_logic_file: bool) -
     known = {value for value in values if value == value}
     if not known or len(values) * 2 < len(cells):
         return False
+    marks = {mark for cell in cells if numeral(cell) for mark in re.findall(r"([.,])[^.,]*$", cell)}
+    if len(marks) > 1:
+        raise UnusableError(
+            f"its column {quote(column.name)} mixes decimal points and commas; "
+            "save it without separators for thousands"
+        )
     if unit in VOLTS:
         column.volts = VOLTS[unit]
     elif any(HEX.fullmatch(cell) for cell in cells) or (is_logic_file and known - {0, 1}):
