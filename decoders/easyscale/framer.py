@@ -20,7 +20,7 @@ KNOWN_ADDRESS = re.compile(
 )
 HISTORY = BYTE + 1
 # The longer phase that is assumed until a frame has been seen, in microseconds.
-FIRST_PACE = 50
+FIRST_PACE = 20
 
 
 class Lows:

@@ -161,6 +161,10 @@ class Matcher:
         """Return the longest phase among a frame's ordinary bits, or 0 if it is no frame."""
         pulses = self._pulses
         members = [first + n for n in layout.bit_pulses]
+        # A 24-bit frame with a bit missing would take the entry pulse for its first.
+        is_entry = pulses.low(first - 1) > self.rest and pulses.low(first) >= self._entry_low
+        if is_entry and layout is ONE_WORD and pulses.longs[first] > 2 * pulses.longs[members[1]]:
+            return 0
         is_lenient = is_known and self.trust > STRANGER
         if is_lenient and could_be_legal(pulses, members, self._clock):
             return max(pulses.longs[n] for n in members)
@@ -170,9 +174,7 @@ class Matcher:
         usual = max(pulses.longs[n] for n in members if n not in odd)
         pause = max(self.plausible, 1.5 * usual)
         # With a bit missing, the pulse before the frame or the one after it would stand in.
-        if first in odd and (
-            not is_known or pulses.high(first) > pause or pulses.low(first - 1) > self.rest
-        ):
+        if first in odd and (not is_known or pulses.high(first) > pause):
             return 0
         if pulses.high(members[-1]) > pause:
             return 0
@@ -198,7 +200,9 @@ class Matcher:
     def _is_stray(self, pulse: int) -> bool:
         """Whether a pulse could be meant as an entry, or is left over from switching the pin."""
         low = self._pulses.low(pulse)
-        return self.trust > STRANGER and not self._shortest_phase <= low < self._entry_low / 2
+        if self.trust == STRANGER:
+            return low >= self._entry_low
+        return not self._shortest_phase <= low < self._entry_low / 2
 
     def _ends(self, frame: Frame, eos: int, pause: float) -> bool:
         pulses = self._pulses
@@ -223,12 +227,13 @@ class Matcher:
     def _another_begins(self, frame: Frame, first: int) -> bool:
         if self.address_at(first, TWO_BYTES) or self.address_at(first, ONE_WORD):
             return True
-        at = frame.layout.address_at
-        return (
-            0 < frame.address < 0xFF
-            and not self._pulses.any_over(first, at + 8, self.plausible)
-            and self._pulses.bits.startswith(frame.bits[at : at + 8], first + at)
-        )
+        return 0 < frame.address < 0xFF and self._repeats_address(frame, first)
+
+    def _repeats_address(self, frame: Frame, first: int) -> bool:
+        pulses, at = self._pulses, frame.layout.address_at
+        if pulses.any_over(first, at + 8, self.plausible):
+            return False
+        return pulses.bits.startswith(frame.bits[at : at + 8], first + at)
 
     def _is_crowded(self, frame: Frame, first: int, begins: bool) -> bool:
         """Whether a flawless frame lacks a bound only because other traffic touches it.
@@ -242,9 +247,9 @@ class Matcher:
         if not begins:
             earliest = first + pulses.dropped - BYTE
             return earliest >= max(0, self.boundary) and not pulses.any_over(
-                first - BYTE + 1, BYTE - 1, self.plausible
+                first - BYTE, BYTE, self.plausible
             )
         after = first + frame.layout.length + 1
         if pulses.any_over(after, BYTE - 1, self.pause_for(frame.extremes[-1])):
             return False
-        return not any(self.address_at(n, frame.layout) for n in range(after - 5, after + 4))
+        return not any(self._repeats_address(frame, n) for n in range(after - 5, after + 4))
