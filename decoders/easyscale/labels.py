@@ -3,27 +3,28 @@
 from .events import Event, Finding, Frame, Mode, Onset, PwmRun
 from .units import format_quantity
 
-# Id, description, row. PulseView colours a class by its place here.
+# Id, description, row. PulseView takes a class's hue from its place here, and this order makes
+# errors and NACK red, warnings yellow and ACK green.
 CLASSES = (
     ("start", "Start", "bits"),
     ("bit", "Bit", "bits"),
     ("eos", "End of stream", "bits"),
     ("address", "Address", "fields"),
-    ("rfa", "Request for acknowledge", "fields"),
-    ("register", "Register", "fields"),
-    ("value", "Value", "fields"),
-    ("reserved", "Reserved bits", "fields"),
-    ("ack", "Acknowledge", "fields"),
     ("nack", "No acknowledge", "fields"),
+    ("rfa", "Request for acknowledge", "fields"),
+    ("ack", "Acknowledge", "fields"),
+    ("value", "Value", "fields"),
+    ("register", "Register", "fields"),
+    ("reserved", "Reserved bits", "fields"),
     ("ack-unknown", "Undecided acknowledge", "fields"),
     ("onset", "Onset of a shutdown or of PWM", "fields"),
     ("command", "Command", "commands"),
     ("shutdown", "Shutdown", "modes"),
     ("entry", "Entry into EasyScale mode", "modes"),
     ("pwm-mode", "Entry into PWM mode", "modes"),
-    ("pwm-run", "PWM run", "modes"),
     ("error", "Error", "findings"),
     ("warning", "Warning", "findings"),
+    ("pwm-run", "PWM run", "modes"),
     ("note", "Note", "findings"),
 )
 ROWS = ("bits", "fields", "commands", "modes", "findings")
@@ -45,7 +46,7 @@ ANSWERS = {
     "unknown": ("ack-unknown", ["ACK undecided", "ACK?", "?"]),
 }
 MODES = {
-    "shutdown": ("shutdown", ["Shutdown", "Off", "O"]),
+    "shutdown": ("shutdown", ["Shutdown", "Off"]),
     "easyscale": ("entry", ["Entry: EasyScale mode", "Entry", "E"]),
     "pwm": ("pwm-mode", ["No entry: PWM mode", "PWM mode", "PWM", "P"]),
 }
@@ -131,4 +132,4 @@ def label(event: Event, rate: float) -> "Label":
         return [INDEX["pwm-run"], pwm_texts(event, rate)]
     if isinstance(event, Onset) and isinstance(event.of, PwmRun):
         return [INDEX["onset"], pwm_texts(event.of, rate)]
-    return [INDEX["onset"], ["Low for 2.5 ms", "2.5 ms", "L"]]
+    return [INDEX["onset"], ["Low for 2.5 ms", "2.5 ms", "Off"]]
