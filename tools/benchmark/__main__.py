@@ -46,7 +46,7 @@ def run(case: Case) -> bool:
     pairs = [(measure(case.job), measure(case.peer)) for _ in range(RUNS)]
     own, peer = (min(costs) for costs in zip(*pairs, strict=True))
     time, memory = own.seconds / peer.seconds, own.mebibytes / peer.mebibytes
-    is_met = time <= (case.most_time or time)
+    is_met: bool = time <= (case.most_time or time)
     target = f"{case.most_time:g}×" if case.most_time else ""
     if case.most_memory:
         is_met &= memory <= case.most_memory and own.mebibytes < MOST_MEBIBYTES

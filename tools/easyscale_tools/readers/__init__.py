@@ -60,7 +60,7 @@ def open_capture(source: Source, hints: Hints) -> Capture:
     if is_packed_fst or head.startswith(b"\0" + (329).to_bytes(8, "big")):
         from .fst import FstCapture
 
-        return FstCapture(source, hints)
+        return FstCapture(source)
     return open_text(source, hints, head)
 
 
@@ -76,7 +76,7 @@ def open_archive(source: Source, hints: Hints) -> Capture:
     if "header" in archive.names:
         return DsviewCapture(archive, hints)
     if "meta.json" in archive.names:
-        return SaleaeCapture(archive, hints)
+        return SaleaeCapture(archive)
     if archive.is_cut_short:
         raise UnusableError("it is a zip archive that was cut short; save or copy it again")
     if "[Content_Types].xml" in archive.names or "mimetype" in archive.names:
@@ -92,7 +92,8 @@ def open_text(source: Source, hints: Hints, head: bytes) -> Capture:
     if encoding:
         source.transcode(encoding)
     # A pipe may be slow to deliver more than it takes to tell.
-    if VCD_OPENING.match(source.head(32)) or VCD_OPENING.search(head := source.head(4096)):
+    enough = 1024 if source.is_pipe else 4096
+    if VCD_OPENING.match(source.head(32)) or VCD_OPENING.search(head := source.head(enough)):
         from .vcd import VcdCapture
 
         return VcdCapture(source, hints)

@@ -34,7 +34,7 @@ class Histogram:
             return None
         span = volts[-1] - volts[0]
         low, high, blur = two_medians(volts, counts, best_split(volts, counts))
-        if high - low < 0.2 * span:
+        if high - low < min(0.2 * span, max(SURE_SWING, 9 * blur)):
             # On a line that is nearly always idle, the best split is one of its noise.
             middle = int(volts.searchsorted(volts[0] + span / 2, "right"))
             low, high, blur = two_medians(volts, counts, min(middle, len(volts) - 1))

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..errors import UnusableError
-from .base import Capture, Chunk, Hints, Signal
+from .base import Capture, Chunk, Signal
 from .source import BLOCK, Blocks, Source
 from .vcd_header import read_header
 from .vcd_scanner import Scanner
@@ -21,7 +21,7 @@ CONVERTER = Path(__file__).with_name("fst_to_vcd.py")
 
 
 class FstCapture(Capture):
-    def __init__(self, source: Source, hints: Hints) -> None:
+    def __init__(self, source: Source) -> None:
         if not importlib.util.find_spec("pywellen"):
             raise UnusableError(
                 "it is an FST file, which needs the extra 'fst': run 'pip install pywellen', "

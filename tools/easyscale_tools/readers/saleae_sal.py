@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import UnusableError
 from .archive import Archive
-from .base import LATEST_TICK, PICOSECONDS, Capture, Chunk, Hints, Signal, interleave
+from .base import LATEST_TICK, PICOSECONDS, Capture, Chunk, Signal, interleave
 from .binary import CutShortError, Fields
 from .saleae_export import HOW_TO_EXPORT
 from .source import BLOCK, LONGEST_ITEM
@@ -20,7 +20,7 @@ DAMAGED = f"its samples are damaged; {HOW_TO_EXPORT}"
 
 
 class SaleaeCapture(Capture):
-    def __init__(self, archive: Archive, hints: Hints) -> None:
+    def __init__(self, archive: Archive) -> None:
         self._archive = archive
         try:
             meta = json.loads(archive.text("meta.json"))
@@ -53,8 +53,9 @@ class SaleaeCapture(Capture):
         return interleave([self._channel(n, str(signal.key)) for n, signal in enumerate(signals)])
 
     def _sample_at(self, seconds: object) -> int:
-        is_usable = isinstance(seconds, int | float) and 0 < seconds < LATEST_TICK / self.rate
-        return round(seconds * self.rate) if is_usable and isinstance(seconds, int | float) else 0
+        if isinstance(seconds, int | float) and 0 < seconds < LATEST_TICK / self.rate:
+            return round(seconds * self.rate)
+        return 0
 
     def _open(self, member: str) -> tuple[Fields, float, list[int | None]]:
         """Return the fields from the chunk count on, the rate, and the samples kept by a trim."""

@@ -15,6 +15,7 @@ BLOCK = 1 << 19
 # For one word, row or metadata member.
 LONGEST_ITEM = 16 << 20
 LARGEST_PACKED_ARCHIVE = 1 << 30
+HIGH_BYTES = b" " * 128 + b"x" * 128
 
 Blocks = Iterator[bytes]
 Notify = Callable[[str], None]
@@ -145,6 +146,3 @@ def decode_text(data: bytes) -> str:
         except UnicodeDecodeError:
             pass
     return data.decode("cp1252", "replace")
-
-
-HIGH_BYTES = b" " * 128 + b"x" * 128

@@ -81,7 +81,8 @@ def find_layout(lines: list[str], hints: Hints) -> Layout:
     settings = "\n".join(lines[: rows[first][0]])
     stated_names = STATED_NAMES.search(settings)
     names = [name.strip() for name in stated_names[1].split(",")] if stated_names else []
-    if names and samples[0] == names and len(samples) > 1:
+    is_untitled = all(is_comment(lines[n]) for n, _ in rows[:first])
+    if is_untitled and samples[0] == names and len(samples) > 1:
         # sigrok's channels are often named by digits, which makes their titles look like samples.
         samples, first = samples[1:], first + 1
 

@@ -142,8 +142,10 @@ class RowReader:
         whole = self._last_cells
         if time_of(cells[0] or "0") is None and not numeral(cells[0] + "0"):
             return False
+        if whole[-1:] == [""] and len(cells) < len(whole):
+            whole = whole[:-1]
         if len(cells) != len(whole):
-            return len(cells) < len(whole) - (whole[-1:] == [""])
+            return len(cells) < len(whole)
         has_lost_exponent = "e" in whole[-1].lower() and numeral(whole[-1]) is not None
         if has_lost_exponent and len(cells[-1].lstrip("+-")) < len(whole[-1].lstrip("+-")):
             return True

@@ -23,6 +23,7 @@ NOT_LEVELS = {"real", "realtime", "shortreal", "real_parameter", "string", "even
 
 WORD = re.compile(rb"[^\0- ]+")
 END = re.compile(rb"\$end(?=[\0- ])", re.IGNORECASE)
+LINE_END = re.compile(rb"[\r\n]")
 BODY_WORD = re.compile(rb"#|\$dump(vars|all|on|off)$", re.IGNORECASE)
 RANGE = re.compile(r"(.+)\[(-?[0-9]{1,9}):(-?[0-9]{1,9})\]")
 STATED_RATE = re.compile(r"Acquisition with \S+ channels at (\S+ \S+)|^samplerate: (\S+)")
@@ -87,9 +88,6 @@ def commands(blocks: Blocks) -> Iterator[tuple[str, bytes, int]]:
                 raise UnusableError("it ends before its first value change; save it again")
             block = b"\n"
         data, base, position = data[position:] + block, base + position, 0
-
-
-LINE_END = re.compile(rb"[\r\n]")
 
 
 class Outline:

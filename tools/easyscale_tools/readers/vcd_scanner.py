@@ -170,7 +170,8 @@ class Scanner:
         latest = stamps.searchsorted(places) - 1
         needed = np.append(latest, len(stamps) - 1)
         if len(stamps) <= max(len(needed), FEW_TIMES):
-            return self._convert(tokens, stamps).take(latest + 1)
+            ticks: Ticks = self._convert(tokens, stamps).take(latest + 1)
+            return ticks
         early = int(latest.searchsorted(0))
         ticks = self._convert(tokens, stamps.take(needed[early:]))
         return np.concatenate((np.full(early, ticks[0]), ticks[1:-1]))

@@ -1,4 +1,4 @@
-"""Gather what the HTML report draws. Each chart keeps a bounded amount, however long the capture."""
+"""Gather what the HTML report draws. Each chart keeps a bounded amount of any capture."""
 
 import math
 from dataclasses import dataclass, field
@@ -19,6 +19,7 @@ SIDE = 420
 # The decades that the chart of pulse widths spans, in microseconds.
 LEAST_DECADE, MOST_DECADE = -0.5, 3.5
 MOST_LABELLED_EDGES = 120
+BIT_RULES = {"bit-ratio", "phase-short", "phase-long"}
 # These findings cover one bit or less, and are drawn with their neighbours.
 CLOSE_UPS = {"bit-ratio", "phase-short", "start-short", "eos-short", "glitch", "ack-missing"}
 
@@ -51,7 +52,7 @@ class Series(Generic[Value]):
 
 
 class Timeline:
-    """The mode, the brightness in percent with whether it is sure, and what each frame asked for."""
+    """The mode, the brightness in percent, whether it is sure, and what each frame asked for."""
 
     def __init__(self, most: int) -> None:
         self.modes: Series[str] = Series(most)
@@ -94,12 +95,13 @@ class Widths:
         self._cell = cell
         self._bits: set[tuple[int, int]] = set()
         self._faulty: set[tuple[int, int]] = set()
+        self._frame: core.Frame | None = None
 
     def add(self, event: core.Event) -> None:
         if isinstance(event, core.Frame):
             self._frame = event
             self._bits.update(self._cell_of(event, pulse) for pulse in event.layout.bit_pulses)
-        elif isinstance(event, core.Finding) and event.rule.startswith(("bit-", "phase-")):
+        elif self._frame and isinstance(event, core.Finding) and event.rule in BIT_RULES:
             # A frame's findings come right after it.
             pulse = self._frame.edges.index(event.start) // 2
             self._faulty.add(self._cell_of(self._frame, pulse))
