@@ -1,0 +1,253 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from waves import Wave, bits16, bits24, bits_for, entered, span
+
+# At 1 GHz a time is uncertain by 1 ns, so 1 ns past a limit proves nothing and 2 ns does.
+NS = 0.001
+# In the frames here bit 0 is a 0 and bit 1 is a 1.
+LIMITS = [
+    ("phase-short", "phase-min", 2, -1, lambda t: {"odd": {1: (t, 30)}}),
+    ("phase-short", "phase-min", 2, -1, lambda t: {"odd": {0: (30, t)}}),
+    ("phase-long", "long-phase-max", 360, 1, lambda t: {"long": t}),
+    ("start-short", "start-min", 2, -1, lambda t: {"start": t}),
+    ("start-short", "start-min", 2, -1, lambda t: {"then": t}),
+    ("eos-short", "eos-min", 2, -1, lambda t: {"eos": t, "last": 10}),
+    ("eos-short", "eos-min", 2, -1, lambda t: {"last": t}),
+    ("eos-long", "eos-max", 360, 1, lambda t: {"eos": t, "last": 10}),
+    ("eos-long", "eos-max", 360, 1, lambda t: {"last": t}),
+]
+
+
+@pytest.mark.parametrize(("rule", "name", "limit", "side", "timing"), LIMITS)
+def test_each_limit_met_and_just_broken(rule, name, limit, side, timing):
+    def run(time):
+        # The good frames around it must not make the rules skip the bad one.
+        return entered().frames(21).frames(21, **timing(time)).frames(21).run("tps61165")
+
+    assert run(limit).errors == run(limit + side * NS).errors == set()
+    assert run(limit).margins[name] == pytest.approx((limit / 1e6, limit / 1e6))
+    broken = run(limit + side * 2 * NS)
+    assert (broken.errors, broken.values) == ({rule}, [21] * 3)
+    finding = next(finding for finding in broken.findings if finding.rule == rule)
+    measured = (limit + side * 2 * NS) / 1e6
+    assert (finding.measured, finding.limit) == pytest.approx((measured, limit / 1e6), rel=1e-9)
+    assert (finding.end - finding.start) / 1e9 == finding.measured == broken.margins[name][0]
+
+
+def test_a_fault_is_reported_in_every_frame_that_has_it():
+    result = entered().frames(1, 2, 3, eos=1, start=1).run("tps61165")
+    assert sorted(f.rule for f in result.findings) == ["eos-short"] * 6 + ["start-short"] * 3
+
+
+def test_the_ratio_met_and_just_broken():
+    def run(high):
+        return entered().frames(21, odd={11: (10, high)}).run()
+
+    assert run(20).rules == run(20 - 3 * NS).rules == set()
+    finding = run(20 - 4 * NS).only("bit-ratio")
+    assert (finding.measured, finding.limit) == (1.9996, 2)
+    assert span(finding) == (7560, 7589.996)
+
+
+def test_the_ratio_message_gives_measurement_limit_and_cure():
+    finding = entered().frames(8, odd={12: (10.2, 16)}).run().only("bit-ratio")
+    assert finding.message == (
+        "D3 is low 10.2 µs, high 16 µs (1.57×, needs 2×). Hold it high for 20.4 µs or more."
+    )
+    zero = entered().frames(0, odd={15: (16, 10)}).run().only("bit-ratio")
+    assert zero.message.startswith("D0 is low 16 µs") and "low for 20 µs or more" in zero.message
+
+
+def test_a_slow_bit_is_cured_by_shortening_it():
+    result = entered().frames(8, short=150, long=340, odd={12: (190, 340)}).run()
+    assert result.only("bit-ratio").message.endswith("Hold it low for 170 µs or less.")
+    assert "shorter phase may last 180 µs" in result.only("phase-long").message
+
+
+@pytest.mark.parametrize(("device", "most"), [("tps61165", 180), ("tps62400", 200)])
+def test_the_longest_phases_are_the_chip_s_own(device, most):
+    def run(short, long):
+        return entered().bits(bits_for(device, 3), short=short, long=long).run(device)
+
+    assert run(most, 2 * most).rules == run(most + NS, 2 * most + NS).rules == set()
+    assert run(most, 2 * most).margins["short-phase-max"] == (most / 1e6, most / 1e6)
+    assert run(most + 2 * NS, 2 * most + NS).rules == {"phase-long"}
+    assert run(most, 2 * most + 2 * NS).rules == {"phase-long"}
+
+
+@pytest.mark.parametrize(("device", "most"), [("tps61165", 514), ("tps62400", 522)])
+def test_the_longest_ack(device, most):
+    def run(last):
+        return entered().bits(bits_for(device, 3, rfa=1), last=last).run(device)
+
+    assert run(most + NS).rules == set()
+    assert run(most + 2 * NS).only("ack-long").limit == most / 1e6
+
+
+@pytest.mark.parametrize("timing", [{"short": 1}, {"start": 1}, {"eos": 1}, {"long": 400}])
+@pytest.mark.parametrize("device", ["tps61158", "al3050", "ocp8178", "tps61163a"])
+def test_a_limit_that_no_datasheet_confirms_is_not_enforced(device, timing):
+    result = entered().bits(bits_for(device, 3), **timing).run(device)
+    assert (result.values, result.rules) == ([3], set())
+    assert entered().bits(bits_for(device, 3), long=19).run(device).rules == {"bit-ratio"}
+
+
+def test_auto_takes_the_limits_of_the_address():
+    wave = entered().bits(bits16(3, 0x58), eos=1).bits(bits16(3, 0x4E), eos=400)
+    assert wave.run().rules == set()
+    assert wave.frames(3, eos=400, last=10).run().rules == {"eos-long"}
+
+
+def test_a_missing_ack():
+    finding = entered().bits(bits16(5, rfa=1), last=12).run().only("ack-missing")
+    assert (span(finding), finding.measured, finding.limit) == ((7760, 7772), 12e-6, 100e-6)
+
+
+@pytest.mark.parametrize(
+    ("last", "eos", "fires"), [(48, 10, 1), (49, 10, 0), (57, 30, 1), (58, 30, 0)]
+)
+def test_sampling_cannot_make_an_ack_go_missing(last, eos, fires):
+    result = entered().bits(bits16(5, rfa=1), last=last, eos=eos).run(rate=1e6)
+    assert (result.frames[0].ack, result.errors) == ("nack", {"ack-missing"} if fires else set())
+
+
+def test_the_high_in_which_a_capture_begins_is_no_short_start():
+    assert Wave().high(1).frames(21).run().rules == set()
+    assert Wave().low(5000).high(1).frames(21).run().rules == {"start-short", "frame-ignored"}
+
+
+def test_a_stretched_bit():
+    def run(**odd):
+        return entered().frames(21, odd={int(n[1:]): times for n, times in odd.items()}).run()
+
+    assert run(b1=(10, 110 + 4 * NS)).rules == set()
+    finding = run(b1=(10, 110 + 5 * NS)).only("stretched")
+    assert (finding.measured, finding.limit) == pytest.approx((120.005e-6, 120e-6))
+    assert (span(finding), finding.message[:3]) == ((7140, 7260.005), "DA6")
+    assert len(run(b1=(10, 200), b4=(200, 10)).findings) == 2
+    assert run(b1=(10, 200), b4=(200, 10), b5=(200, 10)).rules == set()
+
+
+def test_coarse_sampling_is_reported_once_with_a_rate_that_would_do():
+    assert entered().frames(1, 2, short=4).run(rate=1e6).rules == set()
+    finding = entered().frames(1, 2, short=3).run(rate=1e6).only("resolution")
+    assert (finding.measured, finding.limit) == (3, 4)
+    assert finding.message.endswith("Capture at 2 MHz or more.")
+    fine_ticks = entered().frames(1, short=2).run(samplerate=1e6)
+    assert fine_ticks.only("resolution").message.endswith("Capture at 4 MHz or more.")
+
+
+@pytest.mark.parametrize(
+    ("address", "cause"),
+    [
+        (0x4E, "bits are reversed. Send the address and the data MSB first"),
+        (0x58, "belongs to the TPS61158/AL3050"),
+        (72, "which is decimal 72"),
+        (0x39, "shifted by one bit"),
+        (0xE4, "shifted by one bit"),
+        (0x8D, "every bit flipped"),
+        (0x73, "answers only to 0x72"),
+    ],
+)
+def test_a_wrong_address_names_its_likely_cause(address, cause):
+    result = entered().bits(bits16(5, address, register=1)).run("tps61165")
+    finding = result.only("address")
+    assert cause in finding.message
+    assert (finding.measured, finding.limit, span(finding)) == (address, 0x72, (7100, 7420))
+    assert (result.rules, result.frames[0].taken) == ({"address"}, False)
+
+
+def test_a_frame_of_the_other_kind_has_the_wrong_address():
+    assert "TPS61162/3" in entered().bits(bits24(5)).run("tps61165").only("address").message
+    reversed_word = entered().bits(bits24(5, address=0xF1)).run("tps61163")
+    assert "LSB first" in reversed_word.only("address").message
+
+
+@pytest.mark.parametrize("register", range(4))
+def test_registers(register):
+    one = entered().bits(bits16(5, register=register)).run("tps61165")
+    assert (one.frames[0].register, one.rules) == (
+        register,
+        {"reserved-bits"} if register else set(),
+    )
+    three = entered().bits(bits16(5, 0x4E, register=register)).run("tps62400")
+    assert [(f.measured, f.limit, span(f)) for f in three.findings] == [(3, 2, (7480, 7560))] * (
+        register == 3
+    )
+
+
+@pytest.mark.parametrize("bit", [9, 11, 12, 13, 14, 15])
+def test_each_reserved_bit(bit):
+    result = entered().bits(bits24(5, reserved=1 << bit)).run()
+    finding = result.only("reserved-bits")
+    assert (result.values, finding.measured, finding.limit) == ([5], 1 << bit, 0)
+    assert span(finding) == (7100 + 40 * bit, 7140 + 40 * bit)
+
+
+@pytest.mark.parametrize(
+    ("bits", "count", "due", "hint"),
+    [
+        (bits16(21)[:-1], 15, 16, "no falling edge closes the last one"),
+        (bits16(21)[:12], 11, 16, "3 of 8 data bits"),
+        (bits16(21)[:8], 8, 16, "0 of 8 data bits"),
+        (bits16(21) + "1", 17, 16, "has 17 bits"),
+        (bits16(21)[1:], 15, 16, "one bit short"),
+        (bits24(21)[:20], 20, 24, "has 20 bits"),
+        (bits24(21) + "01", 26, 24, "has 26 bits"),
+        ("0" * 4, 4, 24, "has 4 bits"),
+    ],
+)
+def test_too_few_or_too_many_bits(bits, count, due, hint):
+    good = bits16(3) if due == 16 else bits24(3)
+    result = entered().bits(good).bits(bits).bits(good).run()
+    finding = result.only("frame-incomplete")
+    assert (result.values, result.rules) == ([3, 3], {"frame-incomplete"})
+    assert (finding.measured, finding.limit) == (count, due)
+    assert hint in finding.message
+    assert span(finding) == (span(result.frames[0])[1] + 1500, span(result.frames[1])[0] - 1500)
+
+
+def test_a_short_data_byte_far_from_its_address_is_one_fault():
+    assert entered().bits(bits16(21)[:-2], start=5000).run().only("frame-incomplete").measured == 14
+
+
+def test_a_shutdown_inside_a_frame():
+    result = entered().bits(bits16(21)[:12], last=4000).run()
+    assert "shut the chip down" in result.only("frame-incomplete").message
+    assert result.modes == ["shutdown", "easyscale", "shutdown", "pwm"]
+
+
+def test_a_stranger_s_broken_frame_needs_a_known_address():
+    assert Wave().high(3000).bits(bits16(21)[:12]).run().rules == {"frame-incomplete"}
+    assert Wave().high(3000).bits(bits16(21, 0x55)[:12]).run().rules == set()
+
+
+@pytest.mark.parametrize("other", [{"bits": "0" * 12, "short": 3, "long": 60}, {"bits": "010"}])
+def test_a_second_job_of_the_pin_is_no_broken_frame(other):
+    assert entered().frames(1).bits(**other).frames(2).run("tps61165").rules == set()
+
+
+FAULTS = {
+    "bit-ratio": lambda short: {"short": short, "long": 1.5 * short},
+    "phase-short": lambda short: {"short": 1.2},
+    "phase-long": lambda short: {"long": 420},
+    "start-short": lambda short: {"then": 1},
+    "eos-short": lambda short: {"last": 1},
+    "eos-long": lambda short: {"last": 600},
+}
+
+
+@given(
+    st.sampled_from(sorted(FAULTS)),
+    st.sampled_from(["tps61161", "tps61163", "tps61170"]),
+    st.integers(0, 31),
+    st.floats(3, 100),
+    st.floats(12e6, 1e9),
+)
+def test_each_injected_fault_fires_its_own_rule(rule, device, value, short, rate):
+    bits, timing = bits_for(device, value), {"short": short, "long": 3 * short}
+    wave = entered().bits(bits, **timing | FAULTS[rule](short)).bits(bits, **timing)
+    result = wave.run(device, rate)
+    assert (result.values, result.rules) == ([value] * 2, {rule})

@@ -1,0 +1,107 @@
+import gc
+import types
+from itertools import accumulate
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from easyscale.analyzer import Analyzer
+from easyscale.clock import Clock
+from easyscale.events import Frame, Onset
+from waves import Wave, entered, messy_waves, summary
+
+RATE = 1e7
+
+
+def start(wave, pin=None):
+    level = pin.phases[0][0] if pin else None
+    return Analyzer(Clock(RATE), 0, wave.phases[0][0], pwm_level=level)
+
+
+@given(messy_waves(), st.none() | messy_waves(), st.data())
+def test_events_do_not_depend_on_batching(wave, pin, data):
+    edges, end = wave.edges(RATE), wave.changes(RATE)[-1][0]
+    pin_edges = pin.edges(RATE) if pin else []
+    stops = data.draw(st.sets(st.integers(0, end) | st.sampled_from([*edges, end])))
+    analyzer, events, before = start(wave, pin), [], -1
+    for now in sorted({*stops, end}):
+        settled = analyzer.settled
+        due = [[edge for edge in line if before < edge <= now] for line in (edges, pin_edges)]
+        found = analyzer.feed(due[0], now, due[1])
+        assert all(settled <= event.start <= event.end for event in found)
+        events, before = events + found, now
+    assert summary(events + analyzer.finish(end)) == summary(wave.run(rate=RATE, pin=pin).events)
+
+
+@given(messy_waves())
+def test_nothing_is_decided_before_the_deadline(wave):
+    analyzer, now = start(wave), 0
+    analyzer.feed([], now)
+    for edge in wave.edges(RATE):
+        while (deadline := analyzer.deadline) and deadline < edge:
+            assert deadline > now
+            assert analyzer.feed([], deadline - 1) == []
+            analyzer.feed([], now := deadline)
+        assert analyzer.feed([], edge - 1) == []
+        analyzer.feed([edge], now := edge)
+
+
+def first_seen(wave, kind):
+    """Microseconds after the last edge, going by deadlines alone."""
+    analyzer, edges = start(wave), wave.edges(RATE)
+    now = edges[-1]
+    events = analyzer.feed(edges, now)
+    while not any(isinstance(event, kind) and event.start > 0 for event in events):
+        now = analyzer.deadline
+        events = analyzer.feed([], now)
+    return (now - edges[-1]) / 10
+
+
+def test_a_frame_is_reported_once_a_pause_follows():
+    assert first_seen(entered().frames(21), Frame) == 60.1
+
+
+def test_a_shutdown_is_announced_before_it_ends():
+    assert first_seen(entered().low(9000), Onset) == 2499.9
+
+
+@given(st.lists(st.integers(0, 10**5) | st.integers(0, 12)), st.floats(1, 1e15), st.integers(0, 1))
+def test_arbitrary_edges_never_raise(widths, rate, level):
+    edges = list(accumulate(widths))
+    end = sum(widths) + 1
+    analyzer = Analyzer(Clock(rate), 0, level, pwm_level=level)
+    events = analyzer.feed(edges, end, edges[::3]) + analyzer.finish(end)
+    assert all(0 <= start <= stop <= end for _, start, stop, *_ in summary(events))
+
+
+def size_of(analyzer):
+    """The items in everything that it holds, leaving out code and the bounded caches."""
+    seen, pending, size = set(), [analyzer], 0
+    while pending:
+        item = pending.pop()
+        if id(item) not in seen and not callable(item) and not isinstance(item, types.ModuleType):
+            seen.add(id(item))
+            size += 1 + (len(item) if hasattr(item, "__len__") else 0)
+            pending += gc.get_referents(item)
+    return size
+
+
+@given(messy_waves())
+def test_the_state_does_not_grow(wave):
+    analyzer, edges = start(wave, Wave().high(1)), wave.edges(RATE)
+    length = wave.changes(RATE)[-1][0]
+    fresh = size_of(analyzer)
+    for turn in range(60):
+        shifted = [turn * length + edge for edge in edges]
+        analyzer.feed(shifted, (turn + 1) * length, shifted)
+    assert size_of(analyzer) < fresh + 4000
+
+
+@pytest.mark.parametrize("period", [0.4, 40, 6000])
+def test_endless_pwm_leaves_no_history(period):
+    wave = Wave().low(5000).pwm(period, 0.5, 5000)
+    analyzer, edges = start(wave), wave.edges(RATE)
+    fresh = size_of(analyzer)
+    analyzer.feed(edges, edges[-1])
+    assert size_of(analyzer) < fresh + 1000

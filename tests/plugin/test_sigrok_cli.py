@@ -1,0 +1,143 @@
+import ast
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+import easyscale_tools
+import writers
+from waves import Wave, bits16, bits24, entered
+
+CAPTURES = Path(__file__).parents[2] / "captures"
+EXPECTED = json.loads((CAPTURES / "expected.json").read_text())
+RATE = writers.RATE
+
+
+@pytest.fixture
+def annotations(sigrok):
+    def run(path, shown, options=""):
+        words = ["-i", path, "-P", f"easyscale:ctrl=ctrl{options}", "-A", f"easyscale={shown}"]
+        text = sigrok(*words, "--protocol-decoder-samplenum").stdout
+        rows = re.findall(r"^(\d+)-(\d+) easyscale-1: (.*)$", text, re.MULTILINE)
+        return [(int(start), int(end), label) for start, end, label in rows]
+
+    return run
+
+
+@pytest.fixture
+def texts(annotations, save):
+    def run(wave, shown, options=""):
+        path = save(writers.sr(wave.changes(RATE)), "capture.sr")
+        return [text for _, _, text in annotations(path, shown, options)]
+
+    return run
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_the_plugin_agrees_with_the_command(name, sigrok, annotations, tmp_path):
+    path, device = tmp_path / "capture.sr", EXPECTED[name]["device"]
+    sigrok("-I", "vcd:downsample=100", "-i", CAPTURES / f"{name}.vcd", "-o", path)
+    due = []
+    for event in easyscale_tools.decode(path, device=device):
+        samples = round(event.start * 1e7), round(event.end * 1e7)
+        if isinstance(event, easyscale_tools.Frame):
+            due.append((*samples, str(event.value)))
+        elif isinstance(event, easyscale_tools.Finding):
+            due.append((*samples, f"{event.rule}: {event.message}"))
+    shown = annotations(path, "commands:findings", f":device={device}")
+    found = [(a, b, re.sub(r"^[A-Z].*step (\d+).*", r"\1", text)) for a, b, text in shown]
+    assert sorted(found) == sorted(due)
+    assert due or name == "good-pwm"
+
+
+def test_every_row_of_a_frame(texts):
+    wave = entered().bits(bits16(21, rfa=1), last=400)
+    assert texts(wave, "bits") == [
+        "Start",
+        *"01110010",
+        "End of stream",
+        "Start",
+        *"10010101",
+        "End of stream",
+    ]
+    assert texts(wave, "address:rfa:register:value:ack") == [
+        "Address: 0x72",
+        "Request ACK: 1",
+        "Register: 0",
+        "Value: 21",
+        "ACK",
+    ]
+    assert texts(wave, "commands", ":device=TPS61165:rset=0R57") == [
+        "TPS61165: step 21, 92 mV, 161 mA (46 %), ACK"
+    ]
+    assert texts(wave, "modes") == ["Shutdown", "Entry: EasyScale mode"]
+
+
+def test_the_fields_of_a_24_bit_frame(texts):
+    wave = Wave().high(900).bits(bits24(300, rfa=1, reserved=1 << 9))
+    assert texts(wave, "fields") == [
+        "Value: 300",
+        "Reserved: not 0",
+        "Request ACK: 1",
+        "Reserved: 0",
+        "Address: 0x8F",
+        "NACK",
+    ]
+
+
+def test_pwm_that_runs_to_the_end_shows(texts):
+    wave = Wave().low(3000).pwm(40, 0.25, 100)
+    assert texts(wave, "onset") == ["Low for 2.5 ms", "PWM: 25 kHz, 25 %"]
+    assert texts(wave, "modes") == ["Shutdown", "No entry: PWM mode", "PWM: 25 kHz, 25 %"]
+
+
+def test_polarity_and_glitch(texts):
+    wave = entered().low(1).high(900).frames(21)
+    assert [text[:7] for text in texts(wave, "warning", ":glitch=2us")] == ["glitch:"]
+    wave.phases = [(1 - level, time) for level, time in wave.phases]
+    assert texts(wave, "value") == []
+    assert texts(wave, "value:findings", ":polarity=inverted") == ["Value: 21"]
+
+
+def test_the_pwm_pin(annotations, save):
+    ctrl = entered().bits(bits24(1), then=30000).bits(bits24(2))
+    pin = Wave().high(9000).low(25000).high(ctrl.length - 34000)
+    both = writers.samples(ctrl.changes(1e6)) | writers.samples(pin.changes(1e6)) << 1
+    metadata = "[device 1]\ncapturefile=logic-1\ntotal probes=2\nsamplerate=1 MHz\nunitsize=1\n"
+    members = {"version": "2", "metadata": metadata + "probe1=ctrl\nprobe2=pwm\n"}
+    path = save(writers.archive(members | {"logic-1-1": both.tobytes()}), "two.sr")
+    assert [text[:14] for *_, text in annotations(path, "error", ":pwm=pwm")] == ["frame-ignored:"]
+    assert annotations(path, "error") == []
+
+
+@pytest.mark.parametrize("option", ["device=tps1", "polarity=up", "glitch=5", "rset=-1"])
+def test_a_bad_option_is_named(sigrok, option):
+    done = sigrok(
+        "-i", CAPTURES / "good-16-bit.sr", "-P", f"easyscale:ctrl=ctrl:{option}", clean=False
+    )
+    assert done.returncode == 1
+    assert f"Option {option.partition('=')[0]}: " in done.stderr
+
+
+def test_a_missing_sample_rate_is_named(sigrok, save):
+    done = sigrok("-I", "binary", "-i", save(b"\0\1" * 9), "-P", "easyscale:ctrl=0", clean=False)
+    assert "Cannot decode without a sample rate" in done.stderr
+
+
+def test_the_host_lists_it_without_complaint(sigrok):
+    assert "Texas Instruments EasyScale" in sigrok("-L").stdout
+    assert "Connect 'ctrl'" in sigrok("-P", "easyscale", "--show").stdout
+
+
+def test_a_decoder_stacks_on_it(sigrok, save, root, tmp_path):
+    folder = shutil.copytree(Path(__file__).with_name("stacked"), tmp_path / "decoders")
+    shutil.copytree(root / "decoders/easyscale", folder / "easyscale")
+    path = save(writers.sr(entered().bits(bits16(21, rfa=1), last=400).changes(RATE)), "a.sr")
+    done = sigrok(
+        "-i", path, "-P", "easyscale:ctrl=ctrl,brightness", "-A", "brightness", decoders=folder
+    )
+    fields = {"variant": 16, "address": 0x72, "register": 0, "value": 21, "rfa": True, "ack": "ack"}
+    packet = ast.literal_eval(done.stdout.removeprefix("brightness-1: "))
+    assert packet == ["FRAME", fields | {"taken": True}]

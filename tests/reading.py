@@ -1,0 +1,37 @@
+"""Read one signal out of a file's content."""
+
+import tempfile
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from easyscale_tools import CaptureError
+from easyscale_tools.opening import Listener, analysed
+from easyscale_tools.settings import Settings
+
+
+def edges_of(content, signal=None, name="capture", **settings):
+    read = SimpleNamespace(edges=[], notices=[])
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, name)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        listener = Listener(read.notices.append)
+        with analysed(str(path), Settings(signal, **settings), listener) as analysis:
+            for batch in analysis.batches():
+                read.edges += [analysis.capture.seconds(int(t)) for t in batch.edges.get(0, ())]
+            read.first_level, read.name = batch.lines[0].first_level, analysis.signal.name
+            read.samplerate = analysis.capture.samplerate
+    return read
+
+
+def microseconds(content, signal=None, **settings):
+    return [round(time * 1e6, 6) for time in edges_of(content, signal, **settings).edges]
+
+
+def refusal(content, signal=None, **settings):
+    with pytest.raises(CaptureError) as caught:
+        edges_of(content, signal, **settings)
+    message = str(caught.value)
+    assert "capture: " in message and message.isprintable() and len(message) < 2000
+    return message

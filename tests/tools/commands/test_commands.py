@@ -1,0 +1,169 @@
+import json
+
+import pytest
+
+import writers
+from easyscale import __version__
+from easyscale.devices import DEVICE_NAMES
+from easyscale.rules import RULE_NAMES
+from waves import Wave, bits16, entered
+
+GOOD = writers.vcd(entered().bits(bits16(21, rfa=1), last=400).frames(4).changes(4e6))
+FAULTY = writers.vcd(entered().frames(21, long=15).changes(4e6))
+
+
+def objects(done):
+    return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def test_decode_prints_an_aligned_table(easyscale, save):
+    done = easyscale("decode", save(GOOD).name, "--device", "TPS61165", "--rset", "4R7")
+    assert done.stdout.splitlines() == [
+        "     0.000 ms  mode     shutdown for 5 ms",
+        "     5.000 ms  mode     EasyScale, entered in 600 µs",
+        "     7.100 ms  frame    0x72  value  21  92 mV, 19.6 mA (46 %)       ACK",
+        "     9.660 ms  frame    0x72  value   4  14 mV, 2.98 mA (7 %)",
+    ]
+    assert done.stderr == "capture: using signal top.ctrl, the only one\n"
+
+
+def test_decode_sums_up_a_fault_in_every_bit_and_exits_with_0(easyscale, save):
+    lines = easyscale("decode", save(FAULTY)).stdout.splitlines()
+    assert "error    bit-ratio  DA7 is low 15 µs" in lines[-2]
+    assert lines[-1].endswith("in this frame: bit-ratio 15 more")
+
+
+def test_decode_options(easyscale, save):
+    wave = entered().low(1).high(900).frames(21)
+    wave.phases = [(1 - level, time) for level, time in wave.phases]
+    path = save(writers.vcd(wave.changes(4e6)))
+    assert "no frames" in easyscale("decode", path).stderr
+    events = objects(easyscale("decode", path, "--invert", "--glitch", "2us", "--format", "json"))
+    assert [event.get("rule") or event.get("value") for event in events[2:]] == ["glitch", 21]
+
+
+def test_check_prints_verdict_findings_and_margins(easyscale, save):
+    text = easyscale("check", save(FAULTY).name, status=1).stdout
+    assert text.startswith("FAIL  capture, signal top.ctrl\n")
+    assert "error  bit-ratio  16 times, first at 7.100 ms" in text
+    assert "1.5×  min 2×" in text and "-25 %" in text
+    assert len(text.splitlines()) < 24
+
+
+def test_one_unusable_file_does_not_stop_the_others(easyscale, save):
+    save(GOOD, "good"), save(FAULTY, "faulty")
+    done = easyscale("check", "good", "missing", "faulty", "--format", "json", status=2)
+    assert [(one["file"], one["verdict"]) for one in objects(done)] == [
+        ("good", "pass"),
+        ("faulty", "fail"),
+    ]
+    assert "error: missing: it cannot be opened" in done.stderr
+
+
+def test_check_options(easyscale, save):
+    easyscale("check", save(GOOD), "--expect", "0x15, 4", "--strict")
+    easyscale("check", save(GOOD), "--expect", "PWM", status=1)
+    easyscale("check", save(FAULTY), "--ignore", "glitch,Bit-Ratio")
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("check x --expect a,b", "like 21,31"),
+        ("check x --ignore ratio", "no rule 'ratio'"),
+        ("decode x --glitch 5", "like 500ns"),
+        ("decode x --rset 0", "over 0"),
+        ("decode x --device tps1", "tps61165"),
+        ("decode .", "folder"),
+        ("encode 32", "0 to 31"),
+        ("encode 5 --bit-rate 50M -o x.sr", "shorter than a sample"),
+        ("encode 5 -o nowhere/x.vcd", "nowhere/x.vcd: cannot write it"),
+    ],
+)
+def test_bad_usage(easyscale, words, cause):
+    assert cause in easyscale(*words.split(), status=2).stderr
+
+
+def test_signals(easyscale, save):
+    path = save(writers.sr(entered().frames(21).changes(4e6)))
+    assert objects(easyscale("signals", path, "--format", "json")) == [
+        {"name": "idle", "edges": 0, "first": None, "last": None, "easyscale": False},
+        {"name": "ctrl", "edges": 39, "first": 5e-3, "last": 7.77e-3, "easyscale": True},
+    ]
+    assert "ctrl       39  5.000 ms  7.770 ms  yes" in easyscale("signals", path).stdout
+
+
+@pytest.mark.parametrize("name", ["x.vcd", "x.sr", "x.csv"])
+def test_what_encode_writes_passes_a_strict_check(easyscale, name):
+    easyscale("encode", 300, 26, "--device", "tps61163", "--ack", "--bit-rate", "50k", "-o", name)
+    easyscale("check", name, "--device", "tps61163", "--expect", "300,26", "--strict")
+
+
+def test_sigrok_opens_what_encode_writes(easyscale, sigrok, tmp_path):
+    easyscale("encode", 21, "--rfa", "-o", "x.sr")
+    done = sigrok(
+        "-i", tmp_path / "x.sr", "-P", "easyscale:ctrl=ctrl", "-A", "easyscale=value:nack"
+    )
+    assert done.stdout == "easyscale-1: Value: 21\neasyscale-1: NACK\n"
+
+
+def test_rules_and_devices_list_the_core_s_tables(easyscale):
+    rules, devices = easyscale("rules").stdout, easyscale("devices").stdout
+    assert all(f"\n{name} (" in f"\n{rules}" for name in RULE_NAMES)
+    assert all(f"\n{name} " in devices for name in DEVICE_NAMES[1:])
+    one = easyscale("devices", "TPS61170").stdout
+    assert "1155 1229" in one and "514 µs" in one and "tps61165" not in one
+
+
+def test_version_and_help(easyscale):
+    assert easyscale("--version").stdout == f"easyscale {__version__}\n"
+    for command in ("", "check", "decode", "devices", "encode", "install", "rules", "signals"):
+        assert f"\n    easyscale {command}" in easyscale(*command.split(), "-h").stdout
+
+
+@pytest.mark.parametrize(
+    ("typed", "offer"),
+    [("ch", "check"), ("check --device al", "al3050"), ("check --ignore zer", "zero-step")],
+)
+def test_shell_completion(easyscale, typed, offer):
+    words = {"COMP_WORDS": f"easyscale {typed}", "COMP_CWORD": str(len(typed.split()))}
+    assert offer in easyscale(env={"_EASYSCALE_COMPLETE": "bash_complete", **words}).stdout
+
+
+def test_a_console_without_the_micro_sign(easyscale, save):
+    done = easyscale("check", save(FAULTY, "背光"), status=1, env={"PYTHONIOENCODING": "ascii"})
+    assert "15 us, high 10 us (1.5x" in done.stdout
+
+
+@pytest.mark.parametrize(("words", "unwanted"), [("--help", "numpy"), ("check capture", "jinja2")])
+def test_heavy_libraries_load_only_when_needed(easyscale, save, words, unwanted):
+    save(GOOD)
+    imports = easyscale(*words.split(), env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+    loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
+    assert "click" in loaded and not loaded & {unwanted, "rich", "sigrokdecode"}
+
+
+@pytest.mark.parametrize("command", ["decode", "check", "signals"])
+def test_a_failure_leaves_the_old_output_whole(easyscale, save, tmp_path, command):
+    old = save("old", "result")
+    easyscale(command, save(GOOD + b"#5 0!\n#6\n"), "-o", old, status=2)
+    assert old.read_text() == "old"
+    assert {path.name for path in tmp_path.iterdir()} == {"result", "capture"}
+
+
+def test_an_output_keeps_its_mode_and_its_link_and_spares_the_capture(easyscale, save, tmp_path):
+    capture, real = save(GOOD), save("old", "real")
+    real.chmod(0o600)
+    (tmp_path / "link.json").symlink_to(real)
+    easyscale("check", capture, "-o", "link.json")
+    assert (json.loads(real.read_text())["frames"], real.stat().st_mode & 0o777) == (2, 0o600)
+    assert "overwrite the capture" in easyscale("decode", capture, "-o", capture, status=2).stderr
+
+
+def test_a_full_disk_is_one_message(easyscale, save):
+    assert "No space left" in easyscale("decode", save(GOOD), "-o", "/dev/full", status=2).stderr
+
+
+def test_a_still_line_fails(easyscale, save):
+    done = easyscale("check", save(writers.vcd(Wave().high(900).changes(4e6))), status=1)
+    assert "the line stays high" in done.stdout

@@ -1,0 +1,95 @@
+"""Pipes, terminals and signals, with the real command."""
+
+import json
+import os
+import pty
+import select
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+import writers
+from waves import entered
+
+EASYSCALE = Path(sys.executable).with_name("easyscale")
+WAVE = entered(shutdown=2600).frames(21, 4, 9).changes(writers.RATE)
+PATIENCE = 60
+
+
+@contextmanager
+def running(*words, env=None, **streams):
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE) | streams
+    plain = {k: v for k, v in os.environ.items() if k not in ("PYTHONUNBUFFERED", "NO_COLOR")}
+    with subprocess.Popen(
+        [EASYSCALE, *words],
+        env=plain | {"TERM": "xterm"} | (env or {}),
+        bufsize=0,
+        # A test run in the background would hand down an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        **pipes,
+    ) as child:
+        try:
+            yield child
+        finally:
+            child.kill()
+
+
+def read_until(descriptor, text, meanwhile=lambda: None):
+    seen = b""
+    for _ in range(PATIENCE * 10):
+        if select.select([descriptor], [], [], 0.1)[0]:
+            seen += os.read(descriptor, 1 << 16)
+        if text in seen:
+            return seen
+        meanwhile()
+    pytest.fail(f"no {text} in {seen}")
+
+
+@pytest.mark.parametrize("write", writers.LOGIC + writers.ANALOG)
+def test_every_format_on_standard_input(easyscale, write):
+    done = easyscale("check", "-", "--format", "json", input=write(WAVE), encoding=None)
+    assert json.loads(done.stdout)["frames"] == 3
+
+
+def test_an_html_report_from_standard_input(easyscale):
+    content = writers.vcd(entered().frames(21, long=15).changes(writers.RATE))
+    done = easyscale("decode", "-", "--format", "html", input=content, encoding=None)
+    assert b">15 &#181;s</text>" in done.stdout
+
+
+@pytest.mark.parametrize("write", [writers.vcd, writers.logic_csv])
+def test_frames_appear_while_the_pipe_is_open_and_ctrl_c_is_quiet(write):
+    with running("decode", "-") as child:
+        child.stdin.write(write(WAVE))
+        read_until(child.stdout.fileno(), b"value   9")
+        child.send_signal(signal.SIGINT)
+        assert child.wait(PATIENCE) == 130
+        assert child.stderr.read().count(b"\n") == 1
+
+
+def test_a_closed_pipe_is_quiet(save):
+    path = save(writers.vcd(entered().frames(*[21] * 3000).changes(writers.RATE)))
+    with running("decode", path, "--signal", "ctrl") as child:
+        child.stdout.read(1)
+        child.stdout.close()
+        assert (child.wait(PATIENCE), child.stderr.read()) == (141, b"")
+
+
+def test_long_work_shows_progress_on_a_terminal():
+    ours, theirs = pty.openpty()
+    with running("check", "-", stderr=theirs) as child:
+        child.stdin.write(writers.vcd(WAVE))
+        read_until(ours, b"standard input \x1b", lambda: child.stdin.write(b"\n"))
+        child.stdin.close()
+        assert child.stdout.read().startswith(b"PASS")
+
+
+@pytest.mark.parametrize(("no_color", "is_coloured"), [("", True), ("1", False)])
+def test_colour_on_a_terminal_unless_it_is_declined(save, no_color, is_coloured):
+    ours, theirs = pty.openpty()
+    with running("check", save(writers.vcd(WAVE)), stdout=theirs, env={"NO_COLOR": no_color}):
+        assert (b"\x1b[32m" in read_until(ours, b"Margins")) == is_coloured

@@ -1,0 +1,136 @@
+import csv
+import json
+import os
+import random
+import re
+import subprocess
+from html import unescape
+from xml.etree import ElementTree
+
+import pytest
+
+import writers
+from easyscale.rules import RULE_NAMES
+from waves import Wave, bits16, entered
+
+FAULTY = entered().frames(21, odd={3: (10, 15)}).low(0.25).high(900).frames(4)
+HOSTILE = '=1+1<script>document.title="x"</script>&\x9b2J\u202e'
+
+# The page forbids scripts, so it is measured from a page around it.
+PROBE = """<iframe src="report.html" width="1000" onload="
+const page = this.contentDocument, box = e => e.getBoundingClientRect();
+const facts = {
+  text: page.body.innerText,
+  scripts: page.scripts.length,
+  loaded: this.contentWindow.performance.getEntriesByType('resource').length,
+  overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+  charts: [...page.querySelectorAll('svg')].map(e => [e.classList[0], box(e).height > 50]),
+  marks: [...page.querySelectorAll('.mark')].map(e => box(e).width / box(e.ownerSVGElement).width),
+  dots: [...page.querySelectorAll('.dots')].map(e =>
+    [...e.getAttribute('d').matchAll(/M(\\d+) (\\d+)/g)].map(m =>
+      [...page.querySelectorAll('.legal')].some(p => p.isPointInFill(new DOMPoint(m[1], m[2]))))),
+};
+document.body.textContent = JSON.stringify(facts)"></iframe>"""
+
+
+def vcd(wave, name="ctrl"):
+    return writers.vcd(wave.changes(writers.RATE)).replace(b" ctrl ", f" {name} ".encode())
+
+
+@pytest.fixture
+def in_browser(needs, tmp_path):
+    def load():
+        (tmp_path / "probe.html").write_text(PROBE)
+        flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync"
+        flags += " --disable-background-networking --disable-component-update"
+        flags += " --allow-file-access-from-files --dump-dom"
+        flags += " --no-sandbox" if os.geteuid() == 0 else ""
+        command = [needs("chromium"), *flags.split(), f"--user-data-dir={tmp_path / 'profile'}"]
+        done = subprocess.run(
+            [*command, (tmp_path / "probe.html").as_uri()],
+            capture_output=True,
+            text=True,
+            timeout=120,
+        )
+        return json.loads(unescape(re.search(r"<body>(.*)</body>", done.stdout, re.DOTALL)[1]))
+
+    return load
+
+
+def test_the_html_report_in_a_browser(easyscale, save, in_browser):
+    easyscale("check", save(vcd(FAULTY, HOSTILE), "<b>.vcd"), "-o", "report.html", status=1)
+    page = in_browser()
+    assert (page["scripts"], page["loaded"], page["overflow"]) == (0, 0, 0)
+    assert page["charts"] == [
+        [kind, True] for kind in ("timeline", "waveform", "waveform", "widths")
+    ]
+    for text in (
+        "FAIL",
+        "<b>.vcd",
+        "<script>",
+        "bit-ratio",
+        "DA4 is low 10 µs, high 15 µs",
+        "46 %",
+    ):
+        assert text in page["text"]
+    assert page["marks"][0] == pytest.approx(1 / 7, abs=0.01)
+    assert page["dots"] == [[True, True], [False]]
+
+
+def test_the_html_report_stays_small(easyscale, save, tmp_path):
+    wave, draw = Wave(), random.Random(1)
+    for n in range(4000):
+        if n % 3 == 0:
+            wave.entry(delay=draw.choice([20, 200]))
+        odd = {place: (draw.uniform(1, 700), draw.uniform(1, 700)) for place in (9, 13)}
+        short = draw.uniform(1, 190)
+        wave.bits(
+            bits16(n % 32, rfa=n % 2), short=short, long=short * draw.uniform(1.2, 3), odd=odd
+        )
+    easyscale("check", save(vcd(wave, "n" * 3_000_000)), "-o", "report.html", status=1)
+    page = (tmp_path / "report.html").read_text()
+    assert len(page) < 1_000_000 and "The first 1000 of" in page
+
+
+def test_one_html_report_for_several_files(easyscale, save, tmp_path):
+    save(vcd(FAULTY), "a"), save(vcd(Wave().pwm(40, 0.5, 99)), "b"), save(writers.VCD_HEAD, "c")
+    easyscale("check", "a", "b", "c", "missing", "-o", "report.html", status=2)
+    page = (tmp_path / "report.html").read_text()
+    assert page.count("<section>") == 3 and "missing: it cannot be opened" in page
+
+
+@pytest.mark.parametrize(
+    ("flags", "failures"), [([], ["bit-ratio"]), (["--strict"], ["bit-ratio", "glitch"])]
+)
+def test_junit(easyscale, save, flags, failures):
+    name = save(vcd(FAULTY, HOSTILE), '"&\x1b.vcd').name
+    done = easyscale(
+        "check", name, "missing", "--format", "junit", "--ignore", "restart", *flags, status=2
+    )
+    suites = ElementTree.fromstring(done.stdout)
+    assert [case.get("name") for case in suites.findall(".//failure/..")] == failures
+    counts = [int(suites.get(key)) for key in ("tests", "failures", "errors", "skipped")]
+    assert counts == [len(RULE_NAMES) + 1, len(failures), 1, 1]
+    assert suites[0].get("name") == '"&\\x1b.vcd'
+
+
+def test_csv_holds_what_json_does_and_no_text_from_the_file(easyscale, save):
+    path = save(vcd(FAULTY, HOSTILE))
+    text = easyscale("decode", path, "--format", "csv").stdout
+    events = map(json.loads, easyscale("decode", path, "--format", "json").stdout.splitlines())
+    for row, event in zip(csv.DictReader(text.splitlines()), events, strict=True):
+        assert (row["type"], float(row["start"])) == (event["type"], event["start"])
+        assert row["value"] == str(event.get("value", "")) and event.keys() <= row.keys()
+    assert text.isascii() and "=1+1" not in text
+
+
+@pytest.mark.parametrize(
+    "words", ["check", "signals", "decode", "check --signal none", "check --format json"]
+)
+def test_no_terminal_escape_gets_through(easyscale, save, words):
+    content = writers.logic_csv(entered().frames(1).changes(4e6)).replace(
+        b"ctrl", b"\x1b[2J\xc2\x9b"
+    )
+    done = easyscale(*words.split(), save(content, "\x1b]0;x\a"), status=2 * ("none" in words))
+    assert "[2J" in done.stdout + done.stderr
+    assert (done.stdout + done.stderr).replace("\n", "").isprintable()

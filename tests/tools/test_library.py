@@ -1,0 +1,161 @@
+import subprocess
+import sys
+
+import pytest
+
+import writers
+from easyscale_tools import CaptureError, Finding, Frame, check, decode, encode
+from easyscale_tools.readers.vcd_header import load_vcdvcd
+from waves import Wave, bits16, bits24, entered
+
+
+def pairs(wave):
+    return [(tick / 1e9, level) for tick, level in wave.changes()]
+
+
+def values(events):
+    return [event.value for event in events if isinstance(event, Frame)]
+
+
+def test_encoded_values_decode():
+    (*_, frame) = decode(encode([21], ack=True), device="tps61165", rset=0.5)
+    assert (frame.value, frame.ack, frame.millivolts, frame.milliamps) == (21, "ack", 92, 184)
+    assert check(encode([1, 511], device="tps61163"), expect=[1, 511]).verdict == "pass"
+
+
+def test_pairs_in_other_units_and_with_text_levels():
+    changes = [(tick - 5000, "0z"[level]) for tick, level in entered().frames(9).changes(1e6)]
+    (*_, frame) = decode(iter([(-6000, "x"), *changes]), timescale=1e-6)
+    assert (frame.value, frame.start) == (9, 2.1e-3)
+
+
+def test_a_vcdvcd_signal(root):
+    dump = load_vcdvcd().VCDVCD(str(root / "captures/good-24-bit.vcd"))
+    events = list(decode(dump["board.ctrl"], timescale=dump.timescale["timescale"]))
+    assert values(events) == values(decode(root / "captures/good-24-bit.vcd"))
+    assert len(values(events)) == 11
+    with pytest.raises(CaptureError, match="timescale="):
+        check(dump["board.ctrl"])
+
+
+def test_events_come_in_time_order():
+    wave = entered(delay=30).low(0.1).high(900).frames(1, long=15).low(3000).pwm(400, 0.1, 40)
+    events = list(decode(pairs(wave)))
+    assert [event.start for event in events] == sorted(event.start for event in events)
+    rules = {event.rule for event in events if isinstance(event, Finding)}
+    assert {"entry-timing", "glitch", "bit-ratio", "entry-accidental"} <= rules
+
+
+def test_the_pwm_pin_of_a_file(save):
+    ctrl = entered().bits(bits24(1), then=30000).bits(bits24(2))
+    rows = [f"#{tick} {level}!" for tick, level in ctrl.changes(1e6)]
+    late = next(n for n, (tick, _) in enumerate(ctrl.changes(1e6)) if tick > 9000)
+    rows[late:late] = ["#9000 0p #34000 1p"]
+    head = writers.VCD_HEAD.replace("$upscope", "$var wire 1 p pwm $end $upscope")
+    report = check(save(head + "\n".join(rows) + "\n"), pwm_signal="pwm")
+    assert [group.rule for group in report.findings] == ["frame-ignored"]
+
+
+def test_findings_are_grouped_with_their_worst_case_and_root_cause_first():
+    wave = entered(low=100).frames(1, odd={3: (10, 18)}).frames(2, odd={3: (10, 15)})
+    report = check(pairs(wave))
+    assert [group.rule for group in report.findings] == [
+        "entry-timing",
+        "frame-ignored",
+        "bit-ratio",
+    ]
+    ratio = report.findings[2]
+    assert (ratio.count, ratio.measured, ratio.first, ratio.start) == (2, 1.5, 6.92e-3, 9.078e-3)
+    assert (report.verdict, report.frames) == ("fail", 2)
+
+
+def test_strict_and_ignore():
+    spiky = pairs(entered().low(0.1).high(900).frames(1).low(300).high(900))
+    assert [check(spiky, strict=strict).verdict for strict in (False, True)] == ["pass", "fail"]
+    report = check(spiky, strict=True, ignore=["glitch"])
+    assert (report.verdict, [group.rule for group in report.findings]) == ("pass", ["re-entry"])
+
+
+PWM = Wave().low(5000).pwm(40, 0.5, 99)
+
+
+@pytest.mark.parametrize(
+    ("wave", "expect", "complaint"),
+    [
+        (entered().frames(1, 2), [1, 2], None),
+        (entered().frames(1, 2), [1, 3], "Frame 2 has the value 2, not 3"),
+        (entered().frames(1, 2), [1], "count of frames is 2, not 1"),
+        (entered().frames(1), "pwm", "the driver sends frames"),
+        (Wave().high(900), "pwm", "there is none"),
+        (PWM, "pwm", None),
+    ],
+)
+def test_expect(wave, expect, complaint):
+    findings = check(pairs(wave), expect=expect).findings
+    assert [(f.rule, complaint in f.message) for f in findings] == [("expect", True)] * bool(
+        complaint
+    )
+
+
+def inverted(wave):
+    wave.phases = [(1 - level, time) for level, time in wave.phases]
+    return wave
+
+
+@pytest.mark.parametrize(
+    ("wave", "carries"),
+    [
+        (Wave().high(9000), "stays high"),
+        (Wave().low(9000), "stays low"),
+        (entered(), "only switches the chip on or off"),
+        (PWM, "PWM at 25 kHz"),
+        (inverted(entered().frames(21)), "upside down"),
+        (entered().bits(bits16(21)[:12]), "No frame is complete"),
+        (entered().bits("0101", short=0.2, long=0.6), "too fast"),
+        (Wave().high(900).bits("0101 1100 0111"), "something else"),
+    ],
+)
+def test_with_no_frames_it_says_what_the_line_carries(wave, carries):
+    (group,) = (group for group in check(pairs(wave)).findings if group.rule == "no-frames")
+    assert carries in group.message
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"device": "tps1"},
+        {"glitch": 500},
+        {"samplerate": 0},
+        {"threshold": float("nan")},
+        {"ignore": ["no-such-rule"]},
+        {"expect": "21"},
+        {"timescale": 1e-9},
+        {"device": "tps61165", "pwm_signal": "pwm"},
+    ],
+)
+def test_a_bad_argument_is_a_value_error(arguments):
+    with pytest.raises(ValueError):
+        check("never-opened.vcd", **arguments)
+
+
+@pytest.mark.parametrize("source", ["missing.vcd", [(1, 1), (0, 0)], [(0, 2)], [(float("nan"), 1)]])
+def test_an_unusable_source_is_a_capture_error(source):
+    with pytest.raises(CaptureError):
+        list(decode(source))
+
+
+def test_a_cut_file_warns(save):
+    with pytest.warns(UserWarning, match="cut short"):
+        assert values(decode(save(writers.vcd(entered().frames(3).changes(4e6)) + b"#1"))) == [3]
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "text"),
+    [([], 0, "pass: 3 frames on bench.ctrl"), (["-Pbench.LONG=18"], 1, "bit-ratio: DA7")],
+)
+def test_the_verilog_example(options, status, text, needs, root):
+    needs("iverilog")
+    command = [sys.executable, root / "examples/verilog/simulate.py", *options]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8")
+    assert (done.returncode, done.stderr) == (status, "")
+    assert text in done.stdout

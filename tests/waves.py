@@ -1,0 +1,189 @@
+"""Waveforms for tests, built without the project's encoder. Times are in microseconds."""
+
+from hypothesis import strategies as st
+
+from easyscale.analyzer import Analyzer
+from easyscale.clock import Clock
+from easyscale.devices import find_chip
+from easyscale.events import Finding, Frame, Mode, Onset, PwmRun
+
+ADDRESSES = {
+    **dict.fromkeys(["tps61160", "tps61161", "tps61165", "tps61170", "ocp8178"], 0x72),
+    **dict.fromkeys(["tps61162", "tps61162d", "tps61163", "tps61162a", "tps61163a"], 0x8F),
+    **dict.fromkeys(["tps61158", "al3050"], 0x58),
+    "tps62400": 0x4E,
+}
+
+
+def bits16(value, address=0x72, rfa=0, register=0):
+    return f"{address:08b} {rfa:b}{register:02b}{value:05b}"
+
+
+def bits24(value, address=0x8F, rfa=0, reserved=0):
+    return f"{address << 16 | rfa << 10 | reserved | value:024b}"[::-1]
+
+
+def bits_for(device, value, rfa=0):
+    address = ADDRESSES[device]
+    return bits24(value, rfa=rfa) if address == 0x8F else bits16(value, address, rfa)
+
+
+class Wave:
+    def __init__(self):
+        self.phases = []
+
+    def add(self, level, time):
+        if self.phases and self.phases[-1][0] == level:
+            time += self.phases.pop()[1]
+        self.phases.append((level, time))
+        return self
+
+    def low(self, time):
+        return self.add(0, time)
+
+    def high(self, time):
+        return self.add(1, time)
+
+    def entry(self, delay=200, low=400, shutdown=5000, then=1500):
+        return self.low(shutdown).high(delay).low(low).high(then)
+
+    def bits(self, bits, short=10, long=30, eos=10, start=10, last=None, then=1500, odd=None):
+        """A space in `bits` is an EOS and a start. `odd` maps a bit's place to its low and high."""
+        place = 0
+        for bit in bits:
+            if bit == " ":
+                self.low(eos).high(start)
+                continue
+            low, high = (odd or {}).get(place, (short, long) if bit == "1" else (long, short))
+            self.low(low).high(high)
+            place += 1
+        self.low(eos if last is None else last)
+        return self.high(then) if then else self
+
+    def frames(self, *values, **timing):
+        for value in values:
+            self.bits(bits16(value), **timing)
+        return self
+
+    def pwm(self, period, duty, cycles):
+        for _ in range(cycles):
+            self.high(period * duty).low(period * (1 - duty))
+        return self
+
+    def __repr__(self):
+        return f"Wave({self.phases})"
+
+    @property
+    def length(self):
+        return sum(time for _, time in self.phases)
+
+    def changes(self, rate=1e9, phase=0.5):
+        """Each tick and level as a sampler sees them. The last repeats the level, at the end."""
+        now, changes = 0, []
+        for level, time in [*self.phases, (self.phases[-1][0], 0)]:
+            changes.append((int(now * rate / 1e6 + phase), level))
+            now += time
+        return changes
+
+    def edges(self, rate=1e9, phase=0.5):
+        return [tick for tick, _ in self.changes(rate, phase)[1:-1]]
+
+    def run(self, device="auto", rate=1e9, phase=0.5, pin=None, samplerate=None, **options):
+        (start, level), *_, (end, _) = self.changes(rate, phase)
+        pin_level = pin.phases[0][0] if pin else None
+        clock, chip = Clock(rate, samplerate), find_chip(device)
+        analyzer = Analyzer(clock, start, level, chip, pwm_level=pin_level, **options)
+        events = analyzer.feed(self.edges(rate, phase), end, pin.edges(rate, phase) if pin else [])
+        return Result(events + analyzer.finish(end), analyzer)
+
+
+class Result:
+    def __init__(self, events, analyzer):
+        self.events = events
+        self.frames = [event for event in events if isinstance(event, Frame)]
+        self.findings = [event for event in events if isinstance(event, Finding)]
+        self.mode_events = [event for event in events if isinstance(event, Mode)]
+        self.runs = [event for event in events if isinstance(event, PwmRun)]
+        self.onsets = [event for event in events if isinstance(event, Onset)]
+        self.values = [frame.value for frame in self.frames]
+        self.modes = [event.mode for event in self.mode_events]
+        self.rules = {finding.rule for finding in self.findings}
+        self.errors = {finding.rule for finding in self.findings if finding.severity == "error"}
+        self.margins = {name: (worst, limit) for name, worst, limit in analyzer.margins.table()}
+
+    def only(self, rule):
+        (finding,) = (finding for finding in self.findings if finding.rule == rule)
+        return finding
+
+
+def entered(**entry):
+    return Wave().entry(**entry)
+
+
+def span(event):
+    """In microseconds, for a wave that was run at the default rate."""
+    return event.start / 1000, event.end / 1000
+
+
+def summary(events):
+    """Everything that the events say, in an order that does not depend on when they came."""
+    names = ("start", "end", "case", "message", "mode", "value", "ack", "taken", "duty", "cycles")
+    rows = [(type(e).__name__, *(getattr(e, name, None) for name in names)) for e in events]
+    return sorted(rows, key=repr)
+
+
+def tenths(least, most):
+    return st.integers(round(least * 10), round(most * 10)).map(lambda count: count / 10)
+
+
+@st.composite
+def legal_bit(draw):
+    short = draw(tenths(2, 180))
+    return short, draw(tenths(2 * short, 360))
+
+
+@st.composite
+def legal_waves(draw):
+    """A chip, its values, and a waveform in which each phase has a legal time of its own."""
+    device = draw(st.sampled_from(sorted(ADDRESSES)))
+    highest = 511 if ADDRESSES[device] == 0x8F else 31
+    values = draw(st.lists(st.integers(0, highest), min_size=1, max_size=4))
+    wave = entered(
+        delay=draw(tenths(100, 700)), low=draw(tenths(260, 900)), then=draw(tenths(2, 3000))
+    )
+    for value in values:
+        rfa = draw(st.booleans())
+        bits = bits_for(device, value, rfa)
+        own = [(bit, draw(legal_bit())) for bit in bits.replace(" ", "")]
+        wave.bits(
+            bits,
+            odd={n: times if bit == "1" else times[::-1] for n, (bit, times) in enumerate(own)},
+            eos=draw(tenths(2, 360)),
+            start=draw(tenths(2, 5000)),
+            last=draw(tenths(370, 514) if rfa else tenths(2, 360)),
+            then=draw(tenths(2, 3000)),
+        )
+    return device, values, wave.high(3000)
+
+
+@st.composite
+def messy_waves(draw):
+    """Frames, pieces of frames, PWM, spikes, shutdowns and noise, in any order."""
+    time = st.sampled_from([0.1, 0.4, 2, 10, 30, 120, 300, 600, 800, 1500, 2500, 4000, 30000])
+    wave = Wave().add(draw(st.integers(0, 1)), draw(time))
+    for kind in draw(st.lists(st.integers(0, 5), min_size=1, max_size=8)):
+        if kind == 0:
+            wave.entry(delay=draw(time), then=draw(time))
+        elif kind == 1:
+            wave.pwm(draw(st.sampled_from([5, 40, 330])), draw(st.sampled_from([0.01, 0.5])), 30)
+        elif kind == 2:
+            for _ in range(draw(st.integers(1, 6))):
+                wave.low(draw(time)).high(draw(time))
+        else:
+            address = draw(st.sampled_from([0x72, 0x72, 0x8F, 0x4E, 0x33]))
+            value, rfa = draw(st.sampled_from([0, 1, 21, 26])), draw(st.integers(0, 1))
+            bits = bits24(value, rfa=rfa) if address == 0x8F else bits16(value, address, rfa)
+            odd = draw(st.dictionaries(st.integers(0, 15), st.tuples(time, time), max_size=1))
+            bits = bits[: draw(st.integers(3, 23))] if kind == 3 else bits
+            wave.bits(bits, odd=odd, last=draw(time), then=draw(time))
+    return wave
