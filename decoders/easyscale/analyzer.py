@@ -202,7 +202,7 @@ class Analyzer:
             else:
                 tracker.last_rise = edge
             model.advance(edge)
-            model.pin_edge(edge)
+            self._modes.pin_edge(edge)
         if tracker.deadline <= now:
             tracker.stop()
         if tracker.found:

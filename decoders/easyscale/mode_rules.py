@@ -25,6 +25,7 @@ class ModeRules:
         self._start = start
         self._doubtful_low = clock.ceiling(DOUBTFUL_SHUTDOWN)
         self._entry_low = clock.ceiling(TI["entry-low-min"])
+        self._pin_shutdown = clock.ceiling(PIN_SHUTDOWN)
         self._has_frames = False
         self._last_code = None  # type: int | None
         self._restarts = 0
@@ -54,6 +55,13 @@ class ModeRules:
         if fall is not None and fall > self._start:
             self._margins.note(self._model.chip, "shutdown-min", rise - fall)
         self._model.release(rise)
+
+    def pin_edge(self, tick: int) -> None:
+        fall = self._model.pin_low_since
+        # A shorter low on the PWM pin is dimming, and no try at a shutdown.
+        if fall is not None and fall > self._start and tick - fall >= self._pin_shutdown:
+            self._margins.note(self._model.chip, "pin-shutdown-min", tick - fall)
+        self._model.pin_edge(tick)
 
     def low(self, fall: int, rise: int) -> None:
         """A low that is part of no frame."""

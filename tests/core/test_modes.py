@@ -179,6 +179,8 @@ def test_a_long_low_on_the_pwm_pin_restarts_a_24_bit_chip(low, shuts_down):
     result = wave.run("tps61163", pin=Wave().high(9000).low(low).high(20000))
     assert taken(result) == [True, not shuts_down]
     assert [span(mode) for mode in result.mode_events[2:3]] == [(9000, 9000 + low)] * shuts_down
+    margin = pytest.approx((low / 1e6, 20e-3), rel=1e-9) if shuts_down else None
+    assert result.margins.get("pin-shutdown-min") == margin
 
 
 def test_frames_while_the_pwm_pin_is_low():
