@@ -3,7 +3,8 @@
 from .devices import GUESS_BY_ADDRESS
 from .events import Finding, Frame
 from .fragments import Fragment
-from .layouts import TWO_BYTES
+from .layouts import ONE_WORD, TWO_BYTES
+from .shapes import flipped_pulse
 
 
 def check_content(frame: Frame) -> "list[Finding]":
@@ -30,7 +31,9 @@ def span_of(frame: Frame, field: str) -> "tuple[int, int]":
 def wrong_address(frame: Frame) -> Finding:
     sent, due = frame.address, frame.chip.address
     owner = GUESS_BY_ADDRESS.get((frame.layout, sent))
+    flipped = flipped_pulse(frame.layout, frame.bits, frame.edges, due)
     causes = (
+        ("address/stretched", flipped is not None),
         ("address/reversed", "{:08b}".format(sent) == "{:08b}".format(due)[::-1]),
         ("address/other-chip", owner is not None),
         ("address/decimal", str(sent) == "{:x}".format(due)),
@@ -41,6 +44,7 @@ def wrong_address(frame: Frame) -> Finding:
     details = {
         "chip": frame.chip.name,
         "owner": owner.name if owner else "",
+        "bit": frame.layout.bit_name(flipped or 0),
         "order": "MSB" if frame.chip.layout is TWO_BYTES else "LSB",
     }  # type: dict[str, object]
     start, end = span_of(frame, "address")
@@ -49,7 +53,12 @@ def wrong_address(frame: Frame) -> Finding:
 
 def incomplete(fragment: Fragment) -> Finding:
     count, due = fragment.bit_count, fragment.layout.variant
-    if count == due - 1:
+    is_whole = len(fragment.edges) // 2 in (TWO_BYTES.length, ONE_WORD.length)
+    if is_whole and not fragment.has_address and not fragment.is_on_known_line:
+        return Finding("address/unknown", fragment.start, fragment.end, None, None)
+    if count == due:
+        case = "frame-incomplete/uneven"
+    elif count == due - 1:
         case = "frame-incomplete/one-short"
     elif count < due and fragment.runs_into_rest:
         case = "frame-incomplete/shutdown"

@@ -3,7 +3,7 @@
 from .clock import Clock
 from .events import Event
 from .layouts import TWO_BYTES, Layout
-from .matcher import BYTE, STRANGER, Matcher
+from .matcher import BYTE, IS_EASYSCALE, STRANGER, Matcher
 from .pulses import Pulses, UndecidedError
 from .shapes import MOST_OUTLIERS, STRICT, median, outliers
 
@@ -14,15 +14,28 @@ MOST_PULSES = 48
 class Fragment(Event):
     """`edges` is as in a frame: every pulse's fall and rise, then the last pulse's fall."""
 
-    __slots__ = ("bit_count", "edges", "has_address", "layout", "runs_into_rest")
+    __slots__ = (
+        "bit_count",
+        "edges",
+        "has_address",
+        "is_on_known_line",
+        "layout",
+        "runs_into_rest",
+    )
 
     def __init__(
-        self, edges: "list[int]", layout: Layout, has_address: bool, last_rise: "int | None"
+        self,
+        edges: "list[int]",
+        layout: Layout,
+        has_address: bool,
+        is_on_known_line: bool,
+        last_rise: "int | None",
     ) -> None:
         super().__init__(edges[0], edges[-1] if last_rise is None else last_rise)
         self.edges = edges
         self.layout = layout
         self.has_address = has_address
+        self.is_on_known_line = is_on_known_line
         self.runs_into_rest = last_rise is None
         closed = len(edges) // 2
         self.bit_count = closed - 1 if layout.inner_eos and closed >= BYTE else closed
@@ -68,7 +81,7 @@ class FragmentFinder:
         rise = None if pulses.low_over(last, matcher.rest) else pulses.edges[2 * last + 1]
         is_short = last - first < TWO_BYTES.length + 4
         layout = TWO_BYTES if has_address and is_short else matcher.layout
-        return Fragment(edges, layout, has_address, rise)
+        return Fragment(edges, layout, has_address, matcher.trust == IS_EASYSCALE, rise)
 
     def _last_of_burst(self, first: int, resume: int, pause: float) -> "int | None":
         pulses, matcher = self._pulses, self._matcher

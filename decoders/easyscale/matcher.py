@@ -15,7 +15,15 @@ from .devices import GUESSES, MARGINAL_ENTRY_LOW, TI, Chip
 from .events import Frame
 from .layouts import ONE_WORD, TWO_BYTES, Layout
 from .pulses import Pulses, UndecidedError
-from .shapes import LENIENT, LONGEST_PLAUSIBLE, MOST_OUTLIERS, STRICT, could_be_legal, outliers
+from .shapes import (
+    LENIENT,
+    LONGEST_PLAUSIBLE,
+    MOST_OUTLIERS,
+    STRICT,
+    could_be_legal,
+    flipped_pulse,
+    outliers,
+)
 
 STRANGER, HAS_ENTERED, IS_EASYSCALE = range(3)
 
@@ -165,7 +173,7 @@ class Matcher:
         is_entry = pulses.low(first - 1) > self.rest and pulses.low(first) >= self._entry_low
         if is_entry and layout is ONE_WORD and pulses.longs[first] > 2 * pulses.longs[members[1]]:
             return 0
-        is_lenient = is_known and self.trust > STRANGER
+        is_lenient = self.trust > STRANGER and (is_known or self._is_flipped(first, layout))
         if is_lenient and could_be_legal(pulses, members, self._clock):
             return max(pulses.longs[n] for n in members)
         odd = outliers(pulses, members, LENIENT if is_lenient else STRICT, self._clock.slack)
@@ -173,14 +181,26 @@ class Matcher:
             return 0
         usual = max(pulses.longs[n] for n in members if n not in odd)
         pause = max(self.plausible, 1.5 * usual)
-        # With a bit missing, the pulse before the frame or the one after it would stand in.
-        if first in odd and (not is_known or pulses.high(first) > pause):
-            return 0
-        if pulses.high(members[-1]) > pause:
-            return 0
         if not is_lenient and any(pulses.longs[n] > pause for n in odd):
             return 0
+        # With a bit missing, the pulse before the frame or the one after it would stand in.
+        is_first_doubtful = first in odd and (not is_known or pulses.high(first) > pause)
+        if is_first_doubtful and (is_entry or not is_lenient or not self._has_usual_low(members)):
+            return 0
+        if pulses.high(members[-1]) > pause and pulses.low_over(members[-1] + 1, 2 * usual):
+            return 0
         return usual
+
+    def _is_flipped(self, first: int, layout: Layout) -> bool:
+        """Whether the address would be the expected one but for a stretched phase."""
+        edges = self._pulses.edges[2 * first : 2 * (first + layout.length) + 1]
+        bits = self._pulses.bits[first : first + layout.length]
+        return flipped_pulse(layout, bits, edges, self.address) is not None
+
+    def _has_usual_low(self, members: "list[int]") -> bool:
+        own, *others = map(self._pulses.low, members)
+        spread, slack = STRICT.spread, self._clock.slack
+        return any(low / spread - slack <= own <= low * spread + slack for low in others)
 
     def _is_data(self, frame: Frame) -> bool:
         """Without a known address, only a mix of clear zeros and ones sets a frame off from PWM."""

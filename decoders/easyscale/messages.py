@@ -10,6 +10,14 @@ ENTER = "Hold the line low for 3 ms, high for 200 µs and low for 400 µs, then 
 KEEP_OUT = "Use PWM of 6.5 kHz or more, or hold the line high for the first 2 ms."
 
 MESSAGES = {
+    "address/stretched": (
+        "The address is {measured:hex}, not {limit:hex}, because a stretched phase flipped {bit}. "
+        "Mask interrupts during a frame."
+    ),
+    "address/unknown": (
+        "These pulses have the length of a frame, but the address of no known chip. "
+        "Name the device to see the address and its likely cause."
+    ),
     "address/reversed": (
         "The address is {measured:hex}, not {limit:hex}: its bits are reversed. "
         "Send the address and the data {order} first."
@@ -42,6 +50,10 @@ MESSAGES = {
     "frame-incomplete/shutdown": (
         "The line stays low after {measured} of {limit} bits, long enough to shut the chip down. "
         "Do not sleep or switch tasks inside a frame."
+    ),
+    "frame-incomplete/uneven": (
+        "All {limit} bits are there, but their timing is too uneven to read them. "
+        "Give each bit the same delays, and mask interrupts."
     ),
     "frame-incomplete": (
         "The frame has {measured} bits, not {limit}. Check the bit loops, end each byte or word "
@@ -133,14 +145,18 @@ MESSAGES = {
         "No frame: the line carries PWM at {frequency:hz}. If that is meant, pass --expect pwm."
     ),
     "no-frames/inverted": "No frame: the line carries EasyScale upside down. {cure} --invert.",
-    "no-frames/broken": "No frame is complete. Mend frame-incomplete first.",
+    "no-frames/broken": "No frame can be read. Mend {cause} first.",
     "no-frames/fast": (
         "No frame: the line carries pulses as short as {shortest:time}, too fast for EasyScale. "
         "Send each bit as a low and a high of {needed:time} or more, one 3 times the other."
     ),
+    "no-frames/slow": (
+        "No frame: nearly every phase is over {allowed:time}, too slow for a bit's shorter phase. "
+        "Time the bits with busy waits of microseconds, not with sleeps."
+    ),
     "no-frames": (
         "No frame: the line carries something else ({edges} edges, the shortest phase "
-        "{shortest:time}). Check the probe and the sample rate, and name the chip with --device."
+        "{shortest:time}). Check the probe and the sample rate{naming}."
     ),
     "expect/value": (
         "Frame {number} has the value {measured}, not {limit}. "
@@ -176,8 +192,8 @@ MESSAGES = {
         "Set the pin's level before its direction, and check the probe's ground."
     ),
     "resolution": (
-        "The shortest phase spans {measured:g} samples (needs {limit}), so a broken limit can go "
-        "unseen. Capture at {rate:hz} or more."
+        "The shortest phase spans {measured:g} of the {limit} samples that it needs, so a broken "
+        "limit can go unseen. Capture at {rate:hz} or more."
     ),
     "re-entry": (
         "An entry low of {measured:time} (from {limit:time} on) comes while the chip is already "

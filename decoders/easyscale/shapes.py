@@ -2,6 +2,7 @@
 
 from .clock import Clock
 from .devices import BIT_RATIO, TPS62400
+from .layouts import Layout
 from .pulses import Pulses
 
 # Twice the longest legal phase, in microseconds.
@@ -54,6 +55,17 @@ def outliers(pulses: Pulses, members: "list[int]", likeness: Likeness, slack: in
                     or not alike(shorts[n] + longs[n], period, likeness.period_spread)
                 ]
     return odd
+
+
+def flipped_pulse(layout: Layout, bits: bytes, edges: "list[int]", address: int) -> "int | None":
+    """Return the one pulse in which a frame departs from `address`, if it is a stretched one."""
+    due = enumerate(layout.spell_address(address), layout.address_at)
+    wrong = [pulse for pulse, bit in due if bits[pulse] != bit]
+    if len(wrong) != 1:
+        return None
+    periods = {n: edges[2 * n + 2] - edges[2 * n] for n in layout.bit_pulses}
+    usual = median(list(periods.values()))
+    return wrong[0] if periods[wrong[0]] > STRICT.period_spread * usual else None
 
 
 def could_be_legal(pulses: Pulses, members: "list[int]", clock: Clock) -> bool:

@@ -159,6 +159,22 @@ def test_a_wrong_address_names_its_likely_cause(address, cause):
     assert (result.rules, result.frames[0].taken) == ({"address"}, False)
 
 
+def test_an_interrupt_can_flip_a_bit_of_the_address():
+    result = entered().frames(5, odd={4: (30, 300)}).run("tps61165")
+    assert "0x7A, not 0x72, because a stretched phase flipped DA3" in result.only("address").message
+
+
+@pytest.mark.parametrize("bits", [bits16(5, 0x27), bits24(5)[::-1]])
+def test_a_whole_frame_to_an_unknown_chip_is_not_called_incomplete(bits):
+    result = entered().bits(bits).run()
+    assert (result.frames, [f.case for f in result.findings]) == ([], ["address/unknown"])
+
+
+def test_a_whole_frame_that_is_too_uneven_to_read():
+    result = entered().frames(21, odd=dict.fromkeys([9, 11, 13], (5, 5.2))).run("tps61165")
+    assert "All 16 bits are there" in result.only("frame-incomplete").message
+
+
 def test_a_frame_of_the_other_kind_has_the_wrong_address():
     assert "TPS61162/3" in entered().bits(bits24(5)).run("tps61165").only("address").message
     reversed_word = entered().bits(bits24(5, address=0xF1)).run("tps61163")

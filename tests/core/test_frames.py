@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from waves import ADDRESSES, Wave, bits16, bits24, entered, legal_waves, span
+from waves import ADDRESSES, Wave, bits16, bits24, bits_for, entered, legal_waves, span
 
 # SLVS790C, figure 12, as a low and a high for each pulse: address 0x72, then RFA and code 21.
 # fmt: off
@@ -128,13 +128,32 @@ def test_bad_timing_is_still_read(timing):
         {"short": 10, "long": 10.9},
         {"odd": {1: (10, 500), 3: (10, 500), 11: (10, 500)}},
         {"odd": {3: (10, 2600)}},
-        {"odd": {15: (10, 730)}},
+        {"odd": {15: (10, 730)}, "last": 61},
         {"start": 1_001_000},
         {"eos": 2600},
     ],
 )
 def test_timing_beyond_all_likelihood_is_no_frame(timing):
     assert entered().frames(21, **timing).run().values == []
+
+
+@pytest.mark.parametrize("stretch", [300, 1000, 2400])
+@pytest.mark.parametrize("device", ["tps61165", "tps61163"])
+def test_an_interrupt_in_any_phase_leaves_a_frame(device, stretch):
+    bits = bits_for(device, 21)
+    for place, bit in enumerate(bits.replace(" ", "")):
+        low, high = (10, 30) if bit == "1" else (30, 10)
+        for times in ((stretch, high), (low, stretch)):
+            result = entered().bits(bits).bits(bits, odd={place: times}).bits(bits).run(device)
+            assert (len(result.frames), "stretched" in result.rules) == (3, True), (place, times)
+            assert {finding.case for finding in result.findings} <= {
+                "stretched",
+                "phase-long",
+                "address/stretched",
+                "reserved-bits",
+                "reserved-bits/register",
+                "ack-missing",
+            }
 
 
 def test_the_bit_rate_may_change_between_the_bytes():

@@ -26,6 +26,8 @@ class LineWatch:
         self._last_edge = NO_TICKS
         self._shortest = np.inf
         self._brief_phases = 0
+        self._quick_phases = 0
+        self._is_named = analysis.settings.chip is not None
 
     def feed(self, batch: Batch) -> None:
         if not self._has_frames_upside_down and self._edges < MOST_EDGES_TRIED_INVERTED:
@@ -39,14 +41,16 @@ class LineWatch:
         seconds = np.diff(edges) / self._rate
         self._shortest = seconds.min(initial=self._shortest)
         self._brief_phases += int(np.sum(seconds < MARGINAL_ENTRY_LOW / 2e6))
+        self._quick_phases += int(np.sum(seconds <= TI["short-phase-max"] / 1e6))
 
     def explain(
-        self, start: int, end: int, run: core.PwmRun | None, is_broken: bool
+        self, start: int, end: int, run: core.PwmRun | None, cause: str | None
     ) -> core.Finding:
+        """`cause` is the rule that has already said why some pulses are no frame."""
         self._look_at(self._upside_down.finish())
         if self._has_frames_upside_down:
             case = "no-frames/inverted"
-        elif is_broken:
+        elif cause:
             case = "no-frames/broken"
         elif not self._edges:
             case = "no-frames/still"
@@ -56,6 +60,8 @@ class LineWatch:
             case = "no-frames/switched"
         elif self._shortest < TI["phase-min"] / 2e6:
             case = "no-frames/fast"
+        elif self._quick_phases < self._edges / 10:
+            case = "no-frames/slow"
         else:
             case = "no-frames"
         details: dict[str, object] = {
@@ -63,6 +69,9 @@ class LineWatch:
             "edges": self._edges,
             "shortest": float(self._shortest),
             "needed": TI["phase-min"] / 1e6,
+            "allowed": TI["short-phase-max"] / 1e6,
+            "cause": cause,
+            "naming": "" if self._is_named else ", and name the chip with --device",
             "frequency": self._rate / run.period if run else 0,
             "cure": "Leave out"
             if self._is_inverted
