@@ -1,14 +1,20 @@
 """Read one signal out of a file's content."""
 
+import pkgutil
 import tempfile
+from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
-from easyscale_tools import CaptureError
+from easyscale_tools import CaptureError, readers
 from easyscale_tools.opening import Listener, analysed
 from easyscale_tools.settings import Settings
+
+# A reader that was first imported under a patched block size would keep that size for good.
+for module in pkgutil.iter_modules(readers.__path__):
+    import_module(f"{readers.__name__}.{module.name}")
 
 
 def edges_of(content, signal=None, name="capture", **settings):

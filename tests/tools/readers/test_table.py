@@ -3,6 +3,7 @@ import pytest
 
 import writers
 from reading import edges_of, microseconds, refusal
+from waves import entered
 
 ROWS = [(0, 1), (10, 0), (20, 1), (30, 0), (40, 0)]
 PLAIN = "Time [s],ctrl\n" + "".join(f"{time / 1e6:.6f},{level}\n" for time, level in ROWS)
@@ -38,6 +39,17 @@ def trace(head, row):
         table("; Sample rate: 1 MHz\nTime(s), ctrl\n", lambda t, level: f"{t * 1e-6:g},{level}"),
         table(
             "#Digilent WaveForms Logic Acquisition\n\nTime,SPI,ctrl\n", lambda t, v: f"{t}e-6,X,{v}"
+        ),
+        *(
+            table(f"{titles}\n", lambda t, v, gap=gap: f"{t:.2f}{gap}{v}")
+            for titles, gap in [
+                ("us,ctrl", ","),
+                ("time µs,ctrl", ","),
+                ("Time in us,ctrl", ","),
+                ("# Time (us),ctrl", ","),
+                ("# Time (us) ctrl", " "),
+                ("#t/us ctrl", " "),
+            ]
         ),
         PLAIN.replace("0.000020,", "0.000015,X\n0.000020,"),
     ],
@@ -155,6 +167,26 @@ def test_an_overshoot_does_not_move_the_threshold():
     assert microseconds(scope(volts)) == pytest.approx([1999.5, 3999.5], abs=0.01)
 
 
+@pytest.mark.parametrize(("above", "below"), [("∞", "-∞"), ("+9.9E+37", "-9.9E+37")])
+@pytest.mark.parametrize("count", [1, 2000])
+def test_samples_off_the_scale_belong_to_the_nearer_level(above, below, count):
+    cells = [f"{volts:.3f}" for volts in np.repeat([0, 3.3, 0], 2000) + 0.01 * NOISE]
+    cells[4000 - count : 4000], cells[5000] = [above] * count, below
+    content = "Time (us),CH1 (V)\n" + "".join(f"{n},{cell}\n" for n, cell in enumerate(cells))
+    assert microseconds(content) == pytest.approx([1999.5, 3999.5], abs=0.1)
+
+
+def test_a_list_of_edges_in_volts_is_not_interpolated():
+    assert microseconds("Time (us),A (V)\n0,3.3\n100,0\n110,3.3\n140,0\n") == [100, 110, 140]
+
+
+@pytest.mark.parametrize(("rate", "digits"), [(4e6, ".7f"), (3e6, ".7f"), (12e6, ".6g")])
+def test_coarsely_rounded_times_are_as_uncertain_as_their_samples(rate, digits):
+    changes = entered().frames(21, 5, short=10.13, long=20.26).changes(rate)
+    rows = "".join(f"{tick / rate:{digits}},{level}\n" for tick, level in changes)
+    assert 0.7 * rate < edges_of("Time [s],ctrl\n" + rows).samplerate < 1.001 * rate
+
+
 @pytest.mark.parametrize(("volts", "level"), [(3.3 + 0.03 * NOISE, 1), (0.08 * (NOISE > 0), 0)])
 def test_noise_on_a_still_line_is_no_signal(volts, level):
     read = edges_of(scope(volts))
@@ -191,6 +223,8 @@ def test_a_row_cut_short_is_left_out():
         (PLAIN.replace("[s]", "[min]"), "no known unit"),
         (table("Time,ctrl\n", "{},{}".format), "--samplerate"),
         ("ctrl\n1\n0\n1\n", "--samplerate"),
+        ('Time (us),A\n0,0\n"5,000",1\n"5,200",0\n', "'5,000' in its column 'Time' could be"),
+        ("Zeit (us);A\n0;0\n300;1\n3.300;0\n", "separators for thousands"),
         ('Time (us),A (mV)\n0,"3,300"\n1,0.5\n', "mixes decimal points and commas"),
     ],
     ids=lambda value: "",

@@ -90,8 +90,9 @@ def test_one_bit_of_a_bus(declared, name, edges):
 
 
 @pytest.mark.parametrize("tail", ["#4", "#", "b10", "b10 ", "$comment and then", "0", "$dumpo"])
-def test_a_file_cut_short_is_read_with_a_notice(tail):
-    read = edges_of(VCD_HEAD + "#0 1! #10 0! #20 " + tail)
+@pytest.mark.parametrize("zeros", [0, 1 << 20])
+def test_a_file_cut_short_is_read_with_a_notice(tail, zeros):
+    read = edges_of(VCD_HEAD + "#0 1! #10 0! #20 " + tail + "\0" * zeros)
     assert read.edges == [1e-5]
     assert len(read.notices) == 1 and "cut short" in read.notices[0]
 

@@ -12,6 +12,8 @@ SURE_STEP = 0.25
 # Where such a line counts as high: TI's inputs are surely low under 0.4 V and high over 1.2 V.
 STILL_THRESHOLD = 0.8
 HYSTERESIS = 0.1
+# Scopes write a sample beyond their range as 9.9E+37 or the like.
+OFF_SCALE = 6e4
 
 
 class Histogram:
@@ -21,7 +23,9 @@ class Histogram:
         self._counts = np.zeros(1 << 16, np.int64)
 
     def add(self, volts: Floats) -> None:
-        bins = (np.clip(volts, -6e4, 6e4).astype(np.float16) + np.float16(0)).view(np.uint16)
+        bins = (np.clip(volts, -OFF_SCALE, OFF_SCALE).astype(np.float16) + np.float16(0)).view(
+            np.uint16
+        )
         self._counts += np.bincount(bins, minlength=1 << 16)
 
     def levels(self) -> tuple[float, float] | None:
@@ -30,18 +34,32 @@ class Histogram:
         volts = bins.astype(np.uint16).view(np.float16).astype(np.float64)
         order = np.argsort(volts)[: np.isfinite(volts).sum()]
         volts, counts = volts[order], self._counts[bins][order]
-        if len(volts) < 2:
+        is_shown = np.abs(volts) < OFF_SCALE
+        shown = volts[is_shown]
+        if not len(shown):
             return None
-        span = volts[-1] - volts[0]
-        low, high, blur = two_medians(volts, counts, best_split(volts, counts))
-        if high - low < min(0.2 * span, max(SURE_SWING, 9 * blur)):
-            # On a line that is nearly always idle, the best split is one of its noise.
-            middle = int(volts.searchsorted(volts[0] + span / 2, "right"))
-            low, high, blur = two_medians(volts, counts, min(middle, len(volts) - 1))
-        swing = high - low
-        is_blur = swing < min(SURE_SWING, 4.5 * blur)
-        is_dither = swing < min(SURE_STEP, 4.5 * np.diff(volts).min()) or not swing
-        return None if is_blur or is_dither else (low, high)
+        levels = two_levels(shown, counts[is_shown])
+        if levels or is_shown.all():
+            return levels
+        # One of the two levels may lie wholly off the scale.
+        if shown[len(shown) // 2] < STILL_THRESHOLD:
+            return (shown[-1], shown[-1] + 1) if volts[-1] > shown[-1] else None
+        return (shown[0] - 1, shown[0]) if volts[0] < shown[0] else None
+
+
+def two_levels(volts: Floats, counts: NDArray[np.int64]) -> tuple[float, float] | None:
+    span = volts[-1] - volts[0]
+    if not span:
+        return None
+    low, high, blur = two_medians(volts, counts, best_split(volts, counts))
+    if high - low < min(0.2 * span, max(SURE_SWING, 9 * blur)):
+        # On a line that is nearly always idle, the best split is one of its noise.
+        middle = int(volts.searchsorted(volts[0] + span / 2, "right"))
+        low, high, blur = two_medians(volts, counts, min(middle, len(volts) - 1))
+    swing = high - low
+    is_blur = swing < min(SURE_SWING, 4.5 * blur)
+    is_dither = swing < min(SURE_STEP, 4.5 * np.diff(volts).min()) or not swing
+    return None if is_blur or is_dither else (low, high)
 
 
 def best_split(volts: Floats, counts: NDArray[np.int64]) -> int:
@@ -63,9 +81,15 @@ def two_medians(volts: Floats, counts: NDArray[np.int64], split: int) -> tuple[f
 
 
 class Comparator:
-    """The level flips once the trace is clear of the threshold, as of when it last crossed it."""
+    """The level flips once the trace is clear of the threshold, as of when it last crossed it.
 
-    def __init__(self, levels: tuple[float, float] | None, threshold: float | None) -> None:
+    Between samples a trace is a straight line, unless it `holds` each value until the next.
+    """
+
+    def __init__(
+        self, levels: tuple[float, float] | None, threshold: float | None, holds: bool = False
+    ) -> None:
+        self._holds = holds
         if levels:
             low, high = levels
             self._threshold = (low + high) / 2 if threshold is None else threshold
@@ -75,6 +99,7 @@ class Comparator:
             self._threshold, self._margin = STILL_THRESHOLD, np.inf
         else:
             self._threshold, self._margin = threshold, 0.0
+        self._reach = max(abs(level - self._threshold) for level in levels or (0, 3.3))
         self._last: tuple[Ticks, Floats] | None = None
         self._level = 0
         self._crossed = 0
@@ -88,7 +113,9 @@ class Comparator:
 
     def feed(self, ticks: Ticks, volts: Floats) -> tuple[Ticks, Levels]:
         is_known = np.isfinite(volts)
-        ticks, offsets = ticks[is_known], np.clip(volts[is_known] - self._threshold, -1e30, 1e30)
+        ticks, volts = ticks[is_known], volts[is_known]
+        is_shown = np.abs(volts) < OFF_SCALE
+        offsets = np.where(is_shown, volts - self._threshold, np.sign(volts) * self._reach)
         if not len(ticks):
             return ticks, np.empty(0, np.uint8)
         if self._last is None:
@@ -100,7 +127,7 @@ class Comparator:
         self._last = ticks[-1:], offsets[-1:]
 
         after = changes_in((offsets > 0).view(np.uint8))[1:]
-        share = offsets[after - 1] / (offsets[after - 1] - offsets[after])
+        share = 1.0 if self._holds else offsets[after - 1] / (offsets[after - 1] - offsets[after])
         into = np.rint(share * (ticks[after] - ticks[after - 1])).astype(np.int64)
         crossings = np.append(self._crossed, ticks[after - 1] + into)
         self._crossed = int(crossings[-1])

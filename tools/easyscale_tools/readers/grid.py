@@ -8,9 +8,12 @@ MOST_TIMES = 4000
 MOST_CANDIDATES = 100_000
 # In picoseconds. Times printed more coarsely than this are taken as they stand.
 COARSEST_ROUNDING = 100_000
+# In MHz, slowest first.
+USUAL_RATES = (1.5, 2, 2.4, 2.5, 3, 4, 5, 6, 6.25, 8, 10, 12, 12.5, 16, 20, 24, 25, 40, 48, 50)
 
 
-def samplerate_of(picoseconds: Ticks) -> float | None:
+def samplerate_of(picoseconds: Ticks, origin: int = 0) -> float | None:
+    """`origin` is what the file adds to these times."""
     steps = np.diff(picoseconds)
     steps = steps[steps > 0]
     if len(steps) < 2:
@@ -24,7 +27,10 @@ def samplerate_of(picoseconds: Ticks) -> float | None:
     exact = int(np.gcd.reduce(inner))
     rounding = next(10**power for power in range(12, -1, -1) if exact % 10**power == 0)
     if rounding <= COARSEST_ROUNDING and exact < 4 * rounding:
-        return PICOSECONDS / (rounded_period(np.append(0, inner), rounding) or exact)
+        period = rounded_period(np.append(0, inner), rounding)
+        if not period and abs(origin) < 1000 * PICOSECONDS:
+            period = usual_period(np.unique(picoseconds[1:-1][:MOST_TIMES]) + origin)
+        return PICOSECONDS / (period or exact)
     return PICOSECONDS / exact
 
 
@@ -49,3 +55,19 @@ def rounded_period(times: Ticks, rounding: int) -> float | None:
         least, most, confirmed = least[fits], most[fits], (confirmed + is_telling)[fits]
     sure = np.flatnonzero(confirmed >= 8)
     return float(least[sure[0]] + most[sure[0]]) / 2 if len(sure) else None
+
+
+def usual_period(times: Ticks) -> float | None:
+    """For times with so few digits that only a round rate can be told, as 4 MHz in seven decimals.
+
+    The rounding is added to the period, since it is as large a part of the error.
+    """
+    roundings = np.gcd(times, PICOSECONDS)
+    roundings = 10.0 ** np.sum([roundings % 10**power == 0 for power in range(1, 13)], axis=0)
+    for period in (1e6 / rate for rate in USUAL_RATES):
+        errors = np.abs(times - np.rint(times / period) * period)
+        # The odds against this many times fitting by chance, as a power of ten.
+        odds = np.log10(np.maximum(period / roundings, 1)).sum()
+        if odds > 4 and np.all(errors <= 0.51 * roundings):
+            return period + float(np.median(roundings))
+    return None

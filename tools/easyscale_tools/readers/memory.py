@@ -1,7 +1,8 @@
 """Levels that a program already holds: a list of (time, level), or a vcdvcd signal."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterator, Sequence, Sized
+from itertools import chain, islice
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -26,13 +27,21 @@ class MemoryCapture(Capture):
             name, self._end, source = source.references[0], source.endtime, source.tv
         if timescale is not None and not 0 < timescale < 1e6:
             raise ValueError(f"the timescale must be a positive number of seconds, not {timescale}")
-        self._changes: Iterable[tuple[Any, Any]] = source
-        self._ticks_per_unit = float(timescale or 1) * PICOSECONDS
-        super().__init__(PICOSECONDS, signals=[Signal(name, 0)])
+        changes: Iterator[tuple[Any, Any]] = iter(source)
+        first = list(islice(changes, CHANGES_AT_ONCE))
+        if not all(isinstance(change, Sized) and len(change) == 2 for change in first):
+            raise UnusableError("it is no path, no vcdvcd signal and no list of (time, level)")
+        self._changes = chain(first, changes)
+        # Whole times count ticks, which are as uncertain as those of a VCD.
+        if timescale and all(isinstance(time, Integral) for time, _ in first):
+            rate, self._ticks_per_unit = float(f"{1 / timescale:.15g}"), 1.0
+        else:
+            rate, self._ticks_per_unit = PICOSECONDS, float(timescale or 1) * PICOSECONDS
+        super().__init__(rate, signals=[Signal(name, 0)])
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
-        changes, now = iter(self._changes), -LATEST_TICK
-        while piece := list(islice(changes, CHANGES_AT_ONCE)):
+        now = -LATEST_TICK
+        while piece := list(islice(self._changes, CHANGES_AT_ONCE)):
             ticks = np.array([self._tick(time) for time, _ in piece], np.int64)
             levels = np.array([level_of(value) for _, value in piece], np.uint8)
             if ticks[0] < now or np.any(np.diff(ticks) < 0):

@@ -41,12 +41,12 @@ class TableCapture(Capture):
             times = np.append(times, rows.ticks[:MOST_TIMES])
             if len(times) >= (PIPE_HEAD_LINES // 2 if source.is_pipe else MOST_TIMES):
                 break
-        self.samplerate = self.samplerate or samplerate_of(times)
         if not reader.has_dates:
             first = layout.start + (reader.first_time or 0) * layout.step
             if abs(first) > 1e12:
                 raise UnusableError("its first time is impossible; export the capture again")
             self.origin = round(first * PICOSECONDS)
+        self.samplerate = self.samplerate or samplerate_of(times, self.origin)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         columns = [self._columns[int(str(signal.key))] for signal in signals]
@@ -75,7 +75,7 @@ class TableCapture(Capture):
             for column, histogram in zip(unseen, histograms, strict=True):
                 self._trace_levels[column.index] = histogram.levels()
         return {
-            n: Comparator(self._trace_levels[column.index], self._threshold)
+            n: Comparator(self._trace_levels[column.index], self._threshold, column.holds)
             for n, column in enumerate(columns)
             if column.volts
         }

@@ -20,9 +20,10 @@ DATE_AND_TIME = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 NO_DATA = {"", "x", "nan", "-", "n/a"}
+INFINITE = ("∞", "infinity", "inf")
 WORDS = {"true": 1.0, "false": 0.0, "high": 1.0, "low": 0.0, "z": 1.0}
 # A scope's way to say that the trace left the screen.
-WORDS |= {"∞": 1e3, "-∞": -1e3, "infinity": 1e3, "-infinity": -1e3, "inf": 1e3, "-inf": -1e3}
+WORDS |= {f"{sign}{word}": float(f"{sign}9.9e37") for sign in ("", "+", "-") for word in INFINITE}
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -33,8 +34,11 @@ def split(line: str, delimiter: str) -> list[str]:
             cells = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
             cells = line.split(delimiter)
+    elif delimiter == " ":
+        # A unit in brackets stays with its title.
+        cells = re.findall(r"\S+(?:(?<=\w) [(\[]\w+[)\]])?", line)
     else:
-        cells = line.split(None if delimiter == " " else delimiter)
+        cells = line.split(delimiter)
     return [cell.strip() for cell in cells]
 
 

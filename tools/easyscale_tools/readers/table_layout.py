@@ -9,40 +9,29 @@ from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
-from unicodedata import normalize
 
 from easyscale.units import parse_rate, parse_time
 
 from ..errors import UnusableError, quote
 from .base import Hints, stated_rate
 from .table_cells import HEX, find_delimiter, numeral, split, time_of, value_of
+from .table_titles import (
+    DECODER_TITLE,
+    INDEX_TITLE,
+    SECONDS,
+    TIME_TITLE,
+    VOLTS,
+    find_titles,
+    heading,
+    is_comment,
+    unit_of,
+)
 
-SECONDS = {
-    spelling: Decimal(10) ** exponent
-    for exponent, spellings in {
-        0: "s sec second seconds",
-        -3: "ms millisecond milliseconds",
-        -6: "us μs microsecond microseconds",
-        -9: "ns nanosecond nanoseconds",
-        -12: "ps picosecond picoseconds",
-    }.items()
-    for spelling in spellings.split()
-}
-VOLTS = {"v": 1.0, "vdc": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "uv": 1e-6, "μv": 1e-6}
-TIME_TITLE = re.compile(r"(time ?(stamp)?|t|x|x-axis|zeit|temps|tiempo|时间)", re.IGNORECASE)
-INDEX_TITLE = re.compile(r"#|index|no\.?|sample( ?number|num)?|samples|sequence", re.IGNORECASE)
-DECODER_TITLE = re.compile(r"analyzer name|packet id|start_time|decoded.*", re.IGNORECASE)
-WITH_UNIT = re.compile(r"(.*?) ?(?:[(\[]([^()\[\]]*)[)\]]|[_/](s|ms|us|ns|v|mv))", re.IGNORECASE)
-# A spreadsheet's errors, such as #N/A and #REF!, are damaged cells and no comments.
-COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|//|; *[A-Za-z])')
 STATED_RATE = re.compile(r"sampl(?:e|ing) ?rate\W{1,9}([0-9][0-9.,e+]* ?[kmg]?)", re.IGNORECASE)
 STATED_STEP = re.compile(
     r"(?:time|sample) interval\W{1,19}([0-9][-0-9.,e+]* ?(?:[mµunp]?s)?)", re.IGNORECASE
 )
 STATED_NAMES = re.compile(r"channels \(\d+/\d+\): *([^\n\";\t]*)", re.IGNORECASE)
-
-# A line's number and its cells.
-Row = tuple[int, list[str]]
 
 
 @dataclass
@@ -53,6 +42,8 @@ class Column:
     # Volts in one unit of an analog column; None for logic levels.
     volts: float | None = None
     is_bus: bool = False
+    # Whether the volts are a list of edges, and no trace.
+    holds: bool = False
 
 
 @dataclass
@@ -99,6 +90,7 @@ def find_layout(lines: list[str], hints: Hints) -> Layout:
     taken = find_time(layout, headings, samples, left, (settings, titles, units), hints)
     places = [n for n in range(left, width) if n not in taken]
     is_logic_file = "logic acquisition" in settings.lower()
+    is_uneven = layout.time_column is not None and has_uneven_times(samples, layout.time_column)
     for position, n in enumerate(places):
         bare, unit = headings[n]
         title = cell_at(titles, n) or f"Column {n + 1}"
@@ -107,14 +99,17 @@ def find_layout(lines: list[str], hints: Hints) -> Layout:
         cells = [cell for row in samples if (cell := cell_at(row, n))]
         column = Column(n, title, bare or title)
         if classify(column, cells, unit, is_logic_file):
+            column.holds = is_uneven and len(set(cells)) <= 2
             layout.columns.append(column)
     if not layout.columns:
         raise UnusableError("it has no column of levels or volts; export the raw channels")
     return layout
 
 
-def is_comment(line: str) -> bool:
-    return COMMENT.match(line) is not None
+def has_uneven_times(samples: list[list[str]], column: int) -> bool:
+    times = [time for row in samples if (time := time_of(cell_at(row, column))) is not None]
+    steps = [other - one for one, other in pairwise(times) if other > one]
+    return bool(steps) and max(steps) > 4 * min(steps)
 
 
 def cell_at(row: list[str], index: int) -> str:
@@ -143,46 +138,6 @@ def find_samples(rows: list[list[str]]) -> tuple[int, int]:
         "it has no rows of plain numbers, so it is no capture; "
         "export the raw channels from the instrument as CSV or VCD"
     )
-
-
-def find_titles(above: list[Row], width: int) -> tuple[list[str], list[str], int | None]:
-    """Return the titles and the units, which may be empty, and the line of a damaged first row."""
-    rows = [
-        (n, row)
-        for n, row in above
-        if len(row) >= width and (row[0] == "#" or not is_comment(row[0]))
-    ]
-    if len(rows) > 1:
-        (_, titles), (line, last) = rows[-2:]
-        units = [unit_of(cell) for cell in last]
-        is_filler = [not unit.strip("-") or unit in SECONDS | VOLTS for unit in units[:width]]
-        if units[0] == "sequence" or all(is_filler) or (units[0] in SECONDS and is_time(titles[0])):
-            return titles, units, None
-        if not is_time(last[0]) and any(map(numeral, last[1:])) and is_time(titles[0]):
-            return titles, [], line
-    return rows[-1][1] if rows else [], [], None
-
-
-def is_time(title: str) -> bool:
-    bare, unit = heading(title, "")
-    return bool(unit in SECONDS or TIME_TITLE.fullmatch(bare) or INDEX_TITLE.fullmatch(bare))
-
-
-def unit_of(text: str) -> str:
-    return re.sub(r"[()\[\] ]", "", normalize("NFKC", text[:100])).lower()
-
-
-def heading(title: str, unit: str) -> tuple[str, str]:
-    """Return the title without its unit, and the unit."""
-    parts = WITH_UNIT.fullmatch(normalize("NFKC", title[:200]))
-    if parts and (inside := unit_of(parts[2] or parts[3] or "")) in SECONDS | VOLTS:
-        return parts[1], inside
-    if parts and TIME_TITLE.fullmatch(parts[1]):
-        return parts[1], inside
-    # A title can be a unit by itself, but a channel is more likely named S or MS.
-    itself = unit_of(title)
-    is_unit = itself in VOLTS or (itself in SECONDS and "second" in itself)
-    return title, unit if unit.strip("-") else itself if is_unit else ""
 
 
 def find_time(
@@ -239,12 +194,16 @@ def time_unit(
     cells = [cell_at(row, layout.time_column) for row in samples]
     if "libsigrok " in settings and layout.samplerate:
         return sigrok_unit(cells, layout, title[1])
-    if title[1] in SECONDS:
-        return SECONDS[title[1]]
+    refuse_thousands(title[0], cells, layout.delimiter)
+    if unit := SECONDS.get(title[1] or unit_of(title[0])):
+        return unit
     is_whole = len(cells) > 2 and all(cell.lstrip("-").isdigit() for cell in cells)
     if not is_whole and (not title[1] or not numeral(cells[0])):
         if not TIME_TITLE.fullmatch(title[0]):
-            layout.assumption = "its first column has no unit, and is taken as time in seconds"
+            layout.assumption = (
+                "its first column has no unit, and is taken as time in seconds; "
+                "for another unit, give it a title such as 'Time (us)'"
+            )
         return Decimal(1)
     if not hints.samplerate:
         raise UnusableError(
@@ -252,6 +211,18 @@ def time_unit(
             "as in 'Time (us)', or give its counts per second with --samplerate"
         )
     return 1 / Decimal(hints.samplerate)
+
+
+def refuse_thousands(title: str, cells: list[str], delimiter: str) -> None:
+    """Beside a plain 300, a time of 3,300 is more likely in thousands than in thousandths."""
+    marked = [cell for cell in cells if not cell.lstrip("-").isdigit()]
+    grouped = re.compile(rf"-?[1-9][0-9]{{0,2}}{'[.,]' if delimiter == ';' else ','}[0-9]{{3}}")
+    is_mixed = len(marked) < len(cells) and all(map(grouped.fullmatch, marked))
+    if is_mixed and (example := next((cell for cell in marked if cell.endswith("0")), None)):
+        raise UnusableError(
+            f"{quote(example)} in its column {quote(title)} could be thousands or a decimal; "
+            "save it without separators for thousands"
+        )
 
 
 def sigrok_unit(cells: list[str], layout: Layout, unit: str) -> Decimal | None:

@@ -12,7 +12,8 @@ from ..errors import UnusableError, quote
 from .base import LATEST_TICK, PICOSECONDS, Floats, Ticks
 from .source import LONGEST_ITEM, Blocks, Source, decode_text
 from .table_cells import numeral, split, time_of, value_of
-from .table_layout import Layout, cell_at, is_comment
+from .table_layout import Layout, cell_at
+from .table_titles import is_comment
 
 # From this many seconds on, a float is too coarse to tell picoseconds apart.
 LONGEST_FLOAT_TIME = 4000

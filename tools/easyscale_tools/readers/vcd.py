@@ -32,8 +32,10 @@ class VcdCapture(Capture):
         return scanner.scan(self._body(), self._source.cut_short)
 
     def _body(self) -> Blocks:
-        skip = self._header.size
+        skip, padding = self._header.size, b""
         for block in self._source.blocks():
-            if skip < len(block):
-                yield block[skip:]
+            # A crash can leave zeros after half a word, which they must not complete.
+            if text := block[skip:].rstrip(b"\0"):
+                yield padding + text
+            padding = b" " if block.endswith(b"\0") else b""
             skip = max(0, skip - len(block))
