@@ -38,6 +38,12 @@ def test_a_vcdvcd_signal(root):
         check(dump["board.ctrl"])
 
 
+def test_whole_times_are_uncertain_by_one_tick():
+    ticks = entered().frames(21, short=10.4, long=20.8).changes(1e6)
+    assert check(ticks, timescale=1e-6).findings == []
+    assert check([(float(tick), level) for tick, level in ticks], timescale=1e-6).verdict == "fail"
+
+
 def test_events_come_in_time_order():
     wave = entered(delay=30).low(0.1).high(900).frames(1, long=15).low(3000).pwm(400, 0.1, 40)
     events = list(decode(pairs(wave)))
@@ -110,7 +116,9 @@ def inverted(wave):
         (entered(), "only switches the chip on or off"),
         (PWM, "PWM at 25 kHz"),
         (inverted(entered().frames(21)), "upside down"),
-        (entered().bits(bits16(21)[:12]), "No frame is complete"),
+        (entered().bits(bits16(21)[:12]), "Mend frame-incomplete first"),
+        (entered().bits(bits16(21, 0x27)), "Mend address first"),
+        (entered().frames(1, 2, short=1000, long=2400), "not with sleeps"),
         (entered().bits("0101", short=0.2, long=0.6), "too fast"),
         (Wave().high(900).bits("0101 1100 0111"), "something else"),
     ],
@@ -138,7 +146,9 @@ def test_a_bad_argument_is_a_value_error(arguments):
         check("never-opened.vcd", **arguments)
 
 
-@pytest.mark.parametrize("source", ["missing.vcd", [(1, 1), (0, 0)], [(0, 2)], [(float("nan"), 1)]])
+@pytest.mark.parametrize(
+    "source", ["missing.vcd", [(1, 1), (0, 0)], [(0, 2)], ["a line"], [(float("nan"), 1)]]
+)
 def test_an_unusable_source_is_a_capture_error(source):
     with pytest.raises(CaptureError):
         list(decode(source))

@@ -28,7 +28,7 @@ class Follower:
     def __init__(
         self, capture: Capture, settings: Settings, index: int = 0, pwm_index: int | None = None
     ) -> None:
-        self._clock = Clock(capture.rate, settings.samplerate or capture.samplerate)
+        self.clock = Clock(capture.rate, settings.samplerate or capture.samplerate)
         self._settings = settings
         self._index = index
         self._pwm_index = pwm_index
@@ -48,7 +48,7 @@ class Follower:
             self._start, level = line.start, line.first_level ^ settings.invert
             pwm_level = None if self._pwm_index is None else self._pwm_level
             self.analyzer = Analyzer(
-                self._clock, line.start, level, settings.chip, settings.glitch, pwm_level
+                self.clock, line.start, level, settings.chip, settings.glitch, pwm_level
             )
         edges, pwm_edges = (
             batch.edges.get(self._index, NO_TICKS),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import cast
 
 from easyscale import events as core
+from easyscale.clock import NEVER
 from easyscale.devices import Chip
 from easyscale.rules import ERROR, RULE_NAMES, WARNING
 
@@ -33,6 +34,10 @@ class Outcome:
     report: Report
     chip: Chip
     criteria: Criteria
+    # In seconds.
+    sample: float
+    # Whether frames came before the capture showed which mode the chip is in.
+    has_unseen_entry: bool
     first_values: list[int] = field(default_factory=list)
     worst_cases: list[core.Finding] = field(default_factory=list)
 
@@ -53,6 +58,7 @@ class Checker:
         self._tallies: dict[str, Tally] = {}
         self._first_frames: list[core.Frame] = []
         self._frames = 0
+        self._first_wake_up = NEVER
         self._longest_run: core.PwmRun | None = None
 
     def run(self, watcher: Watcher = lambda events: None) -> Outcome:
@@ -69,8 +75,8 @@ class Checker:
         watcher(events)
         self._take(self._unmet_expectation(*follower.span))
         if not self._frames and self._criteria.expect != "pwm":
-            is_broken = "frame-incomplete" in self._tallies
-            self._take([line.explain(*follower.span, self._longest_run, is_broken)])
+            cause = min({"address", "frame-incomplete"} & self._tallies.keys(), default=None)
+            self._take([line.explain(*follower.span, self._longest_run, cause)])
         return self._outcome()
 
     def _take(self, events: list[core.Event]) -> None:
@@ -81,6 +87,8 @@ class Checker:
                     self._first_frames.append(event)
             elif isinstance(event, core.Finding):
                 self._tally(event)
+            elif isinstance(event, core.Mode) and event.mode == "shutdown":
+                self._first_wake_up = min(self._first_wake_up, event.end)
             elif isinstance(event, core.PwmRun):
                 longest = self._longest_run
                 self._longest_run = longest if longest and longest.cycles > event.cycles else event
@@ -147,6 +155,14 @@ class Checker:
             margins=[Margin(name=name, worst=worst, limit=limit) for name, worst, limit in margins],
         )
         values = [frame.value for frame in self._first_frames[:MOST_VALUES_KEPT]]
+        is_early = any(frame.start < self._first_wake_up for frame in self._first_frames[:1])
+        clock = analysis.follower.clock
         return Outcome(
-            report, analysis.chip, self._criteria, values, [tally.worst for tally in kept]
+            report,
+            analysis.chip,
+            self._criteria,
+            clock.sample / clock.rate,
+            is_early and "entry-window-max" in analysis.chip.limits,
+            values,
+            [tally.worst for tally in kept],
         )

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from .analysis import Analysis
-from .errors import CaptureError, UnusableError, printable
+from .errors import CaptureError, UnusableError, printable, quote
 from .readers import open_capture, open_source
 from .readers.base import Capture, Hints
 from .readers.source import Notify, Progress, Source
@@ -61,6 +61,10 @@ def analysed(
             listener.inform(
                 f"{display_name(path)}: using signal {printable(signal.name)}, {reason}"
             )
+        if pwm and (pwm.key, pwm.bit) == (signal.key, signal.bit):
+            raise UnusableError(f"{quote(pwm.name)} cannot be both pins; leave out --pwm-signal")
+        if settings.rset and not settings.chip:
+            listener.inform("the LED current is shown only if --device names the chip")
         if not rereads and not capture.needs_two_passes:
             source.stop_recording()
         yield Analysis(path, capture, settings, signal, pwm)

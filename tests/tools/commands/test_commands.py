@@ -50,6 +50,21 @@ def test_check_prints_verdict_findings_and_margins(easyscale, save):
     assert len(text.splitlines()) < 24
 
 
+@pytest.mark.parametrize(
+    ("wave", "caveat"),
+    [
+        (entered().frames(21), None),
+        (entered(shutdown=1000).frames(21).entry(), "entry pattern was not checked"),
+        (entered().frames(21, long=19.5), "uncertain by one sample, 250 ns"),
+        (entered(delay=99.75).frames(21), "uncertain by one sample, 250 ns"),
+    ],
+)
+def test_check_says_what_its_verdict_does_not_cover(easyscale, save, wave, caveat):
+    path = save(writers.vcd(wave.changes(4e6)))
+    text = easyscale("check", path, "--device", "tps61165").stdout
+    assert (caveat or "Margins") in text.split("\n\n")[-1]
+
+
 def test_one_unusable_file_does_not_stop_the_others(easyscale, save):
     save(GOOD, "good"), save(FAULTY, "faulty")
     done = easyscale("check", "good", "missing", "faulty", "--format", "json", status=2)
@@ -58,6 +73,21 @@ def test_one_unusable_file_does_not_stop_the_others(easyscale, save):
         ("faulty", "fail"),
     ]
     assert "error: missing: it cannot be opened" in done.stderr
+
+
+def test_a_report_in_a_file_is_announced(easyscale, save):
+    done = easyscale("check", save(FAULTY), "--rset", "10", "-o", "r.html", status=1)
+    assert done.stderr.endswith("--device names the chip\nFAIL; the report is in r.html\n")
+
+
+def test_a_capture_on_standard_input_is_not_overwritten(easyscale, save):
+    with save(GOOD, "x.csv").open() as capture:
+        done = easyscale("decode", "-", "-o", "x.csv", stdin=capture, status=2)
+    assert "would overwrite" in done.stderr
+
+
+def test_one_signal_is_not_both_pins(easyscale, save):
+    assert "both pins" in easyscale("decode", save(GOOD), "--pwm-signal", "ctrl", status=2).stderr
 
 
 def test_check_options(easyscale, save):
@@ -74,6 +104,7 @@ def test_check_options(easyscale, save):
         ("decode x --glitch 5", "like 500ns"),
         ("decode x --rset 0", "over 0"),
         ("decode x --device tps1", "tps61165"),
+        ("check x -o other.sr", "no .sr file"),
         ("decode .", "folder"),
         ("encode 32", "0 to 31"),
         ("encode 5 --bit-rate 50M -o x.sr", "shorter than a sample"),

@@ -43,6 +43,12 @@ def test_an_older_copy_is_upgraded_and_the_user_s_files_stay(easyscale, tmp_path
     assert [path.name for path in (tmp_path / "own").rglob("*")] == ["easyscale", "notes.txt"]
 
 
+def test_the_source_in_a_checkout_is_left_alone(easyscale, root, tmp_path):
+    shutil.copytree(root / "decoders", tmp_path / "decoders")
+    (tmp_path / "tools/easyscale_tools").mkdir(parents=True)
+    assert "the original" in easyscale("install", "--dir", "decoders", status=2).stderr
+
+
 @pytest.mark.parametrize("flags", [[], ["--uninstall"]])
 def test_what_is_not_its_own_copy_is_left_alone(easyscale, root, tmp_path, flags):
     (tmp_path / "other/easyscale").mkdir(parents=True)

@@ -7,7 +7,7 @@ import click
 
 from easyscale.rules import RULE_NAMES
 
-from ..errors import CaptureError
+from ..errors import CaptureError, printable
 from ..output import text_output
 from ..settings import Criteria, Settings
 from ..terminal import FAILED, UNUSABLE, ProgressBar, complain, tell
@@ -93,4 +93,7 @@ def check(
             # Leaving by an exception keeps the old output file. CI wants the JUnit file anyway.
             context.exit(UNUSABLE)
         report.close()
+    if output not in (None, "-"):
+        verdict = {0: "PASS", FAILED: "FAIL", UNUSABLE: "A file was unusable"}[max(statuses)]
+        tell(f"{verdict}; the report is in {printable(output or '')}")
     context.exit(max(statuses))

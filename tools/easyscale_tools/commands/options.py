@@ -12,6 +12,8 @@ from easyscale.units import parse_quantity, parse_rate, parse_resistance, parse_
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 FORMAT_BY_SUFFIX = {".jsonl": "json", ".xml": "junit", ".htm": "html", ".txt": "text"}
+# With the captures' own, so that `-o *.sr` cannot turn one of them into text.
+KNOWN_FORMATS = {"json", "junit", "html", "csv", "vcd", "sr", "dsl", "sal", "fst", "bin", "gz"}
 
 
 def parsed(parse: Callable[[str], Any]) -> Callable[[click.Context, click.Parameter, Any], Any]:
@@ -111,8 +113,20 @@ def choose_format(
 ) -> str:
     if path and os.path.isfile(path):
         for capture in inputs:
-            if os.path.exists(capture) and os.path.samefile(capture, path):
+            if is_same_file(capture, path):
                 raise click.UsageError("the output would overwrite the capture; name another file")
     suffix = os.path.splitext(path or "")[1].lower()
     implied = FORMAT_BY_SUFFIX.get(suffix, suffix[1:])
+    if not given and implied in KNOWN_FORMATS and implied not in formats:
+        raise click.UsageError(
+            f"this command writes {', '.join(formats)} and no {suffix} file; "
+            "name another file, or choose with --format"
+        )
     return given or (implied if implied in formats else formats[0])
+
+
+def is_same_file(capture: str, path: str) -> bool:
+    try:
+        return os.path.samestat(os.stat(0 if capture == "-" else capture), os.stat(path))
+    except OSError:
+        return False

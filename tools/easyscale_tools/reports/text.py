@@ -16,7 +16,7 @@ from . import CheckReport
 from .wording import (
     ANSWERS,
     aligned,
-    caveat,
+    caveats,
     is_past,
     margin_row,
     moment,
@@ -104,6 +104,6 @@ class Checks(CheckReport):
             lines += ["", title]
             for margin, row in zip(report.margins, table, strict=True):
                 lines.append(paint(row, "error" if is_past(margin) else "", out))
-        if note := caveat(outcome):
+        for note in caveats(outcome):
             lines += ["", wrapped(note, out, "")]
         print("\n".join(lines), end="\n\n" if self.file_count > 1 else "\n", file=out, flush=True)

@@ -39,7 +39,32 @@ def subject(outcome: "Outcome") -> str:
     return f"{'limits of the ' if chip.is_guess else ''}{chip.name}, {frames}"
 
 
-def caveat(outcome: "Outcome") -> str:
+def caveats(outcome: "Outcome") -> list[str]:
+    """What the verdict does not cover."""
+    notes = [chip_caveat(outcome)]
+    if outcome.has_unseen_entry:
+        notes.append(
+            "Frames come before any shutdown, so their entry pattern was not checked. "
+            "To check it, capture from at least 3 ms before the wake-up."
+        )
+    if is_limited_by_sampling(outcome):
+        notes.append(
+            f"Times are uncertain by one sample, {quantity(outcome.sample, 'time')}, and a breach "
+            "within that is no finding. Capture faster, or give --samplerate if times are finer."
+        )
+    return list(filter(None, notes))
+
+
+def is_limited_by_sampling(outcome: "Outcome") -> bool:
+    fired = {group.rule for group in outcome.report.findings} | outcome.criteria.ignore
+    for margin in filter(is_past, outcome.report.margins):
+        is_near = abs(margin.worst - margin.limit) < 1.1 * outcome.sample
+        if is_near or (margin.name == "bit-ratio" and "bit-ratio" not in fired):
+            return True
+    return "resolution" in fired - outcome.criteria.ignore
+
+
+def chip_caveat(outcome: "Outcome") -> str:
     if outcome.chip.is_guess and not outcome.chip.has_modes:
         return "Address 0x4E is also 0x72 sent LSB first. Name the chip with --device to be sure."
     if outcome.chip.is_guess:
