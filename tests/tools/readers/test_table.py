@@ -182,7 +182,7 @@ def test_a_list_of_edges_in_volts_is_not_interpolated():
 
 @pytest.mark.parametrize(("rate", "digits"), [(4e6, ".7f"), (3e6, ".7f"), (12e6, ".6g")])
 def test_coarsely_rounded_times_are_as_uncertain_as_their_samples(rate, digits):
-    changes = entered().frames(21, 5, short=10.13, long=20.26).changes(rate)
+    changes = entered().frames(21, 5, short=5.11, long=10.22, eos=5.11, start=5.11).changes(rate)
     rows = "".join(f"{tick / rate:{digits}},{level}\n" for tick, level in changes)
     assert 0.7 * rate < edges_of("Time [s],ctrl\n" + rows).samplerate < 1.001 * rate
 

@@ -26,17 +26,19 @@ def samplerate_of(picoseconds: Ticks, origin: int = 0) -> float | None:
     inner = np.cumsum(steps[1:-1][:MOST_TIMES]) if len(steps) > 3 else np.cumsum(steps)
     exact = int(np.gcd.reduce(inner))
     rounding = next(10**power for power in range(12, -1, -1) if exact % 10**power == 0)
+    period = float(exact)
     if rounding <= COARSEST_ROUNDING and exact < 4 * rounding:
-        period = rounded_period(np.append(0, inner), rounding)
-        if not period and abs(origin) < 1000 * PICOSECONDS:
-            period = usual_period(np.unique(picoseconds[1:-1][:MOST_TIMES]) + origin)
-        return PICOSECONDS / (period or exact)
-    return PICOSECONDS / exact
+        period = rounded_period(np.append(0, inner), rounding) or period
+    if abs(origin) < 1000 * PICOSECONDS:
+        period = usual_period(np.unique(picoseconds[1:-1][:MOST_TIMES]) + origin, period)
+    return PICOSECONDS / period
 
 
 def rounded_period(times: Ticks, rounding: int) -> float | None:
     """The longest period whose multiples give these times when rounded, as at 24 MHz in ns."""
-    spans = np.unique(np.concatenate((np.diff(times), times[1:]))).astype(float)
+    # Each span must be short enough for the shorter ones to say how many samples it has.
+    ladder = [(times[rows:] - times[:-rows])[:64] for rows in (2, 4, 8, 16, 32, 64)]
+    spans = np.unique(np.concatenate((np.diff(times), *ladder, times[1:]))).astype(float)
     error = 1.01 * rounding
     counts = np.arange(1, min(spans[0] // max(3.5 * rounding, 500), MOST_CANDIDATES) + 1)
     least, most = (spans[0] - error) / counts, (spans[0] + error) / counts
@@ -57,17 +59,17 @@ def rounded_period(times: Ticks, rounding: int) -> float | None:
     return float(least[sure[0]] + most[sure[0]]) / 2 if len(sure) else None
 
 
-def usual_period(times: Ticks) -> float | None:
+def usual_period(times: Ticks, finest: float) -> float:
     """For times with so few digits that only a round rate can be told, as 4 MHz in seven decimals.
 
     The rounding is added to the period, since it is as large a part of the error.
     """
     roundings = np.gcd(times, PICOSECONDS)
     roundings = 10.0 ** np.sum([roundings % 10**power == 0 for power in range(1, 13)], axis=0)
-    for period in (1e6 / rate for rate in USUAL_RATES):
+    for period in (1e6 / rate for rate in USUAL_RATES if 1e6 / rate > 1.01 * finest):
         errors = np.abs(times - np.rint(times / period) * period)
         # The odds against this many times fitting by chance, as a power of ten.
         odds = np.log10(np.maximum(period / roundings, 1)).sum()
         if odds > 4 and np.all(errors <= 0.51 * roundings):
             return period + float(np.median(roundings))
-    return None
+    return finest
