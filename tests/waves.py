@@ -7,6 +7,8 @@ from easyscale.clock import Clock
 from easyscale.devices import find_chip
 from easyscale.events import Finding, Frame, Mode, Onset, PwmRun
 
+# One tick at the default rate. A time is uncertain by that, so it takes two to break a limit.
+NS = 0.001
 ADDRESSES = {
     **dict.fromkeys(["tps61160", "tps61161", "tps61165", "tps61170", "ocp8178"], 0x72),
     **dict.fromkeys(["tps61162", "tps61162d", "tps61163", "tps61162a", "tps61163a"], 0x8F),
@@ -100,6 +102,7 @@ class Wave:
 class Result:
     def __init__(self, events, analyzer):
         self.events = events
+        self.chip = analyzer.chip
         self.frames = [event for event in events if isinstance(event, Frame)]
         self.findings = [event for event in events if isinstance(event, Finding)]
         self.mode_events = [event for event in events if isinstance(event, Mode)]
@@ -118,6 +121,10 @@ class Result:
 
 def entered(**entry):
     return Wave().entry(**entry)
+
+
+def idle():
+    return Wave().high(3000)
 
 
 def span(event):

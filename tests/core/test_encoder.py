@@ -50,3 +50,26 @@ def test_the_defaults_have_room_to_spare(chip):
 def test_what_a_chip_cannot_take_is_refused_with_the_range(device, arguments, complaint):
     with pytest.raises(ValueError, match=complaint):
         encode(find_chip(device), **arguments)
+
+
+@pytest.mark.parametrize(
+    ("name", "taken", "refused"),
+    [
+        ("bit_rate", [1, 1e8], [0.99, 1.01e8]),
+        ("ratio", [1.01, 1000], [1, 1000.5]),
+        ("values", [[0], [31]], [[-1], [32]]),
+    ],
+)
+def test_the_ends_of_each_range(name, taken, refused):
+    def pulses(argument):
+        return len(encode(find_chip("tps61165"), **{"values": [1], name: argument})) // 2
+
+    assert [pulses(argument) for argument in taken] == [20, 20]
+    for argument in refused:
+        with pytest.raises(ValueError):
+            pulses(argument)
+
+
+@pytest.mark.parametrize(("bit_rate", "eos"), [(2e3, 20e-6), (100e3, 4e-6)])
+def test_the_eos_keeps_clear_of_its_limits_at_any_bit_rate(bit_rate, eos):
+    assert encode(find_chip("tps61165"), [1], bit_rate)[-2] == (0, eos)

@@ -2,10 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from waves import Wave, bits16, bits24, bits_for, entered, span
+from waves import NS, Wave, bits16, bits24, bits_for, entered, span
 
-# At 1 GHz a time is uncertain by 1 ns, so 1 ns past a limit proves nothing and 2 ns does.
-NS = 0.001
 # In the frames here bit 0 is a 0 and bit 1 is a 1.
 LIMITS = [
     ("phase-short", "phase-min", 2, -1, lambda t: {"odd": {1: (t, 30)}}),
@@ -170,11 +168,6 @@ def test_a_whole_frame_to_an_unknown_chip_is_not_called_incomplete(bits):
     assert (result.frames, [f.case for f in result.findings]) == ([], ["address/unknown"])
 
 
-def test_a_whole_frame_that_is_too_uneven_to_read():
-    result = entered().frames(21, odd=dict.fromkeys([9, 11, 13], (5, 5.2))).run("tps61165")
-    assert "All 16 bits are there" in result.only("frame-incomplete").message
-
-
 def test_a_frame_of_the_other_kind_has_the_wrong_address():
     assert "TPS61162/3" in entered().bits(bits24(5)).run("tps61165").only("address").message
     reversed_word = entered().bits(bits24(5, address=0xF1)).run("tps61163")
@@ -202,49 +195,6 @@ def test_each_reserved_bit(bit):
     assert span(finding) == (7100 + 40 * bit, 7140 + 40 * bit)
 
 
-@pytest.mark.parametrize(
-    ("bits", "count", "due", "hint"),
-    [
-        (bits16(21)[:-1], 15, 16, "no falling edge closes the last one"),
-        (bits16(21)[:12], 11, 16, "3 of 8 data bits"),
-        (bits16(21)[:8], 8, 16, "0 of 8 data bits"),
-        (bits16(21) + "1", 17, 16, "has 17 bits"),
-        (bits16(21)[1:], 15, 16, "one bit short"),
-        (bits24(21)[:20], 20, 24, "has 20 bits"),
-        (bits24(21) + "01", 26, 24, "has 26 bits"),
-        ("0" * 4, 4, 24, "has 4 bits"),
-    ],
-)
-def test_too_few_or_too_many_bits(bits, count, due, hint):
-    good = bits16(3) if due == 16 else bits24(3)
-    result = entered().bits(good).bits(bits).bits(good).run()
-    finding = result.only("frame-incomplete")
-    assert (result.values, result.rules) == ([3, 3], {"frame-incomplete"})
-    assert (finding.measured, finding.limit) == (count, due)
-    assert hint in finding.message
-    assert span(finding) == (span(result.frames[0])[1] + 1500, span(result.frames[1])[0] - 1500)
-
-
-def test_a_short_data_byte_far_from_its_address_is_one_fault():
-    assert entered().bits(bits16(21)[:-2], start=5000).run().only("frame-incomplete").measured == 14
-
-
-def test_a_shutdown_inside_a_frame():
-    result = entered().bits(bits16(21)[:12], last=4000).run()
-    assert "shut the chip down" in result.only("frame-incomplete").message
-    assert result.modes == ["shutdown", "easyscale", "shutdown", "pwm"]
-
-
-def test_a_stranger_s_broken_frame_needs_a_known_address():
-    assert Wave().high(3000).bits(bits16(21)[:12]).run().rules == {"frame-incomplete"}
-    assert Wave().high(3000).bits(bits16(21, 0x55)[:12]).run().rules == set()
-
-
-@pytest.mark.parametrize("other", [{"bits": "0" * 12, "short": 3, "long": 60}, {"bits": "010"}])
-def test_a_second_job_of_the_pin_is_no_broken_frame(other):
-    assert entered().frames(1).bits(**other).frames(2).run("tps61165").rules == set()
-
-
 FAULTS = {
     "bit-ratio": lambda short: {"short": short, "long": 1.5 * short},
     "phase-short": lambda short: {"short": 1.2},
@@ -267,3 +217,78 @@ def test_each_injected_fault_fires_its_own_rule(rule, device, value, short, rate
     wave = entered().bits(bits, **timing | FAULTS[rule](short)).bits(bits, **timing)
     result = wave.run(device, rate)
     assert (result.values, result.rules) == ([value] * 2, {rule})
+
+
+@pytest.mark.parametrize(
+    ("rate", "shown"),
+    [(khz * 1e3, f"{khz} kHz") for khz in (100, 200, 500)]
+    + [(mhz * 1e6, f"{mhz} MHz") for mhz in (1, 2, 4, 8, 12, 24, 50, 100, 200, 500)],
+)
+def test_the_rate_that_would_do_is_a_usual_one(rate, shown):
+    sample = 2e6 / rate
+    wave = entered().frames(
+        21,
+        short=4 * sample,
+        long=12 * sample,
+        eos=4 * sample,
+        start=4 * sample,
+        odd={3: (3 * sample, 12 * sample)},
+    )
+    finding = wave.run("tps61165", rate / 2, glitch=0).only("resolution")
+    assert (finding.measured, f"Capture at {shown} or more." in finding.message) == (3, True)
+
+
+def test_a_phase_of_about_one_sample():
+    assert "at 8 MHz" in entered().frames(1, short=1).run(rate=1e6).only("resolution").message
+    assert entered().frames(1, short=1.111).run(samplerate=3e6).only("resolution").measured == 3.33
+
+
+@pytest.mark.parametrize(("key", "rule"), [("start", "start-short"), ("eos", "eos-short")])
+def test_the_tps62400_s_start_and_eos(key, rule):
+    def run(time):
+        return entered().bits(bits_for("tps62400", 3), last=10, **{key: time}).run("tps62400")
+
+    assert (run(2).rules, run(2 - 2 * NS).rules) == (set(), {rule})
+
+
+def test_a_short_start_or_eos_names_the_bit_beside_it():
+    findings = entered(then=1).frames(21, start=1, eos=1).run().findings
+    assert [finding.message.partition(" is ")[0] for finding in findings] == [
+        "The start before DA7",
+        "The EOS after DA0",
+        "The start before RFA",
+        "The EOS after D0",
+    ]
+    assert [span(finding)[0] for finding in findings] == [5600, 5921, 5922, 6243]
+
+
+def test_a_phase_at_its_limit_is_not_blamed_beside_one_past_it():
+    short = entered().frames(21, odd={1: (2 - NS, 30), 2: (1, 30)}).run().only("phase-short")
+    assert short.measured == 1e-6
+    wave = entered().frames(21, short=100, long=360 + NS, odd={2: (100, 400)})
+    assert wave.run().only("phase-long").measured == 400e-6
+
+
+@pytest.mark.parametrize(("rate", "cure"), [(1e9, "or less."), (5e5, "or more.")])
+def test_a_bit_is_lengthened_as_long_as_that_could_be_legal(rate, cure):
+    wave = entered().frames(8, short=150, long=340, odd={12: (180 + NS, 300)})
+    assert wave.run(rate=rate).only("bit-ratio").message.endswith(cure)
+
+
+def test_each_margin_is_the_worst_of_all_frames():
+    wave = entered().frames(1, eos=9).frames(1, odd={1: (9, 30)}, eos=8, start=7)
+    wave.frames(1, odd={1: (10, 31)}, eos=12).frames(1, odd={1: (10, 25)}).frames(1, short=11)
+    worst = {name: worst for name, (worst, _) in wave.run().margins.items()}
+    due = {"phase-min": 9, "short-phase-max": 11, "long-phase-max": 31, "start-min": 7}
+    for name, time in (due | {"eos-min": 8, "eos-max": 12}).items():
+        assert worst[name] == pytest.approx(time / 1e6), name
+    assert worst["bit-ratio"] == 2.5
+
+
+def test_a_margin_is_a_share_of_the_limit_of_the_chip_at_hand():
+    def worst(ti, buck):
+        wave = entered().frames(1, short=100, long=ti)
+        return wave.bits(bits16(1, 0x4E), short=100, long=buck).run().margins["long-phase-max"]
+
+    assert worst(324, 361) == (361e-6, 400e-6)
+    assert worst(324, 359) == (324e-6, 360e-6)

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from waves import ADDRESSES, Wave, bits16, bits24, bits_for, entered, legal_waves, span
+from waves import ADDRESSES, Wave, bits16, bits24, bits_for, entered, idle, legal_waves, span
 
 # SLVS790C, figure 12, as a low and a high for each pulse: address 0x72, then RFA and code 21.
 # fmt: off
@@ -28,10 +28,6 @@ def spelled(times):
     for place, time in enumerate(times):
         wave.add(place % 2, time)
     return wave
-
-
-def idle():
-    return Wave().high(3000)
 
 
 def test_the_16_bit_figure():

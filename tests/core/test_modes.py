@@ -1,8 +1,6 @@
 import pytest
 
-from waves import Wave, bits16, bits24, bits_for, entered, span
-
-NS = 0.001
+from waves import NS, Wave, bits16, bits24, bits_for, entered, idle, span
 
 
 def woken(high):
@@ -219,3 +217,106 @@ def test_slow_pwm_selects_easyscale_by_accident(cycles):
     assert result.rules == {"entry-accidental", "pwm-frequency"}
     assert result.modes == ["shutdown", "easyscale"]
     assert result.only("entry-accidental").measured == pytest.approx(316.35e-6)
+
+
+def test_a_pwm_pin_marks_a_24_bit_chip():
+    assert idle().run().chip.name == "TPS6116x"
+    assert idle().run(pin=idle()).chip.name == "TPS61162/3"
+
+
+def test_a_missed_entry_counts_whichever_chip_the_address_reveals():
+    assert woken(3000).bits(bits24(3)).run().rules == {"frame-ignored"}
+
+
+@pytest.mark.parametrize(("delay", "enters"), [(3340 + NS, True), (3340 + 2 * NS, False)])
+def test_an_unconfirmed_window_is_as_wide_as_any_driver_s(delay, enters):
+    assert ("easyscale" in entered(delay=delay).run("al3050").modes) == enters
+
+
+@pytest.mark.parametrize(("delay", "rules"), [(1000, {"frame-ignored"}), (1000 - NS, set())])
+def test_any_low_in_the_window_may_be_the_entry_of_a_tps61163a(delay, rules):
+    assert entered(delay=delay, low=50).bits(bits24(3)).run("tps61163a").rules == rules
+
+
+def test_the_first_of_the_longest_lows_is_blamed():
+    tries = entered(low=50, then=100).low(200).high(100).low(200).high(1500).frames(1)
+    assert span(tries.run().only("entry-timing")) == (5350, 5550)
+    assert span(woken(0).pwm(200, 0.1, 30).run().only("entry-marginal")) == (5020, 5200)
+
+
+def test_the_tps61163a_s_entry_may_begin_up_to_the_end_of_its_window():
+    result = entered(delay=999.5, low=50).bits(bits24(3)).run("tps61163a")
+    assert result.margins["entry-window-max"] == (999.5e-6, 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("wave", "rule", "measured", "limit"),
+    [
+        (woken(20).low(300).pwm(40, 0.5, 60), "entry-accidental", 300e-6, 260e-6),
+        (woken(20).low(200).pwm(40, 0.5, 60), "entry-marginal", 200e-6, 160e-6),
+        (woken(3000).frames(1), "frame-ignored", 0, 260e-6),
+        (entered().low(2000).high(900), "shutdown-short", 2e-3, 2.5e-3),
+        (entered().frames(1, last=1000 + NS), "shutdown-short", 1000.001e-6, 2.5e-3),
+        (entered().low(300).high(900), "re-entry", 300e-6, 260e-6),
+        (entered().frames(0, 7), "zero-step", 7, 0),
+    ],
+    ids=lambda value: "",
+)
+def test_a_finding_gives_its_measurement_and_limit(wave, rule, measured, limit):
+    finding = wave.run("tps61165").only(rule)
+    assert (finding.measured, finding.limit) == pytest.approx((measured, limit), rel=1e-9)
+
+
+def test_a_late_entry_says_when_it_began():
+    assert "begins 2 ms after" in entered(delay=2000).frames(1).run().only("entry-timing").message
+
+
+def test_the_pwm_pin_is_blamed_only_once_it_has_shut_the_chip_down():
+    wave = woken(30000).bits(bits24(1))
+    assert wave.run(pin=Wave().low(50000)).only("frame-ignored").limit == 20e-3
+    finding = wave.run(pin=Wave().high(34000).low(9000)).only("frame-ignored")
+    assert finding.case == "frame-ignored/no-entry"
+
+
+def test_pwm_is_no_accidental_entry_after_a_doubtful_shutdown():
+    assert idle().low(2500 - NS).high(20).low(300).pwm(40, 0.5, 60).run().rules == set()
+
+
+def test_a_low_in_which_the_capture_begins_gives_no_margin():
+    assert "shutdown-min" not in entered().run().margins
+    assert entered().entry(shutdown=3000).run().margins["shutdown-min"] == (3e-3, 2.5e-3)
+    assert "pin-shutdown-min" not in idle().high(30000).run(pin=Wave().low(25000).high(9)).margins
+
+
+@pytest.mark.parametrize(("lows", "notes"), [(2, 1), (3, 0)])
+@pytest.mark.parametrize("before", [entered().frames(1), woken(200), idle().low(5000).high(200)])
+def test_a_re_entry_is_one_of_at_most_three_lows_since_a_frame_or_shutdown(before, lows, notes):
+    wave = Wave()
+    wave.phases = before.phases[:]
+    for n in range(lows):
+        wave.low(400 if n == 0 and len(before.phases) < 4 else 20).high(900)
+    assert len(wave.low(300).high(900).run().findings) == notes
+
+
+@pytest.mark.parametrize(("high", "rules"), [(80, set()), (80 + NS, {"re-entry"})])
+def test_a_long_low_just_before_pwm_is_part_of_it(high, rules):
+    assert entered().frames(1).low(300).high(high - 20).pwm(40, 0.5, 40).run().rules == rules
+
+
+def test_pwm_after_a_frame_is_judged_if_the_chip_dims_by_it():
+    assert "pwm-frequency" in woken(3000).frames(1).pwm(400, 0.5, 40).run().rules
+    assert "pwm-frequency" in entered().frames(1).entry().pwm(400, 0.5, 40).run().rules
+
+
+def test_a_wake_up_into_pwm_is_no_restart():
+    wave = woken(2000).pwm(40, 0.5, 40).high(900).frames(1)
+    assert "restart" not in wave.entry().frames(1).entry().frames(1).run().rules
+
+
+def test_the_entry_that_a_slow_bit_makes_ends_with_that_bit_s_low():
+    result = woken(150).frames(1, short=100, long=200, odd={1: (100, 300), 0: (270, 100)}).run()
+    assert span(result.mode_events[1]) == (5000, 5420)
+    result = woken(150).frames(1, short=50, long=150, odd={4: (270, 50)}, start=200).run()
+    assert result.modes == ["shutdown", "pwm"]
+    words = woken(150).bits(bits24(1), short=50, long=150, odd={1: (270, 50)}).run("tps61163")
+    assert span(words.mode_events[1]) == (5000, 5620)

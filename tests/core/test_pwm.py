@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from waves import Wave, entered, span
+from easyscale.pwm import Cycles
+from waves import NS, Wave, entered, idle, span
 
 
 def awake():
@@ -99,3 +100,83 @@ def test_a_short_capture_of_pwm_is_judged_too():
 def test_pulses_between_frames_are_not_judged_as_dimming():
     result = entered().frames(1).pwm(4, 0.25, 40).high(900).frames(2).run()
     assert (len(result.runs), result.rules) == (1, set())
+
+
+def on_either_pin(wave, pin):
+    return wave.run() if pin == "ctrl" else Wave().high(wave.length).run(pin=wave)
+
+
+@pytest.mark.parametrize("pin", ["ctrl", "pwm"])
+@pytest.mark.parametrize(("late", "cycles"), [(0, [58]), (NS, [29, 29])])
+def test_a_run_outlasts_a_cycle_of_exactly_four_periods(pin, late, cycles):
+    wave = idle().pwm(40, 0.75, 30).high(120 + late).pwm(40, 0.75, 30).high(900)
+    runs = on_either_pin(wave, pin).runs
+    assert [(run.pin, run.cycles, run.duty) for run in runs] == [(pin, n, 0.75) for n in cycles]
+
+
+@pytest.mark.parametrize(("period", "runs"), [(50000, 1), (50000 + NS, 0)])
+def test_the_slowest_pwm(period, runs):
+    wave = idle()
+    for _ in range(12):
+        wave.low(1000).high(period - 1000)
+    assert len(wave.run().runs) == runs
+
+
+@pytest.mark.parametrize(("cycles", "onsets"), [(23, 0), (24, 1), (99, 1)])
+def test_a_run_is_announced_and_judged_after_24_cycles(cycles, onsets):
+    result = awake().pwm(400, 0.5, cycles + 1).high(9000).run()
+    assert len(result.onsets) == 1 + onsets
+    assert span(result.only("pwm-frequency")) == (7200, 7200 + 400 * min(cycles, 24))
+
+
+def test_a_frame_ends_a_run():
+    wave = awake().pwm(400, 0.5, 30).high(200).frames(21, then=200).pwm(400, 0.5, 30)
+    assert len(wave.run("tps61165").runs) == 2
+
+
+def steady():
+    cycles = Cycles(0)
+    cycles.add(10**6, 10, 10**6, 5 * 10**5)
+    return cycles
+
+
+@pytest.mark.parametrize(("period", "fits"), [(110_010, True), (110_011, False), (89_989, False)])
+def test_a_period_may_be_off_by_a_tenth_and_a_sample(period, fits):
+    assert steady().has_period(period, 10) == steady().fits(period, period // 2, 10) == fits
+
+
+@pytest.mark.parametrize(("high", "fits"), [(53_949, True), (53_951, False), (46_049, False)])
+def test_half_duty_may_be_off_by_3_8_points_and_a_sample_and_a_half(high, fits):
+    assert steady().fits(100_000, high, 100) == fits
+
+
+def restless(wave, cycles, period=100):
+    for n in range(cycles):
+        wave.low(period * (0.2, 0.35, 0.7)[n % 3]).high(period * (0.8, 0.65, 0.3)[n % 3])
+    return wave
+
+
+def test_a_fade_has_its_own_span_and_ends_at_a_pause_or_another_period():
+    (fade,) = restless(awake(), 30).low(10).high(9000).run().runs
+    assert (span(fade), fade.fade, fade.period) == ((7000, 10000), True, 100_000)
+    paused = restless(restless(awake(), 30).low(10).high(391), 30).low(10).high(9000)
+    assert [span(run) for run in paused.run().runs] == [(7000, 10000), (10401, 13401)]
+    assert len(restless(restless(awake(), 30), 30, period=120).run().runs) == 2
+
+
+@pytest.mark.parametrize(("cycles", "runs"), [(8, 1), (9, 2)])
+def test_a_run_does_not_resume_after_eight_restless_cycles(cycles, runs):
+    wave = restless(awake().pwm(100, 0.5, 30).high(50), cycles).low(50).pwm(100, 0.5, 30)
+    assert len(wave.run().runs) == runs
+
+
+@pytest.mark.parametrize(("period", "side"), [(200, 1), (10, -1)])
+def test_one_sample_past_the_frequency_range_proves_nothing(period, side):
+    wave = awake()
+    for _ in range(40):
+        wave.low(5).high(period - 5 + side * NS)
+    assert wave.run().rules == set()
+
+
+def test_a_chip_with_no_confirmed_range_takes_any_frequency():
+    assert awake().pwm(4, 0.5, 40).run("tps61170").rules == set()

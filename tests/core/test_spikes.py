@@ -70,3 +70,17 @@ def test_a_spike_in_a_bit_is_reported_and_the_frame_is_read():
 def test_a_glitch_width_out_of_range_is_refused(glitch):
     with pytest.raises(ValueError, match="0 to 100 µs"):
         Wave().high(1).run(glitch=glitch)
+
+
+def test_the_widest_glitch_width():
+    assert filtered([1000, 100_999], glitch=100e-6)[0] == []
+
+
+def test_a_spike_of_one_tick_is_reported():
+    assert filtered([1000, 1001]) == ([], [(1000, 1001)])
+
+
+@pytest.mark.parametrize(("shift", "is_pwm"), [(2501, True), (2502, False)])
+def test_a_train_s_period_may_be_off_by_a_quarter_and_a_sample(shift, is_pwm):
+    edges = [10_000, 10_400, 20_000, 20_400, 30_000 + shift, 30_400 + shift, 41_000, 41_400]
+    assert (filtered(edges)[0][:2] == edges[:2]) == is_pwm

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from easyscale.analyzer import Analyzer
 from easyscale.clock import Clock
 from easyscale.events import Frame, Onset
-from waves import Wave, entered, messy_waves, summary
+from waves import Wave, bits16, entered, messy_waves, summary
 
 RATE = 1e7
 
@@ -105,3 +105,58 @@ def test_endless_pwm_leaves_no_history(period):
     fresh = size_of(analyzer)
     analyzer.feed(edges, edges[-1])
     assert size_of(analyzer) < fresh + 1000
+
+
+def crowded():
+    """Long enough for old pulses to be dropped, and then hard to tell apart."""
+    wave = entered().frames(1, 2, 3).frames(4, 5, then=10).bits(bits16(6, 0x33), then=10)
+    wave.frames(7).low(400).high(5).frames(8).pwm(40, 0.2, 50).high(10).frames(9)
+    return wave.bits("01010").frames(10, then=10).bits(bits16(11)[:12]).high(3000)
+
+
+@pytest.mark.parametrize("size", [1, 7, 36, 90])
+def test_a_long_capture_does_not_depend_on_batching(size):
+    wave = crowded()
+    analyzer, edges, events = start(wave), wave.edges(RATE), []
+    for offset in range(0, len(edges), size):
+        batch = edges[offset : offset + size]
+        events += analyzer.feed(batch, batch[-1])
+    events += analyzer.finish(wave.changes(RATE)[-1][0])
+    whole = wave.run(rate=RATE)
+    assert whole.values == list(range(1, 11))
+    assert summary(events) == summary(whole.events)
+
+
+def test_a_run_is_reported_once_four_periods_pass_without_a_cycle():
+    wave = Wave().high(900).pwm(400, 0.5, 10).high(1)
+    analyzer, edges = start(Wave().high(1), wave), wave.edges(RATE)
+    assert analyzer.feed([], edges[-1] + 14000, edges) == []
+    assert [run.cycles for run in analyzer.feed([], edges[-1] + 14001)[:1]] == [9]
+
+
+def settled_after(wave):
+    analyzer = start(wave)
+    analyzer.feed(wave.edges(RATE), wave.changes(RATE)[-1][0])
+    return analyzer.settled / 10
+
+
+@pytest.mark.parametrize(
+    ("wave", "time"),
+    [
+        (entered().frames(21), 9270),
+        (entered().frames(21).low(9000), 9270),
+        (entered().frames(21).pwm(40, 0.5, 60), 9290),
+        (Wave().high(900).pwm(40, 0.5, 60).low(60000).high(1), 3280),
+    ],
+    ids=lambda value: "",
+)
+def test_only_what_is_still_open_holds_later_events_back(wave, time):
+    assert settled_after(wave) == time
+
+
+def test_a_caller_may_hold_edges_back_for_as_long_as_a_frame_could_go_on():
+    wave = entered().frames(21, long=50)
+    analyzer = start(wave)
+    assert analyzer.lulls == (7201, 881)
+    analyzer.feed(wave.edges(RATE), wave.changes(RATE)[-1][0])
+    assert analyzer.lulls == (7201, 1101)

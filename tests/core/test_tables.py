@@ -1,5 +1,6 @@
 import pytest
 
+from easyscale.clock import Clock
 from easyscale.devices import CHIPS, find_chip
 from easyscale.labels import command_texts
 from easyscale.messages import CASES
@@ -86,3 +87,23 @@ def test_quantities_are_shown_with_a_fitting_prefix():
         "24 MHz",
         "1 GHz",
     ]
+
+
+def test_the_ends_of_what_can_be_typed_and_shown():
+    assert [parse_rate(text) for text in ("1", "1g")] == [1, 1e9]
+    assert [parse_resistance(text) for text in ("1e-18", "1e18")] == [1e-18, 1e18]
+    for text in ("0", "0.99e-18", "1.01e18"):
+        with pytest.raises(ValueError):
+            parse_resistance(text)
+    assert [format_quantity(value, "s") for value in (5e-10, 1.5)] == ["0.5 ns", "1.5 s"]
+
+
+@pytest.mark.parametrize(
+    ("samplerate", "sample", "slack"),
+    [(None, 1, 1), (2e9, 1, 1), (4e6, 250, 250), (24e6, 125 / 3, 43)],
+)
+def test_a_time_is_off_by_a_sample_and_by_a_tick_more_if_samples_were_rounded(
+    samplerate, sample, slack
+):
+    clock = Clock(1e9, samplerate)
+    assert (clock.sample, clock.slack) == (pytest.approx(sample), slack)
