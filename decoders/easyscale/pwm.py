@@ -91,9 +91,6 @@ class PwmTracker:
     def _add_to_rival(self, began: int, period: int, high: int) -> None:
         if self._rival and not self._rival.fits(period, high, self._slack):
             self._retire_rival()
-        if self._fade and period > 4 * self._fade.time / self._fade.count:
-            self.stop()
-            self._fall = began + period
         rival = self._rival = self._rival or Cycles(began)
         rival.add(began + period, 1, period, high)
         if rival.count >= FEWEST_CYCLES:
