@@ -74,7 +74,8 @@ def test_an_address_that_a_pause_cuts_in_two_is_no_repeat():
 @pytest.mark.parametrize(("long", "gap"), [(60, 90), (200, 240)])
 def test_an_unknown_address_is_looked_for_after_a_gap(long, gap, extra, is_read):
     wave = entered().pwm(10, 0.5, 99).high(3 * long).low(gap + extra).high(5)
-    assert values(wave.bits(STRAY_ADDRESS, long=long).pwm(10, 0.5, 99)) == [9] * is_read
+    assert values(wave.bits(STRAY_ADDRESS, long=long)) == [9] * is_read
+    assert values(wave.pwm(10, 0.5, 99)) == [9] * is_read
 
 
 @pytest.mark.parametrize("long", [30, 300])
@@ -178,3 +179,39 @@ def test_a_frame_that_the_capture_cuts_off_at_its_eos_is_doubted_only_among_word
 def test_an_entry_shows_a_line_to_be_easyscale_after_a_full_shutdown(shutdown, counts):
     assert values(idle().entry(shutdown=shutdown).frames(21, long=12), "auto") == [21] * counts
     assert values(entered(shutdown=NS).frames(21, long=12), "auto", glitch=0) == [21]
+
+
+@pytest.mark.parametrize(("low", "modes"), [(1250, []), (1250 + NS, ["shutdown"])])
+def test_no_sampling_is_so_coarse_that_half_a_shutdown_counts(low, modes):
+    assert idle().low(low).high(900).run(samplerate=100).modes[:1] == modes
+
+
+def test_a_cut_frame_with_a_register_set_is_no_cut_word():
+    assert values(idle().bits(bits16(1, register=1), then=5), "tps61163") == [1]
+
+
+def test_a_first_low_is_the_entry_only_after_a_shutdown_and_beside_a_quicker_bit():
+    def word(shutdown, second):
+        wave = idle().low(shutdown).high(200).bits(bits24(20), odd={0: (200, 10), 1: (second, 10)})
+        return values(wave, "tps61163")
+
+    assert (word(2500 - NS, 30), word(2500 - 2 * NS, 30), word(5000, 100)) == ([], [20], [20])
+
+
+@pytest.mark.parametrize(("long", "is_read"), [(20, False), (30, True)])
+def test_the_phases_of_an_unknown_address_differ_by_over_a_sample(long, is_read):
+    assert values(entered().bits(STRAY_ADDRESS, long=long), rate=1e5) == [9] * is_read
+
+
+def test_the_traffic_that_crowds_a_frame_may_begin_with_the_capture():
+    assert values(Wave().high(10).bits("0" * 7, then=10).frames(21)) == [21]
+
+
+def test_the_traffic_after_a_frame_may_be_as_slow_as_a_pause_allows():
+    wave = entered().frames(21, odd={1: (10, 40)}, then=10).bits("1" * 9, long=80)
+    assert values(wave) == [21]
+
+
+@pytest.mark.parametrize(("value", "traffic"), [(14, "10" + "0" * 9), (21, "0000" + "01110010")])
+def test_an_address_far_from_a_frame_s_end_is_a_coincidence(value, traffic):
+    assert values(entered().frames(value, last=30, then=10).bits(traffic)) == [value]

@@ -75,7 +75,7 @@ def test_the_eos_after_a_byte_is_no_bit():
 def test_a_lone_byte_near_the_start_may_be_half_a_frame(lows, bits, is_broken):
     wave = idle()
     for _ in range(lows):
-        wave.low(10).high(900)
+        wave.low(10).high(3000)
     assert len(counts(wave.bits("0101010101"[:bits]))) == is_broken
 
 
@@ -130,3 +130,20 @@ def test_equal_bits_must_have_the_pace_of_the_last_frame(long, is_broken):
 def test_a_whole_frame_that_is_too_uneven_to_read(last):
     wave = entered().frames(21, odd=dict.fromkeys([9, 11, 13], (5, 5.2)), last=last)
     assert "All 16 bits are there" in wave.run("tps61165").only("frame-incomplete").message
+
+
+@pytest.mark.parametrize(("gap", "bits"), [(52, 8), (52 + NS, 6)])
+def test_the_first_four_bits_set_the_pause_that_ends_a_fragment(gap, bits):
+    odd = {n: (10, high) for n, high in enumerate([25, 30, 31, 26, 30, 30])}
+    wave = in_use().bits("111111", odd=odd, then=gap).bits("1")
+    assert counts(wave) == [(bits, 16)]
+
+
+def test_a_fragment_begins_with_four_plausible_bits():
+    assert counts(in_use().bits("010", then=100).bits("")) == []
+    assert counts(in_use().bits("0101010", odd={3: (721, 10)})) == []
+
+
+def test_an_eos_does_not_complete_an_address():
+    result = in_use().bits("0111001", last=61, then=10).frames(21).run()
+    assert result.only("frame-incomplete").message.startswith("The frame has 7 bits")

@@ -269,10 +269,10 @@ def test_a_phase_at_its_limit_is_not_blamed_beside_one_past_it():
     assert wave.run().only("phase-long").measured == 400e-6
 
 
-@pytest.mark.parametrize(("rate", "cure"), [(1e9, "or less."), (5e5, "or more.")])
-def test_a_bit_is_lengthened_as_long_as_that_could_be_legal(rate, cure):
+@pytest.mark.parametrize(("samplerate", "cure"), [(1e9, "or less."), (5e8, "or more.")])
+def test_a_bit_is_lengthened_as_long_as_that_could_be_legal(samplerate, cure):
     wave = entered().frames(8, short=150, long=340, odd={12: (180 + NS, 300)})
-    assert wave.run(rate=rate).only("bit-ratio").message.endswith(cure)
+    assert wave.run(samplerate=samplerate).only("bit-ratio").message.endswith(cure)
 
 
 def test_each_margin_is_the_worst_of_all_frames():
@@ -292,3 +292,13 @@ def test_a_margin_is_a_share_of_the_limit_of_the_chip_at_hand():
 
     assert worst(324, 361) == (361e-6, 400e-6)
     assert worst(324, 359) == (324e-6, 360e-6)
+
+
+def test_a_bit_with_equal_phases_is_read_and_cured_as_a_zero():
+    result = entered().frames(0, odd={15: (20, 20)}).run()
+    assert result.values == [0] and "Hold it low for 40 µs" in result.only("bit-ratio").message
+
+
+def test_the_worst_ratio_of_coarse_frames():
+    wave = entered().frames(1, short=2, long=8).frames(1, short=2, long=6)
+    assert wave.run(rate=1e6).margins["bit-ratio"] == (3, 2)

@@ -320,3 +320,8 @@ def test_the_entry_that_a_slow_bit_makes_ends_with_that_bit_s_low():
     assert result.modes == ["shutdown", "pwm"]
     words = woken(150).bits(bits24(1), short=50, long=150, odd={1: (270, 50)}).run("tps61163")
     assert span(words.mode_events[1]) == (5000, 5620)
+
+
+@pytest.mark.parametrize(("fall", "is_taken"), [(7100, None), (7100 + NS, True)])
+def test_the_pwm_pin_counts_as_it_is_when_a_frame_begins(fall, is_taken):
+    assert taken(entered().bits(bits24(1)).run(pin=Wave().high(fall).low(900))) == [is_taken]

@@ -58,6 +58,7 @@ def test_a_sample_of_jitter_is_allowed_but_a_stranger_needs_two_samples_a_phase(
 def test_each_byte_is_judged_by_itself():
     assert odd_among([ONE] * 8 + [(3000, 12000)] * 8, STRICT) == []
     assert odd_among([ONE] * 4 + [(2000, 8000)] * 5, STRICT) == [4, 5, 6, 7]
+    assert odd_among([ONE] * 8 + [(2000, 8000)] + [ONE] * 7, STRICT) == [8]
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 from easyscale.analyzer import Analyzer
 from easyscale.clock import Clock
+from easyscale.devices import find_chip
 from easyscale.events import Frame, Onset
-from waves import Wave, bits16, entered, messy_waves, summary
+from waves import Wave, bits16, bits_for, entered, messy_waves, summary
 
 RATE = 1e7
 
@@ -160,3 +161,27 @@ def test_a_caller_may_hold_edges_back_for_as_long_as_a_frame_could_go_on():
     assert analyzer.lulls == (7201, 881)
     analyzer.feed(wave.edges(RATE), wave.changes(RATE)[-1][0])
     assert analyzer.lulls == (7201, 1101)
+
+
+@pytest.mark.parametrize("device", ["auto", "tps61165", "tps61163"])
+@pytest.mark.parametrize("stray", [10, 400])
+def test_a_frame_that_pwm_touches_does_not_depend_on_where_a_batch_ends(device, stray):
+    bits = bits_for(device.replace("auto", "tps61165"), 21)
+    wave = Wave().high(900).pwm(40, 0.2, 70).high(10).low(stray).high(10)
+    wave.bits(bits, long=30 if stray < 100 else 300).high(3000)
+    edges, end = wave.edges(RATE), wave.changes(RATE)[-1][0]
+    whole = summary(wave.run(device, RATE).events)
+    for cut in range(1, len(edges)):
+        analyzer = Analyzer(Clock(RATE), 0, 1, find_chip(device))
+        events = analyzer.feed(edges[:cut], edges[cut - 1]) + analyzer.feed(edges[cut:], end)
+        assert summary(events + analyzer.finish(end)) == whole, cut
+
+
+def test_a_run_that_has_only_begun_holds_later_events_back():
+    wave = entered().frames(21).pwm(40, 0.5, 5).high(3000)
+    assert settled_after(wave) == 9290
+
+
+def test_nothing_is_held_back_by_a_low_that_shuts_no_chip_down():
+    wave = Wave().high(900).bits(bits16(1, 0x4E)).low(99000)
+    assert settled_after(wave) == wave.length

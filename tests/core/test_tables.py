@@ -3,7 +3,7 @@ import pytest
 from easyscale.clock import Clock
 from easyscale.devices import CHIPS, find_chip
 from easyscale.labels import command_texts
-from easyscale.messages import CASES
+from easyscale.messages import CASES, digits_to_tell_apart, show
 from easyscale.rules import RULE_NAMES
 from easyscale.units import format_quantity, parse_rate, parse_resistance, parse_time
 from waves import ADDRESSES, bits16, bits_for, entered
@@ -63,7 +63,11 @@ def test_every_rule_has_a_message_and_every_message_a_rule():
     ("parse", "spellings", "value"),
     [
         (parse_resistance, ["0.57", "570m", "0R57", "R57", "0.57 ohm", ".57Ω"], 0.57),
-        (parse_resistance, ["63.4k", "63k4", "63400", "6.34e4", "0.0634M"], 63400),
+        (
+            parse_resistance,
+            ["63.4k", "63k4", "63400", "6.34e4", "0.0634M", "63K4", "63400r"],
+            63400,
+        ),
         (parse_time, ["500ns", "0.5us", "0.5 µs", "5e-7", "500n", "500000ps"], 5e-7),
         (parse_rate, ["24MHz", "24 mhz", "24M", "24e6", "24 MS/s", "24000k", "0.024G"], 24e6),
     ],
@@ -95,7 +99,14 @@ def test_the_ends_of_what_can_be_typed_and_shown():
     for text in ("0", "0.99e-18", "1.01e18"):
         with pytest.raises(ValueError):
             parse_resistance(text)
-    assert [format_quantity(value, "s") for value in (5e-10, 1.5)] == ["0.5 ns", "1.5 s"]
+    assert [parse_time(text) for text in ("0", "1US", "1000NS", "1e6PS")] == [0, 1e-6, 1e-6, 1e-6]
+    assert parse_time("1\N{GREEK SMALL LETTER MU}s") == 1e-6
+    assert [format_quantity(value, "s") for value in (5e-10, 1)] == ["0.5 ns", "1 s"]
+
+
+def test_a_near_miss_gets_up_to_seven_digits():
+    assert [digits_to_tell_apart(1 + 10**-n, 1) for n in (1, 3, 6, 7)] == [3, 4, 7, 3]
+    assert show(1.2345, "ratio") == "1.23×"
 
 
 @pytest.mark.parametrize(
