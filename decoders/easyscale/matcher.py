@@ -187,7 +187,8 @@ class Matcher:
         is_first_doubtful = first in odd and (not is_known or pulses.high(first) > pause)
         if is_first_doubtful and (is_entry or not is_lenient or not self._has_usual_low(members)):
             return 0
-        if pulses.high(members[-1]) > pause and pulses.low_over(members[-1] + 1, 2 * usual):
+        longest_eos = min(2 * usual, self.sure_gap)
+        if pulses.high(members[-1]) > pause and pulses.low_over(members[-1] + 1, longest_eos):
             return 0
         return usual
 

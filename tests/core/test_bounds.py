@@ -129,6 +129,8 @@ def test_the_longest_stretch(extra, is_read):
 def test_a_pause_in_the_last_bit_needs_an_eos_after_it(extra, is_read):
     assert values(entered().frames(21, odd={15: (10, 720 + extra)}, last=2000)) == [21] * is_read
     assert values(entered().frames(21, odd={15: (10, 2000)}, last=60 + extra)) == [21] * is_read
+    slow = entered().frames(21, short=100, long=300, odd={15: (100, 2000)}, last=240 + extra)
+    assert values(slow) == [21] * is_read
 
 
 @pytest.mark.parametrize(
