@@ -217,3 +217,14 @@ def test_the_traffic_after_a_frame_may_be_as_slow_as_a_pause_allows():
 @pytest.mark.parametrize(("value", "traffic"), [(14, "10" + "0" * 9), (21, "0000" + "01110010")])
 def test_an_address_far_from_a_frame_s_end_is_a_coincidence(value, traffic):
     assert values(entered().frames(value, last=30, then=10).bits(traffic)) == [value]
+
+
+def test_a_stray_pulse_does_not_shift_a_frame_to_an_unknown_address():
+    timing = {"short": 100, "long": 300, "eos": 100, "start": 300, "last": 200}
+    (frame,) = entered().low(100).high(300).frames(21, **timing).run("tps61165").frames
+    assert (frame.address, frame.value) == (0x72, 21)
+
+
+def test_the_least_low_that_is_like_another():
+    wave = entered().bits(bits24(21), short=27, long=81, odd={0: (20 - NS, 900)})
+    assert values(wave, "tps61163") == [21]

@@ -302,3 +302,8 @@ def test_a_bit_with_equal_phases_is_read_and_cured_as_a_zero():
 def test_the_worst_ratio_of_coarse_frames():
     wave = entered().frames(1, short=2, long=8).frames(1, short=2, long=6)
     assert wave.run(rate=1e6).margins["bit-ratio"] == (3, 2)
+
+
+def test_of_two_equal_margins_the_first_stands():
+    wave = entered().frames(1, short=90, long=360).bits(bits16(1, 0x4E), short=90, long=400)
+    assert wave.run().margins["long-phase-max"] == (360e-6, 360e-6)

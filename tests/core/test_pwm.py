@@ -180,3 +180,9 @@ def test_one_sample_past_the_frequency_range_proves_nothing(period, side):
 
 def test_a_chip_with_no_confirmed_range_takes_any_frequency():
     assert awake().pwm(4, 0.5, 40).run("tps61170").rules == set()
+
+
+def test_a_duty_exactly_at_its_tolerance_fits():
+    dark = Cycles(0)
+    dark.add(1000, 1, 1000, 0)
+    assert [dark.fits(1000, high, 0) for high in (3, 4)] == [True, False]

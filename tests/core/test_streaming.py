@@ -10,7 +10,7 @@ from easyscale.analyzer import Analyzer
 from easyscale.clock import Clock
 from easyscale.devices import find_chip
 from easyscale.events import Frame, Onset
-from waves import Wave, bits16, bits_for, entered, messy_waves, summary
+from waves import Wave, bits16, bits24, entered, messy_waves, summary
 
 RATE = 1e7
 
@@ -163,12 +163,23 @@ def test_a_caller_may_hold_edges_back_for_as_long_as_a_frame_could_go_on():
     assert analyzer.lulls == (7201, 1101)
 
 
-@pytest.mark.parametrize("device", ["auto", "tps61165", "tps61163"])
-@pytest.mark.parametrize("stray", [10, 400])
-def test_a_frame_that_pwm_touches_does_not_depend_on_where_a_batch_ends(device, stray):
-    bits = bits_for(device.replace("auto", "tps61165"), 21)
-    wave = Wave().high(900).pwm(40, 0.2, 70).high(10).low(stray).high(10)
-    wave.bits(bits, long=30 if stray < 100 else 300).high(3000)
+def dimmed(cycles=70):
+    return Wave().high(900).pwm(40, 0.2, cycles).high(10)
+
+
+@pytest.mark.parametrize(
+    ("device", "wave"),
+    [
+        ("auto", dimmed().frames(21)),
+        ("auto", dimmed().low(400).high(900).frames(21, long=12)),
+        ("tps61165", dimmed().frames(21)),
+        ("tps61165", dimmed().low(400).high(10).frames(21, long=300)),
+        ("tps61165", dimmed(35).high(900).pwm(10, 0.2, 8).high(10).frames(21)),
+        ("tps61163", dimmed().bits(bits24(21))),
+    ],
+    ids=lambda value: "",
+)
+def test_a_frame_after_pwm_does_not_depend_on_where_a_batch_ends(device, wave):
     edges, end = wave.edges(RATE), wave.changes(RATE)[-1][0]
     whole = summary(wave.run(device, RATE).events)
     for cut in range(1, len(edges)):
