@@ -163,8 +163,8 @@ def test_a_caller_may_hold_edges_back_for_as_long_as_a_frame_could_go_on():
     assert analyzer.lulls == (7201, 1101)
 
 
-def dimmed(cycles=70):
-    return Wave().high(900).pwm(40, 0.2, cycles).high(10)
+def dimmed():
+    return Wave().high(900).pwm(40, 0.2, 90).high(10)
 
 
 @pytest.mark.parametrize(
@@ -174,7 +174,7 @@ def dimmed(cycles=70):
         ("auto", dimmed().low(400).high(900).frames(21, long=12)),
         ("tps61165", dimmed().frames(21)),
         ("tps61165", dimmed().low(400).high(10).frames(21, long=300)),
-        ("tps61165", dimmed(35).high(900).pwm(10, 0.2, 8).high(10).frames(21)),
+        ("tps61165", dimmed().high(900).bits("1" * 7, 2, 8, eos=2, then=20).frames(21)),
         ("tps61163", dimmed().bits(bits24(21))),
     ],
     ids=lambda value: "",
