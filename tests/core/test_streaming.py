@@ -174,7 +174,7 @@ def dimmed():
         ("auto", dimmed().low(400).high(900).frames(21, long=12)),
         ("tps61165", dimmed().frames(21)),
         ("tps61165", dimmed().low(400).high(10).frames(21, long=300)),
-        ("tps61165", dimmed().high(900).bits("1" * 7, 2, 8, eos=2, then=20).frames(21)),
+        ("tps61163", dimmed().high(900).pwm(10, 0.5, 8).high(20).bits(bits24(21))),
         ("tps61163", dimmed().bits(bits24(21))),
     ],
     ids=lambda value: "",
