@@ -44,7 +44,7 @@ def installed_version(target: Path) -> str | None:
     """None if nothing is there. Anything there that is not a copy of the plugin is refused."""
     if not os.path.lexists(target):
         return None
-    is_in_checkout = (target.parents[1] / "tools" / "easyscale_tools").is_dir()
+    is_in_checkout = (target.parent.parent / "tools" / "easyscale_tools").is_dir()
     if target.is_symlink() or is_in_checkout or (target.is_dir() and target.samefile(PLUGIN)):
         raise InstallError(f"{target} is a link or the original, not a copy; it is left alone")
     marker = target / "__init__.py"

@@ -105,3 +105,8 @@ def test_the_wheel_holds_everything(root, tmp_path):
     assert "PASS" in (site / "report.html").read_text()
     copied = {path.name for path in (tmp_path / "own/easyscale").iterdir()}
     assert copied == {path.name for path in (root / "decoders/easyscale").glob("*.py")}
+
+
+def test_a_stranger_s_folder_right_under_the_root_is_refused(tmp_path):
+    with pytest.raises(installer.InstallError, match="not this plugin"):
+        installer.installed_version(Path(*tmp_path.parts[:2]))
