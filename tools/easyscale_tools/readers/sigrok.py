@@ -37,6 +37,7 @@ class SigrokCapture(Capture):
         probes, analogs = numbered_keys(settings, "probe"), numbered_keys(settings, "analog")
         self._archive = archive
         self._threshold = hints.threshold
+        self._trace_levels: dict[str, tuple[float, float] | None] = {}
         self._scale = ANALOG_TICKS_PER_SAMPLE if analogs else 1
         super().__init__(samplerate * self._scale, samplerate)
 
@@ -90,10 +91,12 @@ class SigrokCapture(Capture):
             yield volts
 
     def _analog_chunks(self, index: int, prefix: str) -> Iterator[Chunk]:
-        histogram = Histogram()
-        for volts in self._volts(prefix):
-            histogram.add(volts)
-        comparator, done = Comparator(histogram.levels(), self._threshold), 0
+        if prefix not in self._trace_levels:
+            histogram = Histogram()
+            for volts in self._volts(prefix):
+                histogram.add(volts)
+            self._trace_levels[prefix] = histogram.levels()
+        comparator, done = Comparator(self._trace_levels[prefix], self._threshold), 0
         for volts in self._volts(prefix):
             changes = comparator.feed((np.arange(len(volts)) + done) * self._scale, volts)
             done += len(volts)
