@@ -2,7 +2,7 @@
 
 from .devices import GUESSES
 from .layouts import Layout
-from .messages import CASES, compose
+from .messages import RULE_OF_CASE, compose
 from .rules import SEVERITIES
 
 ACK, NACK, UNKNOWN = "ack", "nack", "unknown"
@@ -163,7 +163,7 @@ class Finding(Event):
         self.start = start
         self.end = end
         self.case = case
-        self.rule = CASES[case][0]
+        self.rule = RULE_OF_CASE[case]
         self.measured = measured
         self.limit = limit
         self.details = details

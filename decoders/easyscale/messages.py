@@ -200,7 +200,7 @@ MESSAGES = {
         "in EasyScale mode. Send it only after a shutdown."
     ),
 }
-CASES = {case: (case.partition("/")[0], text) for case, text in MESSAGES.items()}
+RULE_OF_CASE = {case: case.partition("/")[0] for case in MESSAGES}
 
 
 def show(value: float, kind: str, digits: int = 3) -> str:

@@ -34,12 +34,10 @@ class Cycles:
         return abs(period - usual) <= DRIFT * usual + slack
 
     def fits(self, period: int, high: int, slack: int) -> bool:
-        duty, usual = self.high / self.time, self.time / self.count
+        duty = self.high / self.time
         # Jitter in proportion to the phases moves a middling duty most.
         tolerance = 0.003 + 0.14 * duty * (1 - duty) + 1.5 * slack / period
-        return (
-            abs(high / period - duty) <= tolerance and abs(period - usual) <= DRIFT * usual + slack
-        )
+        return abs(high / period - duty) <= tolerance and self.has_period(period, slack)
 
 
 class PwmTracker:

@@ -117,10 +117,10 @@ class TimingRules:
         others = periods[-3][0]
         for period, pulse in periods[-2:]:
             if period - slack > STRETCH * (others + slack):
-                fall, details = edges[2 * pulse], {"bit": frame.layout.bit_name(pulse)}
+                fall, bit = edges[2 * pulse], frame.layout.bit_name(pulse)
                 limit = STRETCH * others / rate
                 findings.append(
-                    Finding("stretched", fall, fall + period, period / rate, limit, dict(details))
+                    Finding("stretched", fall, fall + period, period / rate, limit, {"bit": bit})
                 )
 
     def _check_start(self, frame: Frame, pulse: int, high: int, findings: "list[Finding]") -> None:

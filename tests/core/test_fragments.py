@@ -1,6 +1,6 @@
 import pytest
 
-from waves import NS, Wave, bits16, bits24, entered, idle, span
+from waves import NS, bits16, bits24, entered, idle, span
 
 
 @pytest.mark.parametrize(
@@ -37,8 +37,8 @@ def test_a_shutdown_inside_a_frame():
 
 
 def test_a_stranger_s_broken_frame_needs_a_known_address():
-    assert Wave().high(3000).bits(bits16(21)[:12]).run().rules == {"frame-incomplete"}
-    assert Wave().high(3000).bits(bits16(21, 0x55)[:12]).run().rules == set()
+    assert idle().bits(bits16(21)[:12]).run().rules == {"frame-incomplete"}
+    assert idle().bits(bits16(21, 0x55)[:12]).run().rules == set()
 
 
 @pytest.mark.parametrize("other", [{"bits": "0" * 12, "short": 3, "long": 60}, {"bits": "010"}])

@@ -3,7 +3,7 @@ import pytest
 from easyscale.clock import Clock
 from easyscale.devices import CHIPS, find_chip
 from easyscale.labels import command_texts
-from easyscale.messages import CASES, digits_to_tell_apart, show
+from easyscale.messages import RULE_OF_CASE, digits_to_tell_apart, show
 from easyscale.rules import RULE_NAMES
 from easyscale.units import format_quantity, parse_rate, parse_resistance, parse_time
 from waves import ADDRESSES, bits16, bits_for, entered
@@ -56,7 +56,7 @@ def test_the_command_line_of_a_frame():
 
 
 def test_every_rule_has_a_message_and_every_message_a_rule():
-    assert {rule for rule, _ in CASES.values()} == set(RULE_NAMES)
+    assert set(RULE_OF_CASE.values()) == set(RULE_NAMES)
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,8 @@ from .settings import Settings
 MOST_WAITING = 10_000
 # The core works fastest on lists that stay in the processor's cache.
 EDGES_AT_ONCE = 4096
+# The rules that say why pulses like a frame's are no frame for the chip, root cause first.
+BROKEN_FRAME_RULES = ("address", "frame-incomplete")
 ORDER_AT_ONE_TICK = {core.Mode: 0, core.PwmRun: 1, core.Frame: 2, core.Finding: 3}
 
 

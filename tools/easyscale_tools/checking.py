@@ -1,7 +1,7 @@
 """Judge a whole capture: group the core's findings, and add those that need all of it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import cast
 
 from easyscale import events as core
@@ -9,7 +9,7 @@ from easyscale.clock import NEVER
 from easyscale.devices import Chip
 from easyscale.rules import ERROR, RULE_NAMES, WARNING
 
-from .analysis import Analysis
+from .analysis import BROKEN_FRAME_RULES, Analysis
 from .no_frames import LineWatch
 from .records import FindingGroup, Margin, Report, Severity
 from .settings import Criteria
@@ -38,8 +38,8 @@ class Outcome:
     sample: float
     # Whether frames came before the capture showed which mode the chip is in.
     has_unseen_entry: bool
-    first_values: list[int] = field(default_factory=list)
-    worst_cases: list[core.Finding] = field(default_factory=list)
+    first_values: list[int]
+    worst_cases: list[core.Finding]
 
     def fails(self, group: FindingGroup) -> bool:
         return is_failure(group, self.criteria)
@@ -75,7 +75,7 @@ class Checker:
         watcher(events)
         self._take(self._unmet_expectation(*follower.span))
         if not self._frames and self._criteria.expect != "pwm":
-            cause = min({"address", "frame-incomplete"} & self._tallies.keys(), default=None)
+            cause = next((rule for rule in BROKEN_FRAME_RULES if rule in self._tallies), None)
             self._take([line.explain(*follower.span, self._longest_run, cause)])
         return self._outcome()
 

@@ -6,7 +6,7 @@ class CaptureError(Exception):
 
 
 class UnusableError(Exception):
-    """The cause alone. `readers.open_capture` adds the file's name."""
+    """The cause alone. `opening.blaming` adds the file's name."""
 
 
 def quote(text: str | bytes, most: int = 40) -> str:

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Literal, Protocol
 
+from easyscale import encoder
+from easyscale.devices import GUESSES, find_chip
 from easyscale.encoder import DEFAULT_BIT_RATE, DEFAULT_RATIO
 from easyscale.spikes import DEFAULT_GLITCH
 
@@ -91,9 +93,12 @@ def encode(
 
     The last pair repeats the level, to mark the end. With `ack`, RFA is set and the chip answers.
     """
-    from .waveforms import make_waveform
-
-    return make_waveform(values, device, bit_rate, ratio, rfa, ack, register)
+    chip = find_chip(device) or GUESSES[0]
+    changes, now = [], 0.0
+    for level, seconds in encoder.encode(chip, list(values), bit_rate, ratio, rfa, ack, register):
+        changes.append((now, level))
+        now += seconds
+    return [*changes, (now, changes[-1][1])]
 
 
 @contextmanager

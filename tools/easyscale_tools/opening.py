@@ -61,7 +61,7 @@ def analysed(
             listener.inform(
                 f"{display_name(path)}: using signal {printable(signal.name)}, {reason}"
             )
-        if pwm and (pwm.key, pwm.bit) == (signal.key, signal.bit):
+        if pwm and pwm.wire == signal.wire:
             raise UnusableError(f"{quote(pwm.name)} cannot be both pins; leave out --pwm-signal")
         if settings.rset and not settings.chip:
             listener.inform("the LED current is shown only if --device names the chip")

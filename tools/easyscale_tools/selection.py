@@ -55,7 +55,7 @@ def distinct(signals: Iterable[Signal]) -> list[Signal]:
     """One name for each wire."""
     wires: dict[object, Signal] = {}
     for signal in signals:
-        wires.setdefault((signal.key, signal.bit), signal)
+        wires.setdefault(signal.wire, signal)
     return list(wires.values())
 
 
@@ -79,7 +79,7 @@ def choose_signal(
     """Return the signal and the reason for it. A live pipe is not searched for a second one."""
     wires = distinct(wires_of(capture))
     if pwm and len(wires) > 1:
-        wires = [wire for wire in wires if (wire.key, wire.bit) != (pwm.key, pwm.bit)]
+        wires = [signal for signal in wires if signal.wire != pwm.wire]
     if len(wires) == 1:
         return wires[0], "the only one"
     sightings = survey(capture, wires, settings, 0 if is_live else EDGES_FOR_A_RIVAL)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from easyscale import events as core
 
-from .analysis import Follower
+from .analysis import BROKEN_FRAME_RULES, Follower
 from .readers.base import Capture, Signal
 from .readers.edges import read_edges
 from .settings import Settings
@@ -28,7 +28,7 @@ class Sighting:
         for event in events:
             if isinstance(event, core.Frame) and event.is_for_chip:
                 self.frame = self.frame or (event.start, event.value)
-            elif isinstance(event, core.Finding) and event.rule in ("address", "frame-incomplete"):
+            elif isinstance(event, core.Finding) and event.rule in BROKEN_FRAME_RULES:
                 self.has_broken_frames = True
 
 

@@ -1,12 +1,9 @@
-"""Make a waveform from values, and write it as VCD, .sr or CSV."""
+"""Write a waveform as VCD, .sr or CSV."""
 
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import IO
-
-from easyscale import encoder
-from easyscale.devices import GUESSES, find_chip
 
 # The time in seconds and the level from then on. The last entry only marks the end.
 Changes = list[tuple[float, int]]
@@ -14,23 +11,6 @@ Changes = list[tuple[float, int]]
 NANOSECONDS = 10**9
 SAMPLES_PER_MEMBER = 1 << 22
 MOST_SAMPLES = 10**10
-
-
-def make_waveform(
-    values: Iterable[int],
-    device: str,
-    bit_rate: float,
-    ratio: float,
-    rfa: bool,
-    ack: bool,
-    register: int,
-) -> Changes:
-    chip = find_chip(device) or GUESSES[0]
-    changes, now = [], 0.0
-    for level, seconds in encoder.encode(chip, list(values), bit_rate, ratio, rfa, ack, register):
-        changes.append((now, level))
-        now += seconds
-    return [*changes, (now, changes[-1][1])]
 
 
 def sampled(changes: Changes, rate: int) -> Iterator[tuple[int, int]]:

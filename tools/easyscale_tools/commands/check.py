@@ -93,7 +93,7 @@ def check(
             # Leaving by an exception keeps the old output file. CI wants the JUnit file anyway.
             context.exit(UNUSABLE)
         report.close()
-    if output not in (None, "-"):
+    if output and output != "-":
         verdict = {0: "PASS", FAILED: "FAIL", UNUSABLE: "A file was unusable"}[max(statuses)]
-        tell(f"{verdict}; the report is in {printable(output or '')}")
+        tell(f"{verdict}; the report is in {printable(output)}")
     context.exit(max(statuses))

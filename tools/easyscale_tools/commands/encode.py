@@ -7,6 +7,7 @@ import click
 from easyscale.encoder import DEFAULT_BIT_RATE, DEFAULT_RATIO
 from easyscale.units import parse_rate
 
+from .. import library
 from ..output import binary_output
 from . import options
 
@@ -61,13 +62,21 @@ def encode(
 
     With --device auto, the frames are those of a TPS6116x at address 0x72.
     """
-    from ..waveforms import WRITERS, make_waveform
+    from ..waveforms import WRITERS
 
     chosen = options.choose_format(output_format, output, FORMATS)
     if chosen == "sr" and output in (None, "-") and sys.stdout.isatty():
         raise click.UsageError("a .sr file is binary; name a file for it with -o")
     with options.usage_errors():
         codes = options.parse_values(" ".join(values))
-        changes = make_waveform(codes, device, bit_rate, ratio, rfa, ack, register)
+        changes = library.encode(
+            codes,
+            device=device,
+            bit_rate=bit_rate,
+            ratio=ratio,
+            rfa=rfa,
+            ack=ack,
+            register=register,
+        )
         with binary_output(output) as file:
             WRITERS[chosen](file, changes, round(samplerate))

@@ -40,20 +40,20 @@ def signals(file: str, output_format: str | None, output: str | None, **given: A
         is_named = settings.signal is not None
         wires = [find_signal(capture, settings.signal or "")] if is_named else wires_of(capture)
         sightings = survey(capture, distinct(wires), settings)
-    by_wire = {(seen.signal.key, seen.signal.bit): seen for seen in sightings}
+    by_wire = {seen.signal.wire: seen for seen in sightings}
     rows = [["signal", "edges", "first", "last", "EasyScale"]]
     with text_output(output) as out:
-        for wire in wires:
-            seen = by_wire[wire.key, wire.bit]
+        for signal in wires:
+            seen = by_wire[signal.wire]
             first, last = (t if t is None else capture.seconds(t) for t in (seen.first, seen.last))
             if chosen == "json":
-                fields = {"name": wire.name, "edges": seen.edges, "first": first, "last": last}
+                fields = {"name": signal.name, "edges": seen.edges, "first": first, "last": last}
                 is_easyscale = bool(seen.frame or seen.has_broken_frames)
                 print(json.dumps(fields | {"easyscale": is_easyscale}), file=out)
             else:
                 times = ["-" if time is None else moment(time) for time in (first, last)]
                 verdict = "yes" if seen.frame else "broken frames" if seen.has_broken_frames else ""
-                rows.append([printable(wire.name), f"{seen.edges:,}", *times, verdict])
+                rows.append([printable(signal.name), f"{seen.edges:,}", *times, verdict])
         if chosen == "text":
             print(aligned(rows, right={1, 2, 3}), file=out)
     if not is_named and (buses := [signal for signal in capture.signals if signal.indexes]):

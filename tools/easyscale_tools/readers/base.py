@@ -22,7 +22,7 @@ LATEST_TICK = 9 * 10**18
 
 @dataclass(frozen=True)
 class Signal:
-    """One wire, or a bus if it has `indexes`. Aliases of a wire have the same `key` and `bit`."""
+    """One wire, or a bus if it has `indexes`."""
 
     name: str
     key: Hashable
@@ -31,6 +31,11 @@ class Signal:
     # A bus's own numbers for its bits, least significant first.
     indexes: range | None = None
     bit: int = 0
+
+    @property
+    def wire(self) -> Hashable:
+        """The same for every alias of one wire."""
+        return self.key, self.bit
 
 
 class Chunk(NamedTuple):
