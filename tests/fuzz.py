@@ -18,7 +18,7 @@ with atheris.instrument_imports(include=["easyscale", "easyscale_tools"]):
     from easyscale.analyzer import Analyzer
     from easyscale.clock import Clock
     from easyscale.devices import DEVICE_NAMES, find_chip
-    from easyscale.events import Frame
+    from easyscale.events import Command, State
     from easyscale.labels import FrameLabels, label
     from easyscale_tools import CaptureError, readers
     from easyscale_tools.checking import Checker
@@ -80,7 +80,10 @@ def run_core(data):
         results.append(events + analyzer.finish(end))
     assert summary(results[0]) == summary(results[1])
     for event in results[0]:
-        assert FrameLabels(1).of(event) if isinstance(event, Frame) else label(event, clock.rate)
+        if isinstance(event, Command):
+            assert FrameLabels(1).of(event)
+        elif not isinstance(event, State):
+            assert label(event, clock.rate)
 
 
 def phase_bytes(wave):

@@ -63,7 +63,7 @@ def test_the_readme_installs_and_runs_it(shell):
     script = "".join(blocks(README, "sh")) + "command -v easyscale"
     done = shell(script, PYTHONPATH=sysconfig.get_path("purelib"), **offline)
     assert done.returncode == 0, done.stderr
-    assert done.stdout.count(" frame ") == done.stdout.count("TPS6116x: step") == 11
+    assert done.stdout.count(" frame ") == done.stdout.count("TPS6116x: code") == 11
     assert done.stdout.endswith("checkout/.venv/bin/easyscale\n")
 
 

@@ -17,7 +17,7 @@ RECORDS = {
     "Mode": "start end mode",
     "PwmRun": "start end frequency duty fade",
     "Finding": "start end rule severity message measured limit",
-    "Report": "file signal verdict frames findings margins",
+    "Report": "file signal verdict frames findings margins unchecked",
     "FindingGroup": "rule severity count first start message measured limit",
     "Margin": "name worst limit",
 }
@@ -38,13 +38,13 @@ FLAGS = {
 RULES = {
     "error": """bit-ratio phase-short phase-long start-short eos-short eos-long ack-missing ack-long
         address reserved-bits frame-incomplete entry-timing frame-ignored entry-accidental
-        no-frames expect""",
+        no-frames expect pwm-conflict""",
     "warning": """entry-marginal shutdown-short restart zero-step pwm-frequency stretched glitch
-        resolution""",
+        resolution entry-doubtful stray-pulses""",
     "note": "re-entry",
 }
 DEVICES = """auto tps61160 tps61161 tps61165 tps61162 tps61162d tps61163 tps61162a tps61163a
-    tps61170 tps61158 tps62400 al3050 ocp8178"""
+    tps61170 tps61158 tps62400 al3050 ocp8178 tps62410"""
 MARGINS = """bit-ratio phase-min short-phase-max long-phase-max start-min eos-min eos-max ack-max
     entry-delay-min entry-low-min entry-window-max shutdown-min pin-shutdown-min pwm-min pwm-max"""
 CLASSES = {

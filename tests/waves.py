@@ -1,11 +1,14 @@
 """Waveforms for tests, built without the project's encoder. Times are in microseconds."""
 
+from dataclasses import dataclass
+
 from hypothesis import strategies as st
 
 from easyscale.analyzer import Analyzer
 from easyscale.clock import Clock
 from easyscale.devices import find_chip
-from easyscale.events import Finding, Frame, Mode, Onset, PwmRun
+from easyscale.events import Command, Finding, Mode, Onset, PwmRun, State
+from easyscale.rules import RULE_NAMES
 
 # One tick at the default rate. A time is uncertain by that, so it takes two to break a limit.
 NS = 0.001
@@ -13,7 +16,7 @@ ADDRESSES = {
     **dict.fromkeys(["tps61160", "tps61161", "tps61165", "tps61170", "ocp8178"], 0x72),
     **dict.fromkeys(["tps61162", "tps61162d", "tps61163", "tps61162a", "tps61163a"], 0x8F),
     **dict.fromkeys(["tps61158", "al3050"], 0x58),
-    "tps62400": 0x4E,
+    **dict.fromkeys(["tps62400", "tps62410"], 0x4E),
 }
 
 
@@ -45,6 +48,19 @@ class Wave:
 
     def high(self, time):
         return self.add(1, time)
+
+    def extend(self, phases):
+        for level, time in phases:
+            self.add(level, time)
+        return self
+
+    def cut(self, first, last):
+        part, now = Wave(), 0
+        for level, time in self.phases:
+            if (kept := min(now + time, last) - max(now, first)) > 0:
+                part.add(level, kept)
+            now += time
+        return part
 
     def entry(self, delay=200, low=400, shutdown=5000, then=1500):
         return self.low(shutdown).high(delay).low(low).high(then)
@@ -103,24 +119,36 @@ class Result:
     def __init__(self, events, analyzer):
         self.events = events
         self.chip = analyzer.chip
-        self.frames = [event for event in events if isinstance(event, Frame)]
+        self.unchecked = analyzer.unchecked
+        self.commands = [event for event in events if isinstance(event, Command)]
+        self.frames = [command.frame for command in self.commands]
+        self.words = [frame.word for frame in self.frames]
+        self.accepted = [command.accepted for command in self.commands]
+        self.acks = [command.ack for command in self.commands]
+        self.states = [event for event in events if isinstance(event, State)]
         self.findings = [event for event in events if isinstance(event, Finding)]
         self.mode_events = [event for event in events if isinstance(event, Mode)]
         self.runs = [event for event in events if isinstance(event, PwmRun)]
         self.onsets = [event for event in events if isinstance(event, Onset)]
-        self.values = [frame.value for frame in self.frames]
+        self.values = [word.value for word in self.words]
         self.modes = [event.mode for event in self.mode_events]
         self.rules = {finding.rule for finding in self.findings}
+        self.cases = {finding.case for finding in self.findings}
         self.errors = {finding.rule for finding in self.findings if finding.severity == "error"}
         self.margins = {name: (worst, limit) for name, worst, limit in analyzer.margins.table()}
+
+    @property
+    def first(self):
+        """The finding that a report would put first."""
+        return min(self.findings, key=lambda finding: RULE_NAMES.index(finding.rule))
 
     def only(self, rule):
         (finding,) = (finding for finding in self.findings if finding.rule == rule)
         return finding
 
 
-def entered(**entry):
-    return Wave().entry(**entry)
+def entered(*times, **entry):
+    return Wave().entry(*times, **entry)
 
 
 def idle():
@@ -134,9 +162,64 @@ def span(event):
 
 def summary(events):
     """Everything that the events say, in an order that does not depend on when they came."""
-    names = ("start", "end", "case", "message", "mode", "value", "ack", "taken", "duty", "cycles")
+    names = ("start", "end", "case", "message", "mode", "code", "ack", "accepted", "duty", "cycles")
     rows = [(type(e).__name__, *(getattr(e, name, None) for name in names)) for e in events]
+    rows += [("Word", e.start, e.end, e.frame.word.bits) for e in events if isinstance(e, Command)]
     return sorted(rows, key=repr)
+
+
+@dataclass
+class Limits:
+    least: float = 2
+    longest: float = 360
+    entry: float = 260
+    window: float = 1000
+    shutdown: float = 2500
+
+
+@dataclass
+class Driver:
+    device: str
+    values: list
+    short: float
+    long: float
+    start: float
+    eos: float
+    gap: float
+    shutdown: float = 5000
+    delay: float = 200
+    entry: float = 550
+
+    @property
+    def address(self):
+        return ADDRESSES[self.device]
+
+    @property
+    def limits(self):
+        return Limits(3.5, 600, 450, 3500, 3500) if self.address == 0x58 else Limits()
+
+    def wake_up(self, wave=None):
+        if self.address == 0x4E:
+            return idle()
+        return (wave or Wave()).entry(self.delay, self.entry, self.shutdown, self.gap)
+
+    def frame(self, value):
+        timing = {name: vars(self)[name] for name in ("short", "long", "eos", "start")}
+        return Wave().bits(bits_for(self.device, value), then=0, **timing)
+
+
+@st.composite
+def drivers(draw, with_modes=False):
+    """A chip, its codes, and a driver with legal and even timing that pauses between frames."""
+    names = [name for name, address in ADDRESSES.items() if address != 0x4E or not with_modes]
+    device, short = draw(st.sampled_from(sorted(names))), draw(tenths(4, 100))
+    long = short * draw(tenths(2.2, 3.5))
+    values = st.integers(1, 511 if ADDRESSES[device] == 0x8F else 31)
+    start, eos = (draw(st.sampled_from([short, long, 4])) for _ in range(2))
+    gap = long * draw(st.sampled_from([4, 20, 400]))
+    return Driver(
+        device, draw(st.lists(values, min_size=2, max_size=3)), short, long, start, eos, gap
+    )
 
 
 def tenths(least, most):
@@ -144,8 +227,8 @@ def tenths(least, most):
 
 
 @st.composite
-def legal_bit(draw):
-    short = draw(tenths(2, 180))
+def legal_bit(draw, least):
+    short = draw(tenths(least, 180))
     return short, draw(tenths(2 * short, 360))
 
 
@@ -155,20 +238,20 @@ def legal_waves(draw):
     device = draw(st.sampled_from(sorted(ADDRESSES)))
     highest = 511 if ADDRESSES[device] == 0x8F else 31
     values = draw(st.lists(st.integers(0, highest), min_size=1, max_size=4))
-    wave = entered(
-        delay=draw(tenths(100, 700)), low=draw(tenths(260, 900)), then=draw(tenths(2, 3000))
-    )
+    least, entry = (3.5, 450) if ADDRESSES[device] == 0x58 else (2, 260)
+    delay, low, then = tenths(100, 700), tenths(entry, 900), tenths(least, 3000)
+    wave = idle() if ADDRESSES[device] == 0x4E else entered(draw(delay), draw(low), then=draw(then))
     for value in values:
         rfa = draw(st.booleans())
         bits = bits_for(device, value, rfa)
-        own = [(bit, draw(legal_bit())) for bit in bits.replace(" ", "")]
+        own = [(bit, draw(legal_bit(least))) for bit in bits.replace(" ", "")]
         wave.bits(
             bits,
             odd={n: times if bit == "1" else times[::-1] for n, (bit, times) in enumerate(own)},
-            eos=draw(tenths(2, 360)),
-            start=draw(tenths(2, 5000)),
-            last=draw(tenths(370, 514) if rfa else tenths(2, 360)),
-            then=draw(tenths(2, 3000)),
+            eos=draw(tenths(least, 360)),
+            start=draw(tenths(least, 5000)),
+            last=draw(tenths(370, 514) if rfa else tenths(least, 360)),
+            then=draw(then),
         )
     return device, values, wave.high(3000)
 

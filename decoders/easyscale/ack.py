@@ -1,27 +1,29 @@
 """Tell the chip's ACK from the host's own EOS. Both pull the same wire, so only length can."""
 
 from .clock import Clock
-from .devices import TI
-from .events import ACK, NACK, UNKNOWN, Frame
+from .devices import Chip
+from .pieces import Frame
 
-# In microseconds. The datasheets give an ACK no minimum, so between these two the host's other
-# lows decide.
+ACK, NACK, UNKNOWN = "ack", "nack", "unknown"
+
+# In microseconds. No datasheet of a TPS6116x gives an ACK a minimum, so these two are a judgement,
+# and between them the host's other lows decide.
 SURELY_EOS = 50
 LIKELY_ACK = 100
 
 
-def verdict(frame: Frame, clock: Clock, slack: int = 0) -> str:
-    """With `slack`, the verdict for the timing that most favours an ACK."""
-    if frame.closing_low is None:
+def answer_to(frame: Frame, chip: Chip, clock: Clock) -> str:
+    """A NACK is one only if no error of sampling can explain it."""
+    low = frame.last_low
+    if low is None:
         return UNKNOWN
-    low = frame.closing_low + slack
-    if low > clock.ticks(TI["eos-max"]):
+    longest_eos = chip.limits.get("eos-max", chip.limits["long-phase-max"])
+    if len(frame.closing) > 1 or low > clock.ticks(longest_eos):
         return ACK
-    if low < clock.ticks(SURELY_EOS):
-        return NACK
-    edges, inner = frame.edges, frame.layout.inner_eos
-    pulses = [inner] if inner else frame.layout.bit_pulses
-    stands_out = low > 2 * (max(edges[2 * n + 1] - edges[2 * n] for n in pulses) - slack)
-    if low >= clock.ticks(LIKELY_ACK):
-        return ACK if stands_out else UNKNOWN
-    return UNKNOWN if stands_out else NACK
+    inner = frame.word.layout.inner_eos
+    own = frame.phases[2 * inner] if inner else max(frame.phases[::2])
+    if low >= clock.ticks(LIKELY_ACK) and low > 2 * own:
+        return ACK
+    low, own = low + clock.slack, own - clock.slack
+    is_eos = low < clock.ticks(SURELY_EOS) or (low < clock.ticks(LIKELY_ACK) and low <= 2 * own)
+    return NACK if is_eos else UNKNOWN

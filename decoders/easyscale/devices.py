@@ -1,10 +1,11 @@
-"""The chips: address, limits and output scale.
+"""The chips: address, limits, output scale and traits.
 
-Times are in microseconds and frequencies in hertz. A limit is listed for a chip only where a
-datasheet confirms it, and a limit that is not listed is not enforced.
+Times are in microseconds and frequencies in hertz. Where a chip's own figure is not published it
+has that of its nearest relative, and `borrowed` says so.
 """
 
-from .layouts import ONE_WORD, TWO_BYTES, Layout
+from .layouts import ONE_WORD, TWO_BYTES, Layout, Word
+from .scales import CURRENT, FEEDBACK, HIGH_FEEDBACK, ONE_CONVERTER, RAW, TWO_CONVERTERS, Scale
 
 # Name, the side that the limit bounds, unit, meaning.
 LIMITS = (
@@ -24,18 +25,16 @@ LIMITS = (
     ("pwm-min", "min", "frequency", "PWM frequency"),
     ("pwm-max", "max", "frequency", "PWM frequency"),
 )
+UNITS = {name: unit for name, _, unit, _ in LIMITS}
 
 BIT_RATIO = 2
-ACK_DELAY = 2
-# TI's support puts the shortest low that some parts take for an entry at 213 µs - 25 %.
-MARGINAL_ENTRY_LOW = 160
+# TI's support puts the shortest low that some parts take for an entry at 160 µs, against the
+# datasheet's 260 µs. That is the spread of the chip's oscillator, so it holds in proportion.
+MARGINAL_ENTRY = 160 / 260
 # From here up to a full shutdown, nobody can say whether the chip is still on.
 DOUBTFUL_SHUTDOWN = 1000
-# What TPS61158 drivers allow. It serves to recognise an entry where no datasheet gives a window.
-WIDEST_ENTRY_WINDOW = 3500
 
-UNCONFIRMED = {"bit-ratio": BIT_RATIO}  # type: dict[str, float]
-TI = {
+TPS61165 = {
     "bit-ratio": BIT_RATIO,
     "phase-min": 2,
     "short-phase-max": 180,
@@ -43,95 +42,41 @@ TI = {
     "start-min": 2,
     "eos-min": 2,
     "eos-max": 360,
-    "ack-max": ACK_DELAY + 512,
+    "ack-max": 2 + 512,
     "entry-delay-min": 100,
     "entry-low-min": 260,
     "entry-window-max": 1000,
     "shutdown-min": 2500,
+    "pwm-min": 5e3,
+    "pwm-max": 100e3,
 }  # type: dict[str, float]
-PIN_SHUTDOWN = 20000
-TPS61165 = dict(TI, **{"pwm-min": 5e3, "pwm-max": 100e3})
-TPS61163 = dict(TI, **{"pwm-min": 10e3, "pwm-max": 100e3, "pin-shutdown-min": PIN_SHUTDOWN})
+TPS61163 = dict(TPS61165, **{"pwm-min": 10e3, "pin-shutdown-min": 20000})
 TPS61162D = dict(TPS61163, **{"pwm-min": 40e3})
-TPS61163A = {
-    name: TPS61163[name]
-    for name in ("bit-ratio", "entry-window-max", "shutdown-min", "pin-shutdown-min")
-}
-TPS62400 = {
+AL3050 = {
+    "bit-ratio": BIT_RATIO,
+    "phase-min": 3.5,
+    "short-phase-max": 300,
+    "long-phase-max": 600,
+    "start-min": 3.5,
+    "eos-min": 3.5,
+    "eos-max": 600,
+    "ack-max": 3.5 + 900,
+    "entry-delay-min": 100,
+    "entry-low-min": 450,
+    "entry-window-max": 3500,
+    "shutdown-min": 3500,
+    "pwm-min": 20e3,
+    "pwm-max": 100e3,
+}  # type: dict[str, float]
+# Its line may rest low, so no low after a byte is too long, with or without an ACK in it.
+TPS62410 = {
     "bit-ratio": BIT_RATIO,
     "phase-min": 2,
     "short-phase-max": 200,
     "long-phase-max": 400,
     "start-min": 2,
     "eos-min": 2,
-    "ack-max": ACK_DELAY + 520,
 }  # type: dict[str, float]
-
-# fmt: off
-FB_200_MV = (
-    0, 5, 8, 11, 14, 17, 20, 23, 26, 29, 32, 35, 38, 44, 50, 56,
-    62, 68, 74, 80, 86, 92, 98, 104, 116, 128, 140, 152, 164, 176, 188, 200,
-)
-FB_1229_MV = (
-    0, 31, 49, 68, 86, 104, 123, 141, 160, 178, 197, 215, 234, 270, 307, 344,
-    381, 418, 455, 492, 528, 565, 602, 639, 713, 787, 860, 934, 1008, 1082, 1155, 1229,
-)
-# From a driver's source, not from a datasheet.
-CONVERTER_2_MV = (
-    None, 850, 900, 950, 1000, 1050, 1100, 1150, 1200, 1250, 1300, 1350, 1400, 1450, 1500, 1550,
-    1600, 1700, 1800, 1850, 2000, 2100, 2200, 2300, 2400, 2500, 2600, 2700, 2800, 2850, 3000, 3300,
-)
-# fmt: on
-ISET_MV = 1229
-ISET_GAIN = 1030
-
-
-class Scale:
-    """What a code means. This base stands for a chip whose steps are not published."""
-
-    meaning = "The steps are not known, so only the code is shown."
-
-    def percent(self, value: int) -> "float | None":
-        return None
-
-    def millivolts(self, register: "int | None", value: int) -> "int | None":
-        return None
-
-    def milliamps(self, value: int, rset: float) -> "float | None":
-        return None
-
-
-class FeedbackScale(Scale):
-    meaning = "The code sets the voltage on FB. The LED current is that voltage / R_SET."
-
-    def __init__(self, table: "tuple[int, ...]") -> None:
-        self._table = table
-
-    def percent(self, value: int) -> float:
-        return 100 * self._table[value] / self._table[-1]
-
-    def millivolts(self, register: "int | None", value: int) -> int:
-        return self._table[value]
-
-    def milliamps(self, value: int, rset: float) -> float:
-        return self._table[value] / rset
-
-
-class CurrentScale(Scale):
-    meaning = "The LED current is {} mV × {} / R_ISET × code / 511.".format(ISET_MV, ISET_GAIN)
-
-    def percent(self, value: int) -> float:
-        return 100 * value / ONE_WORD.highest_value
-
-    def milliamps(self, value: int, rset: float) -> float:
-        return ISET_MV * ISET_GAIN / rset * value / ONE_WORD.highest_value
-
-
-class ConverterScale(Scale):
-    meaning = "The code sets a converter's output. Only the steps of register 2 are known."
-
-    def millivolts(self, register: "int | None", value: int) -> "int | None":
-        return CONVERTER_2_MV[value] if register == 2 else None
 
 
 class Chip:
@@ -142,58 +87,84 @@ class Chip:
         layout: Layout,
         limits: "dict[str, float]",
         scale: Scale,
-        source: str,
-        quirks: "tuple[str, ...]" = (),
+        source: str = "",
+        borrowed: str = "",
+        registers: "tuple[int, ...]" = (0,),
+        keeps_code: bool = False,
+        resets_code: bool = False,
+        fears_zero_step: bool = False,
     ) -> None:
+        """`source` is the chip's own document, and `borrowed` the chip whose limits stand in."""
         self.name = name
         self.address = address
         self.layout = layout
         self.limits = limits
         self.scale = scale
         self.source = source
-        self.registers = 3 if "three registers" in quirks else 1
-        self.has_modes = "always listens" not in quirks
+        self.borrowed = borrowed
+        self.registers = registers
+        self.keeps_code = keeps_code
+        self.resets_code = resets_code
+        self.fears_zero_step = fears_zero_step
+        self.is_guess = not source
+        self.has_modes = "shutdown-min" in limits
         self.has_pwm_pin = "pin-shutdown-min" in limits
-        self.keeps_code = "keeps its code" in quirks
-        self.resets_code = "resets its code" in quirks
-        self.fears_zero_step = "zero step" in quirks
-        self.is_guess = "guess" in quirks
 
+    def is_meant_by(self, word: Word) -> bool:
+        return word.address == self.address and word.layout is self.layout
 
-FEEDBACK, CURRENT, RAW = FeedbackScale(FB_200_MV), CurrentScale(), Scale()
-BUCK = ("three registers", "always listens")
-RESETS = ("resets its code",)
-GUESS = ("guess",)
+    def has_bits_of(self, word: Word) -> bool:
+        """Whether the word sets no bit and selects no register that the chip lacks."""
+        return not word.reserved and (word.register or 0) in self.registers
+
+    def limit(self, name: str) -> float:
+        """In seconds, hertz or as a plain number."""
+        return self.limits[name] / 1e6 if UNITS[name] == "time" else self.limits[name]
+
+    def outputs(
+        self, register: "int | None", code: int, rset: "float | None"
+    ) -> "tuple[float | None, int | None, float | None]":
+        """Return the percent, millivolts and milliamps that a code asks for, where known."""
+        if self.is_guess:
+            return self.scale.percent(code), None, None
+        milliamps = self.scale.milliamps(code, rset) if rset else None
+        return self.scale.percent(code), self.scale.millivolts(register, code), milliamps
+
 
 # fmt: off
 CHIPS = (
-    Chip("TPS61160",  0x72, TWO_BYTES, TPS61165,    FEEDBACK, "SLVS791C"),
-    Chip("TPS61161",  0x72, TWO_BYTES, TPS61165,    FEEDBACK, "SLVS791C"),
-    Chip("TPS61165",  0x72, TWO_BYTES, TPS61165,    FEEDBACK, "SLVS790C",
-         ("keeps its code", "zero step")),
-    Chip("TPS61162",  0x8F, ONE_WORD,  TPS61163,    CURRENT,  "taken as a TPS61163", RESETS),
-    Chip("TPS61162D", 0x8F, ONE_WORD,  TPS61162D,   CURRENT,  "TPS61162D datasheet", RESETS),
-    Chip("TPS61163",  0x8F, ONE_WORD,  TPS61163,    CURRENT,  "SLVSBQ2D", RESETS),
-    Chip("TPS61162A", 0x8F, ONE_WORD,  TPS61163A,   RAW,      "SLVSC26B, in part", RESETS),
-    Chip("TPS61163A", 0x8F, ONE_WORD,  TPS61163A,   RAW,      "SLVSC26B, in part", RESETS),
-    Chip("TPS61170",  0x72, TWO_BYTES, TI,          FeedbackScale(FB_1229_MV), "SLVS789C"),
-    Chip("TPS61158",  0x58, TWO_BYTES, UNCONFIRMED, RAW,      "driver code"),
-    Chip("TPS62400",  0x4E, TWO_BYTES, TPS62400,    ConverterScale(), "SLVS681E, TPS6240x-Q1",
-         BUCK),
-    Chip("AL3050",    0x58, TWO_BYTES, UNCONFIRMED, RAW,      "driver code"),
-    Chip("OCP8178",   0x72, TWO_BYTES, UNCONFIRMED, RAW,      "driver code"),
+    Chip("TPS61160",  0x72, TWO_BYTES, TPS61165,  FEEDBACK, "SLVS791C"),
+    Chip("TPS61161",  0x72, TWO_BYTES, TPS61165,  FEEDBACK, "SLVS791C"),
+    Chip("TPS61165",  0x72, TWO_BYTES, TPS61165,  FEEDBACK, "SLVS790C",
+         keeps_code=True, fears_zero_step=True),
+    Chip("TPS61162",  0x8F, ONE_WORD,  TPS61163,  CURRENT,  "none",
+         borrowed="TPS61163", resets_code=True),
+    Chip("TPS61162D", 0x8F, ONE_WORD,  TPS61162D, CURRENT,  "its datasheet", resets_code=True),
+    Chip("TPS61163",  0x8F, ONE_WORD,  TPS61163,  CURRENT,  "SLVSBQ2D", resets_code=True),
+    Chip("TPS61162A", 0x8F, ONE_WORD,  TPS61163,  RAW,      "SLVSC26B",
+         borrowed="TPS61163", resets_code=True),
+    Chip("TPS61163A", 0x8F, ONE_WORD,  TPS61163,  RAW,      "SLVSC26B",
+         borrowed="TPS61163", resets_code=True),
+    Chip("TPS61170",  0x72, TWO_BYTES, TPS61165,  HIGH_FEEDBACK, "SLVS789C"),
+    Chip("TPS61158",  0x58, TWO_BYTES, AL3050,    RAW,      "driver code", borrowed="AL3050"),
+    Chip("TPS62400",  0x4E, TWO_BYTES, TPS62410,  ONE_CONVERTER, "SLVS681E",
+         borrowed="TPS62410", registers=(0, 1, 2)),
+    Chip("AL3050",    0x58, TWO_BYTES, AL3050,    FEEDBACK, "DS38578"),
+    Chip("OCP8178",   0x72, TWO_BYTES, TPS61165,  RAW,      "driver code", borrowed="TPS61165"),
+    Chip("TPS62410",  0x4E, TWO_BYTES, TPS62410,  TWO_CONVERTERS, "SLVS737A", registers=(0, 2)),
 )
 
-# With no chip named, a frame's address picks one of these.
+# With no chip named, the first frame's address picks one of these.
 GUESSES = (
-    Chip("TPS6116x",        0x72, TWO_BYTES, TPS61165,    FEEDBACK, "", GUESS),
-    Chip("TPS61162/3",      0x8F, ONE_WORD,  TPS61163,    CURRENT,  "", GUESS + RESETS),
-    Chip("TPS61158/AL3050", 0x58, TWO_BYTES, UNCONFIRMED, RAW,      "", GUESS),
-    Chip("TPS624xx",        0x4E, TWO_BYTES, TPS62400,    RAW,      "", GUESS + BUCK),
+    Chip("TPS6116x",        0x72, TWO_BYTES, TPS61165, FEEDBACK),
+    Chip("TPS61162/3",      0x8F, ONE_WORD,  TPS61163, CURRENT, resets_code=True),
+    Chip("TPS61158/AL3050", 0x58, TWO_BYTES, AL3050,   RAW),
+    Chip("TPS624xx",        0x4E, TWO_BYTES, TPS62410, RAW, registers=(0, 1, 2)),
 )
 # fmt: on
 
 GUESS_BY_ADDRESS = {(chip.layout, chip.address): chip for chip in GUESSES}
+GUESS_BY_LAYOUT = {chip.layout: chip for chip in GUESSES[:2]}
 DEVICE_NAMES = ("auto",) + tuple(chip.name.lower() for chip in CHIPS)
 
 

@@ -1,8 +1,8 @@
-"""Turn values into the waveform that a driver would send."""
+"""Turn codes into the waveform that a driver would send."""
 
 from .devices import Chip
 
-# In seconds. Each is legal, with room to spare, for every chip in the table.
+# In seconds. Each is legal, with a margin, for every chip in the table.
 SHUTDOWN = 5e-3
 ENTRY_DELAY = 200e-6
 ENTRY_LOW = 500e-6
@@ -34,9 +34,9 @@ def encode(
         raise ValueError("the bit rate must be 1 Hz to 100 MHz, not {:g}".format(bit_rate))
     if not 1 < ratio <= 1000:
         raise ValueError("the ratio must be over 1 and at most 1000, not {:g}".format(ratio))
-    if not 0 <= register < chip.registers:
-        known = "0" if chip.registers == 1 else "0 to {}".format(chip.registers - 1)
-        raise ValueError("the {} takes register {}, not {}".format(chip.name, known, register))
+    if register not in chip.registers:
+        known = " or ".join(map(str, chip.registers))
+        raise ValueError("the {} has register {}, not {}".format(chip.name, known, register))
     short = 1 / bit_rate / (1 + ratio)
     eos = min(max(short, SHORTEST_EOS), LONGEST_EOS)
     shapes = ([(0, ratio * short), (1, short)], [(0, short), (1, ratio * short)])
@@ -45,7 +45,7 @@ def encode(
     for value in values:
         if not 0 <= value <= layout.highest_value:
             raise ValueError(
-                "the {} takes values 0 to {}, not {}".format(chip.name, layout.highest_value, value)
+                "the {} has codes 0 to {}, not {}".format(chip.name, layout.highest_value, value)
             )
         phases.append((1, GAP))
         bits = layout.pack(address=chip.address, rfa=rfa or ack, register=register, value=value)

@@ -1,11 +1,11 @@
-"""What the core reports. `start` and `end` are in ticks."""
+"""What the core reports. `start` and `end` are in ticks. No event changes once it is made."""
 
-from .devices import GUESSES
-from .layouts import Layout
-from .messages import RULE_OF_CASE, compose
-from .rules import SEVERITIES
+from .devices import Chip
+from .pieces import Frame
+from .rules import RULE_OF_CASE, SEVERITIES, WORDINGS
+from .wording import compose
 
-ACK, NACK, UNKNOWN = "ack", "nack", "unknown"
+UNKNOWN, SHUTDOWN, EASYSCALE, PWM = "unknown", "shutdown", "easyscale", "pwm"
 
 
 class Event:
@@ -16,121 +16,103 @@ class Event:
         self.end = end
 
 
-class Frame(Event):
-    """One command, from its first falling edge to the end of its closing EOS or ACK.
+class Command(Event):
+    """A frame, and what the chip made of it. `accepted` is None where the capture cannot tell."""
 
-    `edges` holds the fall and rise of every pulse, then the closing fall. The single bits and
-    fields are not events until somebody asks for them: see `parts`.
-    """
-
-    __slots__ = (
-        "ack",
-        "address",
-        "bits",
-        "chip",
-        "closing_low",
-        "edges",
-        "extremes",
-        "is_for_chip",
-        "layout",
-        "lead",
-        "register",
-        "reserved",
-        "rfa",
-        "taken",
-        "value",
-    )
+    __slots__ = ("accepted", "ack", "chip", "frame")
 
     def __init__(
-        self,
-        layout: Layout,
-        bits: bytes,
-        edges: "list[int]",
-        extremes: "tuple[float, int, int, int, int]",
-        lead: "int | None",
+        self, frame: Frame, chip: Chip, ack: "str | None", accepted: "bool | None"
     ) -> None:
-        self.start = edges[0]
-        self.end = edges[-1]
-        self.layout = layout
-        self.bits = bits
-        self.edges = edges
-        # The worst ratio, then the least and most of the bits' shorter and longer phases.
-        self.extremes = extremes
-        # The high before the frame, unless the capture began in it.
-        self.lead = lead
-        self.address, self.register, self.value, self.rfa, self.reserved = layout.unpack(bits)
-        # None if the low runs into a shutdown or past the end of the capture.
-        self.closing_low = None  # type: int | None
-        self.ack = None  # type: str | None
-        self.chip = GUESSES[0]
-        self.is_for_chip = False
-        # Whether the chip acted on the frame; None where the capture cannot tell.
-        self.taken = None  # type: bool | None
+        self.start = frame.start
+        self.end = frame.end
+        self.frame = frame
+        self.chip = chip
+        self.ack = ack
+        self.accepted = accepted
+
+    @property
+    def is_for_chip(self) -> bool:
+        return self.chip.is_meant_by(self.frame.word)
 
     def outputs(self, rset: "float | None") -> "tuple[float | None, int | None, float | None]":
         """Return the percent, millivolts and milliamps that the frame asks for, where known."""
-        if not self.is_for_chip:
-            return None, None, None
-        scale = self.chip.scale
-        if self.chip.is_guess:
-            return scale.percent(self.value), None, None
-        milliamps = scale.milliamps(self.value, rset) if rset else None
-        return scale.percent(self.value), scale.millivolts(self.register, self.value), milliamps
+        word = self.frame.word
+        return self.chip.outputs(word.register, word.value, rset) if self.is_for_chip else NO_OUTPUT
 
-    def marks(self) -> "list[int]":
-        """Return the ticks that `parts` refers to: the edges, the end, and the start's start."""
-        # An idle line is one long start, of which a bit's worth is shown.
-        shown = min(self.lead or 0, self.edges[2] - self.start)
-        return self.edges + [self.end, self.start - shown]
 
-    def parts(self) -> "list[tuple[int, int, str, int | str | None]]":
-        """Return the first and last mark, kind and value of each start, bit, EOS and field.
-
-        Frames with the same bits and answer have the same parts, so a caller can keep them.
-        """
-        layout, closing = self.layout, 2 * self.layout.length
-        parts = [(closing + 2, 0, "start", None)]  # type: list[tuple[int, int, str, int | str | None]]
-        for pulse, bit in enumerate(self.bits):
-            fall = 2 * pulse
-            if pulse == layout.inner_eos:
-                parts += [(fall, fall + 1, "eos", None), (fall + 1, fall + 2, "start", None)]
-            else:
-                parts.append((fall, fall + 2, "bit", bit))
-        parts.append((closing, closing + 1, "eos", None))
-        for name, first, last in layout.spans:
-            if name != "eos":
-                value = any(self.bits[first:last]) if name == "reserved" else getattr(self, name)
-                parts.append((2 * first, 2 * last, name, int(value)))
-        if self.ack:
-            parts.append((closing, closing + 1, "answer", self.ack))
-        return parts
+NO_OUTPUT = None, None, None
 
 
 class Mode(Event):
-    """The low or the entry window that put the chip in `mode`, and the code in force if known."""
+    """The low or the entry window that put the chip in `mode`."""
 
-    __slots__ = ("mode", "value")
+    __slots__ = ("mode",)
 
-    def __init__(self, start: int, end: int, mode: str, value: "int | None" = None) -> None:
+    def __init__(self, start: int, end: int, mode: str) -> None:
         super().__init__(start, end)
         self.mode = mode
-        self.value = value
+
+
+class State(Event):
+    """The chip from `start` until the next state.
+
+    `code` is the one in force, in `register`, unless the capture leaves it in doubt: see
+    `is_code_sure`. `duty` is that of its PWM, if known. `ignored` is a code that it just ignored.
+    """
+
+    __slots__ = ("chip", "code", "duty", "ignored", "is_code_sure", "mode", "register")
+
+    def __init__(
+        self,
+        start: int,
+        chip: Chip,
+        mode: str,
+        code: "int | None",
+        register: "int | None",
+        is_code_sure: bool,
+        duty: "float | None",
+        ignored: "int | None",
+    ) -> None:
+        self.start = self.end = start
+        self.chip = chip
+        self.mode = mode
+        self.code = code
+        self.register = register
+        self.is_code_sure = is_code_sure
+        self.duty = duty
+        self.ignored = ignored
 
 
 class PwmRun(Event):
-    """Cycles of one period, in ticks. Their duty is the same too, unless the run is a `fade`."""
+    """Cycles of one period, in ticks. Their duty is the same too, unless the run is a `fade`.
 
-    __slots__ = ("cycles", "duty", "fade", "period", "pin")
+    `blur` is by how much the period can be off, through sampling and a changing duty.
+    `is_announced` says whether the run has had an `Onset`.
+    """
+
+    __slots__ = ("blur", "cycles", "duty", "fade", "is_announced", "period", "pin")
 
     def __init__(
-        self, start: int, end: int, pin: str, cycles: int, period: float, duty: float, fade: bool
+        self,
+        start: int,
+        end: int,
+        pin: str,
+        cycles: int,
+        period: float,
+        blur: float,
+        duty: float,
+        fade: bool,
+        is_announced: bool,
     ) -> None:
         super().__init__(start, end)
         self.pin = pin
         self.cycles = cycles
         self.period = period
+        self.blur = blur
         self.duty = duty
         self.fade = fade
+        self.is_announced = is_announced
 
 
 class Onset(Event):
@@ -147,23 +129,25 @@ class Onset(Event):
 
 
 class Finding(Event):
-    """A broken rule. `case` names the message; `measured` and `limit` are in SI units."""
+    """A broken rule. `case` names the texts; `measured` and `limit` are in SI units."""
 
-    __slots__ = ("case", "details", "limit", "measured", "rule")
+    __slots__ = ("case", "chip", "details", "limit", "measured", "rule")
 
     def __init__(
         self,
         case: str,
+        chip: Chip,
         start: int,
         end: int,
         measured: "float | None",
         limit: "float | None",
-        details: "dict[str, object] | None" = None,
-    ) -> None:
+        **details: object
+    ) -> None:  # fmt: skip
         self.start = start
         self.end = end
         self.case = case
         self.rule = RULE_OF_CASE[case]
+        self.chip = chip
         self.measured = measured
         self.limit = limit
         self.details = details
@@ -173,5 +157,16 @@ class Finding(Event):
         return SEVERITIES[self.rule]
 
     @property
+    def problem(self) -> str:
+        return self._composed(WORDINGS[self.case][0])
+
+    @property
+    def fix(self) -> str:
+        return self._composed(WORDINGS[self.case][1])
+
+    @property
     def message(self) -> str:
-        return compose(self.case, self.measured, self.limit, self.details or {})
+        return "{} Fix: {}".format(self.problem, self.fix)
+
+    def _composed(self, text: str) -> str:
+        return compose(text, self.chip, self.measured, self.limit, self.details)

@@ -1,6 +1,7 @@
 """The annotation classes, and each event's texts from longest to shortest."""
 
-from .events import Event, Finding, Frame, Mode, Onset, PwmRun
+from .events import Command, Event, Finding, Mode, Onset, PwmRun
+from .pieces import Frame
 from .units import format_quantity
 
 # Id, description, row. PulseView takes a class's hue from its place here, and this order makes
@@ -66,9 +67,37 @@ def part_label(kind: str, value: "int | str | None") -> "Label":
     return [INDEX[kind], [text.format(value) for text in PART_TEXTS[kind]]]
 
 
-def describe_output(frame: Frame, rset: "float | None") -> str:
+def marks_of(frame: Frame) -> "list[int]":
+    """Return the ticks that `parts_of` refers to: the edges, the end, and the start's start."""
+    # An idle line is one long start, of which a bit's worth is shown.
+    shown = min(frame.lead, frame.edges[2] - frame.start)
+    return frame.edges + [frame.end, frame.start - shown]
+
+
+def parts_of(command: Command) -> "list[tuple[int, int, str, int | str | None]]":
+    """Return the first and last mark, kind and value of each start, bit, EOS and field."""
+    word = command.frame.word
+    layout, closing = word.layout, 2 * word.layout.length
+    parts = [(closing + 2, 0, "start", None)]  # type: list[tuple[int, int, str, int | str | None]]
+    for pulse, bit in enumerate(word.bits):
+        fall = 2 * pulse
+        if pulse == layout.inner_eos:
+            parts += [(fall, fall + 1, "eos", None), (fall + 1, fall + 2, "start", None)]
+        else:
+            parts.append((fall, fall + 2, "bit", bit))
+    parts.append((closing, closing + 1, "eos", None))
+    for name, first, last in layout.spans:
+        if name != "eos":
+            value = any(word.bits[first:last]) if name == "reserved" else getattr(word, name)
+            parts.append((2 * first, 2 * last, name, int(value)))
+    if command.ack:
+        parts.append((closing, closing + 1, "answer", command.ack))
+    return parts
+
+
+def describe_output(outputs: "tuple[float | None, int | None, float | None]") -> str:
     """For example `92 mV, 161 mA (46 %)`; empty if nothing is known."""
-    percent, millivolts, milliamps = frame.outputs(rset)
+    percent, millivolts, milliamps = outputs
     amounts = [] if millivolts is None else ["{} mV".format(millivolts)]
     if milliamps is not None:
         amounts.append(format_quantity(milliamps / 1000, "A") if milliamps else "0 mA")
@@ -78,19 +107,20 @@ def describe_output(frame: Frame, rset: "float | None") -> str:
     return "{} ({})".format(", ".join(amounts), share) if amounts else share
 
 
-def command_texts(frame: Frame, rset: "float | None") -> "list[str]":
-    step = "step {}".format(frame.value)
-    output = describe_output(frame, rset)
-    pieces = ["register {}".format(frame.register)] if frame.chip.registers > 1 else []
-    pieces += [step, output] if output else [step]
-    if frame.ack:
-        pieces.append(ANSWERS[frame.ack][1][0])
-    if frame.taken is False:
+def command_texts(command: Command, rset: "float | None") -> "list[str]":
+    word, chip = command.frame.word, command.chip
+    code = "code {}".format(word.value)
+    output = describe_output(command.outputs(rset))
+    pieces = ["register {}".format(word.register)] if len(chip.registers) > 1 else []
+    pieces += [code, output] if output else [code]
+    if command.ack:
+        pieces.append(ANSWERS[command.ack][1][0])
+    if command.accepted is False:
         pieces.append("ignored")
-    target = frame.chip.name if frame.is_for_chip else "Address 0x{:02X}".format(frame.address)
+    target = chip.name if command.is_for_chip else "Address 0x{:02X}".format(word.address)
     line = ", ".join(pieces)
-    mark = "!" if frame.taken is False else ""
-    return ["{}: {}".format(target, line), line, step + mark, "{}{}".format(frame.value, mark)]
+    mark = "!" if command.accepted is False else ""
+    return ["{}: {}".format(target, line), line, code + mark, "{}{}".format(word.value, mark)]
 
 
 def pwm_texts(run: PwmRun, rate: float) -> "list[str]":
@@ -108,23 +138,23 @@ class FrameLabels:
         self._rset = rset
         self._known = {}  # type: dict[object, list[tuple[int, int, Label]]]
 
-    def of(self, frame: Frame) -> "list[tuple[int, int, Label]]":
-        """Return each label with the indexes in `frame.marks()` between which it goes."""
-        key = frame.bits, frame.ack, frame.taken, frame.chip
+    def of(self, command: Command) -> "list[tuple[int, int, Label]]":
+        """Return each label with the indexes in the frame's marks between which it goes."""
+        key = command.frame.word.bits, command.ack, command.accepted, command.chip
         if key not in self._known:
             if len(self._known) >= MOST_KNOWN_FRAMES:
                 self._known.clear()
-            labels = [(a, b, part_label(kind, value)) for a, b, kind, value in frame.parts()]
-            command = [INDEX["command"], command_texts(frame, self._rset)]  # type: Label
-            self._known[key] = labels + [(0, len(frame.edges), command)]
+            labels = [(a, b, part_label(kind, value)) for a, b, kind, value in parts_of(command)]
+            whole = [INDEX["command"], command_texts(command, self._rset)]  # type: Label
+            self._known[key] = labels + [(0, len(command.frame.edges), whole)]
         return self._known[key]
 
 
 def label(event: Event, rate: float) -> "Label":
     if isinstance(event, Finding):
-        longest = "{}: {}".format(event.rule, event.message)
-        without_cure = longest.partition(". ")[0]
-        return [INDEX[event.severity], [longest, without_cure, event.rule, "!"]]
+        problem = "{}: {}".format(event.rule, event.problem)
+        texts = ["{} Fix: {}".format(problem, event.fix), problem, event.rule, "!"]
+        return [INDEX[event.severity], texts]
     if isinstance(event, Mode):
         name, texts = MODES[event.mode]
         return [INDEX[name], texts]
@@ -132,4 +162,5 @@ def label(event: Event, rate: float) -> "Label":
         return [INDEX["pwm-run"], pwm_texts(event, rate)]
     if isinstance(event, Onset) and isinstance(event.of, PwmRun):
         return [INDEX["onset"], pwm_texts(event.of, rate)]
-    return [INDEX["onset"], ["Low for 2.5 ms", "2.5 ms", "Off"]]
+    length = format_quantity((event.end - event.start) / rate, "s", 2)
+    return [INDEX["onset"], ["Low for " + length, length, "Off"]]

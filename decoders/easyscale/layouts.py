@@ -1,12 +1,52 @@
 """Which bit travels in which pulse, for decoder and encoder alike.
 
-16-bit frame: SLVS790C (TPS61165), table 4. 24-bit frame: SLVSBQ2D (TPS61163), section 8.5.
+16-bit frame: SLVS790C (TPS61165), "EasyScale: 1 Wire Digital Dimming", table 4.
+24-bit frame: SLVSBQ2D (TPS61163), 8.5, "Programming".
 A pulse is a low and the high after it. Bits are spelled as bytes of 0 and 1, in wire order.
 """
 
 from functools import lru_cache
+from operator import itemgetter
 
 EOS = "eos"
+# The pulses of a byte and its EOS.
+BYTE = 9
+PULSE_NAMES = {
+    "address": "DA{}",
+    "rfa": "RFA",
+    "register": "A{}",
+    "value": "D{}",
+    "reserved": "Bit {}",
+    EOS: "EOS",
+}
+
+
+class Word:
+    """What the bits of one frame say.
+
+    Given the frame's phases, low and high in turn, `shorts` and `longs` pick each bit's shorter
+    and longer one.
+    """
+
+    def __init__(self, layout: "Layout", bits: bytes) -> None:
+        fields = dict.fromkeys(("address", "register", "value", "rfa", "reserved", EOS), 0)
+        for (name, weight), bit in zip(layout.slots, bits):
+            fields[name] |= bit << weight
+        self.layout = layout
+        self.bits = bits
+        self.address = fields["address"]
+        self.register = fields["register"] if layout.has_register else None
+        self.value = fields["value"]
+        self.rfa = bool(fields["rfa"])
+        self.reserved = fields["reserved"]
+        self.shorts = itemgetter(*[2 * n + 1 - bits[n] for n in layout.bit_pulses])
+        self.longs = itemgetter(*[2 * n + bits[n] for n in layout.bit_pulses])
+
+    @property
+    def backwards_address(self) -> int:
+        """The address that was meant, if the bits went out in the opposite order."""
+        bits = self.bits[7::-1] + self.bits[8:] if self.layout.inner_eos else self.bits[::-1]
+        return self.layout.read(bits).address
 
 
 class Layout:
@@ -24,41 +64,29 @@ class Layout:
             self.spans.append((name, first, first + width))
         names = [name for name, _ in self.slots]
         self.length = len(names)
+        # With the closing EOS.
+        self.pulses = self.length + 1
+        self.msb_first = msb_first
         self.bit_pulses = [n for n, name in enumerate(names) if name != EOS]
+        self.names = [PULSE_NAMES[name].format(weight) for name, weight in self.slots]
         self.variant = len(self.bit_pulses)
         self.inner_eos = names.index(EOS) if EOS in names else None
         self.address_at = names.index("address")
         self.highest_value = (1 << names.count("value")) - 1
         self.has_register = "register" in names
         # A driver sends the same few hundred frames over and over.
-        self.unpack = lru_cache(maxsize=4096)(self._unpack)
+        self.read = lru_cache(maxsize=2048)(lambda bits: Word(self, bits))
 
     def pack(self, **values: int) -> bytes:
         return bytes(values.get(name, 0) >> weight & 1 for name, weight in self.slots)
 
-    def _unpack(self, bits: bytes) -> "tuple[int, int | None, int, bool, int]":
-        """Return the address, register, value, RFA and reserved bits."""
-        values = dict.fromkeys(("address", "register", "value", "rfa", "reserved", EOS), 0)
-        for (name, weight), bit in zip(self.slots, bits):
-            values[name] |= bit << weight
-        register = values["register"] if self.has_register else None
-        return values["address"], register, values["value"], bool(values["rfa"]), values["reserved"]
-
     def spell_address(self, address: int) -> bytes:
         return self.pack(address=address)[self.address_at : self.address_at + 8]
 
-    def bit_name(self, pulse: int) -> str:
-        name, weight = self.slots[pulse]
-        return BIT_NAMES[name].format(weight)
+    def span_of(self, field: str) -> "tuple[int, int]":
+        """Return the field's first pulse, and the one after its last."""
+        return next((first, end) for name, first, end in self.spans if name == field)
 
-
-BIT_NAMES = {
-    "address": "DA{}",
-    "rfa": "RFA",
-    "register": "A{}",
-    "value": "D{}",
-    "reserved": "Bit {}",
-}
 
 TWO_BYTES = Layout(
     (("address", 8), (EOS, 1), ("rfa", 1), ("register", 2), ("value", 5)), msb_first=True
@@ -66,3 +94,4 @@ TWO_BYTES = Layout(
 ONE_WORD = Layout(
     (("value", 9), ("reserved", 1), ("rfa", 1), ("reserved", 5), ("address", 8)), msb_first=False
 )
+LAYOUTS = (TWO_BYTES, ONE_WORD)

@@ -1,9 +1,14 @@
 """The measurement that came closest to each limit, or went furthest past it."""
 
 from .clock import Clock
-from .devices import LIMITS, Chip
+from .devices import LIMITS, UNITS, Chip
 
-KINDS = {name: (side, unit) for name, side, unit, _ in LIMITS}
+SIDES = {name: side for name, side, _, _ in LIMITS}
+
+
+def margin_of(name: str, measured: float, limit: float) -> float:
+    """The distance to the limit as a share of it; negative past the limit."""
+    return (measured - limit if SIDES[name] == "min" else limit - measured) / abs(limit)
 
 
 class Margins:
@@ -15,13 +20,12 @@ class Margins:
         """Times are given in ticks. A limit that the chip does not have is passed over."""
         if name not in chip.limits:
             return
-        side, unit = KINDS[name]
-        limit = chip.limits[name]
-        if unit == "time":
-            measured, limit = measured / self._rate, limit / 1e6
-        room = (measured - limit if side == "min" else limit - measured) / limit
-        if name not in self._worst or room < self._worst[name][2]:
-            self._worst[name] = measured, limit, room
+        limit = chip.limit(name)
+        if UNITS[name] == "time":
+            measured /= self._rate
+        margin = margin_of(name, measured, limit)
+        if name not in self._worst or margin < self._worst[name][2]:
+            self._worst[name] = measured, limit, margin
 
     def table(self) -> "list[tuple[str, float, float]]":
         """Return each limit's name, its worst measurement and the limit, in SI units."""

@@ -1,181 +1,134 @@
-"""The rules that depend on the chip's mode. While that is unknown, no frame is blamed."""
+"""The rules on frames that depend on the chip's mode. While that is unknown, no frame is blamed."""
 
-from .chip import EASYSCALE, PWM, SHUTDOWN, WINDOW, ChipModel
+from .chip import ChipModel, WakeUp
 from .clock import NEVER, Clock
-from .devices import DOUBTFUL_SHUTDOWN, PIN_SHUTDOWN, TI
-from .entry import MOST_TRIES, WakeUp
-from .events import Event, Finding, Frame, PwmRun
-from .fragments import Fragment
+from .events import EASYSCALE, PWM, SHUTDOWN, Finding
 from .margins import Margins
-from .pwm import SURE_CYCLES
+from .pieces import Burst, Frame
 
 MOST_RESTARTS = 2
+# A longer shutdown is the user switching the backlight off. In microseconds.
+LONGEST_BLINK = 100000
 
 
 class ModeRules:
-    """Shows the line to `model`, which the caller keeps advanced, and appends to `events`."""
+    """Each check reads `model` as it is before the piece."""
 
-    def __init__(
-        self, clock: Clock, model: ChipModel, margins: Margins, events: "list[Event]", start: int
-    ) -> None:
+    def __init__(self, clock: Clock, model: ChipModel, margins: Margins) -> None:
         self._clock = clock
         self._model = model
         self._margins = margins
-        self._events = events
-        self._start = start
-        self._doubtful_low = clock.ceiling(DOUBTFUL_SHUTDOWN)
-        self._entry_low = clock.ceiling(TI["entry-low-min"])
-        self._pin_shutdown = clock.ceiling(PIN_SHUTDOWN)
-        self._has_frames = False
-        self._last_code = None  # type: int | None
+        # The wake-up that the last frame followed, and what was wrong with its entry.
+        self._judged = None  # type: WakeUp | None
+        self._entry_faults = []  # type: list[Finding]
+        self._try = None  # type: tuple[WakeUp, Burst] | None
+        self._last_framed = None  # type: WakeUp | None
         self._restarts = 0
-        self._loose_lows = 0
-        # Held until it is clear that the low was no PWM cycle.
-        self._re_entry = None  # type: Finding | None
+        self._last_code = None  # type: int | None
 
     @property
     def open_since(self) -> float:
-        """The earliest tick at which a mode or a finding still to be reported can start."""
-        model, wake = self._model, self._model.wake
-        return min(
-            model.shutdown_began if model.state == SHUTDOWN else NEVER,
-            NEVER if model.pin_low_since is None else model.pin_low_since,
-            wake.tick if wake and model.state == WINDOW else NEVER,
-            wake.shutdown_began if wake and not wake.is_judged else NEVER,
-            self._re_entry.start if self._re_entry else NEVER,
-        )
+        """The earliest tick at which a finding that is still to come can start."""
+        wake = self._model.restart
+        return wake.began if wake and wake is not self._last_framed else NEVER
 
-    def rest(self, fall: int) -> None:
-        self._report_re_entry()
-        self._loose_lows = 0
-        self._model.rest(fall)
+    def note_try(self, low: Burst) -> None:
+        """A lone low that may be meant as the entry."""
+        wake = self._model.restart
+        if wake and wake is self._model.wake and not wake.lows:
+            self._try = wake, low
 
-    def release(self, rise: int) -> None:
-        fall = self._model.resting_since
-        if fall is not None and fall > self._start:
-            self._margins.note(self._model.chip, "shutdown-min", rise - fall)
-        self._model.release(rise)
+    def note_pwm(self) -> None:
+        """PWM before any frame shows that no entry was meant."""
+        if self._model.restart is not self._last_framed:
+            self._judged = self._last_framed = self._model.restart
+            self._entry_faults, self._restarts, self._last_code = [], 0, None
 
-    def pin_edge(self, tick: int) -> None:
-        fall = self._model.pin_low_since
-        # A shorter low on the PWM pin is dimming, and no try at a shutdown.
-        if fall is not None and fall > self._start and tick - fall >= self._pin_shutdown:
-            self._margins.note(self._model.chip, "pin-shutdown-min", tick - fall)
-        self._model.pin_edge(tick)
+    def check_broken(self, burst: Burst) -> "list[Finding]":
+        return self._check_entry(False) + self._check_heard(burst, self._model.mode)
 
-    def low(self, fall: int, rise: int) -> None:
-        """A low that is part of no frame."""
-        model = self._model
-        self._loose_lows += 1
-        if model.wake and not model.wake.is_judged:
-            model.wake.see_try(fall, rise)
-        if model.state == WINDOW:
-            model.low(fall, rise)
-        elif rise - fall >= self._doubtful_low:
-            self._doubt(fall, rise)
-        elif rise - fall >= self._entry_low and model.state == EASYSCALE:
-            self._hold_re_entry(fall, rise)
-
-    def frame(self, frame: Frame, is_sound: bool) -> None:
-        model, wake = self._model, self._model.wake
-        if wake and not wake.has_frames:
-            self._count_restart(wake)
-        else:
+    def check_frame(self, frame: Frame, mode: str, is_joined: bool) -> "list[Finding]":
+        model, findings = self._model, []
+        if model.restart is self._last_framed:
             self._restarts = 0
-        model.take(frame, self.is_heard(frame), is_sound)
-        self._has_frames = True
-        if model.chip.fears_zero_step and frame.is_for_chip:
-            if frame.value and self._last_code == 0:
-                self._events.append(Finding("zero-step", frame.start, frame.end, frame.value, 0))
-            self._last_code = frame.value
-        if frame.closing_low and frame.closing_low >= self._doubtful_low:
-            self._doubt(frame.edges[-1], frame.end)
-
-    def is_heard(self, burst: "Frame | Fragment") -> "bool | None":
-        """Whether the chip listens when `burst` begins. If it does not, report why."""
-        model, wake, state = self._model, self._model.wake, self._model.state
-        self._loose_lows = 0
-        if self._re_entry:
-            self._report_re_entry()
-        if wake and not wake.is_judged and state != SHUTDOWN:
-            self._events += wake.judge_entry(model.chip, self._margins)
-        if state == EASYSCALE or not model.chip.has_modes:
-            return model.pin_low_since is None or not model.chip.has_pwm_pin or None
-        if state == WINDOW:
-            for fall, rise in zip(burst.edges[::2], burst.edges[1::2]):
-                model.low(fall, rise)
-        if state == SHUTDOWN and model.pin_low_since is not None:
-            low = (burst.start - model.pin_low_since) / self._clock.rate
-            why = "pin", low, PIN_SHUTDOWN / 1e6  # type: tuple[str, float | None, float | None]
-        elif state not in (PWM, WINDOW) or not wake or not wake.is_sure:
-            return None
-        elif wake.faults:
-            why = "bad-entry", wake.faults[0].measured, wake.faults[0].limit
         else:
-            why = "no-entry", 0.0, TI["entry-low-min"] / 1e6
-        case, measured, limit = why
-        self._events.append(
-            Finding("frame-ignored/" + case, burst.start, burst.end, measured, limit)
-        )
-        return False
+            findings = self._check_entry(is_joined) + self._check_restart()
+        if mode in (PWM, SHUTDOWN):
+            return findings + self._check_heard(frame, mode)
+        if model.chip.fears_zero_step and model.chip.is_meant_by(frame.word):
+            code, last, self._last_code = frame.word.value, self._last_code, frame.word.value
+            if code and last == 0:
+                findings.append(Finding("zero-step", model.chip, frame.start, frame.end, code, 0))
+        return findings
 
-    def pwm(self, run: PwmRun, is_last: bool) -> None:
-        """Judge a run, once: when it is sure, or when it ends before that."""
-        wake, is_sure = self._model.wake, run.cycles >= SURE_CYCLES
-        if run.pin == "ctrl":
-            if self._re_entry and self._re_entry.end >= run.start - 2 * run.period:
-                self._re_entry = None
-            if wake and not wake.is_judged and (is_sure or run.start <= wake.longest[1]):
-                self._events += wake.judge_pwm()
-            # Between frames the pin may have a second job, and a cut frame can look like a run.
-            is_dimming = self._model.state == PWM or bool(wake and not wake.has_frames)
-            if not is_dimming and (self._has_frames or not (is_sure or is_last)):
-                return
-        self._check_frequency(run)
-
-    def finish(self, now: int) -> None:
-        self._report_re_entry()
-        self._model.finish(now)
-
-    def _doubt(self, fall: int, rise: int) -> None:
+    def _check_restart(self) -> "list[Finding]":
+        wake = self._last_framed = self._model.restart
+        self._last_code = None
+        if not wake or wake.tick - wake.began >= self._clock.ticks(LONGEST_BLINK):
+            self._restarts = 0
+            return []
+        self._restarts += 1
+        if self._restarts <= MOST_RESTARTS:
+            return []
         chip = self._model.chip
-        self._model.doubt()
-        self._last_code = None
-        if "shutdown-min" in chip.limits:
-            self._margins.note(chip, "shutdown-min", rise - fall)
-            seconds, limit = (rise - fall) / self._clock.rate, chip.limits["shutdown-min"] / 1e6
-            self._events.append(Finding("shutdown-short", fall, rise, seconds, limit))
+        return [Finding("restart", chip, wake.began, wake.tick, self._restarts, MOST_RESTARTS)]
 
-    def _count_restart(self, wake: WakeUp) -> None:
-        wake.has_frames = True
-        self._last_code = None
-        self._restarts = 0 if wake.is_judged else self._restarts + 1
-        if self._restarts > MOST_RESTARTS:
-            start, end = wake.shutdown_began, wake.tick
-            self._events.append(Finding("restart", start, end, self._restarts, MOST_RESTARTS))
+    def _check_entry(self, is_joined: bool) -> "list[Finding]":
+        """The first frame after a wake-up shows that EasyScale was meant."""
+        wake = self._model.restart
+        if wake is self._judged or self._model.mode == SHUTDOWN:
+            return []
+        self._judged, self._entry_faults = wake, []
+        if not wake or is_joined:
+            return []
+        tried = self._try[1] if self._try and self._try[0] is wake else None
+        if wake.selected == EASYSCALE:
+            self._check_low(wake, *wake.longest)
+        elif wake.otherwise:
+            return [self._breach("entry-doubtful", "shutdown-min", wake.began, wake.tick)]
+        elif tried:
+            self._entry_faults = self._check_low(wake, tried.start, tried.end)
+        elif wake.overran:
+            case = "entry-timing/shutdown"
+            self._entry_faults = [self._breach(case, "shutdown-min", wake.began, wake.tick)]
+        elif wake.selected != PWM and wake.longest[1] > wake.tick:
+            # Some parts take this low for the entry, so it is judged as one.
+            self._entry_faults = self._check_low(wake, *wake.longest)
+        return self._entry_faults[:]
 
-    def _hold_re_entry(self, fall: int, rise: int) -> None:
-        if self._loose_lows > MOST_TRIES:
-            self._re_entry = None
-        else:
-            seconds, limit = (rise - fall) / self._clock.rate, TI["entry-low-min"] / 1e6
-            self._re_entry = Finding("re-entry", fall, rise, seconds, limit)
-
-    def _report_re_entry(self) -> None:
-        if self._re_entry:
-            self._events.append(self._re_entry)
-            self._re_entry = None
-
-    def _check_frequency(self, run: PwmRun) -> None:
-        chip, rate, slack = self._model.chip, self._clock.rate, self._clock.slack
-        frequency, limit = rate / run.period, chip.limits.get
-        for name, side, is_broken in (
-            ("pwm-min", "more", (run.period - slack) * limit("pwm-min", 0) > rate),
-            ("pwm-max", "less", (run.period + slack) * limit("pwm-max", NEVER) < rate),
+    def _check_low(self, wake: WakeUp, fall: int, rise: int) -> "list[Finding]":
+        chip, bounds, rate = self._model.chip, self._model.bounds, self._clock.rate
+        delay, low = fall - wake.tick, rise - fall
+        complete = delay + self._clock.ticks(chip.limits["entry-low-min"])
+        is_late = bounds.window - delay < bounds.least_entry
+        findings = []
+        for case, name, measured, is_broken, start, end in (
+            ("late", "entry-window-max", complete, is_late, fall, rise),
+            ("early", "entry-delay-min", delay, delay < bounds.least_delay, wake.tick, fall),
+            ("short", "entry-low-min", low, low < bounds.least_entry, fall, rise),
         ):
-            self._margins.note(chip, name, frequency)
+            self._margins.note(chip, name, measured)
             if is_broken:
-                details = {"side": side}  # type: dict[str, object]
-                self._events.append(
-                    Finding("pwm-frequency", run.start, run.end, frequency, limit(name), details)
-                )
+                case, seconds, limit = "entry-timing/" + case, measured / rate, chip.limit(name)
+                findings.append(Finding(case, chip, start, end, seconds, limit, delay=delay / rate))
+        return findings
+
+    def _check_heard(self, piece: "Frame | Burst", mode: str) -> "list[Finding]":
+        model = self._model
+        if mode == SHUTDOWN:
+            low = (piece.start - (model.pin_low_since or 0)) / self._clock.rate
+            why = "pin", low, model.chip.limit("pin-shutdown-min")  # type: tuple[str, float | None, float | None]
+        elif mode != PWM:
+            return []
+        elif self._entry_faults:
+            why = "bad-entry", self._entry_faults[0].measured, self._entry_faults[0].limit
+        else:
+            why = "no-entry", 0.0, model.chip.limit("entry-low-min")
+        case, measured, limit = why
+        return [
+            Finding("frame-ignored/" + case, model.chip, piece.start, piece.end, measured, limit)
+        ]
+
+    def _breach(self, case: str, limit: str, start: int, end: int) -> Finding:
+        chip = self._model.chip
+        return Finding(case, chip, start, end, (end - start) / self._clock.rate, chip.limit(limit))

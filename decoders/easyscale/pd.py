@@ -8,7 +8,7 @@ OUTPUT_PYTHON has one packet per frame, ['FRAME', fields]. `fields` is a dict:
     value     the code
     rfa       True or False
     ack       'ack', 'nack', 'unknown', or None without RFA
-    taken     whether the chip acted on the frame; None where the capture cannot tell
+    taken     whether the chip accepted the frame; None where the capture cannot tell
 """
 
 import sigrokdecode as srd
@@ -16,8 +16,8 @@ import sigrokdecode as srd
 from .analyzer import Analyzer
 from .clock import Clock
 from .devices import DEVICE_NAMES, find_chip
-from .events import Event, Frame
-from .labels import CLASSES, ROWS, FrameLabels, label
+from .events import Command, Event, State
+from .labels import CLASSES, ROWS, FrameLabels, label, marks_of
 from .spikes import check_glitch
 from .units import parse_resistance, parse_time
 
@@ -130,21 +130,24 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
             raise
 
     def show(self, events: "list[Event]") -> None:
-        put, out_ann = self.put, self.out_ann
         for event in events:
-            if not isinstance(event, Frame):
-                put(event.start, event.end, out_ann, label(event, self.samplerate))
-                continue
-            marks = event.marks()
-            for first, last, texts in self.frame_labels.of(event):
-                put(marks[first], marks[last], out_ann, texts)
-            fields = {
-                "variant": event.layout.variant,
-                "address": event.address,
-                "register": event.register,
-                "value": event.value,
-                "rfa": event.rfa,
-                "ack": event.ack,
-                "taken": event.taken,
-            }
-            put(event.start, event.end, self.out_python, ["FRAME", fields])
+            if isinstance(event, Command):
+                self.show_frame(event)
+            elif not isinstance(event, State):
+                self.put(event.start, event.end, self.out_ann, label(event, self.samplerate))
+
+    def show_frame(self, command: Command) -> None:
+        put, out_ann, word = self.put, self.out_ann, command.frame.word
+        marks = marks_of(command.frame)
+        for first, last, texts in self.frame_labels.of(command):
+            put(marks[first], marks[last], out_ann, texts)
+        fields = {
+            "variant": word.layout.variant,
+            "address": word.address,
+            "register": word.register,
+            "value": word.value,
+            "rfa": word.rfa,
+            "ack": command.ack,
+            "taken": command.accepted,
+        }
+        put(command.start, command.end, self.out_python, ["FRAME", fields])

@@ -5,6 +5,8 @@ If the input so far cannot give that answer, the question raises `UndecidedError
 again later. This is what keeps the results independent of how the edges are batched.
 """
 
+from operator import lt, sub
+
 from .clock import NEVER
 
 
@@ -15,77 +17,58 @@ class UndecidedError(Exception):
         self.deadline = deadline
 
 
-class Pulses:
-    """Pulse n falls at `edges[2 * n]` and rises at `edges[2 * n + 1]`.
+def phases_of(edges: "list[int]") -> "list[int]":
+    return list(map(sub, edges[1:], edges))
 
-    The other lists cover only the pulses that a falling edge has closed. The capture's first
-    pulse stands for the time before the first real falling edge.
+
+def bits_of(phases: "list[int]") -> bytes:
+    """A pulse reads as 1 if its high is the longer phase."""
+    return bytes(map(lt, phases[::2], phases[1::2]))
+
+
+class Pulses:
+    """Pulse n falls at `edges[2 * n]`. Its low is `phases[2 * n]`, and its high comes next.
+
+    `phases` and `bits` cover only what an edge has closed. The capture's first pulse stands for
+    the time before the first real falling edge.
     """
 
     def __init__(self, start: int, level: int) -> None:
         self.edges = [start, start] if level else [start]
+        self.phases = phases_of(self.edges)
         self.bits = b""
-        self.shorts = []  # type: list[int]
-        self.longs = []  # type: list[int]
-        self.ratios = []  # type: list[float]
-        self.dropped = 0
         self.now = start
         self.ended = False
 
     def extend(self, edges: "list[int]", now: int, ended: bool) -> None:
         self.now, self.ended = now, ended
-        if not edges:
-            return
-        self.edges += edges
-        first = 2 * len(self.bits)
-        falls, rises = self.edges[first::2], self.edges[first + 1 :: 2]
-        bits, shorts, longs, ratios = [], self.shorts, self.longs, self.ratios
-        for fall, rise, end in zip(falls, rises, falls[1:]):
-            short = rise - fall
-            long = end - rise
-            if short < long:
-                bits.append(1)
-            else:
-                bits.append(0)
-                short, long = long, short
-            shorts.append(short)
-            longs.append(long)
-            # Only the capture's first pulse can have an empty phase.
-            ratios.append(long / (short or 1))
-        self.bits += bytes(bits)
+        if edges:
+            self.phases += phases_of(self.edges[-1:] + edges)
+            self.edges += edges
+            self.bits += bits_of(self.phases[2 * len(self.bits) :])
+
+    def replace(self, first: int, end: int, edges: "list[int]") -> None:
+        """Put other edges in the place of `self.edges[first:end]`, where `first` is a fall."""
+        self.edges[first:end] = edges
+        self.phases[first - 1 : end] = phases_of(self.edges[first - 1 : first + len(edges) + 1])
+        before = first // 2 - 1
+        self.bits = self.bits[:before] + bits_of(self.phases[2 * before :])
 
     def drop(self, count: int) -> None:
         self.bits = self.bits[count:]
-        del self.edges[: 2 * count], self.shorts[:count], self.longs[:count], self.ratios[:count]
-        self.dropped += count
+        del self.edges[: 2 * count], self.phases[: 2 * count]
 
-    def low(self, pulse: int) -> int:
-        return self.edges[2 * pulse + 1] - self.edges[2 * pulse]
-
-    def high(self, pulse: int) -> int:
-        return self.edges[2 * pulse + 2] - self.edges[2 * pulse + 1]
-
-    def low_over(self, pulse: int, limit: float) -> bool:
-        return self._over(2 * pulse, limit)
-
-    def high_over(self, pulse: int, limit: float) -> bool:
-        return self._over(2 * pulse + 1, limit)
-
-    def _over(self, phase: int, limit: float) -> bool:
-        edges = self.edges
-        if phase + 1 < len(edges):
-            return edges[phase + 1] - edges[phase] > limit
-        if phase >= len(edges):
+    def is_over(self, phase: int, limit: float) -> bool:
+        if phase < len(self.phases):
+            return self.phases[phase] > limit
+        if phase >= len(self.edges):
             raise UndecidedError()
-        if self.now - edges[phase] > limit:
+        if self.now - self.edges[phase] > limit:
             return True
-        raise UndecidedError(edges[phase] + int(limit) + 1)
+        raise UndecidedError(self.edges[phase] + int(limit) + 1)
 
-    def any_over(self, first: int, count: int, limit: float) -> bool:
-        """Whether a phase of these pulses is over `limit`. If none is, they are all closed."""
-        if max(self.longs[first : first + count], default=0) > limit:
+    def any_over(self, first: int, end: int, limit: float) -> bool:
+        """Whether one of these phases is over `limit`. If none is, they are all closed."""
+        if max(self.phases[first:end], default=0) > limit:
             return True
-        closed = len(self.bits)
-        return first + count > closed and (
-            self.low_over(closed, limit) or self.high_over(closed, limit)
-        )
+        return end > len(self.phases) and self.is_over(len(self.phases), limit)

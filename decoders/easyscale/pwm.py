@@ -6,91 +6,140 @@ the rival lasts, it takes over. Rivals that keep the period but never settle on 
 
 from .clock import NEVER, Clock
 from .events import Onset, PwmRun
+from .pulses import phases_of
+from .shapes import FEWEST_CYCLES, PATIENCE, PWM_CYCLES
 
-FEWEST_CYCLES = 8
-# More than the bits of any frame, so a run this long is no part of one.
-SURE_CYCLES = 24
-# In microseconds.
-SLOWEST_PERIOD = 50000
-# The share by which a period may differ from the mean of its run.
-DRIFT = 0.1
+# The share by which a phase may differ from that of its run, and a share of the period besides.
+JITTER, PERIOD_JITTER = 0.07, 0.003
+# The share by which a period may differ from that of its fade.
+FADE_DRIFT = 0.1
+# A run is over when this many periods pass without a cycle.
+MISSED_CYCLES = 4
 
 
 class Cycles:
-    def __init__(self, start: int, is_fade: bool = False) -> None:
+    def __init__(self, start: int, low: int, high: int, is_fade: bool = False) -> None:
         self.start = self.end = start
         self.is_fade = is_fade
+        self.first = self.last = low, high
         self.count = self.time = self.high = 0
         self.is_announced = False
+        # The least and the most that a low and a high may last to fit.
+        self.ranges = (0.0, 0.0, 0.0, 0.0)
 
-    def add(self, end: int, count: int, time: int, high: int) -> None:
-        self.end = end
+    def add(self, end: int, count: int, time: int, high: int, last: "tuple[int, int]") -> None:
+        self.end, self.last = end, last
         self.count += count
         self.time += time
         self.high += high
 
-    def has_period(self, period: float, slack: int) -> bool:
-        usual = self.time / self.count
-        return abs(period - usual) <= DRIFT * usual + slack
+    def center_ranges(self, slack: int) -> None:
+        low, high = (self.time - self.high) / self.count, self.high / self.count
+        extra = PERIOD_JITTER * (low + high) + slack
+        less, more = 1 - JITTER, 1 + JITTER
+        self.ranges = (
+            low * less - extra,
+            low * more + extra,
+            high * less - extra,
+            high * more + extra,
+        )
 
-    def fits(self, period: int, high: int, slack: int) -> bool:
-        duty = self.high / self.time
-        # Jitter in proportion to the phases moves a middling duty most.
-        tolerance = 0.003 + 0.14 * duty * (1 - duty) + 1.5 * slack / period
-        return abs(high / period - duty) <= tolerance and self.has_period(period, slack)
+    def fits(self, low: int, high: int) -> bool:
+        least_low, most_low, least_high, most_high = self.ranges
+        return least_low <= low <= most_low and least_high <= high <= most_high
 
 
 class PwmTracker:
-    """Appends an `Onset` to `found` once a run is sure, and the `PwmRun` when it ends."""
+    """Returns an `Onset` once a run is sure, and the `PwmRun` when it ends.
 
-    def __init__(self, clock: Clock, pin: str) -> None:
+    With `is_sure`, the cycles are known to be PWM, and some run is reported whatever their shape.
+    """
+
+    def __init__(self, clock: Clock, pin: str, is_sure: bool = False) -> None:
         self._pin = pin
+        self._is_sure = is_sure
         self._slack = clock.slack
-        self._slowest = int(clock.ticks(SLOWEST_PERIOD))
-        self._fall = None  # type: int | None
-        self._run = None  # type: Cycles | None
-        self._rival = None  # type: Cycles | None
-        self._fade = None  # type: Cycles | None
-        self.last_rise = 0
+        self._patience = int(clock.ticks(PATIENCE))
+        # The fall, and perhaps the rise, of the cycle that has not ended.
+        self._open = []  # type: list[int]
+        self._run = self._rival = self._fade = self._all = None  # type: Cycles | None
+        self._has_reported = False
+        self._found = []  # type: list[Onset | PwmRun]
+        self.fewest = FEWEST_CYCLES
         self.deadline = NEVER
-        self.found = []  # type: list[Onset | PwmRun]
 
     @property
     def open_since(self) -> float:
         """The earliest tick at which a run that is still to be reported can start."""
         oldest = self._run or self._fade or self._rival
-        return oldest.start if oldest else NEVER if self._fall is None else self._fall
+        if self._is_sure and not self._has_reported:
+            oldest = self._all
+        return oldest.start if oldest else self._open[0] if self._open else NEVER
 
-    def fall(self, tick: int) -> None:
-        """Close a cycle, whose rising edge is `last_rise`. Call `stop` first if it is overdue."""
-        began, self._fall = self._fall, tick
-        run = self._run
-        if began is not None and began < tick:
-            period, high = tick - began, tick - self.last_rise
-            if run and run.fits(period, high, self._slack):
-                run.add(tick, 1, period, high)
-                self._rival = self._fade = None
-            else:
-                self._add_to_rival(began, period, high)
-                run = self._run
-            current = run or self._fade
-            if current and not current.is_announced and current.count >= SURE_CYCLES:
-                current.is_announced = True
-                self.found.append(Onset(self._as_event(current)))
-        self.deadline = tick + (4 * run.time // run.count if run else self._slowest) + 1
+    @property
+    def current(self) -> "PwmRun | None":
+        """The run that has been announced, so far."""
+        cycles = self._run or self._fade
+        return self._as_event(cycles) if cycles and cycles.is_announced else None
 
-    def stop(self) -> None:
-        """The pulses have ceased, or have turned out to be a frame."""
+    def feed(self, edges: "list[int]") -> "list[Onset | PwmRun]":
+        """Take falls and rises in turn. Call `stop` first if the deadline has passed."""
+        edges = self._open + edges
+        closed = (len(edges) - 1) // 2 * 2
+        self._open, phases = edges[closed:], phases_of(edges[: closed + 1])
+        if phases:
+            self._add_cycles(edges, phases)
+        wait, every = self._patience, self._all
+        if every and every.count >= FEWEST_CYCLES:
+            wait = MISSED_CYCLES * max(every.time // every.count, sum(every.last))
+        self.deadline = self._open[0] + wait + 1
+        return self._hand_over()
+
+    def stop(self) -> "list[Onset | PwmRun]":
+        """The pulses have ceased, or something else has begun."""
         self._retire_rival()
         self._report(self._run, self._fade)
-        self._fall = self._run = self._fade = None
-        self.deadline = NEVER
+        if self._is_sure and self._all and not self._has_reported:
+            self._found.append(self._as_event(self._all))
+        self._run = self._fade = self._all = None
+        self._open, self._has_reported, self.deadline = [], False, NEVER
+        return self._hand_over()
 
-    def _add_to_rival(self, began: int, period: int, high: int) -> None:
-        if self._rival and not self._rival.fits(period, high, self._slack):
+    def _hand_over(self) -> "list[Onset | PwmRun]":
+        found, self._found = self._found, []
+        return found
+
+    def _add_cycles(self, edges: "list[int]", phases: "list[int]") -> None:
+        lows, highs, run = phases[::2], phases[1::2], self._run
+        whole = edges[len(phases)], len(lows), sum(phases), sum(highs), (lows[-1], highs[-1])
+        self._all = self._all or Cycles(edges[0], lows[0], highs[0], is_fade=True)
+        self._all.add(*whole)
+        is_steady = run and run.fits(min(lows), min(highs)) and run.fits(max(lows), max(highs))
+        if run and run.is_announced and is_steady:
+            run.add(*whole)
+            self._rival = self._fade = None
+            return
+        for fall, low, high in zip(edges[::2], lows, highs):
+            self._add_cycle(fall, low, high)
+
+    def _add_cycle(self, fall: int, low: int, high: int) -> None:
+        if self._run and self._run.fits(low, high):
+            self._run.add(fall + low + high, 1, low + high, high, (low, high))
+            self._rival = self._fade = None
+        else:
+            self._add_to_rival(fall, low, high)
+        current = self._run or self._fade
+        if current and not current.is_announced and current.count >= PWM_CYCLES:
+            current.is_announced = True
+            self._found.append(Onset(self._as_event(current)))
+
+    def _add_to_rival(self, fall: int, low: int, high: int) -> None:
+        if self._rival and not self._rival.fits(low, high):
             self._retire_rival()
-        rival = self._rival = self._rival or Cycles(began)
-        rival.add(began + period, 1, period, high)
+        rival = self._rival = self._rival or Cycles(fall, low, high)
+        rival.add(fall + low + high, 1, low + high, high, (low, high))
+        # From its first cycles on a run's ranges stand still, so many cycles can be tested at once.
+        rival.center_ranges(self._slack)
         if rival.count >= FEWEST_CYCLES:
             self._report(self._run, self._fade)
             self._run, self._rival, self._fade = rival, None, None
@@ -99,11 +148,13 @@ class PwmTracker:
         rival, self._rival = self._rival, None
         if not rival:
             return
-        if self._fade and not self._fade.has_period(rival.time / rival.count, self._slack):
-            self._report(self._fade)
-            self._fade = None
-        fade = self._fade = self._fade or Cycles(rival.start, is_fade=True)
-        fade.add(rival.end, rival.count, rival.time, rival.high)
+        if self._fade:
+            period, usual = rival.time / rival.count, self._fade.time / self._fade.count
+            if abs(period - usual) > FADE_DRIFT * usual + self._slack:
+                self._report(self._fade)
+                self._fade = None
+        fade = self._fade = self._fade or Cycles(rival.start, *rival.first, is_fade=True)
+        fade.add(rival.end, rival.count, rival.time, rival.high, rival.last)
         run = self._run
         if run and (fade.end - run.end) * run.count >= FEWEST_CYCLES * run.time:
             self._report(run)
@@ -111,12 +162,23 @@ class PwmTracker:
 
     def _report(self, *candidates: "Cycles | None") -> None:
         for cycles in candidates:
-            # Bits have one period and a changing duty too, so a fade must outlast a frame.
-            if cycles and cycles.count >= (SURE_CYCLES if cycles.is_fade else FEWEST_CYCLES):
-                self.found.append(self._as_event(cycles))
+            if cycles and cycles.count >= (PWM_CYCLES if cycles.is_fade else self.fewest):
+                self._found.append(self._as_event(cycles))
+                self._has_reported = True
 
     def _as_event(self, cycles: Cycles) -> PwmRun:
-        period, duty = cycles.time / cycles.count, cycles.high / cycles.time
+        count, time = cycles.count, cycles.time
+        # A period runs from fall to fall, which a change of duty can shift.
+        shift = max(abs(first - last) for first, last in zip(cycles.first, cycles.last))
+        blur = (self._slack + 2 * shift) / count
         return PwmRun(
-            cycles.start, cycles.end, self._pin, cycles.count, period, duty, cycles.is_fade
+            cycles.start,
+            cycles.end,
+            self._pin,
+            count,
+            time / count,
+            blur,
+            cycles.high / time,
+            cycles.is_fade,
+            cycles.is_announced,
         )

@@ -1,89 +1,403 @@
-"""The rules: name, severity, cause and cure.
+"""The rules: each one's name, severity, cause and fix, and the texts of its findings.
 
-A rule stands before those that it can cause, so this is also the order in which to mend them.
+A rule stands before those that it can cause, so this is also the order in which to fix them.
+A finding's case is `rule` or `rule/case`. Its texts are the problem and the fix: see `wording`.
 """
 
 ERROR, WARNING, NOTE = "error", "warning", "note"
 
+MASK = "mask interrupts during a frame"
+
+
+class Rule:
+    def __init__(
+        self, name: str, severity: str, cause: str, fix: str, cases: "dict[str, tuple[str, str]]"
+    ) -> None:
+        self.name = name
+        self.severity = severity
+        self.cause = cause
+        self.fix = fix
+        self.cases = cases
+
+
 # fmt: off
 RULES = (
-    ("address", ERROR,
-     "The address is not the chip's.",
-     "Check the constant and the bit order."),
-    ("frame-incomplete", ERROR,
-     "Bits begin like a frame, and are too few or too many.",
-     "Check the bit loop, and close the last bit with an EOS."),
-    ("entry-timing", ERROR,
-     "Frames follow a wake-up whose entry pulse came too early, too late or too short.",
-     "Send the shutdown and the entry pattern in one go, with interrupts masked."),
-    ("entry-accidental", ERROR,
-     "PWM after a wake-up has a low that selects EasyScale, so the chip stops dimming.",
-     "Use faster PWM, or hold the line high until the entry window has closed."),
-    ("frame-ignored", ERROR,
-     "A frame is sent while the chip is in PWM mode or shut down.",
-     "Send the entry pattern after every shutdown, also on resume."),
-    ("bit-ratio", ERROR,
-     "A bit's longer phase is under twice its shorter one.",
-     "Ask for 3:1, since pin calls and slow edges add time to the shorter phase."),
-    ("phase-short", ERROR,
-     "A bit's phase is under its minimum.",
-     "Lengthen the delays."),
-    ("phase-long", ERROR,
-     "A bit's shorter or longer phase is over its maximum.",
-     "Shorten the delays, never sleep inside a frame, and mask interrupts."),
-    ("start-short", ERROR,
-     "The high before a byte or word is too short.",
-     "Add a delay before the first bit of each byte."),
-    ("eos-short", ERROR,
-     "An EOS is too short.",
-     "Add a delay after the falling edge that closes the last bit."),
-    ("eos-long", ERROR,
-     "An EOS is too long, and is neither an ACK window nor a shutdown.",
-     "Raise the line before interrupts are unmasked."),
-    ("reserved-bits", ERROR,
-     "A register or reserved bit is set that the chip does not have.",
-     "Mask the value to the chip's range."),
-    ("ack-missing", ERROR,
-     "RFA is set and the chip does not answer.",
-     "Mend the other errors, then check that the pin is released to a pull-up."),
-    ("ack-long", ERROR,
-     "RFA is set and the low outlasts the ACK delay plus the longest ACK.",
-     "Release the line after the EOS, and check the pull-up."),
-    ("no-frames", ERROR,
-     "The check finds no frame and was not told to expect PWM.",
-     "Check the probe, the trigger and the polarity."),
-    ("expect", ERROR,
-     "The capture does not hold what --expect names.",
-     "Compare the decoded values with what the driver was asked to send."),
-    ("zero-step", WARNING,
-     "On a TPS61165, code 0 is followed by a higher code, which can destroy the chip.",
-     "Switch off with a shutdown, never with code 0."),
-    ("entry-marginal", WARNING,
-     "PWM after a wake-up has a low that some parts take for an entry.",
-     "Use PWM of 6.5 kHz or more, or hold the line high until the entry window has closed."),
-    ("shutdown-short", WARNING,
-     "A low of 1 to 2.5 ms is no entry pulse, and may or may not shut the chip down.",
-     "Hold a shutdown for 3 ms or more."),
-    ("restart", WARNING,
-     "Three or more frames in a row each follow a shutdown, so the backlight blinks.",
-     "Enter EasyScale once, then send frames only."),
-    ("pwm-frequency", WARNING,
-     "PWM is outside the chip's range.",
-     "Change the timer's period."),
-    ("stretched", WARNING,
-     "One or two bits last over three times as long as the others; the value may be wrong.",
-     "Mask interrupts while a frame is sent."),
-    ("glitch", WARNING,
-     "An isolated pulse under the glitch width was dropped.",
-     "Set the pin's level before its direction, and check the probe's ground."),
-    ("resolution", WARNING,
-     "A frame's shortest phase spans under four samples.",
-     "Capture at a higher sample rate."),
-    ("re-entry", NOTE,
-     "An entry pulse comes while the chip is already in EasyScale mode.",
-     "Send the entry pattern only after a shutdown."),
+    Rule("address", ERROR,
+         "The address is not the chip's.",
+         "Check the constant and the bit order.", {
+        "": (
+            "The address is {measured:hex}, and the {chip} answers only to {limit:hex}.",
+            "send {limit:hex}."),
+        "stretched": (
+            "The address is {measured:hex}, not {limit:hex}, because a stretched phase flipped "
+            "{bit}.",
+            MASK + "."),
+        "reversed": (
+            "The address is {measured:hex}, not {limit:hex}, because {what} sent {wrong} first.",
+            "send the address and the data {order} first."),
+        "other-chip": (
+            "The address is {measured:hex}, which belongs to the {owner}. The {chip} has "
+            "{limit:hex}.",
+            "send {limit:hex} in a {bits}-bit frame, or name the chip that is on the board."),
+        "decimal": (
+            "The address is {measured:hex}, which is decimal {measured}.",
+            "write it as {limit:hex}."),
+        "shifted": (
+            "The address is {measured:hex}, which is {limit:hex} shifted by one bit.",
+            "send all eight bits of {limit:hex} as they are."),
+        "inverted": (
+            "The address is {measured:hex}, which is {limit:hex} with every bit flipped.",
+            "send a 1 as a short low and a long high."),
+    }),
+    Rule("frame-incomplete", ERROR,
+         "Pulses were meant as a frame, and are too few, too many or too uneven.",
+         "Check the bit loop, and end each byte or word with an EOS.", {
+        "": (
+            "A frame has {pulses}, not {due}: {difference}.",
+            "check the bit loop, end each {unit} with one EOS, and " + MASK + "."),
+        "one-short": (
+            "A frame has {pulses}, not {due}: a bit is missing, or the EOS that closes the last "
+            "bit.",
+            "send all {limit} bits, then pull the line low for {advice.gap} as the EOS."),
+        "one-short-of-bytes": (
+            "A frame has {pulses}, not {due}: a bit is missing, or the EOS between the bytes, or "
+            "the EOS that closes the last bit.",
+            "send 8 bits in each byte, and after each byte pull the line low for {advice.gap}, "
+            "then raise it for {advice.gap}."),
+        "no-data": (
+            "A frame stops after the address and {data} of 8 data bits.",
+            "check the loop that sends the data byte: RFA, A1, A0, then D4 to D0."),
+        "shutdown": (
+            "The line stays low after {measured} of {limit} bits, long enough to shut the chip "
+            "down.",
+            "do not sleep or switch tasks inside a frame."),
+        "uneven": (
+            "All {limit} bits are there, but their timing is too uneven to read them.",
+            "give each bit the same two delays, one 3 times the other, and " + MASK + "."),
+    }),
+    Rule("entry-timing", ERROR,
+         "Frames follow a wake-up whose entry pulse came too early, too late or too short, or "
+         "lasted into another shutdown.",
+         "Send the shutdown and the entry pattern in one go, with interrupts masked.", {
+        "early": (
+            "The entry low begins {measured:time} after the wake-up (needs {limit:time}).",
+            "hold the line high for {advice.delay} first."),
+        "short": (
+            "The entry low lasts {measured:time} (needs {limit:time}).",
+            "hold it low for {advice.entry_low}."),
+        "late": (
+            "The entry low begins {delay:time} after the wake-up, so it cannot be complete before "
+            "{measured:time}. The window closes at {limit:time}.",
+            "in one go, {advice.entry}."),
+        "shutdown": (
+            "The entry low lasts {measured:time}, and {limit:time} shuts the chip down again.",
+            "hold it low for {advice.entry_low}, with interrupts masked and no sleep."),
+    }),
+    Rule("entry-accidental", ERROR,
+         "PWM is meant, but a low after the wake-up selects EasyScale, so the chip stops dimming.",
+         "Use faster PWM, and keep long lows out of the entry window.", {
+        "": (
+            "A PWM cycle is low for {measured:time} in the entry window. {limit:time} selects "
+            "EasyScale, so the chip stops dimming.",
+            "run the PWM at {advice.pwm}."),
+        "lone": (
+            "A lone low lasts {measured:time} in the entry window, beside faster PWM. "
+            "{limit:time} selects EasyScale, so the chip stops dimming.",
+            "remove that low: keep the line low until the timer runs, or high for the first "
+            "{advice.guard}."),
+    }),
+    Rule("frame-ignored", ERROR,
+         "A frame is sent while the chip is in PWM mode or shut down.",
+         "Send the entry pattern after every shutdown, also on resume.", {
+        "no-entry": (
+            "The chip is in PWM mode and ignores the frame: no entry pulse came between the "
+            "wake-up and the frame.",
+            "before the first frame after every shutdown, {advice.entry}."),
+        "bad-entry": (
+            "The chip is in PWM mode and ignores the frame, because the entry pulse missed its "
+            "limit ({measured:time} against {limit:time}).",
+            "see entry-timing."),
+        "pin": (
+            "The chip is shut down and ignores the frame: its PWM pin has been low for "
+            "{measured:time}.",
+            "raise that pin. Then, on EN, {advice.entry}."),
+    }),
+    Rule("pwm-conflict", ERROR,
+         "PWM runs on a pin that must stay high.",
+         "Dim with frames or with PWM. To change from one to the other, shut the chip down.", {
+        "": (
+            "PWM at {measured:hz} runs in EasyScale mode, where it does not dim and can be "
+            "misread as frames.",
+            "hold the line low for {advice.shutdown} and then start the PWM, or send frames only."),
+        "unknown": (
+            "PWM at {measured:hz} and frames share the line with no shutdown between, so the chip "
+            "ignores one of them.",
+            "hold the line low for {advice.shutdown} before each change between PWM and frames."),
+        "no-dimming": (
+            "PWM at {measured:hz} runs on the data pin, and the {chip} has no PWM dimming.",
+            "keep the line still between frames."),
+        "en": (
+            "PWM at {measured:hz} runs on EN, where it does not dim the {chip}.",
+            "keep EN high, and put the PWM on the PWM pin."),
+        "pin": (
+            "PWM at {measured:hz} runs on the PWM pin in EasyScale mode.",
+            "keep that pin high (SLVSBQ2D 8.3.6, Brightness Control)."),
+        "pin-low": (
+            "The PWM pin is low while a frame is sent.",
+            "keep that pin high (SLVSBQ2D 8.3.6, Brightness Control)."),
+    }),
+    Rule("bit-ratio", ERROR,
+         "A bit's longer phase is under twice its shorter one.",
+         "Ask for 3:1, since pin calls and slow edges add time to the shorter phase.", {
+        "": (
+            "{bit} is low {low:time}, high {high:time} ({measured:ratio}, needs {limit:ratio}).",
+            "{bit_advice}."),
+    }),
+    Rule("phase-short", ERROR,
+         "A bit's phase is under its minimum.",
+         "Lengthen the delays.", {
+        "": (
+            "{bit} is {level} for {measured:time} (needs {limit:time}).",
+            "{bit_advice}."),
+    }),
+    Rule("phase-long", ERROR,
+         "A bit's shorter or longer phase is over its maximum.",
+         "Shorten the delays, never sleep inside a frame, and mask interrupts.", {
+        "": (
+            "{bit} is {level} for {measured:time} (its {which} phase may last {limit:time}).",
+            "with busy waits, {bit_advice}."),
+        "interrupt": (
+            "{bit} is {level} for {measured:time} (its {which} phase may last {limit:time}), far "
+            "longer than in the other bits.",
+            MASK + ", and do not sleep in it."),
+    }),
+    Rule("start-short", ERROR,
+         "The high before a byte or word is too short, is only a spike, or is missing.",
+         "Add a delay before the first bit of each byte or word.", {
+        "": (
+            "The start before {bit} is high for {measured:time} (needs {limit:time}).",
+            "wait {advice.gap} after raising the line."),
+        "spike": (
+            "The start before {bit} is only a spike of {measured:time} (needs {limit:time}): its "
+            "delay is missing.",
+            "wait {advice.gap} after raising the line."),
+        "joined": (
+            "The entry low runs into the first bit, {bit}, so the frame has no start (needs "
+            "{limit:time}).",
+            "after an entry low of {advice.entry_low}, raise the line and wait {advice.gap}."),
+    }),
+    Rule("eos-short", ERROR,
+         "An EOS is too short, or is only a spike.",
+         "Add a delay after the falling edge that closes the last bit.", {
+        "": (
+            "The EOS after {bit} is low for {measured:time} (needs {limit:time}).",
+            "wait {advice.gap} before raising the line."),
+        "spike": (
+            "The EOS after {bit} is only a spike of {measured:time} (needs {limit:time}): its "
+            "delay is missing.",
+            "wait {advice.gap} before raising the line."),
+        "released": (
+            "The host lets go after {measured:time} (needs {limit:time}), so the line rises "
+            "before the ACK.",
+            "hold the EOS for {advice.gap} before releasing the pin."),
+    }),
+    Rule("eos-long", ERROR,
+         "An EOS is too long, and is neither an ACK window nor a shutdown.",
+         "Raise the line before interrupts are unmasked.", {
+        "": (
+            "The EOS after {bit} is low for {measured:time} (may last {limit:time}).",
+            "raise the line after {advice.gap}, and before interrupts are unmasked."),
+    }),
+    Rule("reserved-bits", ERROR,
+         "A register or reserved bit is set that the chip does not have.",
+         "Mask the code to the chip's range.", {
+        "": (
+            "Reserved bits are set: {bits} (must be 0).",
+            "mask the code to 0 to 511. RFA is bit 10."),
+        "register": (
+            "A1 and A0 select register {measured}, which the {chip} does not have.",
+            "mask the code to 0 to 31, and select register {registers}."),
+    }),
+    Rule("ack-missing", ERROR,
+         "RFA is set and the chip does not answer.",
+         "Fix the other errors, then check that the pin is released to a pull-up.", {
+        "": (
+            "RFA is set, but the line rises after {measured:time}, like the host's own EOS. An ACK "
+            "would hold it for up to {longest:time}.",
+            "start with any other error. Then release the pin to a pull-up after the EOS, or "
+            "clear RFA."),
+    }),
+    Rule("ack-long", ERROR,
+         "RFA is set and the low outlasts the ACK delay plus the longest ACK.",
+         "Release the line after the EOS, and check the pull-up.", {
+        "": (
+            "The line stays low for {measured:time} after RFA (an ACK ends within {limit:time}).",
+            "release the pin {advice.gap} after the last bit, and check the pull-up."),
+    }),
+    Rule("no-frames", ERROR,
+         "The check finds no frame and was not told to expect PWM.",
+         "Check the probe, the trigger and the polarity.", {
+        "": (
+            "No frame: the line carries something else ({edges} edges, the shortest phase "
+            "{shortest:time}).",
+            "check the probe and the sample rate{naming}."),
+        "still": (
+            "No frame: the line stays {level} throughout.",
+            "check that the probe is on CTRL or EN, that the pin is an output, and that the "
+            "capture covers a change of brightness."),
+        "switched": (
+            "No frame: the line only switches the chip on or off ({edges} edges).",
+            "capture while the driver changes the brightness."),
+        "pwm": (
+            "No frame: the line carries PWM at {frequency:hz}.",
+            "if that is meant, pass --expect pwm."),
+        "inverted": (
+            "No frame: the line carries inverted EasyScale.",
+            "{action} --invert."),
+        "broken": (
+            "No frame can be read.",
+            "see {cause}."),
+        "fast": (
+            "No frame: the line carries pulses as short as {shortest:time}, too fast for "
+            "EasyScale.",
+            "send each bit as a low and a high: {bit_advice}."),
+        "slow": (
+            "No frame: nearly every phase is over {allowed:time}, too slow for a bit's shorter "
+            "phase.",
+            "with busy waits, {bit_advice}."),
+    }),
+    Rule("expect", ERROR,
+         "The capture does not hold what --expect names.",
+         "Compare the decoded codes with what the driver was asked to send.", {
+        "code": (
+            "Frame {number} has code {measured}, not {limit}.",
+            "check how the driver maps brightness to codes."),
+        "count": (
+            "The count of frames is {measured}, not {limit}.",
+            "check that the capture covers the whole sequence and nothing more."),
+        "frames": (
+            "PWM dimming was expected, but the driver sends frames.",
+            "select the driver's PWM mode."),
+        "no-pwm": (
+            "PWM dimming was expected, but there is none.",
+            "check that the timer drives this pin."),
+    }),
+    Rule("stretched", WARNING,
+         "One or two bits are far longer than the others, so the code may be wrong.",
+         "Mask interrupts while a frame is sent.", {
+        "": (
+            "{bit} lasts {measured:time}, and the other bits {others:time} at most, so the code "
+            "may be wrong.",
+            MASK + "."),
+        "flipped": (
+            "Both phases of {bit} are long: the shorter lasts {measured:time}, against "
+            "{others:time} in the other bits. An interrupt may have flipped it.",
+            MASK + "."),
+    }),
+    Rule("zero-step", WARNING,
+         "On a TPS61165, code 0 is followed by a higher code, which can destroy the chip.",
+         "Switch off with a shutdown, never with code 0.", {
+        "": (
+            "Code {measured} follows code {limit} with no sure shutdown between, which can destroy "
+            "a TPS61165 (SLVS790C 10.3, Do's and Don'ts).",
+            "switch off by holding the line low for {advice.shutdown}, and keep codes at 3 or "
+            "more."),
+    }),
+    Rule("entry-marginal", WARNING,
+         "PWM is meant, but some parts take a low after the wake-up for an entry.",
+         "Use faster PWM, and keep long lows out of the entry window.", {
+        "": (
+            "A PWM cycle is low for {measured:time} in the entry window. Some parts take "
+            "{limit:time} for an entry, and stop dimming.",
+            "run the PWM at {advice.pwm}."),
+        "lone": (
+            "A lone low lasts {measured:time} in the entry window, beside faster PWM. Some parts "
+            "take {limit:time} for an entry, and stop dimming.",
+            "remove that low: keep the line low until the timer runs, or high for the first "
+            "{advice.guard}."),
+    }),
+    Rule("entry-doubtful", WARNING,
+         "The capture begins in a long low. If that was a shutdown, the entry after it is wrong "
+         "or missing.",
+         "Capture from before the shutdown, and check the entry pattern.", {
+        "": (
+            "The capture begins with {measured:time} of low (a shutdown needs {limit:time}). If "
+            "that was a shutdown, the chip may ignore the frames, because no legal entry follows.",
+            "to enter, {advice.entry}. To be sure, capture all of that."),
+    }),
+    Rule("shutdown-short", WARNING,
+         "A long low is no entry pulse and no PWM cycle, and may or may not shut the chip down.",
+         "Hold a shutdown for longer.", {
+        "": (
+            "The line is low for {measured:time} (a shutdown needs {limit:time}), so the chip may "
+            "or may not have shut down.",
+            "hold a shutdown for {advice.shutdown}."),
+    }),
+    Rule("stray-pulses", WARNING,
+         "Pulses belong to no frame, entry pattern, shutdown or PWM.",
+         "Find what else drives the pin, and set its level before its direction.", {
+        "": (
+            "{measured} pulses belong to no frame, entry pattern, shutdown or PWM. The chip may "
+            "take them for bits.",
+            "find what else drives this pin, and keep the line high between frames."),
+        "one": (
+            "A low of {length:time} belongs to no frame, entry pattern, shutdown or PWM. The chip "
+            "may take it for a bit.",
+            "find what else drives this pin, and set its level before its direction."),
+        "entry": (
+            "A low of {length:time} is like an entry pulse, but no wake-up comes before it and no "
+            "frame after it.",
+            "send the entry pattern only after a shutdown."),
+    }),
+    Rule("restart", WARNING,
+         "Three or more frames in a row each follow a brief shutdown, so the backlight blinks.",
+         "Enter EasyScale once, then send frames only.", {
+        "": (
+            "{measured} frames in a row each follow a brief shutdown of their own, so the "
+            "backlight blinks at every change.",
+            "enter EasyScale once, then send frames only."),
+    }),
+    Rule("pwm-frequency", WARNING,
+         "PWM is outside the chip's range.",
+         "Change the timer's period.", {
+        "": (
+            "PWM runs at {measured:hz} (needs {limit:hz} or {side}).",
+            "run it at {advice.pwm}."),
+        "shutdown": (
+            "PWM runs at {measured:hz} (needs {limit:hz} or more), and each low of {low:time} "
+            "shuts the chip down.",
+            "run it at {advice.pwm}."),
+    }),
+    Rule("glitch", WARNING,
+         "An isolated pulse under the glitch width was dropped.",
+         "Set the pin's level before its direction, and check the probe's ground.", {
+        "": (
+            "A spike of {measured:time} was dropped (under {limit:time}), but the chip may see it.",
+            "set the pin's level before its direction, and check the probe's ground."),
+    }),
+    Rule("resolution", WARNING,
+         "A frame's shortest phase spans under four samples.",
+         "Capture at a higher sample rate.", {
+        "": (
+            "The shortest phase spans {measured:g} of the {limit} samples that it needs, so a "
+            "broken limit can go unseen.",
+            "capture at {rate:hz} or more."),
+    }),
+    Rule("re-entry", NOTE,
+         "An entry pulse comes while the chip is already in EasyScale mode.",
+         "Send the entry pattern only after a shutdown.", {
+        "": (
+            "An entry low of {measured:time} comes while the chip is already in EasyScale mode.",
+            "send it only after a shutdown."),
+    }),
 )
 # fmt: on
 
-SEVERITIES = {name: severity for name, severity, _, _ in RULES}
-RULE_NAMES = tuple(rule[0] for rule in RULES)
+RULE_NAMES = tuple(rule.name for rule in RULES)
+SEVERITIES = {rule.name: rule.severity for rule in RULES}
+WORDINGS = {
+    (rule.name + "/" + case).rstrip("/"): texts
+    for rule in RULES
+    for case, texts in rule.cases.items()
+}
+RULE_OF_CASE = {case: case.partition("/")[0] for case in WORDINGS}

@@ -2,22 +2,23 @@
 
 Narrow phases next to each other form a cluster, as when an edge rings. A cluster is replaced by
 one edge or by none. It stays if it is part of a train: a long run of narrow phases, or narrow
-pulses at a steady period.
+pulses at a steady period. What is dropped is handed on, since a frame may turn out to need it.
 """
 
 from operator import sub
 
 from .clock import NEVER, Clock
-from .devices import TI
-from .events import Finding
+from .pieces import Spike
 from .pulses import UndecidedError
+from .shapes import FEWEST_CYCLES, QUIET, drift
 from .units import format_quantity
 
 DEFAULT_GLITCH = 500e-9
 WIDEST_GLITCH = 100e-6
 LONGEST_CLUSTER = 8
-SHORTEST_TRAIN = 4
-HISTORY = 2 * SHORTEST_TRAIN
+HISTORY = 2 * FEWEST_CYCLES
+# More spikes than this in a row are noise, and no frame's bits.
+MOST_RETURNING = 32
 
 
 def check_glitch(seconds: float) -> float:
@@ -33,24 +34,24 @@ def check_glitch(seconds: float) -> float:
 class SpikeFilter:
     def __init__(self, clock: Clock, glitch: float, start: int) -> None:
         self._clock = clock
-        self._glitch = check_glitch(glitch)
-        self._narrow = max(1.0, round(glitch * clock.rate, 6))
-        self._slowest_train = clock.ticks(TI["shutdown-min"])
+        self._narrow = max(1.0, round(check_glitch(glitch) * clock.rate, 6))
+        self._slowest_train = clock.ticks(QUIET)
         # Edges as they came: a few that are dealt with, then from `_next` on those that are not.
         self._edges = []  # type: list[int]
         self._next = 0
         self._in_train = False
+        self._in_a_row = 0
         self._now = start
         self._ended = False
         self.settled = start
         self.deadline = NEVER
 
-    def feed(self, edges: "list[int]", now: int, ended: bool) -> "tuple[list[int], list[Finding]]":
+    def feed(self, edges: "list[int]", now: int, ended: bool) -> "tuple[list[int], list[Spike]]":
         """Return the edges that are now known to be real, and the spikes."""
         held = self._edges
         held += edges
         self._now, self._ended, self.deadline = now, ended, NEVER
-        kept, spikes = [], []  # type: tuple[list[int], list[Finding]]
+        kept, spikes = [], []  # type: tuple[list[int], list[Spike]]
         fresh = held[self._next :]
         shortest = min(map(sub, fresh[1:], fresh), default=NEVER)
         if shortest <= 0:
@@ -58,7 +59,7 @@ class SpikeFilter:
         elif shortest >= self._narrow and len(fresh) > 1:
             kept = fresh[:-1]
             self._next = len(held) - 1
-            self._in_train = False
+            self._in_train, self._in_a_row = False, 0
         try:
             while self._next < len(held):
                 self._take_cluster(kept, spikes)
@@ -70,24 +71,25 @@ class SpikeFilter:
         self._next -= stale
         return kept, spikes
 
-    def _take_cluster(self, kept: "list[int]", spikes: "list[Finding]") -> None:
+    def _take_cluster(self, kept: "list[int]", spikes: "list[Spike]") -> None:
         first = last = self._next
         while last - first < LONGEST_CLUSTER and self._under(last, self._narrow):
             last += 1
         cluster = self._edges[first : last + 1]
         if last - first == LONGEST_CLUSTER:
             kept += cluster[:-1]
-            self._next, self._in_train = last, True
+            self._next, self._in_train, self._in_a_row = last, True, 0
             return
         if first == last or self._in_train or (last - first == 1 and self._is_pwm(first)):
             kept += cluster
+            self._in_a_row = 0
         else:
-            widths = list(map(sub, cluster[1:], cluster))
-            if len(cluster) % 2:
-                # The one edge goes where it leaves each level its share of the time.
-                kept.append(cluster[0] + sum(widths[1::2]))
-            width = min(widths) / self._clock.rate
-            spikes.append(Finding("glitch", cluster[0], cluster[-1], width, self._glitch))
+            # The one edge goes where it leaves each level its share of the time.
+            shift = sum(map(sub, cluster[2::2], cluster[1::2]))
+            stand_in = [cluster[0] + shift] * (len(cluster) % 2)
+            kept += stand_in
+            self._in_a_row += 1
+            spikes.append(Spike(cluster, stand_in, self._in_a_row <= MOST_RETURNING))
         self._next, self._in_train = last + 1, False
 
     def _under(self, phase: int, limit: float) -> bool:
@@ -100,24 +102,29 @@ class SpikeFilter:
         raise UndecidedError(began + limit)
 
     def _is_pwm(self, pulse: int) -> bool:
-        edges = self._edges
-        # A train's pulses may straddle the glitch width, through sampling or in a fade.
-        widest = 3 * self._narrow
-        periods = []  # type: list[int]
-        for other in range(pulse - 2, max(-1, pulse - 2 * SHORTEST_TRAIN), -2):
-            period = edges[other + 2] - edges[other]
-            if edges[other + 1] - edges[other] >= widest or not self._steady(period, periods):
+        edges, periods = self._edges, []  # type: tuple[list[int], list[int]]
+        for later in range(pulse, max(1, pulse - 2 * FEWEST_CYCLES + 2), -2):
+            period, widest = edges[later] - edges[later - 2], self._widest_beside(later, later - 2)
+            if edges[later - 1] - edges[later - 2] >= widest or not self._steady(period, periods):
                 break
             periods.append(period)
-        while len(periods) < SHORTEST_TRAIN - 1:
-            if not (self._under(pulse + 1, self._slowest_train) and self._under(pulse + 2, widest)):
+        while len(periods) < FEWEST_CYCLES - 1:
+            if not self._under(pulse + 1, self._slowest_train):
                 return False
             period = edges[pulse + 2] - edges[pulse]
             if not self._steady(period, periods):
                 return False
+            if not self._under(pulse + 2, self._widest_beside(pulse, pulse + 2)):
+                return False
             periods.append(period)
             pulse += 2
         return True
+
+    def _widest_beside(self, pulse: int, other: int) -> float:
+        """A train's pulses may straddle the glitch width, through sampling or in a fade."""
+        edges = self._edges
+        growth = drift(abs(edges[other] - edges[pulse]), self._clock.slack)
+        return max(3 * self._narrow, edges[pulse + 1] - edges[pulse] + growth)
 
     def _steady(self, period: int, others: "list[int]") -> bool:
         usual = others[0] if others else period

@@ -1,158 +1,234 @@
 """The rules on a frame's timing. A rule fires only if no sampling error can explain the breach."""
 
-from .ack import LIKELY_ACK, verdict
+from operator import truediv
+
+from .ack import LIKELY_ACK, NACK
+from .bounds import Bounds
 from .clock import NEVER, Clock
 from .devices import BIT_RATIO, Chip
-from .events import NACK, Finding, Frame
+from .events import Finding
 from .margins import Margins
+from .pieces import Frame
+from .shapes import MOST_ODD_BITS, is_even, median, odd_bits
 
+# A bit is stretched if it lasts this many times as long as the others,
 STRETCH = 3
+# or if even its shorter phase reaches this share of their longer one.
+FLIPPED = 0.9
+# A start or an EOS under this share of its limit has no delay in it at all.
+NO_DELAY = 0.25
+# The longest ACK of a chip that has no limit on that low, in microseconds (SLVS737A).
+LONGEST_ACK = 520
 
 
 class TimingRules:
     def __init__(self, clock: Clock, chip: Chip, margins: Margins) -> None:
         self._clock = clock
         self._chip = chip
+        self._bounds = Bounds(chip, clock)
         self._margins = margins
-        limit = chip.limits.get
-        self._least_phase = clock.floor(limit("phase-min"))
-        self._most_short = clock.ceiling(limit("short-phase-max"))
-        self._most_long = clock.ceiling(limit("long-phase-max"))
-        self._worst_bits = (NEVER, NEVER, 0.0, 0.0)
-        # For each stretch between bits, the range that was seen and found legal.
-        self._seen = {name: [NEVER, -NEVER] for name in ("start", "eos", "ack")}  # type: dict[str, list[float]]
+        # The extremes so far. Nearly every frame lies within them, and then has no margin to note.
+        self._least_ratio = self._least_short = self._least_start = NEVER
+        self._most_short = self._most_long = 0
+        # For each kind of low, the range that was seen and found legal.
+        self._lows = {"eos": (NEVER, 0), "ack": (NEVER, 0)}  # type: dict[str, tuple[float, int]]
 
-    def check(self, frame: Frame) -> "list[Finding]":
-        """Bits are looked at one by one only if the frame's extremes give a reason to."""
-        findings = []  # type: list[Finding]
-        ratio, shortest, widest_short, narrowest_long, longest = frame.extremes
-        worst = self._worst_bits
-        if ratio < worst[0] or shortest < worst[1] or widest_short > worst[2] or longest > worst[3]:
-            self._note_bits(ratio, shortest, widest_short, longest)
-        if ratio < BIT_RATIO:
-            self._check_ratios(frame, findings)
-        if (
-            shortest < self._least_phase
-            or widest_short > self._most_short
-            or longest > self._most_long
-        ):
-            self._check_phases(frame, findings)
-        if widest_short + longest > STRETCH * (shortest + narrowest_long):
-            self._check_stretch(frame, findings)
+    def check(
+        self, frame: Frame, ack: "str | None", is_joined: bool, origin: int
+    ) -> "list[Finding]":
+        """With `is_joined`, the first low is also the entry, and says nothing of the first bit.
 
-        edges, inner, seen = frame.edges, frame.layout.inner_eos, self._seen
-        least_start, (least_eos, most_eos) = seen["start"][0], seen["eos"]
-        if frame.lead and frame.lead < least_start:
-            self._check_start(frame, 0, frame.lead, findings)
+        A start that begins with the capture, at `origin`, was longer than it looks.
+        """
+        findings = self._check_bits(frame, is_joined)
+        phases, inner, closing = frame.phases, frame.word.layout.inner_eos, frame.closing
+        if is_joined:
+            findings.append(self._joined(frame))
+        elif frame.lead < self._least_start and frame.start - frame.lead > origin:
+            findings += self._check_start(frame, 0, frame.lead)
+        least, most = self._lows["eos"]
         if inner:
-            fall, rise, restart = edges[2 * inner : 2 * inner + 3]
-            if not least_eos <= rise - fall <= most_eos:
-                self._check_low(frame, inner, rise - fall, "eos", findings)
-            if restart - rise < least_start:
-                self._check_start(frame, inner + 1, restart - rise, findings)
-        low, kind = frame.closing_low, "ack" if frame.rfa else "eos"
-        if low and not seen[kind][0] <= low <= seen[kind][1]:
-            self._check_low(frame, frame.layout.length, low, kind, findings)
-        if low and frame.ack == NACK and verdict(frame, self._clock, self._clock.slack) == NACK:
-            seconds = low / self._clock.rate
-            findings.append(Finding("ack-missing", edges[-1], frame.end, seconds, LIKELY_ACK / 1e6))
+            if not least <= phases[2 * inner] <= most:
+                findings += self._check_low(frame, inner, phases[2 * inner], "eos")
+            if phases[2 * inner + 1] < self._least_start:
+                findings += self._check_start(frame, inner + 1, phases[2 * inner + 1])
+        if closing and (ack or not least <= closing[0] - frame.edges[-1] <= most):
+            findings += self._check_closing(frame, ack)
         return findings
 
-    def _note_bits(self, ratio: float, shortest: int, widest_short: int, longest: int) -> None:
-        worst = self._worst_bits
-        self._worst_bits = (
-            min(ratio, worst[0]),
-            min(shortest, worst[1]),
-            max(widest_short, worst[2]),
-            max(longest, worst[3]),
+    def _joined(self, frame: Frame) -> Finding:
+        limit, bit = self._chip.limit("start-min"), frame.word.layout.names[0]
+        fall, rise = frame.edges[:2]
+        return Finding("start-short/joined", self._chip, fall, rise, 0.0, limit, bit=bit)
+
+    def _check_bits(self, frame: Frame, is_joined: bool) -> "list[Finding]":
+        """Bits are looked at one by one only if the frame's extremes give a reason to."""
+        shorts, longs, bounds = frame.shorts, frame.longs, self._bounds
+        if is_joined:
+            return self._check_each_bit(frame, frame.word.layout.bit_pulses[1:])
+        is_usual = (
+            longs[0] >= self._least_ratio * shorts[-1]
+            and shorts[0] >= self._least_short
+            and shorts[-1] <= self._most_short
+            and longs[-1] <= self._most_long
         )
-        names = ("bit-ratio", "phase-min", "short-phase-max", "long-phase-max")
-        for name, measured in zip(names, self._worst_bits):
-            self._margins.note(self._chip, name, measured)
+        if not is_usual:
+            self._note_bits(frame.word.shorts(frame.phases), frame.word.longs(frame.phases))
+        is_legal = (
+            longs[0] >= BIT_RATIO * shorts[-1]
+            and shorts[0] >= bounds.least_phase
+            and shorts[-1] <= bounds.most_short
+            and longs[-1] <= bounds.most_long
+        )
+        if is_legal and is_even(frame, bounds.slack):
+            return []
+        return self._check_each_bit(frame, frame.word.layout.bit_pulses)
 
-    def _check_ratios(self, frame: Frame, findings: "list[Finding]") -> None:
-        edges, rate, slack = frame.edges, self._clock.rate, self._clock.slack
-        for pulse in frame.layout.bit_pulses:
-            fall, rise, end = edges[2 * pulse : 2 * pulse + 3]
-            low, high = rise - fall, end - rise
+    def _note_bits(self, shorts: "tuple[int, ...]", longs: "tuple[int, ...]") -> None:
+        ratio = min(self._least_ratio, min(map(truediv, longs, shorts)))
+        extremes = (
+            ratio,
+            min(self._least_short, min(shorts)),
+            max(self._most_short, max(shorts)),
+            max(self._most_long, max(longs)),
+        )
+        if extremes != (self._least_ratio, self._least_short, self._most_short, self._most_long):
+            self._least_ratio, self._least_short, self._most_short, self._most_long = extremes
+            names = ("bit-ratio", "phase-min", "short-phase-max", "long-phase-max")
+            for name, measured in zip(names, extremes):
+                self._margins.note(self._chip, name, measured)
+
+    def _check_each_bit(self, frame: Frame, pulses: "list[int]") -> "list[Finding]":
+        bounds, chip, rate = self._bounds, self._chip, self._clock.rate
+        edges, phases, names = frame.edges, frame.phases, frame.word.layout.names
+        usual_short = frame.shorts[len(frame.shorts) // 2] / rate
+        findings = []  # type: list[Finding]
+        for pulse in pulses:
+            low, high = phases[2 * pulse], phases[2 * pulse + 1]
             short, long = (low, high) if low < high else (high, low)
-            if long + slack >= BIT_RATIO * (short - slack):
-                continue
-            # Lengthening the longer phase is the cure, unless that would break its own limit.
-            can_grow = BIT_RATIO * short <= self._most_long
-            details = {
-                "bit": frame.layout.bit_name(pulse),
-                "low": low / rate,
-                "high": high / rate,
-                "level": "high" if (low < high) == can_grow else "low",
-                "enough": (BIT_RATIO * short if can_grow else long / BIT_RATIO) / rate,
-            }  # type: dict[str, object]
-            case = "bit-ratio" if can_grow else "bit-ratio/slow"
-            findings.append(Finding(case, fall, end, long / short, BIT_RATIO, details))
-
-    def _check_phases(self, frame: Frame, findings: "list[Finding]") -> None:
-        for pulse in frame.layout.bit_pulses:
-            fall, rise, end = frame.edges[2 * pulse : 2 * pulse + 3]
-            is_one = frame.bits[pulse]
-            for level, began, width, is_longer in (
-                ("low", fall, rise - fall, not is_one),
-                ("high", rise, end - rise, is_one),
-            ):
-                if width < self._least_phase:
-                    rule, limit = "phase-short", "phase-min"
-                elif width > (self._most_long if is_longer else self._most_short):
-                    rule, limit = "phase-long", "long-phase-max" if is_longer else "short-phase-max"
-                else:
-                    continue
-                details = {
-                    "bit": frame.layout.bit_name(pulse),
-                    "level": level,
-                    "which": "longer" if is_longer else "shorter",
-                }  # type: dict[str, object]
-                findings.append(self._breach(rule, limit, began, width, details))
-
-    def _check_stretch(self, frame: Frame, findings: "list[Finding]") -> None:
-        edges, rate, slack = frame.edges, self._clock.rate, self._clock.slack
-        periods = sorted((edges[2 * n + 2] - edges[2 * n], n) for n in frame.layout.bit_pulses)
-        others = periods[-3][0]
-        for period, pulse in periods[-2:]:
-            if period - slack > STRETCH * (others + slack):
-                fall, bit = edges[2 * pulse], frame.layout.bit_name(pulse)
-                limit = STRETCH * others / rate
-                findings.append(
-                    Finding("stretched", fall, fall + period, period / rate, limit, {"bit": bit})
+            if bounds.breaks_ratio(short, long):
+                finding = Finding(
+                    "bit-ratio",
+                    chip,
+                    edges[2 * pulse],
+                    edges[2 * pulse + 2],
+                    long / short,
+                    BIT_RATIO,
+                    bit=names[pulse],
+                    low=low / rate,
+                    high=high / rate,
+                    usual_short=usual_short,
+                    own_short=short / rate,
                 )
+                findings.append(finding)
+            if not bounds.least_phase <= short <= bounds.most_short or long > bounds.most_long:
+                findings += self._check_phases(frame, pulse)
+        if not is_even(frame, bounds.slack):
+            findings += self._check_stretch(frame, pulses)
+        return findings
 
-    def _check_start(self, frame: Frame, pulse: int, high: int, findings: "list[Finding]") -> None:
+    def _check_phases(self, frame: Frame, pulse: int) -> "list[Finding]":
+        bounds, rate, findings = self._bounds, self._clock.rate, []
+        usual_short, usual_long = median(frame.shorts), median(frame.longs)
+        is_one = frame.word.bits[pulse]
+        for level, at, is_longer in (
+            ("low", 2 * pulse, not is_one),
+            ("high", 2 * pulse + 1, is_one),
+        ):
+            width = frame.phases[at]
+            if width < bounds.least_phase:
+                case, limit = "phase-short", "phase-min"
+            elif width > (bounds.most_long if is_longer else bounds.most_short):
+                is_rare = bounds.is_legal_bit(usual_short, usual_long) and width > 2 * usual_long
+                case = "phase-long/interrupt" if is_rare else "phase-long"
+                limit = "long-phase-max" if is_longer else "short-phase-max"
+            else:
+                continue
+            details = {
+                "bit": frame.word.layout.names[pulse],
+                "level": level,
+                "which": "longer" if is_longer else "shorter",
+                "usual_short": usual_short / rate,
+                "own_short": frame.bit(pulse)[0] / rate,
+            }
+            findings.append(self._breach(case, limit, frame.edges[at], width, **details))
+        return findings
+
+    def _check_stretch(self, frame: Frame, pulses: "list[int]") -> "list[Finding]":
+        slack, rate, names = self._clock.slack, self._clock.rate, frame.word.layout.names
+        periods = sorted((sum(frame.bit(pulse)), pulse) for pulse in pulses)
+        others = periods[-MOST_ODD_BITS - 1][0]
+        stretched = {
+            pulse: ("stretched", period, STRETCH * others, others)
+            for period, pulse in periods[-MOST_ODD_BITS:]
+            if period - slack > STRETCH * (others + slack)
+        }  # type: dict[int, tuple[str, int, float, int]]
+        odd, limit = odd_bits(frame, slack), FLIPPED * median(frame.longs)
+        for pulse in odd if len(odd) <= MOST_ODD_BITS else ():
+            short = frame.bit(pulse)[0]
+            if short > limit and pulse in pulses:
+                stretched.setdefault(
+                    pulse, ("stretched/flipped", short, limit, median(frame.shorts))
+                )
+        return [
+            Finding(
+                case,
+                self._chip,
+                frame.edges[2 * pulse],
+                frame.edges[2 * pulse + 2],
+                measured / rate,
+                most / rate,
+                bit=names[pulse],
+                others=usual / rate,
+            )
+            for pulse, (case, measured, most, usual) in sorted(stretched.items())
+        ]
+
+    def _check_start(self, frame: Frame, pulse: int, high: int) -> "list[Finding]":
         self._margins.note(self._chip, "start-min", high)
-        if high < self._clock.floor(self._chip.limits.get("start-min")):
-            began, bit = frame.edges[2 * pulse] - high, frame.layout.bit_name(pulse)
-            findings.append(self._breach("start-short", "start-min", began, high, {"bit": bit}))
-        else:
-            self._widen("start", high)
+        if high >= self._bounds.least_start:
+            self._least_start = min(self._least_start, high)
+            return []
+        began, bit = frame.edges[2 * pulse] - high, frame.word.layout.names[pulse]
+        case = "start-short" + self._cause_of(high, "start-min")
+        return [self._breach(case, "start-min", began, high, bit=bit)]
 
-    def _check_low(
-        self, frame: Frame, pulse: int, low: int, kind: str, findings: "list[Finding]"
-    ) -> None:
+    def _check_closing(self, frame: Frame, ack: "str | None") -> "list[Finding]":
+        fall, pulse, chip = frame.edges[-1], frame.word.layout.length, self._chip
+        low, findings = frame.end - fall, []
+        if len(frame.closing) > 1:
+            held = frame.closing[0] - fall
+            self._margins.note(chip, "eos-min", held)
+            findings.append(self._breach("eos-short/released", "eos-min", fall, held))
+        least, most = self._lows["ack" if ack else "eos"]
+        if not least <= low <= most:
+            findings += self._check_low(frame, pulse, low, "ack" if ack else "eos")
+        if ack == NACK:
+            longest = chip.limits.get("ack-max", LONGEST_ACK) / 1e6
+            seconds, limit = low / self._clock.rate, LIKELY_ACK / 1e6
+            findings.append(
+                Finding("ack-missing", chip, fall, frame.end, seconds, limit, longest=longest)
+            )
+        return findings
+
+    def _check_low(self, frame: Frame, pulse: int, low: int, kind: str) -> "list[Finding]":
         """`kind` is "ack" for the low in which the chip may answer, else "eos"."""
         self._margins.note(self._chip, "eos-min", low)
         self._margins.note(self._chip, kind + "-max", low)
-        if low < self._clock.floor(self._chip.limits.get("eos-min")):
-            rule, limit = "eos-short", "eos-min"
-        elif low > self._clock.ceiling(self._chip.limits.get(kind + "-max")):
-            rule, limit = kind + "-long", kind + "-max"
+        if low < self._bounds.least_eos:
+            case, limit = "eos-short" + self._cause_of(low, "eos-min"), "eos-min"
+        elif low > (self._bounds.most_ack if kind == "ack" else self._bounds.most_eos):
+            case, limit = kind + "-long", kind + "-max"
         else:
-            self._widen(kind, low)
-            return
-        bit = frame.layout.bit_name(pulse - 1)
-        findings.append(self._breach(rule, limit, frame.edges[2 * pulse], low, {"bit": bit}))
+            least, most = self._lows[kind]
+            self._lows[kind] = min(least, low), max(most, low)
+            return []
+        bit = frame.word.layout.names[pulse - 1]
+        return [self._breach(case, limit, frame.edges[2 * pulse], low, bit=bit)]
 
-    def _widen(self, name: str, width: int) -> None:
-        least, most = self._seen[name]
-        self._seen[name] = [min(least, width), max(most, width)]
+    def _cause_of(self, width: int, limit: str) -> str:
+        return "/spike" if width < NO_DELAY * self._clock.ticks(self._chip.limits[limit]) else ""
 
-    def _breach(
-        self, rule: str, limit: str, began: int, width: int, details: "dict[str, object]"
-    ) -> Finding:
-        seconds = width / self._clock.rate
-        return Finding(rule, began, began + width, seconds, self._chip.limits[limit] / 1e6, details)
+    def _breach(self, case: str, limit: str, began: int, width: int, **more: object) -> Finding:
+        seconds, due = width / self._clock.rate, self._chip.limit(limit)
+        return Finding(case, self._chip, began, began + width, seconds, due, **more)

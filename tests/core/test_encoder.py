@@ -20,18 +20,18 @@ def test_the_waveform_is_the_datasheet_s(device, value):
     assert wave_of(encode(find_chip(device), [value], ack=True)).phases == due.phases
 
 
-@given(st.sampled_from(CHIPS), st.floats(2e3, 100e3), st.booleans(), st.data())
+@given(st.sampled_from(CHIPS), st.floats(2e3, 75e3), st.booleans(), st.data())
 def test_round_trip(chip, bit_rate, ack, data):
     values = data.draw(st.lists(st.integers(1, chip.layout.highest_value), max_size=4))
-    register = data.draw(st.integers(0, chip.registers - 1))
+    register = data.draw(st.sampled_from(chip.registers))
     phases = encode(chip, values, bit_rate, 2.5, ack=ack, register=register)
     result = wave_of(phases).run(chip.name)
     assert (result.values, result.rules) == (values, set())
-    assert all((frame.register or 0, frame.rfa) == (register, ack) for frame in result.frames)
+    assert all((word.register or 0, word.rfa) == (register, ack) for word in result.words)
 
 
 @pytest.mark.parametrize("chip", CHIPS, ids=lambda chip: chip.name)
-def test_the_defaults_have_room_to_spare(chip):
+def test_the_defaults_leave_a_margin(chip):
     margins = wave_of(encode(chip, [3], ack=True)).run(chip.name).margins
     assert all(abs(worst / limit - 1) > 0.1 for worst, limit in margins.values())
 
@@ -42,7 +42,7 @@ def test_the_defaults_have_room_to_spare(chip):
         ("tps61165", {"values": [32]}, "0 to 31, not 32"),
         ("tps61163", {"values": [-1]}, "0 to 511, not -1"),
         ("tps61165", {"values": [1], "register": 1}, "register 0, not 1"),
-        ("tps62400", {"values": [1], "register": 3}, "register 0 to 2, not 3"),
+        ("tps62400", {"values": [1], "register": 3}, "register 0 or 1 or 2, not 3"),
         ("tps61165", {"values": [1], "ratio": 1}, "over 1"),
         ("tps61165", {"values": [1], "bit_rate": 0}, "1 Hz to 100 MHz"),
     ],

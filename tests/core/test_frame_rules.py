@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from waves import NS, Wave, bits16, bits24, bits_for, entered, span
+from waves import NS, Wave, bits16, bits24, bits_for, entered, idle, span
 
 # In the frames here bit 0 is a 0 and bit 1 is a 1.
 LIMITS = [
@@ -49,25 +49,29 @@ def test_the_ratio_met_and_just_broken():
     assert span(finding) == (7560, 7589.996)
 
 
-def test_the_ratio_message_gives_measurement_limit_and_cure():
+def test_the_ratio_message_gives_measurement_limit_and_fix():
     finding = entered().frames(8, odd={12: (10.2, 16)}).run().only("bit-ratio")
     assert finding.message == (
-        "D3 is low 10.2 µs, high 16 µs (1.57×, needs 2×). Hold it high for 20.4 µs or more."
+        "D3 is low 10.2 µs, high 16 µs (1.57×, needs 2×). Fix: make the longer phase 31 µs (3×)."
     )
     zero = entered().frames(0, odd={15: (16, 10)}).run().only("bit-ratio")
-    assert zero.message.startswith("D0 is low 16 µs") and "low for 20 µs or more" in zero.message
+    assert zero.message.startswith("D0 is low 16 µs") and "longer phase 30 µs" in zero.message
 
 
-def test_a_slow_bit_is_cured_by_shortening_it():
+def test_a_slow_bit_is_fixed_by_shortening_it():
     result = entered().frames(8, short=150, long=340, odd={12: (190, 340)}).run()
-    assert result.only("bit-ratio").message.endswith("Hold it low for 170 µs or less.")
+    assert result.only("bit-ratio").message.endswith(
+        "shorter phase 40 µs and the longer phase 120 µs (3×)."
+    )
     assert "shorter phase may last 180 µs" in result.only("phase-long").message
 
 
-@pytest.mark.parametrize(("device", "most"), [("tps61165", 180), ("tps62400", 200)])
+@pytest.mark.parametrize(
+    ("device", "most"), [("tps61165", 180), ("tps62400", 200), ("al3050", 300)]
+)
 def test_the_longest_phases_are_the_chip_s_own(device, most):
     def run(short, long):
-        return entered().bits(bits_for(device, 3), short=short, long=long).run(device)
+        return idle().bits(bits_for(device, 3), short=short, long=long).run(device)
 
     assert run(most, 2 * most).rules == run(most + NS, 2 * most + NS).rules == set()
     assert run(most, 2 * most).margins["short-phase-max"] == (most / 1e6, most / 1e6)
@@ -75,27 +79,13 @@ def test_the_longest_phases_are_the_chip_s_own(device, most):
     assert run(most, 2 * most + 2 * NS).rules == {"phase-long"}
 
 
-@pytest.mark.parametrize(("device", "most"), [("tps61165", 514), ("tps62400", 522)])
+@pytest.mark.parametrize(("device", "most"), [("tps61165", 514), ("al3050", 903.5)])
 def test_the_longest_ack(device, most):
     def run(last):
-        return entered().bits(bits_for(device, 3, rfa=1), last=last).run(device)
+        return idle().bits(bits_for(device, 3, rfa=1), last=last).run(device)
 
     assert run(most + NS).rules == set()
     assert run(most + 2 * NS).only("ack-long").limit == most / 1e6
-
-
-@pytest.mark.parametrize("timing", [{"short": 1}, {"start": 1}, {"eos": 1}, {"long": 400}])
-@pytest.mark.parametrize("device", ["tps61158", "al3050", "ocp8178", "tps61163a"])
-def test_a_limit_that_no_datasheet_confirms_is_not_enforced(device, timing):
-    result = entered().bits(bits_for(device, 3), **timing).run(device)
-    assert (result.values, result.rules) == ([3], set())
-    assert entered().bits(bits_for(device, 3), long=19).run(device).rules == {"bit-ratio"}
-
-
-def test_auto_takes_the_limits_of_the_address():
-    wave = entered().bits(bits16(3, 0x58), eos=1).bits(bits16(3, 0x4E), eos=400)
-    assert wave.run().rules == set()
-    assert wave.frames(3, eos=400, last=10).run().rules == {"eos-long"}
 
 
 def test_a_missing_ack():
@@ -108,7 +98,9 @@ def test_a_missing_ack():
 )
 def test_sampling_cannot_make_an_ack_go_missing(last, eos, fires):
     result = entered().bits(bits16(5, rfa=1), last=last, eos=eos).run(rate=1e6)
-    assert (result.frames[0].ack, result.errors) == ("nack", {"ack-missing"} if fires else set())
+    assert (result.acks[0], result.errors) == (
+        ("nack", {"ack-missing"}) if fires else ("unknown", set())
+    )
 
 
 def test_the_high_in_which_a_capture_begins_is_no_short_start():
@@ -132,15 +124,15 @@ def test_coarse_sampling_is_reported_once_with_a_rate_that_would_do():
     assert entered().frames(1, 2, short=4).run(rate=1e6).rules == set()
     finding = entered().frames(1, 2, short=3).run(rate=1e6).only("resolution")
     assert (finding.measured, finding.limit) == (3, 4)
-    assert finding.message.endswith("Capture at 2 MHz or more.")
+    assert finding.message.endswith("capture at 2 MHz or more.")
     fine_ticks = entered().frames(1, short=2).run(samplerate=1e6)
-    assert fine_ticks.only("resolution").message.endswith("Capture at 4 MHz or more.")
+    assert fine_ticks.only("resolution").message.endswith("capture at 4 MHz or more.")
 
 
 @pytest.mark.parametrize(
     ("address", "cause"),
     [
-        (0x4E, "bits are reversed. Send the address and the data MSB first"),
+        (0x4E, "bits are sent LSB first. Fix: send the address and the data MSB first"),
         (0x58, "belongs to the TPS61158/AL3050"),
         (72, "which is decimal 72"),
         (0x39, "shifted by one bit"),
@@ -154,18 +146,12 @@ def test_a_wrong_address_names_its_likely_cause(address, cause):
     finding = result.only("address")
     assert cause in finding.message
     assert (finding.measured, finding.limit, span(finding)) == (address, 0x72, (7100, 7420))
-    assert (result.rules, result.frames[0].taken) == ({"address"}, False)
+    assert (result.rules, result.accepted[0]) == ({"address"}, False)
 
 
 def test_an_interrupt_can_flip_a_bit_of_the_address():
     result = entered().frames(5, odd={4: (30, 300)}).run("tps61165")
     assert "0x7A, not 0x72, because a stretched phase flipped DA3" in result.only("address").message
-
-
-@pytest.mark.parametrize("bits", [bits16(5, 0x27), bits24(5)[::-1]])
-def test_a_whole_frame_to_an_unknown_chip_is_not_called_incomplete(bits):
-    result = entered().bits(bits).run()
-    assert (result.frames, [f.case for f in result.findings]) == ([], ["address/unknown"])
 
 
 def test_a_frame_of_the_other_kind_has_the_wrong_address():
@@ -177,12 +163,12 @@ def test_a_frame_of_the_other_kind_has_the_wrong_address():
 @pytest.mark.parametrize("register", range(4))
 def test_registers(register):
     one = entered().bits(bits16(5, register=register)).run("tps61165")
-    assert (one.frames[0].register, one.rules) == (
+    assert (one.words[0].register, one.rules) == (
         register,
         {"reserved-bits"} if register else set(),
     )
-    three = entered().bits(bits16(5, 0x4E, register=register)).run("tps62400")
-    assert [(f.measured, f.limit, span(f)) for f in three.findings] == [(3, 2, (7480, 7560))] * (
+    three = idle().bits(bits16(5, 0x4E, register=register)).run("tps62400")
+    assert [(f.measured, f.limit, span(f)) for f in three.findings] == [(3, 2, (3380, 3460))] * (
         register == 3
     )
 
@@ -235,7 +221,7 @@ def test_the_rate_that_would_do_is_a_usual_one(rate, shown):
         odd={3: (3 * sample, 12 * sample)},
     )
     finding = wave.run("tps61165", rate / 2, glitch=0).only("resolution")
-    assert (finding.measured, f"Capture at {shown} or more." in finding.message) == (3, True)
+    assert (finding.measured, f"capture at {shown} or more." in finding.message) == (3, True)
 
 
 def test_a_phase_of_about_one_sample():
@@ -246,7 +232,7 @@ def test_a_phase_of_about_one_sample():
 @pytest.mark.parametrize(("key", "rule"), [("start", "start-short"), ("eos", "eos-short")])
 def test_the_tps62400_s_start_and_eos(key, rule):
     def run(time):
-        return entered().bits(bits_for("tps62400", 3), last=10, **{key: time}).run("tps62400")
+        return idle().bits(bits_for("tps62400", 3), last=10, **{key: time}).run("tps62400")
 
     assert (run(2).rules, run(2 - 2 * NS).rules) == (set(), {rule})
 
@@ -269,12 +255,6 @@ def test_a_phase_at_its_limit_is_not_blamed_beside_one_past_it():
     assert wave.run().only("phase-long").measured == 400e-6
 
 
-@pytest.mark.parametrize(("samplerate", "cure"), [(1e9, "or less."), (5e8, "or more.")])
-def test_a_bit_is_lengthened_as_long_as_that_could_be_legal(samplerate, cure):
-    wave = entered().frames(8, short=150, long=340, odd={12: (180 + NS, 300)})
-    assert wave.run(samplerate=samplerate).only("bit-ratio").message.endswith(cure)
-
-
 def test_each_margin_is_the_worst_of_all_frames():
     wave = entered().frames(1, eos=9).frames(1, odd={1: (9, 30)}, eos=8, start=7)
     wave.frames(1, odd={1: (10, 31)}, eos=12).frames(1, odd={1: (10, 25)}).frames(1, short=11)
@@ -285,18 +265,12 @@ def test_each_margin_is_the_worst_of_all_frames():
     assert worst["bit-ratio"] == 2.5
 
 
-def test_a_margin_is_a_share_of_the_limit_of_the_chip_at_hand():
-    def worst(ti, buck):
-        wave = entered().frames(1, short=100, long=ti)
-        return wave.bits(bits16(1, 0x4E), short=100, long=buck).run().margins["long-phase-max"]
-
-    assert worst(324, 361) == (361e-6, 400e-6)
-    assert worst(324, 359) == (324e-6, 360e-6)
-
-
-def test_a_bit_with_equal_phases_is_read_and_cured_as_a_zero():
+def test_a_bit_with_equal_phases_is_read_and_fixed_as_a_zero():
     result = entered().frames(0, odd={15: (20, 20)}).run()
-    assert result.values == [0] and "Hold it low for 40 µs" in result.only("bit-ratio").message
+    assert (
+        result.values == [0]
+        and "shorter phase 10 µs and the longer phase 30" in result.only("bit-ratio").message
+    )
 
 
 def test_the_worst_ratio_of_coarse_frames():
@@ -304,6 +278,22 @@ def test_the_worst_ratio_of_coarse_frames():
     assert wave.run(rate=1e6).margins["bit-ratio"] == (3, 2)
 
 
-def test_of_two_equal_margins_the_first_stands():
-    wave = entered().frames(1, short=90, long=360).bits(bits16(1, 0x4E), short=90, long=400)
-    assert wave.run().margins["long-phase-max"] == (360e-6, 360e-6)
+@pytest.mark.parametrize("timing", [{"short": 1}, {"start": 1}, {"eos": 1}, {"long": 700}])
+@pytest.mark.parametrize("device", ["tps61158", "al3050", "ocp8178", "tps61163a", "tps62410"])
+def test_every_chip_has_limits(device, timing):
+    result = (
+        idle().bits(bits_for(device, 3), then=10, **timing).bits(bits_for(device, 4)).run(device)
+    )
+    is_word = device == "tps61163a" and "start" in timing
+    assert (result.values, bool(result.errors)) == ([3, 4], not is_word)
+
+
+def test_auto_takes_the_limits_of_the_first_address():
+    assert idle().bits(bits16(3, 0x58), eos=400).run().rules == set()
+    assert idle().frames(3, eos=400).run().rules == {"eos-long"}
+    assert idle().frames(3).bits(bits16(3, 0x58)).run().cases == {"address/other-chip"}
+
+
+@pytest.mark.parametrize(("register", "rules"), [(0, 0), (1, 1), (2, 0), (3, 1)])
+def test_the_registers_of_a_tps62410(register, rules):
+    assert len(idle().bits(bits16(5, 0x4E, register=register)).run("tps62410").rules) == rules

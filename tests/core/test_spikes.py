@@ -28,26 +28,26 @@ def test_a_ringing_edge_becomes_one_edge():
     assert filtered([1000, 1100, 1130, 1200, 1220]) == ([1050], [(1000, 1220)])
 
 
-def test_four_narrow_pulses_at_one_period_are_pwm():
-    assert filtered(train(4)) == (train(4), [])
-    assert filtered(train(3))[0] == []
+def test_eight_narrow_pulses_at_one_period_are_pwm():
+    assert filtered(train(8)) == (train(8), [])
+    assert filtered(train(7))[0] == []
 
 
 @pytest.mark.parametrize(("shift", "is_pwm"), [(2400, True), (3400, False)])
 def test_a_train_has_a_steady_period(shift, is_pwm):
-    edges = [*train(3), 40_000 + shift, 40_400 + shift]
+    edges = [*train(7), 80_000 + shift, 80_400 + shift]
     assert filtered(edges)[0] == edges * is_pwm
 
 
 @pytest.mark.parametrize(("period", "is_pwm"), [(2_499_999, True), (2_500_000, False)])
 def test_a_train_is_faster_than_a_shutdown(period, is_pwm):
-    assert filtered(train(5, period))[0] == train(5, period) * is_pwm
+    assert filtered(train(9, period))[0] == train(9, period) * is_pwm
 
 
 @pytest.mark.parametrize(("width", "is_pwm"), [(1499, True), (1500, False)])
 def test_a_narrow_pulse_stays_among_nearly_narrow_ones(width, is_pwm):
-    for place in (1, 7):
-        edges = train(4, width=width)
+    for place in (1, 15):
+        edges = train(8, width=width)
         edges[place] = edges[place - 1] + 400
         assert (filtered(edges)[0] == edges) == is_pwm
 
@@ -78,9 +78,3 @@ def test_the_widest_glitch_width():
 
 def test_a_spike_of_one_tick_is_reported():
     assert filtered([1000, 1001]) == ([], [(1000, 1001)])
-
-
-@pytest.mark.parametrize(("shift", "is_pwm"), [(2501, True), (2502, False)])
-def test_a_train_s_period_may_be_off_by_a_quarter_and_a_sample(shift, is_pwm):
-    edges = [10_000, 10_400, 20_000, 20_400, 30_000 + shift, 30_400 + shift, 41_000, 41_400]
-    assert (filtered(edges)[0][:2] == edges[:2]) == is_pwm

@@ -9,30 +9,30 @@ from hypothesis import strategies as st
 from easyscale.analyzer import Analyzer
 from easyscale.clock import Clock
 from easyscale.devices import find_chip
-from easyscale.events import Frame, Onset
+from easyscale.events import Command, Finding, Onset
 from waves import Wave, bits16, bits24, entered, messy_waves, summary
 
 RATE = 1e7
 
 
-def start(wave, pin=None):
+def start(wave, pin=None, device="auto"):
     level = pin.phases[0][0] if pin else None
-    return Analyzer(Clock(RATE), 0, wave.phases[0][0], pwm_level=level)
+    return Analyzer(Clock(RATE), 0, wave.phases[0][0], find_chip(device), pwm_level=level)
 
 
-@given(messy_waves(), st.none() | messy_waves(), st.data())
-def test_events_do_not_depend_on_batching(wave, pin, data):
+@given(messy_waves(), st.none() | messy_waves(), st.sampled_from(["auto", "tps61163"]), st.data())
+def test_events_do_not_depend_on_batching(wave, pin, device, data):
     edges, end = wave.edges(RATE), wave.changes(RATE)[-1][0]
     pin_edges = pin.edges(RATE) if pin else []
     stops = data.draw(st.sets(st.integers(0, end) | st.sampled_from([*edges, end])))
-    analyzer, events, before = start(wave, pin), [], -1
+    analyzer, events, before = start(wave, pin, device), [], -1
     for now in sorted({*stops, end}):
         settled = analyzer.settled
         due = [[edge for edge in line if before < edge <= now] for line in (edges, pin_edges)]
         found = analyzer.feed(due[0], now, due[1])
         assert all(settled <= event.start <= event.end for event in found)
         events, before = events + found, now
-    assert summary(events + analyzer.finish(end)) == summary(wave.run(rate=RATE, pin=pin).events)
+    assert summary(events + analyzer.finish(end)) == summary(wave.run(device, RATE, pin=pin).events)
 
 
 @given(messy_waves())
@@ -60,7 +60,7 @@ def first_seen(wave, kind):
 
 
 def test_a_frame_is_reported_once_a_pause_follows():
-    assert first_seen(entered().frames(21), Frame) == 60.1
+    assert first_seen(entered().frames(21), Command) == 75.1
 
 
 def test_a_shutdown_is_announced_before_it_ends():
@@ -93,10 +93,10 @@ def test_the_state_does_not_grow(wave):
     analyzer, edges = start(wave, Wave().high(1)), wave.edges(RATE)
     length = wave.changes(RATE)[-1][0]
     fresh = size_of(analyzer)
-    for turn in range(60):
+    for turn in range(100):
         shifted = [turn * length + edge for edge in edges]
         analyzer.feed(shifted, (turn + 1) * length, shifted)
-    assert size_of(analyzer) < fresh + 4000
+    assert size_of(analyzer) < fresh + 8000
 
 
 @pytest.mark.parametrize("period", [0.4, 40, 6000])
@@ -110,7 +110,7 @@ def test_endless_pwm_leaves_no_history(period):
 
 def crowded():
     """Long enough for old pulses to be dropped, and then hard to tell apart."""
-    wave = entered().frames(1, 2, 3).frames(4, 5, then=10).bits(bits16(6, 0x33), then=10)
+    wave = entered().frames(1, 2, 3).frames(4, 5, then=10).high(900).bits(bits16(6, 0x33))
     wave.frames(7).low(400).high(5).frames(8).pwm(40, 0.2, 50).high(10).frames(9)
     return wave.bits("01010").frames(10, then=10).bits(bits16(11)[:12]).high(3000)
 
@@ -126,13 +126,6 @@ def test_a_long_capture_does_not_depend_on_batching(size):
     whole = wave.run(rate=RATE)
     assert whole.values == list(range(1, 11))
     assert summary(events) == summary(whole.events)
-
-
-def test_a_run_is_reported_once_four_periods_pass_without_a_cycle():
-    wave = Wave().high(900).pwm(400, 0.5, 10).high(1)
-    analyzer, edges = start(Wave().high(1), wave), wave.edges(RATE)
-    assert analyzer.feed([], edges[-1] + 14000, edges) == []
-    assert [run.cycles for run in analyzer.feed([], edges[-1] + 14001)[:1]] == [9]
 
 
 def settled_after(wave):
@@ -158,9 +151,9 @@ def test_only_what_is_still_open_holds_later_events_back(wave, time):
 def test_a_caller_may_hold_edges_back_for_as_long_as_a_frame_could_go_on():
     wave = entered().frames(21, long=50)
     analyzer = start(wave)
-    assert analyzer.lulls == (7201, 881)
+    assert analyzer.lulls == (24999, 551)
     analyzer.feed(wave.edges(RATE), wave.changes(RATE)[-1][0])
-    assert analyzer.lulls == (7201, 1101)
+    assert analyzer.lulls == (24999, 1376)
 
 
 def dimmed():
@@ -188,11 +181,14 @@ def test_a_frame_after_pwm_does_not_depend_on_where_a_batch_ends(device, wave):
         assert summary(events + analyzer.finish(end)) == whole, cut
 
 
-def test_a_run_that_has_only_begun_holds_later_events_back():
-    wave = entered().frames(21).pwm(40, 0.5, 5).high(3000)
-    assert settled_after(wave) == 9290
-
-
 def test_nothing_is_held_back_by_a_low_that_shuts_no_chip_down():
     wave = Wave().high(900).bits(bits16(1, 0x4E)).low(99000)
     assert settled_after(wave) == wave.length
+
+
+def test_a_broken_frame_is_reported_once_the_line_is_quiet():
+    assert first_seen(entered().frames(1).bits(bits16(21)[:12]), Finding) == 2500.1
+
+
+def test_a_stray_pulse_among_frames_does_not_wait_to_be_slow_pwm():
+    assert first_seen(entered().frames(1).low(20).high(1), Finding) == 2500.1

@@ -3,14 +3,13 @@ import pytest
 from easyscale.clock import Clock
 from easyscale.devices import CHIPS, find_chip
 from easyscale.labels import command_texts
-from easyscale.messages import RULE_OF_CASE, digits_to_tell_apart, show
-from easyscale.rules import RULE_NAMES
 from easyscale.units import format_quantity, parse_rate, parse_resistance, parse_time
+from easyscale.wording import digits_to_tell_apart, show
 from waves import ADDRESSES, bits16, bits_for, entered
 
 
 def frame_of(device, value, named=True):
-    return entered().bits(bits_for(device, value)).run(device if named else "auto").frames[0]
+    return entered().bits(bits_for(device, value)).run(device if named else "auto").commands[0]
 
 
 def test_every_chip_has_its_address():
@@ -42,21 +41,17 @@ def test_outputs():
     assert frame_of("tps61165", 21, named=False).outputs(0.57) == (46, None, None)
 
 
-@pytest.mark.parametrize("device", ["tps61158", "al3050", "ocp8178", "tps61162a", "tps61163a"])
+@pytest.mark.parametrize("device", ["tps61158", "ocp8178", "tps61162a", "tps61163a"])
 def test_nothing_is_invented_where_the_steps_are_unknown(device):
     assert frame_of(device, 21).outputs(1) == (None, None, None)
 
 
 def test_the_command_line_of_a_frame():
-    frame = entered().bits(bits16(21, rfa=1), last=400).run("tps61165").frames[0]
-    assert command_texts(frame, None)[0] == "TPS61165: step 21, 92 mV (46 %), ACK"
-    assert command_texts(frame, 0.57)[0] == "TPS61165: step 21, 92 mV, 161 mA (46 %), ACK"
-    stray = entered().bits(bits16(21, 0x73)).run("tps61165").frames[0]
-    assert command_texts(stray, None)[::3] == ["Address 0x73: step 21, ignored", "21!"]
-
-
-def test_every_rule_has_a_message_and_every_message_a_rule():
-    assert set(RULE_OF_CASE.values()) == set(RULE_NAMES)
+    frame = entered().bits(bits16(21, rfa=1), last=400).run("tps61165").commands[0]
+    assert command_texts(frame, None)[0] == "TPS61165: code 21, 92 mV (46 %), ACK"
+    assert command_texts(frame, 0.57)[0] == "TPS61165: code 21, 92 mV, 161 mA (46 %), ACK"
+    stray = entered().bits(bits16(21, 0x73)).run("tps61165").commands[0]
+    assert command_texts(stray, None)[::3] == ["Address 0x73: code 21, ignored", "21!"]
 
 
 @pytest.mark.parametrize(
@@ -118,3 +113,10 @@ def test_a_time_is_off_by_a_sample_and_by_a_tick_more_if_samples_were_rounded(
 ):
     clock = Clock(1e9, samplerate)
     assert (clock.sample, clock.slack) == (pytest.approx(sample), slack)
+
+
+def test_the_code_tables_of_the_al3050_and_the_tps62410():
+    assert frame_of("al3050", 21).outputs(10) == (46, 92, 9.2)
+    scale = find_chip("tps62410").scale
+    assert [scale.millivolts(0, code) for code in (0, 1, 31)] == [None, 825, 1575]
+    assert [scale.millivolts(2, code) for code in (0, 1, 31)] == [None, 850, 3300]

@@ -20,8 +20,8 @@ def test_pysigrok_finds_it_by_its_entry_point(save):
     program, path = Path(sys.executable).with_name("pysigrok-cli"), save(writers.archive(members))
     command = [program, "-i", path, "-I", "srzip", "-P", "easyscale:ctrl=ctrl:device=tps61165"]
     text = subprocess.check_output(command, encoding="utf-8")
-    assert "TPS61165: step 21, 92 mV (46 %)" in text
-    assert "TPS61165: step 4, 14 mV (7 %)" in text
+    assert "TPS61165: code 21, 92 mV (46 %)" in text
+    assert "TPS61165: code 4, 14 mV (7 %)" in text
     assert text.count("bit-ratio: ") == 16
 
 

@@ -47,7 +47,7 @@ def test_the_plugin_agrees_with_the_command(name, sigrok, annotations, tmp_path)
         elif isinstance(event, easyscale_tools.Finding):
             due.append((*samples, f"{event.rule}: {event.message}"))
     shown = annotations(path, "commands:findings", f":device={device}")
-    found = [(a, b, re.sub(r"^[A-Z].*step (\d+).*", r"\1", text)) for a, b, text in shown]
+    found = [(a, b, re.sub(r"^[A-Z].*code (\d+).*", r"\1", text)) for a, b, text in shown]
     assert sorted(found) == sorted(due)
     assert due or name == "good-pwm"
 
@@ -70,7 +70,7 @@ def test_every_row_of_a_frame(texts):
         "ACK",
     ]
     assert texts(wave, "commands", ":device=TPS61165:rset=0R57") == [
-        "TPS61165: step 21, 92 mV, 161 mA (46 %), ACK"
+        "TPS61165: code 21, 92 mV, 161 mA (46 %), ACK"
     ]
     assert texts(wave, "modes") == ["Shutdown", "Entry: EasyScale mode"]
 
@@ -98,7 +98,7 @@ def test_polarity_and_glitch(texts):
     assert [text[:7] for text in texts(wave, "warning", ":glitch=2us")] == ["glitch:"]
     wave.phases = [(1 - level, time) for level, time in wave.phases]
     assert texts(wave, "value") == []
-    assert texts(wave, "value:findings", ":polarity=inverted") == ["Value: 21"]
+    assert texts(wave, "value:error", ":polarity=inverted") == ["Value: 21"]
 
 
 def test_the_pwm_pin(annotations, save):

@@ -21,7 +21,7 @@ MOST_WAITING = 10_000
 EDGES_AT_ONCE = 4096
 # The rules that say why pulses like a frame's are no frame for the chip, root cause first.
 BROKEN_FRAME_RULES = ("address", "frame-incomplete")
-ORDER_AT_ONE_TICK = {core.Mode: 0, core.PwmRun: 1, core.Frame: 2, core.Finding: 3}
+ORDER_AT_ONE_TICK = {core.Mode: 0, core.PwmRun: 1, core.Command: 2, core.Finding: 3}
 
 
 class Follower:
@@ -106,7 +106,7 @@ class Analysis:
 
         def release(events: list[core.Event], settled: float) -> list[core.Event]:
             for event in events:
-                if not isinstance(event, core.Onset):
+                if type(event) in ORDER_AT_ONE_TICK:
                     rank = ORDER_AT_ONE_TICK[type(event)]
                     heapq.heappush(waiting, (event.start, rank, next(arrivals), event))
             ready = []
@@ -122,21 +122,22 @@ class Analysis:
 
     def record(self, event: core.Event) -> records.Event:
         start, end = self.capture.seconds(event.start), self.capture.seconds(event.end)
-        if isinstance(event, core.Frame):
+        if isinstance(event, core.Command):
+            word = event.frame.word
             percent, millivolts, milliamps = event.outputs(self.settings.rset)
             return records.Frame(
                 start=start,
                 end=end,
-                variant=event.layout.variant,
-                address=event.address,
-                register=event.register,
-                value=event.value,
-                rfa=event.rfa,
+                variant=word.layout.variant,
+                address=word.address,
+                register=word.register,
+                value=word.value,
+                rfa=word.rfa,
                 ack=cast(Any, event.ack),
                 percent=percent,
                 millivolts=millivolts,
                 milliamps=milliamps,
-                taken=event.taken,
+                taken=event.accepted,
             )
         if isinstance(event, core.Mode):
             return records.Mode(start=start, end=end, mode=cast(Any, event.mode))

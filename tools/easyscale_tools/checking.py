@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import cast
 
 from easyscale import events as core
-from easyscale.clock import NEVER
 from easyscale.devices import Chip
 from easyscale.rules import ERROR, RULE_NAMES, WARNING
 
@@ -13,6 +12,7 @@ from .analysis import BROKEN_FRAME_RULES, Analysis
 from .no_frames import LineWatch
 from .records import FindingGroup, Margin, Report, Severity
 from .settings import Criteria
+from .unchecked import unchecked
 
 MOST_VALUES_KEPT = 16
 
@@ -36,8 +36,6 @@ class Outcome:
     criteria: Criteria
     # In seconds.
     sample: float
-    # Whether frames came before the capture showed which mode the chip is in.
-    has_unseen_entry: bool
     first_values: list[int]
     worst_cases: list[core.Finding]
 
@@ -56,9 +54,8 @@ class Checker:
         self._expected = criteria.expect if isinstance(criteria.expect, tuple) else ()
         self._frames_of_interest = max(MOST_VALUES_KEPT, len(self._expected))
         self._tallies: dict[str, Tally] = {}
-        self._first_frames: list[core.Frame] = []
+        self._first_frames: list[core.Command] = []
         self._frames = 0
-        self._first_wake_up = NEVER
         self._longest_run: core.PwmRun | None = None
 
     def run(self, watcher: Watcher = lambda events: None) -> Outcome:
@@ -81,14 +78,12 @@ class Checker:
 
     def _take(self, events: list[core.Event]) -> None:
         for event in events:
-            if isinstance(event, core.Frame):
+            if isinstance(event, core.Command):
                 self._frames += 1
                 if self._frames <= self._frames_of_interest:
                     self._first_frames.append(event)
             elif isinstance(event, core.Finding):
                 self._tally(event)
-            elif isinstance(event, core.Mode) and event.mode == "shutdown":
-                self._first_wake_up = min(self._first_wake_up, event.end)
             elif isinstance(event, core.PwmRun):
                 longest = self._longest_run
                 self._longest_run = longest if longest and longest.cycles > event.cycles else event
@@ -108,27 +103,30 @@ class Checker:
             tally.worst, tally.excess = finding, excess
 
     def _unmet_expectation(self, start: int, end: int) -> list[core.Event]:
+        chip, count = self._analysis.chip, self._frames
         if self._criteria.expect == "pwm":
-            if self._frames:
-                frame = self._first_frames[0]
-                return [core.Finding("expect/frames", frame.start, frame.end, self._frames, 0)]
-            return [] if self._longest_run else [core.Finding("expect/no-pwm", start, end, 0, 1)]
+            if count:
+                first = self._first_frames[0]
+                return [core.Finding("expect/frames", chip, first.start, first.end, count, 0)]
+            return (
+                [] if self._longest_run else [core.Finding("expect/no-pwm", chip, start, end, 0, 1)]
+            )
         if self._criteria.expect is None:
             return []
-        pairs = zip(self._first_frames, self._expected, strict=False)
+        sent = [command.frame for command in self._first_frames]
         unmet: list[core.Event] = [
-            core.Finding("expect/value", frame.start, frame.end, frame.value, due, {"number": n})
-            for n, (frame, due) in enumerate(pairs, 1)
-            if frame.value != due
+            core.Finding("expect/code", chip, f.start, f.end, f.word.value, due, number=n)
+            for n, (f, due) in enumerate(zip(sent, self._expected, strict=False), 1)
+            if f.word.value != due
         ]
-        if self._frames != len(self._expected):
-            unmet.append(core.Finding("expect/count", end, end, self._frames, len(self._expected)))
+        if count != len(self._expected):
+            unmet.append(core.Finding("expect/count", chip, end, end, count, len(self._expected)))
         return unmet
 
     def _outcome(self) -> Outcome:
         analysis, analyzer = self._analysis, self._analysis.follower.analyzer
         kept = [tally for rule, tally in self._tallies.items() if rule not in self._criteria.ignore]
-        # Upside down, everything else that was found is an artefact.
+        # On an inverted line, everything else that was found is an artefact.
         kept.sort(
             key=lambda t: (t.worst.case != "no-frames/inverted", RULE_NAMES.index(t.worst.rule))
         )
@@ -145,24 +143,24 @@ class Checker:
             )
             for tally in kept
         ]
-        margins = analyzer.margins.table() if analyzer else []
+        table = analyzer.margins.table() if analyzer else []
+        margins = [Margin(name=name, worst=worst, limit=limit) for name, worst, limit in table]
         report = Report(
             file=analysis.file,
             signal=analysis.signal.name,
             verdict="fail" if any(is_failure(g, self._criteria) for g in groups) else "pass",
             frames=self._frames,
             findings=groups,
-            margins=[Margin(name=name, worst=worst, limit=limit) for name, worst, limit in margins],
+            margins=margins,
+            unchecked=unchecked(analysis, margins, self._tallies.keys()),
         )
-        values = [frame.value for frame in self._first_frames[:MOST_VALUES_KEPT]]
-        is_early = any(frame.start < self._first_wake_up for frame in self._first_frames[:1])
+        values = [command.frame.word.value for command in self._first_frames[:MOST_VALUES_KEPT]]
         clock = analysis.follower.clock
         return Outcome(
             report,
             analysis.chip,
             self._criteria,
             clock.sample / clock.rate,
-            is_early and "entry-window-max" in analysis.chip.limits,
             values,
             [tally.worst for tally in kept],
         )

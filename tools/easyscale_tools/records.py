@@ -1,6 +1,6 @@
 """What the library returns and the JSON output holds. Times are seconds on the file's own axis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 Severity = Literal["error", "warning", "note"]
@@ -8,7 +8,7 @@ Severity = Literal["error", "warning", "note"]
 
 @dataclass(frozen=True, kw_only=True)
 class Frame:
-    """One command. `taken` says whether the chip acted on it, where the capture can tell."""
+    """One command. `taken` says whether the chip accepted it, where the capture can tell."""
 
     start: float
     end: float
@@ -86,7 +86,10 @@ class Margin:
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """The result of a check. `findings` has root causes first."""
+    """The result of a check. `findings` has root causes first.
+
+    `unchecked` names what the check could not see. It does not change the verdict.
+    """
 
     file: str
     signal: str
@@ -94,3 +97,4 @@ class Report:
     frames: int
     findings: list[FindingGroup]
     margins: list[Margin]
+    unchecked: list[str] = field(default_factory=list)

@@ -26,8 +26,8 @@ class Sighting:
 
     def note(self, events: list[core.Event]) -> None:
         for event in events:
-            if isinstance(event, core.Frame) and event.is_for_chip:
-                self.frame = self.frame or (event.start, event.value)
+            if isinstance(event, core.Command) and event.is_for_chip:
+                self.frame = self.frame or (event.start, event.frame.word.value)
             elif isinstance(event, core.Finding) and event.rule in BROKEN_FRAME_RULES:
                 self.has_broken_frames = True
 

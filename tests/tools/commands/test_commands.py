@@ -6,7 +6,7 @@ import writers
 from easyscale import __version__
 from easyscale.devices import DEVICE_NAMES
 from easyscale.rules import RULE_NAMES
-from waves import Wave, bits16, entered
+from waves import Wave, bits16, bits24, entered
 
 GOOD = writers.vcd(entered().bits(bits16(21, rfa=1), last=400).frames(4).changes(4e6))
 FAULTY = writers.vcd(entered().frames(21, long=15).changes(4e6))
@@ -21,8 +21,8 @@ def test_decode_prints_an_aligned_table(easyscale, save):
     assert done.stdout.splitlines() == [
         "     0.000 ms  mode     shutdown for 5 ms",
         "     5.000 ms  mode     EasyScale, entered in 600 µs",
-        "     7.100 ms  frame    0x72  value  21  92 mV, 19.6 mA (46 %)       ACK",
-        "     9.660 ms  frame    0x72  value   4  14 mV, 2.98 mA (7 %)",
+        "     7.100 ms  frame    0x72  code  21  92 mV, 19.6 mA (46 %)       ACK",
+        "     9.660 ms  frame    0x72  code   4  14 mV, 2.98 mA (7 %)",
     ]
     assert done.stderr == "capture: using signal top.ctrl, the only one\n"
 
@@ -51,18 +51,41 @@ def test_check_prints_verdict_findings_and_margins(easyscale, save):
 
 
 @pytest.mark.parametrize(
-    ("wave", "caveat"),
+    ("wave", "device", "name", "words"),
     [
-        (entered().frames(21), None),
-        (entered(shutdown=1000).frames(21).entry(), "entry pattern was not checked"),
-        (entered().frames(21, long=19.5), "uncertain by one sample, 250 ns"),
-        (entered(delay=99.75).frames(21), "uncertain by one sample, 250 ns"),
+        (entered().frames(21), "auto", "chip", "--device"),
+        (entered().frames(21), "ocp8178", "limits", "TPS61165 stand in"),
+        (entered(shutdown=1000).frames(21).entry(), "tps61165", "entry", "was not seen"),
+        (entered().bits(bits24(21)), "tps61163", "pwm-pin", "--pwm-signal"),
+        (entered().bits(bits16(21, rfa=1), eos=150), "tps61165", "ack", "RFA"),
+        (entered().frames(21, long=19.5), "tps61165", "sampling", "250 ns"),
+        (entered(delay=99.75).frames(21), "tps61165", "sampling", "250 ns"),
     ],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_check_says_what_its_verdict_does_not_cover(easyscale, save, wave, caveat):
-    path = save(writers.vcd(wave.changes(4e6)))
-    text = easyscale("check", path, "--device", "tps61165").stdout
-    assert (caveat or "Margins") in text.split("\n\n")[-1]
+def test_every_output_says_what_was_not_checked(easyscale, save, wave, device, name, words):
+    def output(kind):
+        path = save(writers.vcd(wave.changes(4e6)))
+        return easyscale("check", path, "--device", device, "--format", kind).stdout
+
+    verdict = output("text").split("\n\n")[0]
+    assert f"\n      unchecked {name}: " in verdict and words in " ".join(verdict.split())
+    assert json.loads(output("json"))["unchecked"] == [name]
+    assert f'<property name="unchecked" value="{name}"' in output("junit")
+    assert f"Unchecked {name}:" in output("html")
+
+
+def test_a_pass_is_bare_only_with_nothing_to_add(easyscale, save):
+    def verdict(wave, *options):
+        path = save(writers.vcd(wave.changes(4e6))).name
+        done = easyscale("check", path, "--device", "tps61165", *options)
+        return done.stdout.split("\n\n")[0] or done.stderr.splitlines()[-1]
+
+    assert (
+        verdict(entered().frames(1)) == "PASS  capture, signal top.ctrl\n      TPS61165, 1 frame: 1"
+    )
+    assert verdict(entered().frames(0, 5)).startswith("PASS with 1 warning  capture")
+    assert verdict(entered().frames(0, 5), "-o", "r.html").startswith("PASS with 1 warning;")
 
 
 def test_one_unusable_file_does_not_stop_the_others(easyscale, save):

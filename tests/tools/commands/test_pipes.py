@@ -65,7 +65,7 @@ def test_an_html_report_from_standard_input(easyscale):
 def test_frames_appear_while_the_pipe_is_open_and_ctrl_c_is_quiet(write):
     with running("decode", "-") as child:
         child.stdin.write(write(WAVE))
-        read_until(child.stdout.fileno(), b"value   9")
+        read_until(child.stdout.fileno(), b"code   9")
         child.send_signal(signal.SIGINT)
         assert child.wait(PATIENCE) == 130
         assert child.stderr.read().count(b"\n") == 1

@@ -63,6 +63,7 @@ def check(
     """
     from ..opening import Listener, analysed, display_name
     from ..reports import CheckReport
+    from ..reports.wording import headline
 
     with options.usage_errors():
         settings = Settings(**given)
@@ -70,7 +71,7 @@ def check(
         criteria = Criteria.of(expect, strict, ignored)
     chosen = options.choose_format(output_format, output, list(REPORTS), files)
     module = import_module(f"..reports.{REPORTS[chosen]}", __package__)
-    statuses = []
+    statuses, headlines = [], []
     with text_output(output) as out:
         report: CheckReport = module.Checks(out, len(files))
         for file in files:
@@ -88,6 +89,7 @@ def check(
                 statuses.append(UNUSABLE)
             else:
                 report.add(outcome)
+                headlines.append(headline(outcome.report))
                 statuses.append(FAILED if outcome.report.verdict == "fail" else 0)
         if set(statuses) == {UNUSABLE} and chosen != "junit":
             # Leaving by an exception keeps the old output file. CI wants the JUnit file anyway.
@@ -95,5 +97,7 @@ def check(
         report.close()
     if output and output != "-":
         verdict = {0: "PASS", FAILED: "FAIL", UNUSABLE: "A file was unusable"}[max(statuses)]
+        if not max(statuses):
+            verdict = max(headlines, key=len)
         tell(f"{verdict}; the report is in {printable(output)}")
     context.exit(max(statuses))

@@ -24,7 +24,7 @@ def devices(name: str | None) -> None:
     """List the chips with their limits and code tables, or show one CHIP."""
     chosen = find_chip(name or "auto")
     chips = [chosen] if chosen else list(CHIPS)
-    rows = [["--device", "address", "frame", "codes", "source"]]
+    rows = [["--device", "address", "frame", "codes", "source", "some limits from"]]
     rows += [
         [
             chip.name.lower(),
@@ -32,6 +32,7 @@ def devices(name: str | None) -> None:
             f"{chip.layout.variant} bits",
             f"0 to {chip.layout.highest_value}",
             chip.source,
+            chip.borrowed,
         ]
         for chip in chips
     ]
@@ -48,24 +49,26 @@ def devices(name: str | None) -> None:
 
 def limits_of(chip: Chip) -> str:
     rows = [
-        [meaning, side, quantity(chip.limits[name] / (1e6 if unit == "time" else 1), unit)]
+        [meaning, side, quantity(chip.limit(name), unit)]
         for name, side, unit, meaning in LIMITS
         if name in chip.limits
     ]
-    note = "" if "phase-min" in chip.limits else "\n  No other limit is confirmed, or enforced."
-    return aligned(rows, right={2}, indent="  ") + note
+    return aligned(rows, right={2}, indent="  ")
 
 
 def codes_of(chip: Chip) -> str:
-    register = chip.registers - 1
     codes = range(chip.layout.highest_value + 1)
-    millivolts = [chip.scale.millivolts(register, code) for code in codes]
-    if not any(millivolts):
-        return wrapped(chip.scale.meaning, sys.stdout, "  ")
     rows = []
     for first in codes[::CODES_PER_ROW]:
-        part = slice(first, first + CODES_PER_ROW)
-        rows.append(["code", *map(str, codes[part])])
-        rows.append(["mV", *("?" if value is None else str(value) for value in millivolts[part])])
+        part = codes[first : first + CODES_PER_ROW]
+        known = [r for r in chip.registers if chip.scale.millivolts(r, codes[-1])]
+        rows += [["code", *map(str, part)]] if known else []
+        for register in known:
+            title = f"mV, register {register}" if len(chip.registers) > 1 else "mV"
+            millivolts = (chip.scale.millivolts(register, code) for code in part)
+            rows.append([title, *("-" if value is None else str(value) for value in millivolts)])
+    meaning = wrapped(chip.scale.meaning, sys.stdout, "  ")
+    if not rows:
+        return meaning
     table = aligned(rows, right=set(range(1, CODES_PER_ROW + 1)), indent="  ", gap=" ")
-    return f"{wrapped(chip.scale.meaning, sys.stdout, '  ')}\n{table}"
+    return f"{meaning}\n{table}"

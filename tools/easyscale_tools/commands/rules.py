@@ -11,13 +11,13 @@ from ..terminal import paint
 
 @click.command(
     epilog="\b\nExample:\n  easyscale rules | grep -A2 entry",
-    short_help="List the rules, with cause and cure.",
+    short_help="List the rules, with cause and fix.",
 )
 def rules() -> None:
-    """List the rules of `easyscale check`, each with its cause and its cure."""
+    """List the rules of `easyscale check`, each with its cause and its fix."""
     from ..reports.wording import wrapped
 
-    for name, severity, cause, cure in RULES:
-        print(f"{name} ({paint(severity, severity, sys.stdout)})")
-        print(wrapped(cause, sys.stdout))
-        print(wrapped(f"Cure: {cure}", sys.stdout))
+    for rule in RULES:
+        print(f"{rule.name} ({paint(rule.severity, rule.severity, sys.stdout)})")
+        print(wrapped(rule.cause, sys.stdout))
+        print(wrapped(f"Fix: {rule.fix}", sys.stdout))

@@ -9,6 +9,7 @@ import numpy as np
 
 from easyscale import events as core
 from easyscale.devices import BIT_RATIO, Chip
+from easyscale.pieces import Frame
 from easyscale.units import format_quantity
 
 from ..readers.base import Ticks
@@ -61,25 +62,26 @@ class Timeline:
         self.shows_codes = False
         self._mode = "unknown"
 
-    def add(self, event: core.Event, chip: Chip) -> None:
-        if isinstance(event, core.Mode):
-            self._mode = event.mode
-            self.modes.add(event.start, event.mode)
-            kept = None if event.value is None else self._percent(chip, event.value)
-            level = {"shutdown": 0.0, "pwm": 100.0}.get(event.mode, kept)
-            self.levels.add(event.start, None if level is None else (level, True))
-        elif isinstance(event, core.Frame):
-            percent = self._percent(event.chip, min(event.value, event.chip.layout.highest_value))
-            self.requests.add(event.start, (percent, event.taken is False))
-            if event.taken is not False:
-                self.levels.add(event.end, (percent, bool(event.taken)))
-        elif isinstance(event, core.PwmRun) and self._mode != "easyscale":
-            self.levels.add(event.start, (100 * event.duty, self._mode == "pwm"))
-            self.levels.add(event.end - 1, None)
-        elif isinstance(event, core.Finding) and event.rule == "shutdown-short":
-            self._mode = "unknown"
-            self.modes.add(event.start, self._mode)
-            self.levels.add(event.start, None)
+    def add(self, event: core.Event) -> None:
+        if isinstance(event, core.State):
+            if event.mode != self._mode:
+                self._mode = event.mode
+                self.modes.add(event.start, event.mode)
+            self.levels.add(event.start, self._level(event))
+        elif isinstance(event, core.Command):
+            code = min(event.frame.word.value, event.chip.layout.highest_value)
+            self.requests.add(
+                event.start, (self._percent(event.chip, code), event.accepted is False)
+            )
+
+    def _level(self, state: core.State) -> tuple[float, bool] | None:
+        if state.mode == core.SHUTDOWN:
+            return 0.0, True
+        if state.duty is not None and state.mode != core.EASYSCALE:
+            return 100 * state.duty, state.mode == core.PWM
+        if state.code is None or state.mode == core.PWM:
+            return None
+        return self._percent(state.chip, state.code), state.is_code_sure
 
     def _percent(self, chip: Chip, value: int) -> float:
         percent = chip.scale.percent(value)
@@ -95,12 +97,12 @@ class Widths:
         self._cell = cell
         self._bits: set[tuple[int, int]] = set()
         self._faulty: set[tuple[int, int]] = set()
-        self._frame: core.Frame | None = None
+        self._frame: Frame | None = None
 
     def add(self, event: core.Event) -> None:
-        if isinstance(event, core.Frame):
-            self._frame = event
-            self._bits.update(self._cell_of(event, pulse) for pulse in event.layout.bit_pulses)
+        if isinstance(event, core.Command):
+            frame = self._frame = event.frame
+            self._bits.update(self._cell_of(frame, pulse) for pulse in frame.word.layout.bit_pulses)
         elif self._frame and isinstance(event, core.Finding) and event.rule in BIT_RULES:
             # A frame's findings come right after it.
             pulse = self._frame.edges.index(event.start) // 2
@@ -110,7 +112,7 @@ class Widths:
         cells = self._faulty if faulty else self._bits - self._faulty
         return "".join(f"M{x} {SIDE - y}h0" for x, y in sorted(cells))
 
-    def _cell_of(self, frame: core.Frame, pulse: int) -> tuple[int, int]:
+    def _cell_of(self, frame: Frame, pulse: int) -> tuple[int, int]:
         fall, rise, end = frame.edges[2 * pulse : 2 * pulse + 3]
         low, high = (place_of(1e6 * width / self._rate) for width in (rise - fall, end - rise))
         return round(low / self._cell) * self._cell, round(high / self._cell) * self._cell

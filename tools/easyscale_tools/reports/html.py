@@ -18,6 +18,7 @@ from ..checking import Checker, Outcome
 from ..errors import printable
 from ..opening import display_name
 from ..settings import Criteria
+from ..unchecked import is_past
 from . import CheckReport, charts, wording
 
 # Shared among the files of one report, these keep it under 2 MB.
@@ -37,7 +38,7 @@ class Section:
     outcome: Outcome
     timeline: charts.Timeline
     widths: charts.Widths
-    frames: list[core.Frame]
+    frames: list[core.Command]
     excerpts: list[charts.Excerpt]
     first_level: int
     start: int
@@ -84,13 +85,13 @@ class Checks(CheckReport):
         share, rate = self.file_count, analysis.capture.rate
         timeline = charts.Timeline(max(MOST_POINTS // share, 20))
         widths = charts.Widths(rate, math.ceil(2 * math.sqrt(share)))
-        frames: list[core.Frame] = []
+        frames: list[core.Command] = []
 
         def watch(events: list[core.Event]) -> None:
             for event in events:
-                timeline.add(event, analysis.chip)
+                timeline.add(event)
                 widths.add(event)
-                if isinstance(event, core.Frame) and len(frames) < max(MOST_FRAMES // share, 10):
+                if isinstance(event, core.Command) and len(frames) < max(MOST_FRAMES // share, 10):
                     frames.append(event)
 
         outcome = Checker(analysis, criteria).run(watch)
@@ -120,6 +121,7 @@ class Checks(CheckReport):
             version=__version__,
             charts=charts,
             wording=wording,
+            is_past=is_past,
             display_name=display_name,
             describe_output=describe_output,
         )

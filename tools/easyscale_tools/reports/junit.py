@@ -9,7 +9,7 @@ from ..checking import Outcome
 from ..errors import printable
 from ..opening import display_name
 from . import CheckReport
-from .wording import occurrence
+from .wording import occurrence, unchecked_notes
 
 
 class Checks(CheckReport):
@@ -23,6 +23,8 @@ class Checks(CheckReport):
         properties = SubElement(suite, "properties")
         SubElement(properties, "property", name="signal", value=printable(outcome.report.signal))
         SubElement(properties, "property", name="frames", value=str(outcome.report.frames))
+        unchecked = " ".join(outcome.report.unchecked)
+        SubElement(properties, "property", name="unchecked", value=unchecked)
         groups = {group.rule: group for group in outcome.report.findings}
         for rule in RULE_NAMES:
             case = SubElement(suite, "testcase", classname=name, name=rule)
@@ -34,6 +36,9 @@ class Checks(CheckReport):
                 else:
                     result = SubElement(case, "system-out")
                 result.text = f"{group.severity} {occurrence(group)}: {group.message}"
+        if notes := unchecked_notes(outcome):
+            lines = (f"unchecked {name}: {note}" for name, note in notes)
+            SubElement(suite, "system-out").text = "\n".join(lines)
 
     def add_unusable(self, file: str, message: str) -> None:
         suite = SubElement(self._root, "testsuite", name=display_name(file))

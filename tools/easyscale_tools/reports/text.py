@@ -12,16 +12,17 @@ from ..checking import Outcome
 from ..errors import printable
 from ..opening import display_name
 from ..terminal import paint, tell
+from ..unchecked import is_past
 from . import CheckReport
 from .wording import (
     ANSWERS,
     aligned,
-    caveats,
-    is_past,
+    headline,
     margin_row,
     moment,
     occurrence,
     subject,
+    unchecked_notes,
     wrapped,
 )
 
@@ -51,7 +52,7 @@ def write_events(out: IO[str], analysis: Analysis) -> None:
         for event in events:
             if repeats and event.start >= frame_end:
                 lines += summary()
-            if isinstance(event, core.Frame):
+            if isinstance(event, core.Command):
                 frames, frame_end = frames + 1, event.end
             elif isinstance(event, core.Finding) and event.start < frame_end and frames:
                 repeats[event.rule] += 1
@@ -69,13 +70,14 @@ def write_events(out: IO[str], analysis: Analysis) -> None:
 
 
 def describe(event: core.Event, analysis: Analysis) -> tuple[str, str]:
-    if isinstance(event, core.Frame):
-        has_register = event.register or event.chip.registers > 1
-        register = f"  register {event.register}" if has_register else ""
-        output = describe_output(event, analysis.settings.rset)
-        room = 26 if analysis.settings.rset else 16
-        text = f"0x{event.address:02X}{register}  value {event.value:3}  {output:{room}}"
-        remarks = filter(None, (ANSWERS[event.ack], "ignored" if event.taken is False else ""))
+    if isinstance(event, core.Command):
+        word = event.frame.word
+        has_register = word.register or len(event.chip.registers) > 1
+        register = f"  register {word.register}" if has_register else ""
+        output = describe_output(event.outputs(analysis.settings.rset))
+        width = 26 if analysis.settings.rset else 16
+        text = f"0x{word.address:02X}{register}  code {word.value:3}  {output:{width}}"
+        remarks = filter(None, (ANSWERS[event.ack], "ignored" if event.accepted is False else ""))
         return "frame", f"{text}  {', '.join(remarks)}".rstrip()
     if isinstance(event, core.Finding):
         return event.severity, f"{event.rule}  {event.message}"
@@ -89,21 +91,21 @@ def describe(event: core.Event, analysis: Analysis) -> tuple[str, str]:
 class Checks(CheckReport):
     def add(self, outcome: Outcome) -> None:
         report, out = outcome.report, self.out
-        verdict = paint(report.verdict.upper(), report.verdict, out)
+        verdict = paint(headline(report), report.verdict, out)
         lines = [
             f"{verdict}  {display_name(report.file)}, signal {printable(report.signal)}",
             wrapped(subject(outcome), out, " " * 6),
         ]
+        for name, note in unchecked_notes(outcome):
+            lines.append(wrapped(f"unchecked {name}: {note}", out, " " * 6, " " * 8))
         for group in report.findings:
             severity = paint(group.severity, group.severity, out)
             lines += ["", f"{severity}  {group.rule}  {occurrence(group)}".rstrip()]
             lines.append(wrapped(group.message, out))
         if report.margins:
-            rows = [["Margins", "worst", "limit", "room"], *map(margin_row, report.margins)]
+            rows = [["Margins", "worst", "limit", "margin"], *map(margin_row, report.margins)]
             title, *table = aligned(rows, right={1, 3}).split("\n")
             lines += ["", title]
             for margin, row in zip(report.margins, table, strict=True):
                 lines.append(paint(row, "error" if is_past(margin) else "", out))
-        for note in caveats(outcome):
-            lines += ["", wrapped(note, out, "")]
         print("\n".join(lines), end="\n\n" if self.file_count > 1 else "\n", file=out, flush=True)

@@ -6,9 +6,10 @@ from collections.abc import Container
 from typing import IO, TYPE_CHECKING
 
 from easyscale.devices import LIMITS
-from easyscale.messages import digits_to_tell_apart, show
+from easyscale.margins import margin_of
+from easyscale.wording import digits_to_tell_apart, show
 
-from ..records import FindingGroup, Margin
+from ..records import FindingGroup, Margin, Report
 
 if TYPE_CHECKING:
     from ..checking import Outcome
@@ -23,7 +24,7 @@ def moment(seconds: float) -> str:
 
 
 def quantity(value: float, unit: str, digits: int = 3) -> str:
-    return show(value, "hz" if unit == "frequency" else unit, digits)
+    return show(value, unit, digits)
 
 
 def counted(count: int, noun: str) -> str:
@@ -39,39 +40,34 @@ def subject(outcome: "Outcome") -> str:
     return f"{'limits of the ' if chip.is_guess else ''}{chip.name}, {frames}"
 
 
-def caveats(outcome: "Outcome") -> list[str]:
-    """What the verdict does not cover."""
-    notes = [chip_caveat(outcome)]
-    if outcome.has_unseen_entry:
-        notes.append(
-            "Frames come before any shutdown, so their entry pattern was not checked. "
-            "To check it, capture from at least 3 ms before the wake-up."
-        )
-    if is_limited_by_sampling(outcome):
-        notes.append(
-            f"Times are uncertain by one sample, {quantity(outcome.sample, 'time')}, and a breach "
-            "within that is no finding. Capture faster, or give --samplerate if times are finer."
-        )
-    return list(filter(None, notes))
+def headline(report: Report) -> str:
+    """For example `PASS with 2 warnings`, so that a bare PASS means that nothing was found."""
+    errors, warnings = (
+        sum(group.severity == severity for group in report.findings)
+        for severity in ("error", "warning")
+    )
+    if warnings and not errors:
+        return f"{report.verdict.upper()} with {counted(warnings, 'warning')}"
+    return report.verdict.upper()
 
 
-def is_limited_by_sampling(outcome: "Outcome") -> bool:
-    fired = {group.rule for group in outcome.report.findings} | outcome.criteria.ignore
-    for margin in filter(is_past, outcome.report.margins):
-        is_near = abs(margin.worst - margin.limit) < 1.1 * outcome.sample
-        if is_near or (margin.name == "bit-ratio" and "bit-ratio" not in fired):
-            return True
-    return "resolution" in fired - outcome.criteria.ignore
-
-
-def chip_caveat(outcome: "Outcome") -> str:
-    if outcome.chip.is_guess and not outcome.chip.has_modes:
-        return "Address 0x4E is also 0x72 sent LSB first. Name the chip with --device to be sure."
-    if outcome.chip.is_guess:
-        return "No chip was named. With --device, that chip's own limits and rules apply."
-    if "phase-min" not in outcome.chip.limits:
-        return f"Few limits of the {outcome.chip.name} are confirmed, and only those are checked."
-    return ""
+def unchecked_notes(outcome: "Outcome") -> list[tuple[str, str]]:
+    """The name of each thing that the verdict does not cover, and what to do about it."""
+    chip, sample = outcome.chip, quantity(outcome.sample, "time")
+    notes = {
+        "chip": "No chip was named. With --device, its own limits and rules apply.",
+        "limits": f"Some limits of the {chip.name} are not published, so those of the "
+        f"{chip.borrowed} stand in.",
+        "entry": "Frames come before any sure shutdown, so their entry was not seen. Capture "
+        "from before the shutdown.",
+        "pwm-pin": "The chip's PWM pin must be high. Capture it too, and pass --pwm-signal.",
+        "ack": "A frame sets RFA, and its last low could be the ACK or the host's own EOS.",
+        "sampling": f"A margin is negative by no more than sampling every {sample} can explain. "
+        "Capture faster, or give --samplerate if the times are finer.",
+    }
+    if not chip.has_modes:
+        notes["chip"] = "Address 0x4E is also 0x72 sent LSB first. Name the chip with --device."
+    return [(name, notes[name]) for name in outcome.report.unchecked]
 
 
 def occurrence(group: FindingGroup) -> str:
@@ -83,19 +79,10 @@ def occurrence(group: FindingGroup) -> str:
     return f"{group.count:,} times, first at {moment(group.first)}{worst}"
 
 
-def room_of(margin: Margin) -> float:
-    """The distance to the limit as a share of it; negative past the limit."""
-    return (margin.worst / margin.limit - 1) * (1 if MEANINGS[margin.name][0] == "min" else -1)
-
-
-def is_past(margin: Margin) -> bool:
-    return room_of(margin) < -1e-9
-
-
 def margin_row(margin: Margin) -> list[str]:
     side, unit, meaning = MEANINGS[margin.name]
     digits = digits_to_tell_apart(margin.worst, margin.limit)
-    percent = round(100 * room_of(margin), 6) + 0.0
+    percent = round(100 * margin_of(margin.name, margin.worst, margin.limit), 6) + 0.0
     return [
         meaning,
         quantity(margin.worst, unit, digits),
@@ -104,13 +91,13 @@ def margin_row(margin: Margin) -> list[str]:
     ]
 
 
-def wrapped(text: str, out: IO[str], indent: str = "    ") -> str:
+def wrapped(text: str, out: IO[str], indent: str = "    ", hanging: str | None = None) -> str:
     width = min(shutil.get_terminal_size().columns, WIDEST_TEXT) if out.isatty() else WIDEST_TEXT
     return textwrap.fill(
         text,
         max(width, 40),
         initial_indent=indent,
-        subsequent_indent=indent,
+        subsequent_indent=indent if hanging is None else hanging,
         break_on_hyphens=False,
     )
 

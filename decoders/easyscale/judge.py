@@ -1,0 +1,272 @@
+"""Show each piece to the rules, and then to the chip. Pieces and time come in order."""
+
+from collections import deque
+
+from .ack import UNKNOWN as UNDECIDED
+from .ack import answer_to
+from .capture_rules import CaptureRules
+from .chip import ChipModel
+from .clock import NEVER, Clock
+from .content_rules import check_content, incomplete
+from .devices import Chip
+from .events import EASYSCALE, UNKNOWN, Finding, Onset, PwmRun
+from .margins import Margins
+from .mode_rules import ModeRules
+from .pieces import (
+    BROKEN,
+    CUT,
+    ENTRY,
+    FOREIGN,
+    PWM,
+    Burst,
+    Frame,
+    Identity,
+    Piece,
+    Release,
+    Rest,
+    Spike,
+)
+from .pulse_rules import PulseRules
+from .pulses import phases_of
+from .pwm import PwmTracker
+from .pwm_rules import PwmRules
+from .shapes import PWM_CYCLES
+from .timing_rules import TimingRules
+
+
+class Judge:
+    """Appends to `events`. `unchecked` names what the capture could not show."""
+
+    def __init__(
+        self, clock: Clock, chip: Chip, start: int, pin_level: "int | None", glitch: float
+    ) -> None:
+        self._clock = clock
+        self._has_pin = pin_level is not None
+        self.model = model = ChipModel(clock, chip, start, pin_level)
+        self.margins = margins = Margins(clock)
+        self.unchecked = set()  # type: set[str]
+        self.events = model.begin(start)
+        # The PWM pin waits here until the pieces before it on the other pin are decided.
+        self.pin_edges = deque()  # type: deque[int]
+        self._capture_rules = CaptureRules(clock, glitch)
+        self._timing_rules = TimingRules(clock, chip, margins)
+        self._mode_rules = ModeRules(clock, model, margins)
+        self._pulse_rules = PulseRules(clock, model, margins)
+        self._pwm_rules = PwmRules(clock, model, margins)
+        # PWM that was split off as such, PWM so slow that each low is a piece, and the PWM pin.
+        self._fast = PwmTracker(clock, "ctrl", is_sure=True)
+        self._slow = PwmTracker(clock, "ctrl")
+        self._pin = PwmTracker(clock, "pwm")
+        self._trackers = self._fast, self._slow, self._pin
+        # Whether the last piece was a frame that left nothing open, so that time changes nothing.
+        self._is_calm = False
+        self._has_frames_since_shutdown = False
+
+    @property
+    def deadline(self) -> float:
+        if self._is_calm:
+            return NEVER
+        return min(
+            self.model.deadline, self._fast.deadline, self._slow.deadline, self._pin.deadline
+        )
+
+    @property
+    def settled(self) -> float:
+        """No later event starts before this tick, unless a later piece does."""
+        stages = self._trackers + (self._mode_rules, self._pulse_rules, self._pwm_rules)
+        return min([self.model.settled] + [stage.open_since for stage in stages])
+
+    def take(self, piece: Piece) -> None:
+        if isinstance(piece, Frame):
+            self._take_frame(piece)
+        elif isinstance(piece, Spike):
+            self.events.append(self._capture_rules.check_spike(piece, self.model.chip))
+        else:
+            self._is_calm = False
+            self.advance(piece.start)
+            if isinstance(piece, Identity):
+                self.model.identify(piece.chip)
+                self._timing_rules = TimingRules(self._clock, piece.chip, self.margins)
+            elif isinstance(piece, Burst):
+                self._take_burst(piece)
+            elif isinstance(piece, Rest):
+                self._take_rest(piece)
+            elif isinstance(piece, Release):
+                self._rise(piece.start, True)
+                self._feed(self._slow, [piece.start])
+
+    def advance(self, now: int) -> None:
+        """Let the PWM pin's edges and all deadlines up to `now` happen, each in its turn."""
+        while not self._is_calm:
+            edge = self.pin_edges[0] if self.pin_edges else NEVER
+            due = self.deadline
+            if min(edge, due) > now:
+                return
+            if edge < due:
+                self._take_pin_edge(self.pin_edges.popleft())
+            elif due == self.model.deadline:
+                self.events += self.model.advance(int(due))
+            else:
+                self._stop(next(t for t in self._trackers if t.deadline == due), int(due))
+
+    def finish(self, now: int) -> None:
+        self.advance(now)
+        self._is_calm = False
+        self._pulse_rules.see_end(now)
+        for tracker in self._trackers:
+            self._stop(tracker, now)
+
+    def _take_frame(self, frame: Frame) -> None:
+        model, chip, word = self.model, self.model.chip, frame.word
+        is_joined, findings = False, []
+        if not self._is_calm:
+            self.advance(frame.start)
+            self._begin_piece(frame.start, is_a_frame=True)
+            is_joined = model.wake is model.restart and model.would_enter(*frame.edges[:2])
+            findings = self._check_surroundings(frame)
+        mode = UNKNOWN if is_joined else model.mode
+        ack = answer_to(frame, chip, self._clock) if word.rfa else None
+        if ack == UNDECIDED:
+            self.unchecked.add("ack")
+        findings += self._timing_rules.check(frame, ack, is_joined, model.origin)
+        findings += check_content(frame, chip)
+        is_sound = not findings and self._capture_rules.is_surely_read(frame)
+        findings += self._mode_rules.check_frame(frame, mode, is_joined)
+        findings += self._capture_rules.check_resolution(frame, chip)
+        # Only a long low or an open window gives the frame's lows a meaning for the chip's mode.
+        longest = max(frame.phases[::2] + [frame.end - frame.edges[-1]])
+        is_calm = self._is_calm and longest < model.bounds.least_doubtful
+        if not is_calm:
+            self._is_calm = False
+            self._follow(frame.edges[:-1], True)
+        self.events += model.receive(frame, mode, ack, is_sound)
+        self.events += findings
+        if not is_calm:
+            if frame.closing:
+                self._follow(frame.edges[-1:] + frame.closing, True)
+            self.events += self._pulse_rules.release(NEVER)
+            self._is_calm = not self._has_pin and model.deadline == NEVER
+
+    def _check_surroundings(self, frame: Frame) -> "list[Finding]":
+        self._has_frames_since_shutdown = True
+        self._slow.fewest = PWM_CYCLES
+        if self.model.chip.has_modes and not self.model.has_seen_shutdown:
+            self.unchecked.add("entry")
+        run = self._pin.current
+        findings = self._pwm_rules.check_frame(frame, run is not None)
+        return findings + self._pwm_rules.check_conflict(run) if run else findings
+
+    def _take_burst(self, burst: Burst) -> None:
+        is_lone = burst.count == 1 and burst.kind != PWM
+        self._begin_piece(burst.start, burst.kind in (BROKEN, CUT), burst.kind == PWM, is_lone)
+        if burst.kind == PWM:
+            self._take_pwm(burst.edges)
+            return
+        self.events += self._pulse_rules.check_burst(burst)
+        if burst.kind == ENTRY:
+            self._mode_rules.note_try(burst)
+        elif burst.kind == BROKEN:
+            self.events.append(incomplete(burst, self.model.chip))
+            self.events += self._mode_rules.check_broken(burst) if burst.has_address else []
+            self.events += self.model.garble(burst.start)
+        is_cycle = is_lone and burst.start > self.model.origin
+        self._follow(
+            burst.edges, is_lone or burst.kind != FOREIGN, self._slow if is_cycle else None
+        )
+        if not is_cycle:
+            self.events += self._pulse_rules.release(NEVER)
+
+    def _take_rest(self, rest: Rest) -> None:
+        self._begin_piece(rest.start, is_lone=True)
+        self._has_frames_since_shutdown = False
+        self.model.fall(rest.start)
+        self._feed(self._slow, [rest.start])
+
+    def _begin_piece(
+        self, start: int, is_a_frame: bool = False, is_pwm: bool = False, is_lone: bool = False
+    ) -> None:
+        self._pulse_rules.see_next(is_a_frame)
+        if not is_pwm:
+            self._stop(self._fast, start)
+        if not is_lone:
+            self._stop(self._slow, start)
+
+    def _take_pwm(self, edges: "list[int]") -> None:
+        model = self.model
+        longest = max(phases_of(edges)[::2])
+        if self._has_pin or model.is_window_open or longest >= model.bounds.least_doubtful:
+            self._follow(edges, False, self._fast)
+        else:
+            self._follow(edges[:2], False)
+            self._feed(self._fast, edges)
+
+    def _follow(
+        self, edges: "list[int]", is_judged: bool, tracker: "PwmTracker | None" = None
+    ) -> None:
+        """Show lows to the chip, and perhaps to a tracker. `edges` begins with a fall."""
+        for place, edge in enumerate(edges):
+            self.advance(edge)
+            if place % 2:
+                self._rise(edge, is_judged)
+            else:
+                self.model.fall(edge)
+            if tracker:
+                self._feed(tracker, [edge])
+
+    def _rise(self, tick: int, is_judged: bool) -> None:
+        model, before = self.model, self.model.mode
+        if is_judged and model.low_since is not None:
+            self._pulse_rules.check_low(model.low_since, tick)
+        self.events += model.rise(tick)
+        if model.mode == EASYSCALE != before:
+            run = self._pin.current
+            self.events += self._pwm_rules.check_conflict(run) if run else []
+
+    def _take_pin_edge(self, tick: int) -> None:
+        self._pulse_rules.check_pin_low(tick)
+        self.events += self.model.pin_edge(tick)
+        self._feed(self._pin, [tick])
+
+    def _feed(self, tracker: PwmTracker, edges: "list[int]") -> None:
+        if tracker.deadline != NEVER or len(edges) > 1 or self._is_a_fall(tracker):
+            self._judge_runs(tracker, tracker.feed(edges))
+
+    def _is_a_fall(self, tracker: PwmTracker) -> bool:
+        return (
+            self.model.pin_low_since if tracker is self._pin else self.model.low_since
+        ) is not None
+
+    def _stop(self, tracker: PwmTracker, now: int) -> None:
+        if tracker.deadline != NEVER:
+            found = tracker.stop()
+            self._judge_runs(tracker, found)
+            last = found[-1] if found else None
+            if isinstance(last, PwmRun) and self._dims(last):
+                self.events += self.model.dim(min(last.end + round(last.period), now), None)
+        elif tracker is self._slow:
+            self.events += self._pulse_rules.release(NEVER)
+
+    def _judge_runs(self, tracker: PwmTracker, found: "list[Onset | PwmRun]") -> None:
+        for event in found:
+            self.events.append(event)
+            run = event.of if isinstance(event, Onset) else event
+            assert isinstance(run, PwmRun)
+            if tracker is self._slow:
+                self._pulse_rules.see_slow_run(run)
+            if run is event and run.is_announced:
+                self.events += self._pwm_rules.check_frequency(run)
+                continue
+            self.events += self._pwm_rules.check_onset(run)
+            if self._dims(run):
+                if self.model.mode != EASYSCALE:
+                    self._mode_rules.note_pwm()
+                self.events += self.model.dim(run.start, run.duty)
+        if tracker is self._slow:
+            current = tracker.current
+            if current:
+                self._pulse_rules.see_slow_run(current)
+            is_dimming = current or not self._has_frames_since_shutdown
+            self.events += self._pulse_rules.release(tracker.open_since if is_dimming else NEVER)
+
+    def _dims(self, run: PwmRun) -> bool:
+        return self.model.chip.has_pwm_pin == (run.pin == "pwm")

@@ -1,0 +1,115 @@
+"""Pulses that make no frame: broken, stray, or cut by the capture."""
+
+import pytest
+
+from waves import Wave, bits16, bits24, entered, idle, span
+
+
+def in_use():
+    return entered().frames(1, 2, 3)
+
+
+@pytest.mark.parametrize(
+    ("bits", "count", "due", "hint"),
+    [
+        (bits16(21)[:-1], 15, 16, "a bit is missing, or the EOS between the bytes"),
+        (bits16(21).replace(" ", ""), 15, 16, "a bit is missing, or the EOS between the bytes"),
+        (bits16(21)[:12], 11, 16, "3 of 8 data bits"),
+        (bits16(21)[:8], 8, 16, "0 of 8 data bits"),
+        (bits16(21) + "1", 17, 16, "19 pulses, not 18: 1 too many"),
+        (bits24(21)[1:], 23, 24, "or the EOS that closes the last bit"),
+        (bits24(21)[:20], 20, 24, "4 too few"),
+        ("01" + bits24(21), 26, 24, "2 too many"),
+        ("0" * 4, 4, 24, "5 pulses, not 25"),
+    ],
+)
+@pytest.mark.parametrize("is_named", [False, True])
+def test_too_few_or_too_many_bits(bits, count, due, hint, is_named):
+    good, device = (bits16(3), "tps61165") if due == 16 else (bits24(3), "tps61163")
+    result = entered().bits(good).bits(bits).bits(good).run(device if is_named else "auto")
+    finding = result.only("frame-incomplete")
+    assert (result.values, result.rules) == ([3, 3], {"frame-incomplete"})
+    assert (finding.measured, finding.limit) == (count, due)
+    assert hint in finding.message
+    assert span(finding) == (span(result.frames[0])[1] + 1500, span(result.frames[1])[0] - 1500)
+
+
+def test_a_short_data_byte_far_from_its_address_is_one_fault():
+    assert entered().bits(bits16(21)[:-2], start=5000).run().only("frame-incomplete").measured == 14
+
+
+def test_a_shutdown_inside_a_frame():
+    result = entered().bits(bits16(21)[:12], last=4000).high(4000).run()
+    assert "shut the chip down" in result.only("frame-incomplete").message
+    assert result.modes == ["shutdown", "easyscale", "shutdown", "pwm"]
+
+
+def test_a_broken_frame_on_an_unknown_line_needs_an_even_address():
+    assert idle().bits(bits16(21)[:12]).run().rules == {"frame-incomplete"}
+    assert idle().bits(bits16(21, 0x55)[:12]).run().rules == set()
+    assert idle().bits(bits16(21)[:12], odd={3: (10, 55)}).run().rules == set()
+
+
+def test_a_broken_word_just_before_the_first_frame_is_seen_without_an_entry():
+    assert idle().bits(bits24(5)[1:]).bits(bits24(6)).run().rules == {"frame-incomplete"}
+
+
+def test_a_first_frame_too_poor_to_prove_the_line_counts_once_the_next_has():
+    result = idle().frames(21, long=12).frames(22).run()
+    assert (result.values, result.rules) == ([21, 22], {"bit-ratio"})
+
+
+@pytest.mark.parametrize(
+    ("other", "pulses"), [({"bits": "0" * 12, "short": 3, "long": 60}, 13), ({"bits": "010"}, 4)]
+)
+def test_a_second_job_of_the_pin_is_stray(other, pulses):
+    result = entered().frames(1).bits(**other).frames(2).run("tps61165")
+    assert (result.values, result.rules) == ([1, 2], {"stray-pulses"})
+    assert result.only("stray-pulses").measured == pulses
+
+
+@pytest.mark.parametrize("low", [0.6, 30, 200, 900])
+def test_one_stray_low_of_any_length(low):
+    finding = in_use().low(low).high(60000).run().only("stray-pulses")
+    assert span(finding) == (13610, 13610 + low)
+
+
+def test_pulses_before_the_line_is_known_are_not_its_business():
+    wave = idle().bits("010").high(3000).entry().frames(1)
+    assert (wave.run().rules, wave.run("tps61165").rules) == (set(), {"stray-pulses"})
+
+
+def test_a_whole_frame_that_is_too_uneven_to_read():
+    wave = entered().frames(21, odd=dict.fromkeys([8, 9, 10, 12, 14], (10.2, 10)))
+    assert "All 16 bits are there" in wave.run("tps61165").only("frame-incomplete").message
+
+
+def test_a_frame_with_no_last_eos_does_not_borrow_from_the_next():
+    wave = entered()
+    for _ in range(3):
+        wave.bits(bits16(21)[:-1], eos=12, last=10, then=500)
+    result = wave.high(3000).run("tps61165")
+    assert (result.values, [finding.measured for finding in result.findings]) == ([], [15] * 3)
+
+
+@pytest.mark.parametrize(("tail", "rules"), [(30, set()), (200, {"frame-incomplete"})])
+def test_a_burst_is_cut_only_as_near_to_the_edge_as_the_line_s_bits_are(tail, rules):
+    assert in_use().bits(bits16(21)[:12], then=tail).run().rules == rules
+    assert Wave().high(tail).bits(bits16(21)[3:]).frames(1).run("tps61165").rules == rules
+
+
+def test_the_capture_may_begin_and_end_between_bytes_that_are_far_apart():
+    wave = Wave().high(20).bits("10", then=6000).bits("00010101").frames(1, 2, start=6000)
+    result = wave.bits("01110010", then=5000).run("tps61165")
+    assert (result.values, result.rules) == ([1, 2], set())
+
+
+def test_a_long_row_of_stray_pulses_hides_no_frame_in_it():
+    wave = in_use()
+    for value in (4, 5):
+        for n in range(700):
+            wave.low(3 + n * 7 % 11).high(3 + n * 5 % 13)
+        wave.high(200).frames(value, then=200)
+    result = wave.run("tps61165")
+    assert result.values == [1, 2, 3, 4, 5]
+    assert sum(finding.measured for finding in result.findings) == 1400
