@@ -21,12 +21,12 @@ with atheris.instrument_imports(include=["easyscale", "easyscale_tools"]):
     from easyscale.events import Command, State
     from easyscale.labels import FrameLabels, label
     from easyscale_tools import CaptureError, readers
-    from easyscale_tools.checking import Checker
-    from easyscale_tools.opening import Listener, analysed, opened
-    from easyscale_tools.settings import Criteria, Settings
+    from easyscale_tools.analysis.checker import Checker
+    from easyscale_tools.analysis.opening import Listener, analysed, opened
+    from easyscale_tools.analysis.settings import Criteria, Settings
 
-    for module in pkgutil.iter_modules(readers.__path__):
-        import_module(f"{readers.__name__}.{module.name}")
+    for module in pkgutil.walk_packages(readers.__path__, f"{readers.__name__}."):
+        import_module(module.name)
 
 import writers
 from waves import Wave, bits16, bits24, entered, summary

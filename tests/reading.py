@@ -9,12 +9,12 @@ from types import SimpleNamespace
 import pytest
 
 from easyscale_tools import CaptureError, readers
-from easyscale_tools.opening import Listener, analysed
-from easyscale_tools.settings import Settings
+from easyscale_tools.analysis.opening import Listener, analysed
+from easyscale_tools.analysis.settings import Settings
 
 # A reader that was first imported under a patched block size would keep that size for good.
-for module in pkgutil.iter_modules(readers.__path__):
-    import_module(f"{readers.__name__}.{module.name}")
+for module in pkgutil.walk_packages(readers.__path__, f"{readers.__name__}."):
+    import_module(module.name)
 
 
 def edges_of(content, signal=None, name="capture", **settings):

@@ -7,7 +7,7 @@ import json
 import easyscale_tools
 from easyscale.devices import DEVICE_NAMES, LIMITS
 from easyscale.rules import SEVERITIES
-from easyscale_tools.cli import easyscale as command
+from easyscale_tools.cli.main import easyscale as command
 
 WRITING = "--format -o --output"
 READING = f"--signal --invert --glitch --samplerate --threshold {WRITING}"

@@ -5,7 +5,7 @@ import pytest
 
 import writers
 from easyscale_tools import CaptureError, Finding, Frame, check, decode, encode
-from easyscale_tools.readers.vcd_header import load_vcdvcd
+from easyscale_tools.readers.vcd.header import load_vcdvcd
 from waves import Wave, bits16, bits24, entered
 
 

@@ -11,11 +11,11 @@ from easyscale.devices import GUESSES, find_chip
 from easyscale.encoder import DEFAULT_BIT_RATE, DEFAULT_RATIO
 from easyscale.spikes import DEFAULT_GLITCH
 
+from .analysis.settings import Criteria, Settings
 from .records import Event, Report
-from .settings import Criteria, Settings
 
 if TYPE_CHECKING:
-    from .analysis import Analysis
+    from .analysis.run import Analysis
 
 
 class VcdvcdSignal(Protocol):
@@ -71,7 +71,7 @@ def check(
     timescale: float | None = None,
 ) -> Report:
     """Check a capture against the datasheet. The source and the errors are as for `decode`."""
-    from .checking import Checker
+    from .analysis.checker import Checker
 
     settings = Settings(signal, device, pwm_signal, None, invert, glitch, samplerate, threshold)
     criteria = Criteria.of(expect, strict, ignore)
@@ -103,8 +103,8 @@ def encode(
 
 @contextmanager
 def analysis_of(source: Input, settings: Settings, timescale: float | None) -> Iterator["Analysis"]:
-    from .analysis import Analysis
-    from .opening import Listener, analysed, blaming
+    from .analysis.opening import Listener, analysed, blaming
+    from .analysis.run import Analysis
     from .readers.memory import MemoryCapture
 
     if isinstance(source, str | os.PathLike):

@@ -108,7 +108,7 @@ def test_fst_round_trip(needs):
     @given(st.lists(st.integers(1, 10**6), min_size=1, max_size=20), st.integers(1, 99))
     def round_trip(widths, block):
         content = fst_of(widths)
-        with patch("easyscale_tools.readers.fst.BLOCK", block):
+        with patch("easyscale_tools.readers.fst.capture.BLOCK", block):
             for name in ("ctrl", "top.bus[1]"):
                 assert microseconds(content, name) == list(accumulate(widths))
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import easyscale_tools
 import writers
-from easyscale_tools.readers.vcd_header import load_vcdvcd
+from easyscale_tools.readers.vcd.header import load_vcdvcd
 from reading import edges_of
 from waves import entered, legal_waves
 
@@ -35,7 +35,7 @@ def test_edges_come_back_wherever_the_blocks_end(write, changes, block):
     with (
         patch("easyscale_tools.readers.source.BLOCK", block),
         patch("easyscale_tools.readers.archive.BLOCK", block),
-        patch("easyscale_tools.readers.saleae_export.TIMES_AT_ONCE", block),
+        patch("easyscale_tools.readers.saleae.export.TIMES_AT_ONCE", block),
     ):
         read = edges_of(write(changes), signal_for(write))
     # An analog edge lies midway between two samples.

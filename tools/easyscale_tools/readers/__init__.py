@@ -53,12 +53,12 @@ def open_capture(source: Source, hints: Hints) -> Capture:
     if head.startswith((b"PK\3\4", b"PK\5\6")):
         return open_archive(source, hints)
     if head.startswith(b"<SALEAE>"):
-        from .saleae_export import SaleaeExport
+        from .saleae.export import SaleaeExport
 
         return SaleaeExport(source, hints)
     is_packed_fst = head[0] == 254 and head[17:19] == b"\x1f\x8b"
     if is_packed_fst or head.startswith(b"\0" + (329).to_bytes(8, "big")):
-        from .fst import FstCapture
+        from .fst.capture import FstCapture
 
         return FstCapture(source)
     return open_text(source, hints, head)
@@ -67,7 +67,7 @@ def open_capture(source: Source, hints: Hints) -> Capture:
 def open_archive(source: Source, hints: Hints) -> Capture:
     from .archive import Archive
     from .dsview import DsviewCapture
-    from .saleae_sal import SaleaeCapture
+    from .saleae.sal import SaleaeCapture
     from .sigrok import SigrokCapture
 
     archive = Archive(source)
@@ -94,7 +94,7 @@ def open_text(source: Source, hints: Hints, head: bytes) -> Capture:
     # A pipe may be slow to deliver more than it takes to tell.
     enough = 1024 if source.is_pipe else 4096
     if VCD_OPENING.match(source.head(32)) or VCD_OPENING.search(head := source.head(enough)):
-        from .vcd import VcdCapture
+        from .vcd.capture import VcdCapture
 
         return VcdCapture(source, hints)
     if CONTROL_BYTES.search(head.rstrip(b"\0") or head):
@@ -102,6 +102,6 @@ def open_text(source: Source, hints: Hints, head: bytes) -> Capture:
             f"it is not a capture in a known format ({FORMATS}); "
             "from Logic 1, Kingst or a scope, export CSV"
         )
-    from .table import TableCapture
+    from .csv.capture import TableCapture
 
     return TableCapture(source, hints)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import UnusableError, quote
 from .base import LATEST_TICK, PICOSECONDS, Capture, Chunk, Signal
-from .vcd_tokens import HIGH, KEEP, KINDS, LOW
+from .vcd.tokens import HIGH, KEEP, KINDS, LOW
 
 CHANGES_AT_ONCE = 1 << 14
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..errors import UnusableError, quote
-from .analog import Comparator, Histogram
+from .analog.levels import Comparator, Histogram
 from .archive import Archive, ini_section, is_count, numbered_keys
 from .base import (
     Capture,

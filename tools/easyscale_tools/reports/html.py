@@ -13,12 +13,12 @@ from easyscale import events as core
 from easyscale.labels import describe_output
 from easyscale.units import format_quantity
 
-from ..analysis import Analysis
-from ..checking import Checker, Outcome
+from ..analysis.checker import Checker, Outcome
+from ..analysis.opening import display_name
+from ..analysis.run import Analysis
+from ..analysis.settings import Criteria
+from ..analysis.unchecked import is_past
 from ..errors import printable
-from ..opening import display_name
-from ..settings import Criteria
-from ..unchecked import is_past
 from . import CheckReport, charts, wording
 
 # Shared among the files of one report, these keep it under 2 MB.

@@ -4,8 +4,8 @@ import json
 from dataclasses import asdict
 from typing import IO
 
-from ..analysis import Analysis
-from ..checking import Outcome
+from ..analysis.checker import Outcome
+from ..analysis.run import Analysis
 from ..records import TYPE_NAMES
 from . import CheckReport
 

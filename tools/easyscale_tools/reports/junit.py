@@ -5,9 +5,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from easyscale.rules import RULE_NAMES
 
-from ..checking import Outcome
+from ..analysis.checker import Outcome
+from ..analysis.opening import display_name
 from ..errors import printable
-from ..opening import display_name
 from . import CheckReport
 from .wording import occurrence, unchecked_notes
 

@@ -7,12 +7,12 @@ from easyscale import events as core
 from easyscale.labels import describe_output, pwm_texts
 from easyscale.units import format_quantity
 
-from ..analysis import Analysis
-from ..checking import Outcome
+from ..analysis.checker import Outcome
+from ..analysis.opening import display_name
+from ..analysis.run import Analysis
+from ..analysis.unchecked import is_past
+from ..cli.terminal import paint, tell
 from ..errors import printable
-from ..opening import display_name
-from ..terminal import paint, tell
-from ..unchecked import is_past
 from . import CheckReport
 from .wording import (
     ANSWERS,

@@ -12,7 +12,7 @@ from easyscale.wording import digits_to_tell_apart, show
 from ..records import FindingGroup, Margin, Report
 
 if TYPE_CHECKING:
-    from ..checking import Outcome
+    from ..analysis.checker import Outcome
 
 WIDEST_TEXT = 100
 ANSWERS = {None: "", "ack": "ACK", "nack": "NACK", "unknown": "ACK?"}

@@ -1,0 +1,112 @@
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+from unittest.mock import patch
+
+import pytest
+
+from easyscale import __version__
+from easyscale_tools.cli import installer
+
+DECODERS = ".local/share/libsigrokdecode/decoders"
+
+
+def test_sigrok_finds_the_installed_plugin(easyscale, sigrok, root, tmp_path):
+    assert "Restart PulseView" in easyscale("install").stdout
+    words = [
+        "-i",
+        root / "captures/good-16-bit.sr",
+        "-P",
+        "easyscale:ctrl=ctrl",
+        "-A",
+        "easyscale=value",
+    ]
+    done = sigrok(*words, decoders=None, env={"HOME": str(tmp_path)})
+    assert done.stdout.count("Value: ") == 11
+    assert "Removed" in easyscale("install", "--uninstall").stdout
+    assert list((tmp_path / DECODERS).iterdir()) == []
+    assert "Nothing" in easyscale("install", "--uninstall").stdout
+
+
+def test_an_older_copy_is_upgraded_and_the_user_s_files_stay(easyscale, tmp_path):
+    easyscale("install", "--dir", "own")
+    folder = tmp_path / "own/easyscale"
+    marker = folder / "__init__.py"
+    marker.write_text(marker.read_text().replace(__version__, "0.1"))
+    (folder / "retired.py").touch()
+    (folder / "notes.txt").touch()
+    assert "in place of 0.1" in easyscale("install", "--dir", "own").stdout
+    assert __version__ in marker.read_text() and not (folder / "retired.py").exists()
+    assert "Your own files" in easyscale("install", "--dir", "own", "--uninstall").stdout
+    assert [path.name for path in (tmp_path / "own").rglob("*")] == ["easyscale", "notes.txt"]
+
+
+def test_the_source_in_a_checkout_is_left_alone(easyscale, root, tmp_path):
+    shutil.copytree(root / "decoders", tmp_path / "decoders")
+    (tmp_path / "tools/easyscale_tools").mkdir(parents=True)
+    assert "the original" in easyscale("install", "--dir", "decoders", status=2).stderr
+
+
+@pytest.mark.parametrize("flags", [[], ["--uninstall"]])
+def test_what_is_not_its_own_copy_is_left_alone(easyscale, root, tmp_path, flags):
+    (tmp_path / "other/easyscale").mkdir(parents=True)
+    theirs = tmp_path / "other/easyscale/__init__.py"
+    theirs.write_text("theirs")
+    assert "not this plugin" in easyscale("install", "--dir", "other", *flags, status=2).stderr
+    assert theirs.read_text() == "theirs"
+    shutil.copytree(root / "decoders/easyscale", tmp_path / "checkout")
+    (tmp_path / "easyscale").symlink_to(tmp_path / "checkout")
+    assert "left alone" in easyscale("install", "--dir", ".", *flags, status=2).stderr
+
+
+def test_a_failed_upgrade_leaves_the_old_copy(tmp_path):
+    installer.install(tmp_path)
+    before = sorted(tmp_path.rglob("*"))
+    with patch("shutil.copyfile", side_effect=OSError), pytest.raises(OSError):
+        installer.install(tmp_path)
+    assert sorted(tmp_path.rglob("*")) == before
+
+
+@pytest.mark.parametrize(
+    ("platform", "variable"), [("win32", "LOCALAPPDATA"), ("darwin", "XDG_DATA_HOME")]
+)
+def test_the_folder_on_other_systems(monkeypatch, platform, variable):
+    monkeypatch.setattr(sys, "platform", platform)
+    monkeypatch.setenv(variable, "/data")
+    assert installer.sigrok_folder() == Path("/data/libsigrokdecode/decoders")
+
+
+def test_dsview_s_folder_must_exist(monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "platform", "win32")
+    monkeypatch.setenv("PROGRAMFILES", str(tmp_path))
+    with pytest.raises(installer.InstallError, match="--dir"):
+        installer.dsview_folder()
+    (tmp_path / "DSView/decoders").mkdir(parents=True)
+    assert installer.dsview_folder() == tmp_path / "DSView/decoders"
+
+
+def test_the_wheel_holds_everything(root, tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    shutil.copytree(root, source, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info"))
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, source]
+    subprocess.run(build, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    assert {path.parent.name for path in site.glob("*/py.typed")} == {
+        "easyscale",
+        "easyscale_tools",
+    }
+    command = [sys.executable, "-m", "easyscale_tools"]
+    capture = root / "captures/good-24-bit.vcd"
+    for words in (["install", "--dir", tmp_path / "own"], ["check", capture, "-o", "report.html"]):
+        subprocess.run([*command, *words], cwd=site, check=True, capture_output=True)
+    assert "PASS" in (site / "report.html").read_text()
+    copied = {path.name for path in (tmp_path / "own/easyscale").iterdir()}
+    assert copied == {path.name for path in (root / "decoders/easyscale").glob("*.py")}
+
+
+def test_a_stranger_s_folder_right_under_the_root_is_refused(tmp_path):
+    with pytest.raises(installer.InstallError, match="not this plugin"):
+        installer.installed_version(Path(*tmp_path.parts[:2]))

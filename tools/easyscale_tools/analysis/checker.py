@@ -1,0 +1,166 @@
+"""Judge a whole capture: group the core's findings, and add those that need all of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import cast
+
+from easyscale import events as core
+from easyscale.devices import Chip
+from easyscale.rules import ERROR, RULE_NAMES, WARNING
+
+from ..records import FindingGroup, Margin, Report, Severity
+from .no_frames import LineWatch
+from .run import BROKEN_FRAME_RULES, Analysis
+from .settings import Criteria
+from .unchecked import unchecked
+
+MOST_VALUES_KEPT = 16
+
+Watcher = Callable[[list[core.Event]], None]
+
+
+@dataclass
+class Tally:
+    worst: core.Finding
+    first: int
+    count: int = 0
+    excess: float = -1.0
+
+
+@dataclass
+class Outcome:
+    """A report, and what the outputs for people need beside it."""
+
+    report: Report
+    chip: Chip
+    criteria: Criteria
+    # In seconds.
+    sample: float
+    first_values: list[int]
+    worst_cases: list[core.Finding]
+
+    def fails(self, group: FindingGroup) -> bool:
+        return is_failure(group, self.criteria)
+
+
+def is_failure(group: FindingGroup, criteria: Criteria) -> bool:
+    return group.severity == ERROR or (criteria.strict and group.severity == WARNING)
+
+
+class Checker:
+    def __init__(self, analysis: Analysis, criteria: Criteria) -> None:
+        self._analysis = analysis
+        self._criteria = criteria
+        self._expected = criteria.expect if isinstance(criteria.expect, tuple) else ()
+        self._frames_of_interest = max(MOST_VALUES_KEPT, len(self._expected))
+        self._tallies: dict[str, Tally] = {}
+        self._first_frames: list[core.Command] = []
+        self._frames = 0
+        self._longest_run: core.PwmRun | None = None
+
+    def run(self, watcher: Watcher = lambda events: None) -> Outcome:
+        analysis, follower = self._analysis, self._analysis.follower
+        line = LineWatch(analysis)
+        for batch in analysis.batches():
+            for events in follower.feed(batch):
+                self._take(events)
+                watcher(events)
+            if not self._frames and self._criteria.expect != "pwm":
+                line.feed(batch)
+        events = follower.finish()
+        self._take(events)
+        watcher(events)
+        self._take(self._unmet_expectation(*follower.span))
+        if not self._frames and self._criteria.expect != "pwm":
+            cause = next((rule for rule in BROKEN_FRAME_RULES if rule in self._tallies), None)
+            self._take([line.explain(*follower.span, self._longest_run, cause)])
+        return self._outcome()
+
+    def _take(self, events: list[core.Event]) -> None:
+        for event in events:
+            if isinstance(event, core.Command):
+                self._frames += 1
+                if self._frames <= self._frames_of_interest:
+                    self._first_frames.append(event)
+            elif isinstance(event, core.Finding):
+                self._tally(event)
+            elif isinstance(event, core.PwmRun):
+                longest = self._longest_run
+                self._longest_run = longest if longest and longest.cycles > event.cycles else event
+
+    def _tally(self, finding: core.Finding) -> None:
+        tally = self._tallies.get(finding.rule)
+        if tally is None:
+            tally = self._tallies[finding.rule] = Tally(finding, finding.start)
+        tally.count += 1
+        if finding.start < tally.first:
+            tally.first = finding.start
+        measured, limit = finding.measured or 0, finding.limit or 0
+        # How far off an address or a code is says nothing about how bad it is.
+        is_graded = finding.rule not in ("address", "expect", "reserved-bits")
+        excess = abs(measured - limit) / (limit or 1) if is_graded else 0
+        if excess > tally.excess:
+            tally.worst, tally.excess = finding, excess
+
+    def _unmet_expectation(self, start: int, end: int) -> list[core.Event]:
+        chip, count = self._analysis.chip, self._frames
+        if self._criteria.expect == "pwm":
+            if count:
+                first = self._first_frames[0]
+                return [core.Finding("expect/frames", chip, first.start, first.end, count, 0)]
+            return (
+                [] if self._longest_run else [core.Finding("expect/no-pwm", chip, start, end, 0, 1)]
+            )
+        if self._criteria.expect is None:
+            return []
+        sent = [command.frame for command in self._first_frames]
+        unmet: list[core.Event] = [
+            core.Finding("expect/code", chip, f.start, f.end, f.word.value, due, number=n)
+            for n, (f, due) in enumerate(zip(sent, self._expected, strict=False), 1)
+            if f.word.value != due
+        ]
+        if count != len(self._expected):
+            unmet.append(core.Finding("expect/count", chip, end, end, count, len(self._expected)))
+        return unmet
+
+    def _outcome(self) -> Outcome:
+        analysis, analyzer = self._analysis, self._analysis.follower.analyzer
+        kept = [tally for rule, tally in self._tallies.items() if rule not in self._criteria.ignore]
+        # On an inverted line, everything else that was found is an artefact.
+        kept.sort(
+            key=lambda t: (t.worst.case != "no-frames/inverted", RULE_NAMES.index(t.worst.rule))
+        )
+        groups = [
+            FindingGroup(
+                rule=tally.worst.rule,
+                severity=cast(Severity, tally.worst.severity),
+                count=tally.count,
+                first=analysis.capture.seconds(tally.first),
+                start=analysis.capture.seconds(tally.worst.start),
+                message=tally.worst.message,
+                measured=tally.worst.measured,
+                limit=tally.worst.limit,
+            )
+            for tally in kept
+        ]
+        table = analyzer.margins.table() if analyzer else []
+        margins = [Margin(name=name, worst=worst, limit=limit) for name, worst, limit in table]
+        report = Report(
+            file=analysis.file,
+            signal=analysis.signal.name,
+            verdict="fail" if any(is_failure(g, self._criteria) for g in groups) else "pass",
+            frames=self._frames,
+            findings=groups,
+            margins=margins,
+            unchecked=unchecked(analysis, margins, self._tallies.keys()),
+        )
+        values = [command.frame.word.value for command in self._first_frames[:MOST_VALUES_KEPT]]
+        clock = analysis.follower.clock
+        return Outcome(
+            report,
+            analysis.chip,
+            self._criteria,
+            clock.sample / clock.rate,
+            values,
+            [tally.worst for tally in kept],
+        )

@@ -1,0 +1,86 @@
+"""Say what a line carries when it carries no frame."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from easyscale import events as core
+from easyscale.devices import Chip
+from easyscale.shapes import SHORTEST_TRY
+
+from ..readers.edges import NO_TICKS, Batch
+from .run import Analysis, Follower
+
+# An inverted line shows itself early, and looking for longer would double the work on PWM.
+MOST_EDGES_TRIED_INVERTED = 100_000
+
+
+class LineWatch:
+    def __init__(self, analysis: Analysis) -> None:
+        self._rate = analysis.capture.rate
+        self._chip: Chip = analysis.chip
+        self._is_inverted = analysis.settings.invert
+        flipped = replace(analysis.settings, invert=not self._is_inverted, device="auto")
+        self._inverted = Follower(analysis.capture, flipped)
+        self._has_inverted_frames = False
+        self._level: int | None = None
+        self._edges = 0
+        self._last_edge = NO_TICKS
+        self._shortest = np.inf
+        self._brief_phases = 0
+        self._quick_phases = 0
+        self._is_named = analysis.settings.chip is not None
+
+    def feed(self, batch: Batch) -> None:
+        if not self._has_inverted_frames and self._edges < MOST_EDGES_TRIED_INVERTED:
+            for events in self._inverted.feed(batch):
+                self._look_at(events)
+        if batch.lines[0].start is not None:
+            self._level = batch.lines[0].level ^ self._is_inverted
+        edges = np.append(self._last_edge, batch.edges.get(0, NO_TICKS))
+        self._edges += len(edges) - len(self._last_edge)
+        self._last_edge = edges[-1:]
+        seconds = np.diff(edges) / self._rate
+        self._shortest = seconds.min(initial=self._shortest)
+        self._brief_phases += int(np.sum(seconds < SHORTEST_TRY / 1e6))
+        self._quick_phases += int(np.sum(seconds <= self._chip.limit("short-phase-max")))
+
+    def explain(
+        self, start: int, end: int, run: core.PwmRun | None, cause: str | None
+    ) -> core.Finding:
+        """`cause` is the rule that has already said why some pulses are no frame."""
+        self._look_at(self._inverted.finish())
+        if self._has_inverted_frames:
+            case = "no-frames/inverted"
+        elif cause:
+            case = "no-frames/broken"
+        elif not self._edges:
+            case = "no-frames/still"
+        elif run and 2 * run.cycles >= min(self._edges / 20, 100):
+            case = "no-frames/pwm"
+        elif not self._brief_phases and self._edges < 2 * 9:
+            case = "no-frames/switched"
+        elif self._shortest < self._chip.limit("phase-min") / 2:
+            case = "no-frames/fast"
+        elif self._quick_phases < self._edges / 10:
+            case = "no-frames/slow"
+        else:
+            case = "no-frames"
+        details: dict[str, object] = {
+            "level": {0: "low", 1: "high", None: "undriven"}[self._level],
+            "edges": self._edges,
+            "shortest": float(self._shortest),
+            "usual_short": float(self._shortest) if case == "no-frames/fast" else 1.0,
+            "own_short": 0.0,
+            "allowed": self._chip.limit("short-phase-max"),
+            "cause": cause,
+            "naming": "" if self._is_named else ", and name the chip with --device",
+            "frequency": self._rate / run.period if run else 0,
+            "action": "leave out"
+            if self._is_inverted
+            else "if the probe is behind an inverter, pass",
+        }
+        return core.Finding(case, self._chip, start, end, 0, 1, **details)
+
+    def _look_at(self, events: list[core.Event]) -> None:
+        self._has_inverted_frames |= any(isinstance(event, core.Command) for event in events)

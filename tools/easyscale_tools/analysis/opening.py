@@ -1,0 +1,70 @@
+"""From a file's name to an analysis that is ready to run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from ..errors import CaptureError, UnusableError, printable, quote
+from ..readers import open_capture, open_source
+from ..readers.base import Capture, Hints
+from ..readers.source import Notify, Progress, Source
+from .run import Analysis
+from .settings import Settings
+from .signal_choice import choose_signal, find_signal
+
+
+@dataclass(frozen=True)
+class Listener:
+    """`warn` hears of damage that is worked around, and `inform` of choices that were made."""
+
+    warn: Notify
+    inform: Notify = lambda text: None
+    progress: Progress = lambda position, size: None
+
+
+def display_name(path: str) -> str:
+    return "standard input" if path == "-" else printable(path)
+
+
+@contextmanager
+def blaming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except UnusableError as error:
+        raise CaptureError(f"{name}: {error}") from None
+
+
+@contextmanager
+def opened(path: str, settings: Settings, listener: Listener) -> Iterator[tuple[Source, Capture]]:
+    name = display_name(path)
+    hints = Hints("" if path == "-" else path, settings.samplerate, settings.threshold)
+    with (
+        blaming(name),
+        open_source(
+            path, lambda text: listener.warn(f"{name}: {text}"), listener.progress
+        ) as source,
+    ):
+        yield source, open_capture(source, hints)
+
+
+@contextmanager
+def analysed(
+    path: str, settings: Settings, listener: Listener, rereads: bool = False
+) -> Iterator[Analysis]:
+    """With `rereads`, a pipe is kept so that the caller can go through it more than once."""
+    with opened(path, settings, listener) as (source, capture):
+        pwm = find_signal(capture, settings.pwm_signal) if settings.pwm_signal else None
+        if settings.signal is not None:
+            signal = find_signal(capture, settings.signal)
+        else:
+            signal, reason = choose_signal(capture, settings, pwm, source.is_pipe)
+            listener.inform(
+                f"{display_name(path)}: using signal {printable(signal.name)}, {reason}"
+            )
+        if pwm and pwm.wire == signal.wire:
+            raise UnusableError(f"{quote(pwm.name)} cannot be both pins; leave out --pwm-signal")
+        if settings.rset and not settings.chip:
+            listener.inform("the LED current is shown only if --device names the chip")
+        if not rereads and not capture.needs_two_passes:
+            source.stop_recording()
+        yield Analysis(path, capture, settings, signal, pwm)

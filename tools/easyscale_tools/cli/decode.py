@@ -1,0 +1,41 @@
+"""easyscale decode"""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from ..analysis.settings import Settings
+from . import options
+from .output import text_output
+from .terminal import ProgressBar, tell
+
+REPORTS = {"text": "text", "json": "json_lines", "csv": "csv_table", "html": "html"}
+EXAMPLES = """\b
+Examples:
+  easyscale decode capture.sr
+  easyscale decode scope.csv --signal CH2 --device tps61165 --rset 0.57
+  gunzip -c dump.vcd.gz | easyscale decode - --format json
+"""
+
+
+@click.command(epilog=EXAMPLES, short_help="Show frames, modes, PWM runs and findings.")
+@click.argument("file", type=options.capture_path)
+@options.chip
+@options.reading
+@options.output(list(REPORTS))
+def decode(file: str, output_format: str | None, output: str | None, **given: Any) -> None:
+    """Show the frames, modes, PWM runs and findings in FILE, in time order. - is standard input."""
+    from ..analysis.opening import Listener, analysed, display_name
+
+    with options.usage_errors():
+        settings = Settings(**given)
+    chosen = options.choose_format(output_format, output, list(REPORTS), [file])
+    report = import_module(f"..reports.{REPORTS[chosen]}", __package__)
+    with (
+        text_output(output) as out,
+        # Lines that scroll by on the terminal are progress enough.
+        ProgressBar(display_name(file), not out.isatty()) as bar,
+        analysed(file, settings, Listener(tell, tell, bar.show), chosen == "html") as analysis,
+    ):
+        report.write_events(out, analysis)

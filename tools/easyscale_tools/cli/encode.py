@@ -1,0 +1,82 @@
+"""easyscale encode"""
+
+import sys
+
+import click
+
+from easyscale.encoder import DEFAULT_BIT_RATE, DEFAULT_RATIO
+from easyscale.units import parse_rate
+
+from .. import library
+from . import options
+from .output import binary_output
+
+FORMATS = ["vcd", "sr", "csv"]
+EXAMPLES = """\b
+Examples:
+  easyscale encode 21 31 -o steps.sr
+  easyscale encode 511 --device tps61163 --ack -o full.vcd
+  easyscale encode 21 --ratio 1.8 | easyscale check -
+"""
+
+
+@click.command(epilog=EXAMPLES, short_help="Write the waveform for some values.")
+@click.argument("values", metavar="VALUE...", nargs=-1, required=True)
+@options.device
+@click.option(
+    "--bit-rate",
+    metavar="RATE",
+    default=f"{DEFAULT_BIT_RATE / 1000:g}k",
+    show_default=True,
+    callback=options.parsed(parse_rate),
+    help="Bits per second.",
+)
+@click.option(
+    "--ratio", default=DEFAULT_RATIO, show_default=True, help="A bit's longer over shorter phase."
+)
+@click.option("--rfa", is_flag=True, help="Request an ACK.")
+@click.option("--ack", is_flag=True, help="Request an ACK, and let the chip answer.")
+@click.option("--register", default=0, show_default=True, help="A1 and A0, on a TPS62400.")
+@click.option(
+    "--samplerate",
+    metavar="RATE",
+    default="10MHz",
+    show_default=True,
+    callback=options.parsed(parse_rate),
+    help="For .sr and CSV. A VCD has exact times.",
+)
+@options.output(FORMATS)
+def encode(
+    values: tuple[str, ...],
+    device: str,
+    bit_rate: float,
+    ratio: float,
+    rfa: bool,
+    ack: bool,
+    register: int,
+    samplerate: float,
+    output_format: str | None,
+    output: str | None,
+) -> None:
+    """Write a shutdown, the entry pattern, and a frame for each VALUE.
+
+    With --device auto, the frames are those of a TPS6116x at address 0x72.
+    """
+    from .capture_writers import WRITERS
+
+    chosen = options.choose_format(output_format, output, FORMATS)
+    if chosen == "sr" and output in (None, "-") and sys.stdout.isatty():
+        raise click.UsageError("a .sr file is binary; name a file for it with -o")
+    with options.usage_errors():
+        codes = options.parse_values(" ".join(values))
+        changes = library.encode(
+            codes,
+            device=device,
+            bit_rate=bit_rate,
+            ratio=ratio,
+            rfa=rfa,
+            ack=ack,
+            register=register,
+        )
+        with binary_output(output) as file:
+            WRITERS[chosen](file, changes, round(samplerate))

@@ -1,0 +1,78 @@
+"""The `easyscale` command, and how it ends."""
+
+import gc
+import os
+import sys
+from typing import Any
+
+import click
+
+from .. import __version__
+from ..errors import CaptureError, printable
+from .check import check
+from .decode import decode
+from .devices import devices
+from .encode import encode
+from .install import install
+from .rules import rules
+from .signals import signals
+from .terminal import UNUSABLE, complain, prepare_streams
+
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+EXAMPLES = """\b
+Examples:
+  easyscale check capture.sr --device tps61165
+  easyscale decode capture.csv --signal "Channel 0"
+  easyscale install
+
+\b
+Shell completion (for zsh or fish, change the name):
+  eval "$(_EASYSCALE_COMPLETE=bash_source easyscale)"
+"""
+
+
+class QuietGroup(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        """click would turn Ctrl-C and a closed pipe into status 1, which means a failed check."""
+        try:
+            try:
+                return super().invoke(ctx)
+            finally:
+                sys.stdout.flush()
+        except CaptureError as error:
+            complain(str(error))
+            ctx.exit(UNUSABLE)
+        except KeyboardInterrupt:
+            ctx.exit(INTERRUPTED)
+        except OSError as error:
+            # Python flushes stdout once more on its way out.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if isinstance(error, BrokenPipeError):
+                ctx.exit(PIPE_CLOSED)
+            complain(printable(f"{error.filename or 'cannot go on'}: {error.strerror or error}"))
+            ctx.exit(UNUSABLE)
+
+
+@click.group(
+    cls=QuietGroup,
+    commands=[check, decode, devices, encode, install, rules, signals],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog=EXAMPLES,
+)
+@click.version_option(__version__, message="%(prog)s %(version)s")
+def easyscale() -> None:
+    """Decode TI's EasyScale from a capture, and check it against the datasheet.
+
+    Exit status: 0 done or passed, 1 a check failed, 2 unusable input or usage.
+    """
+
+
+def main() -> None:
+    # No matrix is ever multiplied, and starting a thread per core costs time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The core makes many short-lived objects and no cycles, so frequent collections only cost.
+    gc.set_threshold(100_000)
+    prepare_streams()
+    easyscale(prog_name="easyscale")

@@ -1,0 +1,1 @@
+"""From volts to edges, for every format that holds a trace."""

@@ -1,0 +1,1 @@
+"""CSV files of logic analyzers and oscilloscopes."""

@@ -1,0 +1,1 @@
+"""GTKWave's FST, through pywellen."""

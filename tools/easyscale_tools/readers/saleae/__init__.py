@@ -1,0 +1,1 @@
+"""The files of Saleae's Logic 2."""

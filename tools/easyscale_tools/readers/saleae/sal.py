@@ -1,0 +1,117 @@
+"""Saleae's .sal captures. The layout is not published, so only a verified version is read."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...errors import UnusableError
+from ..archive import Archive
+from ..base import LATEST_TICK, PICOSECONDS, Capture, Chunk, Signal, interleave
+from ..source import BLOCK, LONGEST_ITEM
+from .export import HOW_TO_EXPORT
+from .fields import CutShortError, Fields
+
+VERIFIED_VERSION = 1
+INDEX_ENTRY = 20
+DAMAGED = f"its samples are damaged; {HOW_TO_EXPORT}"
+
+
+class SaleaeCapture(Capture):
+    def __init__(self, archive: Archive) -> None:
+        self._archive = archive
+        try:
+            meta = json.loads(archive.text("meta.json"))
+        except (ValueError, RecursionError):
+            raise UnusableError(f"its meta.json is damaged; {HOW_TO_EXPORT}") from None
+        rows = lookup(meta, "data", "rowsSettings")
+        names = {
+            str(lookup(row, "channel", "deviceChannel")): lookup(row, "name")
+            for row in (rows if isinstance(rows, list) else ())
+            if lookup(row, "channel", "type") == "Digital"
+        }
+        members = (re.fullmatch(r"digital-([0-9]{1,4})\.bin", name) for name in archive.names)
+        signals = [
+            Signal(str(names.get(member[1]) or f"Channel {member[1]}"), member[0])
+            for member in sorted(filter(None, members), key=lambda member: int(member[1]))
+        ]
+        if not signals:
+            raise UnusableError("it has no digital channel; in Logic 2, export the analog as CSV")
+        try:
+            _, rate, _ = self._open(str(signals[0].key))
+        except CutShortError:
+            raise UnusableError(DAMAGED) from None
+        super().__init__(rate, signals=signals)
+        end = self._sample_at(lookup(meta, "data", "captureProgress", "processedInterval", "end"))
+        self._end = end or LATEST_TICK
+        if lookup(meta, "data", "timeManager", "t0", "type") == "trigger":
+            self.origin = -self._sample_at(lookup(meta, "data", "digitalTriggerTime"))
+
+    def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
+        return interleave([self._channel(n, str(signal.key)) for n, signal in enumerate(signals)])
+
+    def _sample_at(self, seconds: object) -> int:
+        if isinstance(seconds, int | float) and 0 < seconds < LATEST_TICK / self.rate:
+            return round(seconds * self.rate)
+        return 0
+
+    def _open(self, member: str) -> tuple[Fields, float, list[int | None]]:
+        """Return the fields from the chunk count on, the rate, and the samples kept by a trim."""
+        fields = Fields(self._archive.records([member], 1))
+        magic, version, kind = fields.unpack("<8sii")
+        if (magic, version, kind) != (b"<SALEAE>", VERIFIED_VERSION, 100):
+            raise UnusableError(
+                f"it is a .sal of version {version}, not read here; {HOW_TO_EXPORT}"
+            )
+        _, rate, _, _ = fields.unpack("<BdQd")
+        if not 1 <= rate <= PICOSECONDS:
+            raise UnusableError(DAMAGED)
+        trim = [fields.unpack("<Q")[0] if fields.unpack("<B")[0] == 1 else None for _ in range(2)]
+        return fields, rate, trim
+
+    def _channel(self, index: int, member: str) -> Iterator[Chunk]:
+        try:
+            fields, _, (first_kept, last_kept) = self._open(member)
+            begin, end = min(first_kept or 0, self._end), min(last_kept or self._end, self._end)
+            reached = 0
+            for _ in range(fields.unpack("<Q")[0]):
+                first, stop, _, _, _, size = fields.unpack("<6Q")
+                if not reached <= first <= stop <= LATEST_TICK or size > LONGEST_ITEM:
+                    raise UnusableError(DAMAGED)
+                data = fields.up_to(size)
+                entries, _, _, level = fields.unpack("<QQQI")
+                for left in range((entries - 1) * INDEX_ENTRY, 0, -BLOCK):
+                    fields.unpack(f"{min(left, BLOCK)}x")
+                reached = stop
+                ticks = np.array(run_starts(data, first, stop), np.int64)
+                ticks = np.maximum(ticks[ticks <= end], min(begin, end))
+                levels = ((np.arange(len(ticks)) + bool(level)) & 1).astype(np.uint8)
+                yield Chunk(min(max(stop, begin), end), {index: (ticks, levels)})
+                if stop > end:
+                    return
+        except CutShortError:
+            self._archive.source.cut_short()
+
+
+def run_starts(data: bytes, position: int, stop: int) -> list[int]:
+    """A run's first byte has six bits of its length and later ones seven, under a flag for more."""
+    starts, length, is_inside = [], 0, False
+    for byte in data:
+        if is_inside:
+            length, is_inside = length << 7 | byte & 0x7F, byte > 0x7F
+        else:
+            length, is_inside = byte & 0x3F, bool(byte & 0x40)
+        if position > stop or length > LATEST_TICK:
+            raise UnusableError(DAMAGED)
+        if not is_inside:
+            starts.append(position)
+            position += length + 1
+    return starts
+
+
+def lookup(tree: Any, *path: str) -> Any:
+    for key in path:
+        tree = tree.get(key) if isinstance(tree, dict) else None
+    return tree

@@ -1,0 +1,1 @@
+"""Value change dumps (IEEE 1364), from simulators and logic analyzers."""

@@ -1,0 +1,41 @@
+"""A VCD file as a capture."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from ...errors import UnusableError
+from ..base import PICOSECONDS, Capture, Chunk, Hints, Signal
+from ..source import Blocks, Source
+from .header import read_header
+from .scanner import Scanner
+
+FRACTIONAL_TIME = re.compile(rb"(?:^|\s)#[0-9]*\.[0-9]*[1-9]")
+
+
+class VcdCapture(Capture):
+    def __init__(self, source: Source, hints: Hints) -> None:
+        self._source = source
+        self._header = header = read_header(source.blocks())
+        rate = header.rate or header.samplerate or hints.samplerate
+        if not rate:
+            raise UnusableError(
+                "it has no $timescale; add one, or give the ticks per second with --samplerate"
+            )
+        # The standard has whole times only. A file that breaks with it is read in finer ticks.
+        opening = next(self._body(), b"")
+        is_fractional = b"." in opening and FRACTIONAL_TIME.search(opening)
+        self._scale = max(1000, int(PICOSECONDS / rate)) if is_fractional else 1
+        super().__init__(float(rate * self._scale), header.samplerate, signals=header.signals)
+
+    def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
+        scanner = Scanner(signals, self._header.codes, self._scale)
+        return scanner.scan(self._body(), self._source.cut_short)
+
+    def _body(self) -> Blocks:
+        skip, padding = self._header.size, b""
+        for block in self._source.blocks():
+            # A crash can leave zeros after half a word, which they must not complete.
+            if text := block[skip:].rstrip(b"\0"):
+                yield padding + text
+            padding = b" " if block.endswith(b"\0") else b""
+            skip = max(0, skip - len(block))

@@ -1,0 +1,107 @@
+"""Split a piece of a VCD's body into tokens, and read many of them at once."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base import Levels, Ticks
+
+Words = NDArray[np.uint64]
+
+# A token's kind, by its first byte. The first three are a scalar's level.
+LOW, HIGH, KEEP, TIME, VECTOR, KEYWORD, JUNK, CODE = range(8)
+FIRST_BYTES = {
+    LOW: b"0lL",
+    HIGH: b"1zZhH",
+    KEEP: b"xXuUwW-",
+    TIME: b"#",
+    VECTOR: b"bBrRsS",
+    KEYWORD: b"$",
+}
+KINDS = bytes(
+    next((kind for kind, firsts in FIRST_BYTES.items() if byte in firsts), JUNK)
+    for byte in range(256)
+)
+# Spaces around the text, so that eight bytes can be read from before or after any token.
+PADDING = b" " * 24
+MOST_DIGITS = 19
+LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
+HIGH_BYTES = ~LOW_BYTES[::-1]
+
+
+def repeated(byte: int) -> np.uint64:
+    return np.uint64(byte * 0x0101010101010101)
+
+
+def translate(values: Levels, table: bytes) -> Levels:
+    """Several times faster than indexing an array with `values`."""
+    return np.frombuffer(bytearray(values).translate(table), np.uint8)
+
+
+class Tokens:
+    """`text` begins and ends with `PADDING`."""
+
+    def __init__(self, text: bytes) -> None:
+        self.text = text
+        self.bytes = np.frombuffer(text, np.uint8)
+        self._words: Words = np.ndarray((len(text) - 7,), "<u8", text, strides=(1,))
+        self._is_space = self.bytes <= 32
+        # The index of the space before each token.
+        self._before = (self._is_space[:-1] > self._is_space[1:]).nonzero()[0]
+        self._ends: Ticks | None = None
+        self.kinds = translate(self.bytes_at(1), KINDS)
+
+    def __len__(self) -> int:
+        return len(self._before)
+
+    def bytes_at(self, offset: int) -> Levels:
+        """Byte `offset` of every token, counted from 1."""
+        return self.bytes[offset:].take(self._before, mode="wrap")
+
+    def starts(self, tokens: Ticks) -> Ticks:
+        return self._before.take(tokens) + 1
+
+    def ends(self, tokens: Ticks) -> Ticks:
+        """Nearly always one or two spaces part the tokens, which saves looking for every end."""
+        if self._ends is None:
+            ends = self._before.take(tokens + 1, mode="clip")
+            ends[tokens == len(self) - 1] = self._last_end()
+            for _ in range(3):
+                is_early = self._is_space.take(ends - 1)
+                if not is_early.any():
+                    return ends
+                ends -= is_early
+            self._ends = (self._is_space[:-1] < self._is_space[1:]).nonzero()[0] + 1
+        return self._ends.take(tokens)
+
+    def _last_end(self) -> int:
+        start = int(self._before[-1]) + 1
+        return start + int(self._is_space[start:].argmax())
+
+    def token(self, index: int) -> bytes:
+        place = np.array([index])
+        return self.text[self.starts(place)[0] : self.ends(place)[0]]
+
+    def packed(self, starts: Ticks, sizes: Ticks) -> Words:
+        """The first eight bytes at each start as a number, cut to the size."""
+        return self._words[starts] & LOW_BYTES.take(sizes, mode="clip")
+
+    def integers(self, tokens: Ticks) -> Words | None:
+        """The number after each token's first byte, or None if any is not a plain integer."""
+        ends = self.ends(tokens)
+        sizes = ends - self.starts(tokens) - 1
+        widest = int(sizes.max())
+        if widest > MOST_DIGITS or sizes.min() < 1:
+            return None
+        total = np.zeros(len(tokens), np.uint64)
+        for done in range(0, widest, 8):
+            digits = self._words[ends - (done + 8)] ^ repeated(ord("0"))
+            digits &= HIGH_BYTES.take(sizes - done, mode="clip")
+            if np.any((digits + repeated(0x76) | digits) & repeated(0x80)):
+                return None
+            # Eight digits become pairs, then fours, then one number, each in one multiplication.
+            digits = (digits * np.uint64(10 << 8 | 1) >> np.uint64(8)) & np.uint64(0xFF00FF00FF00FF)
+            digits = (digits * np.uint64(100 << 16 | 1) >> np.uint64(16)) & np.uint64(
+                0xFFFF0000FFFF
+            )
+            total += (digits * np.uint64(10000 << 32 | 1) >> np.uint64(32)) * np.uint64(10**done)
+        return total
