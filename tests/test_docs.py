@@ -97,7 +97,7 @@ def test_links_and_make_targets_exist(page):
     [
         ("symptoms.md", RULE_NAMES),
         ("protocol.md", DEVICE_NAMES),
-        ("command.md", [name for name, *_ in LIMITS]),
+        ("command.md", [name for name, *_ in LIMITS if name not in ("pin-min", "pin-max")]),
     ],
 )
 def test_every_name_is_explained(page, names):

@@ -30,7 +30,8 @@ FLAGS = {
     "decode": f"--device --pwm-signal --rset {READING}",
     "check": f"--device --pwm-signal --rset --expect --strict --ignore {READING}",
     "signals": READING,
-    "encode": f"--device --bit-rate --ratio --rfa --ack --register --samplerate {WRITING}",
+    "encode": f"--device --bit-rate --ratio --rfa --ack --register --samplerate {WRITING} "
+    "--high --rise",
     "install": "--dsview --dir --uninstall",
     "devices": "",
     "rules": "",
@@ -38,15 +39,16 @@ FLAGS = {
 RULES = {
     "error": """bit-ratio phase-short phase-long start-short eos-short eos-long ack-missing ack-long
         address reserved-bits frame-incomplete entry-timing frame-ignored entry-accidental
-        no-frames expect pwm-conflict""",
+        no-frames expect pwm-conflict level-high level-low""",
     "warning": """entry-marginal shutdown-short restart zero-step pwm-frequency stretched glitch
-        resolution entry-doubtful stray-pulses""",
+        resolution entry-doubtful stray-pulses level-range slow-edge""",
     "note": "re-entry",
 }
 DEVICES = """auto tps61160 tps61161 tps61165 tps61162 tps61162d tps61163 tps61162a tps61163a
     tps61170 tps61158 tps62400 al3050 ocp8178 tps62410"""
 MARGINS = """bit-ratio phase-min short-phase-max long-phase-max start-min eos-min eos-max ack-max
-    entry-delay-min entry-low-min entry-window-max shutdown-min pin-shutdown-min pwm-min pwm-max"""
+    entry-delay-min entry-low-min entry-window-max shutdown-min pin-shutdown-min pwm-min pwm-max
+    high-min low-max ack-low-max pin-min pin-max"""
 CLASSES = {
     "bits": "start bit eos",
     "fields": "address rfa register value reserved ack nack ack-unknown onset",
@@ -98,7 +100,9 @@ def test_the_json_keys_and_exit_codes(easyscale, root):
     assert set(report) == words(RECORDS["Report"])
     assert set(report["findings"][0]) == words(RECORDS["FindingGroup"])
     assert set(report["margins"][0]) == words(RECORDS["Margin"])
-    assert set(run("signals", "spikes.vcd")[0]) == words("name edges first last easyscale")
+    assert set(run("signals", "spikes.vcd")[0]) == words(
+        "name edges first last easyscale low high threshold"
+    )
     assert run("check", "good-16-bit.vcd")[0]["verdict"] == "pass"
     assert run("check", "missing.vcd", status=2) == []
 

@@ -16,6 +16,7 @@ from .line import Line
 from .margins import Margins
 from .spikes import DEFAULT_GLITCH, SpikeFilter
 from .splitter import Splitter
+from .volts import Lapse, Levels, Swing
 
 
 class Analyzer:
@@ -68,6 +69,10 @@ class Analyzer:
         """No later event starts before this tick."""
         return min(self._followed, self._splitter.oldest_spike, self._judge.settled)
 
+    def measure(self, levels: Levels, swings: "list[Swing]", lapses: "list[Lapse]") -> None:
+        """Take what was measured on an analog trace, before the edges that it is about."""
+        self._judge.measure(levels, swings, lapses)
+
     def feed(
         self, edges: "list[int]", now: int, pwm_edges: "list[int] | None" = None
     ) -> "list[Event]":
@@ -93,3 +98,4 @@ class Analyzer:
             self._judge.take(piece)
         self._followed = int(min(self._splitter.settled, self._line.settled))
         self._judge.advance(self._followed)
+        self._judge.release_lapses(NEVER if ended else self._followed)

@@ -1,7 +1,7 @@
 """The chips: address, limits, output scale and traits.
 
-Times are in microseconds and frequencies in hertz. Where a chip's own figure is not published it
-has that of its nearest relative, and `borrowed` says so.
+Times are in microseconds, frequencies in hertz and levels in volts. Where a chip's own figure is
+not published it has that of its nearest relative, and `borrowed` says so.
 """
 
 from .layouts import ONE_WORD, TWO_BYTES, Layout, Word
@@ -24,6 +24,11 @@ LIMITS = (
     ("pin-shutdown-min", "min", "time", "shutdown low on the PWM pin"),
     ("pwm-min", "min", "frequency", "PWM frequency"),
     ("pwm-max", "max", "frequency", "PWM frequency"),
+    ("high-min", "min", "volts", "high level"),
+    ("low-max", "max", "volts", "low level"),
+    ("ack-low-max", "max", "volts", "level of the ACK"),
+    ("pin-min", "min", "volts", "rating of the pin"),
+    ("pin-max", "max", "volts", "rating of the pin"),
 )
 UNITS = {name: unit for name, _, unit, _ in LIMITS}
 
@@ -49,8 +54,13 @@ TPS61165 = {
     "shutdown-min": 2500,
     "pwm-min": 5e3,
     "pwm-max": 100e3,
+    "high-min": 1.2,
+    "low-max": 0.4,
+    "ack-low-max": 0.4,
+    "pin-min": -0.3,
+    "pin-max": 20,
 }  # type: dict[str, float]
-TPS61163 = dict(TPS61165, **{"pwm-min": 10e3, "pin-shutdown-min": 20000})
+TPS61163 = dict(TPS61165, **{"pwm-min": 10e3, "pin-shutdown-min": 20000, "pin-max": 7})
 TPS61162D = dict(TPS61163, **{"pwm-min": 40e3})
 AL3050 = {
     "bit-ratio": BIT_RATIO,
@@ -67,6 +77,11 @@ AL3050 = {
     "shutdown-min": 3500,
     "pwm-min": 20e3,
     "pwm-max": 100e3,
+    "high-min": 1.2,
+    "low-max": 0.4,
+    "ack-low-max": 0.4,
+    "pin-min": -0.3,
+    "pin-max": 6,
 }  # type: dict[str, float]
 # Its line may rest low, so no low after a byte is too long, with or without an ACK in it.
 TPS62410 = {
@@ -76,6 +91,9 @@ TPS62410 = {
     "long-phase-max": 400,
     "start-min": 2,
     "eos-min": 2,
+    "high-min": 1.2,
+    "low-max": 0.4,
+    "ack-low-max": 0.4,
 }  # type: dict[str, float]
 
 
@@ -118,7 +136,7 @@ class Chip:
         return not word.reserved and (word.register or 0) in self.registers
 
     def limit(self, name: str) -> float:
-        """In seconds, hertz or as a plain number."""
+        """In seconds, hertz, volts or as a plain number."""
         return self.limits[name] / 1e6 if UNITS[name] == "time" else self.limits[name]
 
     def outputs(

@@ -168,5 +168,9 @@ class Finding(Event):
     def message(self) -> str:
         return "{} Fix: {}".format(self.problem, self.fix)
 
+    def with_case(self, case: str, more: "dict[str, object]") -> "Finding":
+        details = dict(self.details, **more)
+        return Finding(case, self.chip, self.start, self.end, self.measured, self.limit, **details)
+
     def _composed(self, text: str) -> str:
         return compose(text, self.chip, self.measured, self.limit, self.details)

@@ -10,6 +10,7 @@ from .clock import NEVER, Clock
 from .content_rules import check_content, incomplete
 from .devices import Chip
 from .events import EASYSCALE, UNKNOWN, Finding, Onset, PwmRun
+from .level_rules import LevelRules
 from .margins import Margins
 from .mode_rules import ModeRules
 from .pieces import (
@@ -32,6 +33,7 @@ from .pwm import PwmTracker
 from .pwm_rules import PwmRules
 from .shapes import PWM_CYCLES
 from .timing_rules import TimingRules
+from .volts import Lapse, Levels, Swing
 
 
 class Judge:
@@ -48,6 +50,8 @@ class Judge:
         self.events = model.begin(start)
         # The PWM pin waits here until the pieces before it on the other pin are decided.
         self.pin_edges = deque()  # type: deque[int]
+        # Only for an analog trace.
+        self._level_rules = None  # type: LevelRules | None
         self._capture_rules = CaptureRules(clock, glitch)
         self._timing_rules = TimingRules(clock, chip, margins)
         self._mode_rules = ModeRules(clock, model, margins)
@@ -74,7 +78,16 @@ class Judge:
     def settled(self) -> float:
         """No later event starts before this tick, unless a later piece does."""
         stages = self._trackers + (self._mode_rules, self._pulse_rules, self._pwm_rules)
-        return min([self.model.settled] + [stage.open_since for stage in stages])
+        lapse = self._level_rules.open_since if self._level_rules else NEVER
+        return min([self.model.settled, lapse] + [stage.open_since for stage in stages])
+
+    def measure(self, levels: Levels, swings: "list[Swing]", lapses: "list[Lapse]") -> None:
+        self._level_rules = self._level_rules or LevelRules(self._clock, levels, self.margins)
+        self._level_rules.add(swings, lapses)
+
+    def release_lapses(self, before: float) -> None:
+        if self._level_rules:
+            self.events += self._level_rules.release(self.model.chip, before)
 
     def take(self, piece: Piece) -> None:
         if isinstance(piece, Frame):
@@ -115,6 +128,8 @@ class Judge:
         self._pulse_rules.see_end(now)
         for tracker in self._trackers:
             self._stop(tracker, now)
+        if self._level_rules:
+            self.events += self._level_rules.check_levels(self.model.chip, now, now)
 
     def _take_frame(self, frame: Frame) -> None:
         model, chip, word = self.model, self.model.chip, frame.word
@@ -128,9 +143,14 @@ class Judge:
         ack = answer_to(frame, chip, self._clock) if word.rfa else None
         if ack == UNDECIDED:
             self.unchecked.add("ack")
-        findings += self._timing_rules.check(frame, ack, is_joined, model.origin)
-        findings += check_content(frame, chip)
-        is_sound = not findings and self._capture_rules.is_surely_read(frame)
+        timing = self._timing_rules.check(frame, ack, is_joined, model.origin)
+        is_sound = self._capture_rules.is_surely_read(frame)
+        if self._level_rules:
+            findings += self._level_rules.check_levels(chip, frame.start, frame.edges[8])
+            timing = self._level_rules.check_frame(frame, chip, ack, timing)
+            is_sound &= self._level_rules.are_legal
+        findings += timing + check_content(frame, chip)
+        is_sound &= not findings
         findings += self._mode_rules.check_frame(frame, mode, is_joined)
         findings += self._capture_rules.check_resolution(frame, chip)
         # Only a long low or an open window gives the frame's lows a meaning for the chip's mode.
@@ -159,6 +179,9 @@ class Judge:
     def _take_burst(self, burst: Burst) -> None:
         is_lone = burst.count == 1 and burst.kind != PWM
         self._begin_piece(burst.start, burst.kind in (BROKEN, CUT), burst.kind == PWM, is_lone)
+        if self._level_rules and burst.kind in (PWM, BROKEN):
+            end = burst.edges[:9][-1]
+            self.events += self._level_rules.check_levels(self.model.chip, burst.start, end)
         if burst.kind == PWM:
             self._take_pwm(burst.edges)
             return

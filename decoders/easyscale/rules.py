@@ -7,6 +7,11 @@ A finding's case is `rule` or `rule/case`. Its texts are the problem and the fix
 ERROR, WARNING, NOTE = "error", "warning", "note"
 
 MASK = "mask interrupts during a frame"
+EDGE_TIME = "The line takes {edge_time:time} to {verb} from {from_volts:volts} to {to_volts:volts}."
+FASTER_EDGES = "make the {part} {factor:g} times smaller, or take capacitance off the line."
+# A slow edge can be what breaks one of these. Its case then ends so.
+TIMING_RULES = ("bit-ratio", "phase-short", "phase-long", "start-short", "eos-short", "eos-long")
+SLOW_EDGE = "/slow-edge"
 
 
 class Rule:
@@ -22,6 +27,50 @@ class Rule:
 
 # fmt: off
 RULES = (
+    Rule("level-range", WARNING,
+         "A level of an analog trace is outside the pin's absolute ratings.",
+         "Check the probe factor and the coupling. If they are right, the chip is at risk.", {
+        "over": (
+            "The high level is {measured:volts}, and the pin is rated for {limit:volts} at most.",
+            "check that the scope's probe factor matches the probe, and that the values are volts. "
+            "If they are right, lower the pull-up's supply: the chip is at risk."),
+        "under": (
+            "The low level is {measured:volts}, and the pin is rated for {limit:volts} at least.",
+            "set the input to DC coupling, since AC coupling moves the whole trace down. If it is "
+            "DC, look for a ground offset between the probe, the host and the chip."),
+    }),
+    Rule("level-high", ERROR,
+         "The high of an analog trace stays under the chip's limit.",
+         "Remove a divider, use a stronger pull-up, and check the probe factor.", {
+        "": (
+            "The high level is {measured:volts} (needs {limit:volts}), so the chip may see no "
+            "high at all.",
+            "drive the pin to 1.8 V or more. Look for a divider, a weak pull-up against a "
+            "pull-down, or a 10× probe on a 1× setting."),
+        "lapse": (
+            "A high reaches only {measured:volts} (needs {limit:volts}), so the chip may miss it.",
+            "use a pull-up a third the size or less, and look for another driver or a sagging "
+            "supply on the line."),
+    }),
+    Rule("level-low", ERROR,
+         "The low of an analog trace stays over the chip's limit.",
+         "Remove a series resistor or diode, join the grounds, and release the pin for an ACK.", {
+        "": (
+            "The low level is {measured:volts} (may be {limit:volts} at most), so the chip may "
+            "see no low at all.",
+            "drive the pin to under 0.2 V. Look for a series resistor or diode against the "
+            "pull-up, or a ground offset between the probe, the host and the chip."),
+        "lapse": (
+            "A low reaches only {measured:volts} (may be {limit:volts} at most), so the chip may "
+            "miss it.",
+            "look for another driver on the line, a ground offset, or a pull-up too strong for "
+            "the pin."),
+        "ack": (
+            "The ACK reaches only {measured:volts} (may be {limit:volts} at most): the chip is "
+            "pulling against a push-pull pin or a strong pull-up.",
+            "make the pin an input or open drain for the ACK, with a pull-up of 10 kΩ. Or clear "
+            "RFA."),
+    }),
     Rule("address", ERROR,
          "The address is not the chip's.",
          "Check the constant and the bit order.", {
@@ -178,9 +227,8 @@ RULES = (
             "The start before {bit} is high for {measured:time} (needs {limit:time}).",
             "wait {advice.gap} after raising the line."),
         "spike": (
-            "The start before {bit} is only a spike of {measured:time} (needs {limit:time}): its "
-            "delay is missing.",
-            "wait {advice.gap} after raising the line."),
+            "The start before {bit} is only a spike of {measured:time} (needs {limit:time}).",
+            "its delay is missing, so wait {advice.gap} after raising the line."),
         "joined": (
             "The entry low runs into the first bit, {bit}, so the frame has no start (needs "
             "{limit:time}).",
@@ -193,9 +241,8 @@ RULES = (
             "The EOS after {bit} is low for {measured:time} (needs {limit:time}).",
             "wait {advice.gap} before raising the line."),
         "spike": (
-            "The EOS after {bit} is only a spike of {measured:time} (needs {limit:time}): its "
-            "delay is missing.",
-            "wait {advice.gap} before raising the line."),
+            "The EOS after {bit} is only a spike of {measured:time} (needs {limit:time}).",
+            "its delay is missing, so wait {advice.gap} before raising the line."),
         "released": (
             "The host lets go after {measured:time} (needs {limit:time}), so the line rises "
             "before the ACK.",
@@ -368,6 +415,13 @@ RULES = (
             "shuts the chip down.",
             "run it at {advice.pwm}."),
     }),
+    Rule("slow-edge", WARNING,
+         "An edge is so slow that a timing limit holds or not, by where the chip switches.",
+         "Use a smaller pull-up, or drive the pin push-pull.", {
+        "": (
+            EDGE_TIME + " For a chip that switches at {volts:volts}: {breach}",
+            FASTER_EDGES),
+    }),
     Rule("glitch", WARNING,
          "An isolated pulse under the glitch width was dropped.",
          "Set the pin's level before its direction, and check the probe's ground.", {
@@ -400,4 +454,14 @@ WORDINGS = {
     for rule in RULES
     for case, texts in rule.cases.items()
 }
+WORDINGS.update(
+    {
+        case + SLOW_EDGE: (
+            problem + " A slow edge is the cause, not the delays. " + EDGE_TIME,
+            FASTER_EDGES,
+        )
+        for case, (problem, _) in WORDINGS.items()
+        if case.startswith(TIMING_RULES)
+    }
+)
 RULE_OF_CASE = {case: case.partition("/")[0] for case in WORDINGS}

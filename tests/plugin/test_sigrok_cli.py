@@ -35,7 +35,7 @@ def texts(annotations, save):
     return run
 
 
-@pytest.mark.parametrize("name", EXPECTED)
+@pytest.mark.parametrize("name", [path.stem for path in sorted(CAPTURES.glob("*.vcd"))])
 def test_the_plugin_agrees_with_the_command(name, sigrok, annotations, tmp_path):
     path, device = tmp_path / "capture.sr", EXPECTED[name]["device"]
     sigrok("-I", "vcd:downsample=100", "-i", CAPTURES / f"{name}.vcd", "-o", path)

@@ -10,6 +10,7 @@ from waves import Wave, bits16, bits24, entered
 
 GOOD = writers.vcd(entered().bits(bits16(21, rfa=1), last=400).frames(4).changes(4e6))
 FAULTY = writers.vcd(entered().frames(21, long=15).changes(4e6))
+DIGITAL = {"low": None, "high": None, "threshold": None}
 
 
 def objects(done):
@@ -141,8 +142,8 @@ def test_bad_usage(easyscale, words, cause):
 def test_signals(easyscale, save):
     path = save(writers.sr(entered().frames(21).changes(4e6)))
     assert objects(easyscale("signals", path, "--format", "json")) == [
-        {"name": "idle", "edges": 0, "first": None, "last": None, "easyscale": False},
-        {"name": "ctrl", "edges": 39, "first": 5e-3, "last": 7.77e-3, "easyscale": True},
+        {"name": "idle", "edges": 0, "first": None, "last": None, "easyscale": False} | DIGITAL,
+        {"name": "ctrl", "edges": 39, "first": 5e-3, "last": 7.77e-3, "easyscale": True} | DIGITAL,
     ]
     assert "ctrl       39  5.000 ms  7.770 ms  yes" in easyscale("signals", path).stdout
 

@@ -149,7 +149,7 @@ def scope(volts):
 NOISE = np.random.default_rng(1).normal(0, 1, 6000)
 
 
-@pytest.mark.parametrize(("low", "high"), [(0, 3.3), (-5, 5), (0, 0.07), (11.7, 12)])
+@pytest.mark.parametrize(("low", "high"), [(1.5, 3.3), (-5, 5), (0, 0.07), (11.7, 12)])
 def test_the_threshold_is_found_and_slow_noisy_edges_do_not_chatter(low, high):
     shape = np.interp(np.arange(6000), [1000, 1200, 3000, 3200], [1, 0, 0, 1]) + 0.02 * NOISE
     assert microseconds(scope(low + (high - low) * shape)) == pytest.approx([1100, 3100], abs=12)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from easyscale import events as core
 from easyscale.devices import Chip
@@ -13,6 +13,9 @@ from .no_frames import LineWatch
 from .run import BROKEN_FRAME_RULES, Analysis
 from .settings import Criteria
 from .unchecked import unchecked
+
+if TYPE_CHECKING:
+    from ..readers.analog.traces import Trace
 
 MOST_VALUES_KEPT = 16
 
@@ -36,6 +39,7 @@ class Outcome:
     criteria: Criteria
     # In seconds.
     sample: float
+    trace: "Trace | None"
     first_values: list[int]
     worst_cases: list[core.Finding]
 
@@ -161,6 +165,7 @@ class Checker:
             analysis.chip,
             self._criteria,
             clock.sample / clock.rate,
+            analysis.capture.trace_of(analysis.signal),
             values,
             [tally.worst for tally in kept],
         )

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from easyscale.devices import GUESSES
+
 from ..errors import CaptureError, UnusableError, printable, quote
 from ..readers import open_capture, open_source
 from ..readers.base import Capture, Hints
@@ -35,9 +37,14 @@ def blaming(name: str) -> Iterator[None]:
 
 
 @contextmanager
-def opened(path: str, settings: Settings, listener: Listener) -> Iterator[tuple[Source, Capture]]:
+def opened(
+    path: str, settings: Settings, listener: Listener, knows_chip: bool = False
+) -> Iterator[tuple[Source, Capture]]:
+    """With `knows_chip`, an analog trace is read at the chip's own threshold."""
     name = display_name(path)
-    hints = Hints("" if path == "-" else path, settings.samplerate, settings.threshold)
+    # Behind an inverter the probe is not on the pin.
+    limits = (settings.chip or GUESSES[0]).limits if knows_chip and not settings.invert else None
+    hints = Hints("" if path == "-" else path, settings.samplerate, settings.threshold, limits)
     with (
         blaming(name),
         open_source(
@@ -52,7 +59,7 @@ def analysed(
     path: str, settings: Settings, listener: Listener, rereads: bool = False
 ) -> Iterator[Analysis]:
     """With `rereads`, a pipe is kept so that the caller can go through it more than once."""
-    with opened(path, settings, listener) as (source, capture):
+    with opened(path, settings, listener, knows_chip=True) as (source, capture):
         pwm = find_signal(capture, settings.pwm_signal) if settings.pwm_signal else None
         if settings.signal is not None:
             signal = find_signal(capture, settings.signal)

@@ -11,7 +11,7 @@ from easyscale.clock import Clock
 from easyscale.devices import GUESSES, Chip
 
 from .. import records
-from ..readers.base import Capture, Signal
+from ..readers.base import Capture, Measures, Signal
 from ..readers.edges import NO_TICKS, Batch, read_edges
 from .settings import Settings
 
@@ -35,6 +35,7 @@ class Follower:
         self._index = index
         self._pwm_index = pwm_index
         self._pwm_level = 1
+        self._measures: list[Measures] = []
         self.analyzer: Analyzer | None = None
         self._start = self.now = 0
 
@@ -44,6 +45,8 @@ class Follower:
 
     def feed(self, batch: Batch) -> Iterator[list[core.Event]]:
         line, settings = batch.lines[self._index], self._settings
+        if measures := batch.measures.get(self._index):
+            self._measures.append(measures)
         if line.start is None:
             return
         if self.analyzer is None:
@@ -52,6 +55,9 @@ class Follower:
             self.analyzer = Analyzer(
                 self.clock, line.start, level, settings.chip, settings.glitch, pwm_level
             )
+        for measures in self._measures:
+            self.analyzer.measure(*measures)
+        self._measures.clear()
         edges, pwm_edges = (
             batch.edges.get(self._index, NO_TICKS),
             self._pwm_edges(batch, line.start),

@@ -23,6 +23,9 @@ RULES_OF_LIMIT = {
     "shutdown-min": {"shutdown-short"},
     "pwm-min": {"pwm-frequency"},
     "pwm-max": {"pwm-frequency"},
+    "high-min": {"level-high"},
+    "low-max": {"level-low"},
+    "ack-low-max": {"level-low"},
 }
 
 

@@ -1,5 +1,6 @@
-"""Write a waveform as VCD, .sr or CSV."""
+"""Write a waveform as VCD, .sr or CSV, or as an oscilloscope's trace."""
 
+import math
 import zipfile
 from collections.abc import Callable, Iterator
 from itertools import pairwise
@@ -11,6 +12,7 @@ Changes = list[tuple[float, int]]
 NANOSECONDS = 10**9
 SAMPLES_PER_MEMBER = 1 << 22
 MOST_SAMPLES = 10**10
+MOST_TRACE_SAMPLES = 10**8
 
 
 def sampled(changes: Changes, rate: int) -> Iterator[tuple[int, int]]:
@@ -35,6 +37,26 @@ def write_csv(file: IO[bytes], changes: Changes, samplerate: int) -> None:
     rows = sampled(changes, samplerate)
     file.write(b"; Sample rate: %d Hz\nTime [s],ctrl\n" % samplerate)
     file.writelines(b"%.12f,%d\n" % (sample / samplerate, level) for sample, level in rows)
+
+
+def write_trace(
+    file: IO[bytes], changes: Changes, samplerate: int, high: float, rise: float
+) -> None:
+    """A row for each sample. A fall is at once, and a rise is an RC curve, timed 10 to 90 %."""
+    if changes[-1][0] * samplerate > MOST_TRACE_SAMPLES:
+        raise ValueError("the trace has over 100 million samples; lower the sample rate")
+    # As many as make the times exact, or nearly so.
+    decimals = next((count for count in range(1, 12) if 10**count % samplerate == 0), 12)
+    file.write(b"Time (s),ctrl (V)\n")
+    for (start, level), (end, _) in pairwise(sampled(changes, samplerate)):
+        for sample in range(start, end):
+            # A line that is high from the start has long since risen.
+            left = (
+                math.exp(-(sample - start) / samplerate * math.log(9) / rise)
+                if rise and start
+                else 0
+            )
+            file.write(b"%.*f,%.3f\n" % (decimals, sample / samplerate, level * high * (1 - left)))
 
 
 def write_sr(file: IO[bytes], changes: Changes, samplerate: int) -> None:

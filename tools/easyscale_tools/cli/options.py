@@ -35,6 +35,10 @@ def parse_values(text: str) -> list[int]:
         raise ValueError(f"cannot read {text!r}; write whole numbers, like 21,31") from None
 
 
+def parse_volts(text: str) -> float:
+    return parse_quantity(text, "v", "1.2 or 900mV")
+
+
 @contextmanager
 def usage_errors() -> Iterator[None]:
     try:
@@ -80,8 +84,8 @@ reading: Callable[[Any], Any] = stacked(
     click.option(
         "--threshold",
         metavar="VOLTS",
-        callback=parsed(lambda text: parse_quantity(text, "v", "1.2 or 900mV")),
-        help="For an analog trace.  [default: midway between its levels]",
+        callback=parsed(parse_volts),
+        help="For an analog trace.  [default: 0.8 V, or midway between illegal levels]",
     ),
 )
 chip: Callable[[Any], Any] = stacked(

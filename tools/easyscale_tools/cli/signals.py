@@ -1,12 +1,10 @@
 """easyscale signals"""
 
-import json
 from typing import Any
 
 import click
 
 from ..analysis.settings import Settings
-from ..errors import printable
 from . import options
 from .output import text_output
 from .terminal import ProgressBar, tell
@@ -28,7 +26,7 @@ def signals(file: str, output_format: str | None, output: str | None, **given: A
     from ..analysis.opening import Listener, display_name, opened
     from ..analysis.signal_choice import distinct, find_signal, listing, wires_of
     from ..analysis.survey import survey
-    from ..reports.wording import aligned, moment
+    from ..reports.signal_list import write_json, write_table
 
     with options.usage_errors():
         settings = Settings(**given)
@@ -41,20 +39,8 @@ def signals(file: str, output_format: str | None, output: str | None, **given: A
         wires = [find_signal(capture, settings.signal or "")] if is_named else wires_of(capture)
         sightings = survey(capture, distinct(wires), settings)
     by_wire = {seen.signal.wire: seen for seen in sightings}
-    rows = [["signal", "edges", "first", "last", "EasyScale"]]
+    listed = [(signal, by_wire[signal.wire]) for signal in wires]
     with text_output(output) as out:
-        for signal in wires:
-            seen = by_wire[signal.wire]
-            first, last = (t if t is None else capture.seconds(t) for t in (seen.first, seen.last))
-            if chosen == "json":
-                fields = {"name": signal.name, "edges": seen.edges, "first": first, "last": last}
-                is_easyscale = bool(seen.frame or seen.has_broken_frames)
-                print(json.dumps(fields | {"easyscale": is_easyscale}), file=out)
-            else:
-                times = ["-" if time is None else moment(time) for time in (first, last)]
-                verdict = "yes" if seen.frame else "broken frames" if seen.has_broken_frames else ""
-                rows.append([printable(signal.name), f"{seen.edges:,}", *times, verdict])
-        if chosen == "text":
-            print(aligned(rows, right={1, 2, 3}), file=out)
+        (write_json if chosen == "json" else write_table)(out, capture, listed)
     if not is_named and (buses := [signal for signal in capture.signals if signal.indexes]):
         tell(f"Buses are read a bit at a time, as in --signal 'NAME[3]': {listing(buses)}")

@@ -1,20 +1,27 @@
 """The interface behind which every format stands."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from easyscale import volts
 from easyscale.units import parse_rate
 
 from ..errors import UnusableError, quote
 
+if TYPE_CHECKING:
+    from .analog.traces import Trace, Traces
+
 Ticks = NDArray[np.int64]
 Levels = NDArray[np.uint8]
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
+Flags = NDArray[np.bool_]
+# A piece of a trace, in volts.
+Samples = tuple[Ticks, Floats]
 
 PICOSECONDS = 10**12
 LATEST_TICK = 9 * 10**18
@@ -38,6 +45,14 @@ class Signal:
         return self.key, self.bit
 
 
+class Measures(NamedTuple):
+    """What the level rules need to know of a piece of a trace."""
+
+    levels: volts.Levels
+    swings: list[volts.Swing]
+    lapses: list[volts.Lapse]
+
+
 class Chunk(NamedTuple):
     """Levels by the signal's place in the request. A level may repeat the one before it.
 
@@ -46,15 +61,17 @@ class Chunk(NamedTuple):
 
     now: int
     changes: dict[int, tuple[Ticks, Levels]]
+    measures: Mapping[int, Measures] = {}
 
 
 @dataclass(frozen=True)
 class Hints:
-    """What the user said about a file."""
+    """What the user said about a file. `limits` are the chip's, if the probe is on its pin."""
 
     name: str = ""
     samplerate: float | None = None
     threshold: float | None = None
+    limits: dict[str, float] | None = None
 
 
 @dataclass
@@ -67,10 +84,20 @@ class Capture(ABC):
     signals: list[Signal] = field(default_factory=list)
     # Whether `chunks` itself goes through the source twice.
     needs_two_passes: bool = False
+    # How each analog signal was read, by its key.
+    traces: "Traces | None" = None
 
     @abstractmethod
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         """Read these signals from the start."""
+
+    def samples(self, signal: Signal) -> Iterator[Samples]:
+        """The volts of an analog signal, from the start."""
+        raise NotImplementedError
+
+    def trace_of(self, signal: Signal) -> "Trace | None":
+        """How an analog signal was read, once it has been."""
+        return self.traces.known.get(signal.key) if self.traces else None
 
     def seconds(self, tick: int) -> float:
         return (self.origin + tick) / self.rate
@@ -107,5 +134,5 @@ def interleave(streams: Sequence[Iterator[Chunk]]) -> Iterator[Chunk]:
         else:
             reached[behind] = chunk.now
             end = max(end, chunk.now)
-            yield Chunk(min(reached.values()), chunk.changes)
+            yield Chunk(min(reached.values()), chunk.changes, chunk.measures)
     yield Chunk(end, {})

@@ -1,11 +1,11 @@
 """Turn a reader's levels into edges, the same way for every format."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .base import Capture, Levels, Signal, Ticks, changes_in
+from .base import Capture, Chunk, Levels, Measures, Signal, Ticks, changes_in
 
 NO_TICKS: Ticks = np.empty(0, np.int64)
 NO_LEVELS: Levels = np.empty(0, np.uint8)
@@ -50,6 +50,7 @@ class Batch(NamedTuple):
     now: int
     edges: dict[int, Ticks]
     lines: list[Line]
+    measures: Mapping[int, Measures]
 
 
 def read_edges(capture: Capture, signals: Sequence[Signal]) -> Iterator[Batch]:
@@ -57,16 +58,16 @@ def read_edges(capture: Capture, signals: Sequence[Signal]) -> Iterator[Batch]:
     holding: set[int] = set()
     end = 0
 
-    def batch(now: int, changes: dict[int, tuple[Ticks, Levels]]) -> Batch:
-        edges = {}
+    def batch(now: int, chunk: Chunk) -> Batch:
+        edges, changes = {}, chunk.changes
         for index in holding | changes.keys():
             ticks, levels = changes.get(index, (NO_TICKS, NO_LEVELS))
             edges[index] = lines[index].edges_through(now, ticks, levels)
         holding.clear()
         holding.update(index for index in edges if lines[index].is_holding)
-        return Batch(now, edges, lines)
+        return Batch(now, edges, lines, chunk.measures)
 
     for chunk in capture.chunks(signals):
         end = chunk.now
-        yield batch(end - 1, chunk.changes)
-    yield batch(end, {})
+        yield batch(end - 1, chunk)
+    yield batch(end, Chunk(end, {}))

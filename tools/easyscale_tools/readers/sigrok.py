@@ -1,18 +1,19 @@
 """sigrok's .sr files, versions 1 and 2."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from ..errors import UnusableError, quote
-from .analog.levels import Comparator, Histogram
+from .analog.traces import Traces
 from .archive import Archive, ini_section, is_count, numbered_keys
 from .base import (
     Capture,
     Chunk,
-    Floats,
     Hints,
     Levels,
+    Samples,
     Signal,
     Ticks,
     changes_in,
@@ -36,10 +37,9 @@ class SigrokCapture(Capture):
         samplerate = stated_rate(settings.get("samplerate"), hints)
         probes, analogs = numbered_keys(settings, "probe"), numbered_keys(settings, "analog")
         self._archive = archive
-        self._threshold = hints.threshold
-        self._trace_levels: dict[str, tuple[float, float] | None] = {}
         self._scale = ANALOG_TICKS_PER_SAMPLE if analogs else 1
         super().__init__(samplerate * self._scale, samplerate)
+        self.traces = self._traces = Traces(hints, self.rate)
 
         stem = settings.get("capturefile", "logic-1")
         self._logic = [stem] if stem in archive.names else archive.numbered(f"{stem}-", 1)
@@ -66,8 +66,10 @@ class SigrokCapture(Capture):
             match signal.key:
                 case ("logic", int(lane)):
                     lanes.setdefault(lane, []).append((index, signal.bit))
-                case (_, number):
-                    streams.append(self._analog_chunks(index, f"analog-1-{number}-"))
+                case _:
+                    streams.append(
+                        self._traces.chunks(index, signal.key, partial(self.samples, signal))
+                    )
         return interleave([*streams, self._logic_chunks(lanes)] if lanes else streams)
 
     def _logic_chunks(self, lanes: dict[int, list[tuple[int, int]]]) -> Iterator[Chunk]:
@@ -84,21 +86,13 @@ class SigrokCapture(Capture):
             done += len(block) // self._unit
             yield Chunk(done * self._scale, changes)
 
-    def _volts(self, prefix: str) -> Iterator[Floats]:
-        for block in self._archive.records(self._archive.numbered(prefix, 1), 4):
+    def samples(self, signal: Signal) -> Iterator[Samples]:
+        assert isinstance(signal.key, tuple)
+        done = 0
+        for block in self._archive.records(
+            self._archive.numbered(f"analog-1-{signal.key[1]}-", 1), 4
+        ):
             with np.errstate(invalid="ignore"):
                 volts = np.frombuffer(block, "<f4").astype(np.float64)
-            yield volts
-
-    def _analog_chunks(self, index: int, prefix: str) -> Iterator[Chunk]:
-        if prefix not in self._trace_levels:
-            histogram = Histogram()
-            for volts in self._volts(prefix):
-                histogram.add(volts)
-            self._trace_levels[prefix] = histogram.levels()
-        comparator, done = Comparator(self._trace_levels[prefix], self._threshold), 0
-        for volts in self._volts(prefix):
-            changes = comparator.feed((np.arange(len(volts)) + done) * self._scale, volts)
+            yield np.arange(done, done + len(volts), dtype=np.int64) * self._scale, volts
             done += len(volts)
-            yield Chunk(comparator.settled(done * self._scale), {index: changes})
-        yield Chunk(done * self._scale, {})

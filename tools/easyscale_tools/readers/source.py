@@ -37,7 +37,7 @@ class Source:
         status = os.fstat(file.fileno())
         self.is_pipe = not stat.S_ISREG(status.st_mode)
         self._size = None if self.is_pipe else status.st_size
-        self._stored: IO[bytes] = self._temporary() if self.is_pipe else file
+        self._stored: IO[bytes] = self.temporary() if self.is_pipe else file
         self._is_recording = self.is_pipe
 
     def notice(self, text: str) -> None:
@@ -80,14 +80,14 @@ class Source:
                 for _ in self._raw_blocks():
                     pass
             return self._stored
-        copy = self._temporary()
+        copy = self.temporary()
         for block in self.blocks():
             copy.write(block)
             if copy.tell() > LARGEST_PACKED_ARCHIVE:
                 raise UnusableError("it unpacks to over 1 GiB; unpack it with gunzip first")
         return copy
 
-    def _temporary(self) -> IO[bytes]:
+    def temporary(self) -> IO[bytes]:
         import tempfile
 
         return self.resources.enter_context(tempfile.TemporaryFile())

@@ -1,6 +1,7 @@
 """Gather what the HTML report draws. Each chart keeps a bounded amount of any capture."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Generic, TypeVar
@@ -12,17 +13,27 @@ from easyscale.devices import BIT_RATIO, Chip
 from easyscale.pieces import Frame
 from easyscale.units import format_quantity
 
-from ..readers.base import Ticks
+from ..readers.analog.levels import OFF_SCALE
+from ..readers.base import Floats, Ticks
 
 Value = TypeVar("Value")
 WIDTH = 900
 SIDE = 420
+TRACE_BOTTOM, TRACE_HEIGHT = 146, 124
 # The decades that the chart of pulse widths spans, in microseconds.
 LEAST_DECADE, MOST_DECADE = -0.5, 3.5
 MOST_LABELLED_EDGES = 120
 BIT_RULES = {"bit-ratio", "phase-short", "phase-long"}
 # These findings cover one bit or less, and are drawn with their neighbours.
-CLOSE_UPS = {"bit-ratio", "phase-short", "start-short", "eos-short", "glitch", "ack-missing"}
+CLOSE_UPS = {
+    "slow-edge",
+    "bit-ratio",
+    "phase-short",
+    "start-short",
+    "eos-short",
+    "glitch",
+    "ack-missing",
+}
 
 
 class Series(Generic[Value]):
@@ -146,6 +157,8 @@ class Excerpt:
     edges_before: int = 0
     edges: list[int] = field(default_factory=list)
     counts: dict[int, int] = field(default_factory=dict)
+    # For an analog trace: the least and the most volts in each column.
+    volts: dict[int, tuple[float, float]] = field(default_factory=dict)
 
     @classmethod
     def around(
@@ -169,6 +182,36 @@ class Excerpt:
         places = ((inside - self.start) / (self.end - self.start) * self.columns).astype(int)
         for column, count in zip(*np.unique(places, return_counts=True), strict=True):
             self.counts[int(column)] = self.counts.get(int(column), 0) + int(count)
+
+    def add_samples(self, ticks: Ticks, volts: Floats) -> None:
+        first, last = ticks.searchsorted([self.start, self.end + 1])
+        ticks, volts = ticks[first:last], volts[first:last]
+        is_shown = np.abs(volts) < OFF_SCALE
+        ticks, volts = ticks[is_shown], volts[is_shown]
+        places = ((ticks - self.start) / (self.end - self.start) * self.columns).astype(np.int64)
+        columns, starts = np.unique(places, return_index=True)
+        if len(columns):
+            ranges = np.minimum.reduceat(volts, starts), np.maximum.reduceat(volts, starts)
+            for column, least, most in zip(columns.tolist(), *ranges, strict=True):
+                known = self.volts.get(column, (least, most))
+                self.volts[column] = float(min(least, known[0])), float(max(most, known[1]))
+
+    def scale(self, band: tuple[float, float]) -> Callable[[float], float]:
+        """The height of a voltage, on a scale that holds the trace and the chip's band."""
+        values = [0.0, *band, *(value for pair in self.volts.values() for value in pair)]
+        least, most = min(values), max(values)
+        return lambda volts: round(
+            TRACE_BOTTOM - TRACE_HEIGHT * (volts - least) / (most - least), 1
+        )
+
+    def trace_path(self, band: tuple[float, float]) -> str:
+        y, points, last = self.scale(band), [], 0.0
+        for column, (least, most) in sorted(self.volts.items()):
+            # The nearer end first, so that an edge within a column is drawn once.
+            ends = [least, most] if abs(last - least) <= abs(last - most) else [most, least]
+            x, last = column * WIDTH / self.columns, ends[1]
+            points += [f"{x:.1f} {height}" for height in dict.fromkeys(map(y, ends))]
+        return "M" + "L".join(points) if points else ""
 
     def x(self, tick: float) -> float:
         return WIDTH * (tick - self.start) / (self.end - self.start)

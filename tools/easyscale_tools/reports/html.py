@@ -138,4 +138,10 @@ def fill(excerpts: list[charts.Excerpt], analysis: Analysis) -> int:
             excerpt.add(batch.edges[0])
         if batch.lines[0].start is not None and all(batch.now >= e.end for e in excerpts):
             break
+    is_analog = excerpts and analysis.capture.trace_of(analysis.signal)
+    for ticks, volts in analysis.capture.samples(analysis.signal) if is_analog else ():
+        for excerpt in excerpts:
+            excerpt.add_samples(ticks, volts)
+        if all(ticks[-1] >= excerpt.end for excerpt in excerpts):
+            break
     return level

@@ -18,6 +18,7 @@ from .wording import (
     ANSWERS,
     aligned,
     headline,
+    levels_of,
     margin_row,
     moment,
     occurrence,
@@ -96,6 +97,8 @@ class Checks(CheckReport):
             f"{verdict}  {display_name(report.file)}, signal {printable(report.signal)}",
             wrapped(subject(outcome), out, " " * 6),
         ]
+        if outcome.trace:
+            lines.append(wrapped(levels_of(outcome.trace), out, " " * 6))
         for name, note in unchecked_notes(outcome):
             lines.append(wrapped(f"unchecked {name}: {note}", out, " " * 6, " " * 8))
         for group in report.findings:

@@ -13,6 +13,7 @@ from ..records import FindingGroup, Margin, Report
 
 if TYPE_CHECKING:
     from ..analysis.checker import Outcome
+    from ..readers.analog.traces import Trace
 
 WIDEST_TEXT = 100
 ANSWERS = {None: "", "ack": "ACK", "nack": "NACK", "unknown": "ACK?"}
@@ -40,6 +41,27 @@ def subject(outcome: "Outcome") -> str:
     return f"{'limits of the ' if chip.is_guess else ''}{chip.name}, {frames}"
 
 
+def levels_of(trace: "Trace") -> str:
+    """Which levels and which threshold an analog trace has, or why it has no edges."""
+    levels, threshold = trace.levels, trace.threshold
+    if not levels:
+        return "every sample is off the scope's scale"
+    low, high, noise = (quantity(v, "volts") for v in (levels.low, levels.high, 2 * levels.noise))
+    if trace.chip_band:
+        low, high = quantity(levels.floor, "volts"), quantity(levels.ceiling, "volts")
+    found = f"low {low}, high {high}"
+    if levels.is_clipped:
+        found = "one level is off the scope's scale"
+    elif levels.is_still:
+        found = f"one level of {low}" + (f" with ±{noise} of noise" if levels.noise > 0.002 else "")
+    if threshold is None:
+        return f"{found}, so no edges"
+    at = quantity(threshold, "volts")
+    if not levels.low < threshold < levels.high:
+        return f"{found}; the threshold of {at} is not between two levels, so only noise crosses it"
+    return f"{found}, edges at {at}"
+
+
 def headline(report: Report) -> str:
     """For example `PASS with 2 warnings`, so that a bare PASS means that nothing was found."""
     errors, warnings = (
@@ -65,6 +87,11 @@ def unchecked_notes(outcome: "Outcome") -> list[tuple[str, str]]:
         "sampling": f"A margin is negative by no more than sampling every {sample} can explain. "
         "Capture faster, or give --samplerate if the times are finer.",
     }
+    if outcome.trace:
+        notes["sampling"] = (
+            f"A margin is negative by no more than the trace's noise or sampling every {sample} "
+            "can explain. Capture faster, or with a finer vertical scale."
+        )
     if not chip.has_modes:
         notes["chip"] = "Address 0x4E is also 0x72 sent LSB first. Name the chip with --device."
     return [(name, notes[name]) for name in outcome.report.unchecked]

@@ -1,13 +1,28 @@
 """A CSV file as a capture."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from ...errors import UnusableError, quote
-from ..analog.levels import Comparator, Histogram
-from ..base import PICOSECONDS, Capture, Chunk, Floats, Hints, Levels, Signal, Ticks, changes_in
+from ..analog.levels import Histogram
+from ..analog.store import SampleStore
+from ..analog.traces import Traces
+from ..base import (
+    PICOSECONDS,
+    Capture,
+    Chunk,
+    Floats,
+    Hints,
+    Levels,
+    Samples,
+    Signal,
+    Ticks,
+    changes_in,
+    interleave,
+)
 from ..grid import MOST_TIMES, samplerate_of
 from ..source import Source, decode_text
 from .layout import Column, find_layout
@@ -26,12 +41,13 @@ class TableCapture(Capture):
     def __init__(self, source: Source, hints: Hints) -> None:
         self._source = source
         self._threshold = hints.threshold
-        self._trace_levels: dict[int, tuple[float, float] | None] = {}
+        self._stored: dict[Hashable, tuple[SampleStore, int]] = {}
         self._layout = layout = find_layout(first_lines(source), hints)
         if layout.assumption:
             source.notice(layout.assumption)
         self._columns = {column.index: column for column in layout.columns}
         super().__init__(PICOSECONDS, layout.samplerate)
+        self.traces = self._traces = Traces(hints, self.rate)
         self.signals = [signal for column in layout.columns for signal in signals_of(column)]
         self.needs_two_passes = any(column.volts for column in layout.columns)
 
@@ -49,36 +65,50 @@ class TableCapture(Capture):
         self.samplerate = self.samplerate or samplerate_of(times, self.origin)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
-        columns = [self._columns[int(str(signal.key))] for signal in signals]
-        comparators = self._make_comparators(columns)
-        end = 0
-        for rows in RowReader(self._source, self._layout, [c.index for c in columns]).read():
-            changes = {}
-            for n, (signal, column) in enumerate(zip(signals, columns, strict=True)):
-                values = rows.values[:, n]
-                if column.volts:
-                    changes[n] = comparators[n].feed(rows.ticks, values * column.volts)
-                else:
-                    changes[n] = self._levels(column, signal.bit, rows.ticks, values)
-            end = int(rows.ticks[-1])
-            yield Chunk(min((c.settled(end) for c in comparators.values()), default=end), changes)
-        yield Chunk(end, {})
+        logic = {n: signal for n, signal in enumerate(signals) if not self._column(signal).volts}
+        self._store([signal for n, signal in enumerate(signals) if n not in logic])
+        streams = [
+            self._traces.chunks(n, signal.key, partial(self.samples, signal))
+            for n, signal in enumerate(signals)
+            if n not in logic
+        ]
+        return interleave([*streams, self._logic_chunks(logic)] if logic else streams)
 
-    def _make_comparators(self, columns: list[Column]) -> dict[int, Comparator]:
-        """A trace's levels are known only when all of it has been seen."""
-        unseen = [c for c in columns if c.volts and c.index not in self._trace_levels]
-        if unseen:
-            histograms = [Histogram() for _ in unseen]
-            for rows in RowReader(self._source, self._layout, [c.index for c in unseen]).read():
-                for n, column in enumerate(unseen):
-                    histograms[n].add(rows.values[:, n] * (column.volts or 1))
-            for column, histogram in zip(unseen, histograms, strict=True):
-                self._trace_levels[column.index] = histogram.levels()
-        return {
-            n: Comparator(self._trace_levels[column.index], self._threshold, column.holds)
-            for n, column in enumerate(columns)
-            if column.volts
-        }
+    def samples(self, signal: Signal) -> Iterator[Samples]:
+        store, place = self._stored[signal.key]
+        return store.read(place)
+
+    def _column(self, signal: Signal) -> Column:
+        return self._columns[int(str(signal.key))]
+
+    def _store(self, signals: list[Signal]) -> None:
+        """A trace is read twice, first for its levels, and text is too slow to parse twice."""
+        columns = [self._column(signal) for signal in signals if signal.key not in self._stored]
+        if not columns:
+            return
+        store, histograms = SampleStore(self._source.temporary()), [Histogram() for _ in columns]
+        for rows in RowReader(self._source, self._layout, [c.index for c in columns]).read():
+            traces = [
+                values * (column.volts or 1)
+                for column, values in zip(columns, rows.values, strict=True)
+            ]
+            store.write(rows.ticks, traces)
+            for histogram, volts in zip(histograms, traces, strict=True):
+                histogram.add(volts)
+        for place, (column, histogram) in enumerate(zip(columns, histograms, strict=True)):
+            self._stored[column.index] = store, place
+            self._traces.learn(column.index, histogram, column.holds)
+
+    def _logic_chunks(self, signals: dict[int, Signal]) -> Iterator[Chunk]:
+        columns = [self._column(signal) for signal in signals.values()]
+        for rows in RowReader(self._source, self._layout, [c.index for c in columns]).read():
+            changes = {
+                n: self._levels(column, signal.bit, rows.ticks, values)
+                for (n, signal), column, values in zip(
+                    signals.items(), columns, rows.values, strict=True
+                )
+            }
+            yield Chunk(int(rows.ticks[-1]), changes)
 
     def _levels(
         self, column: Column, bit: int, ticks: Ticks, values: Floats

@@ -23,7 +23,7 @@ class Rows(NamedTuple):
     """Picoseconds since the file's first row, and the values of the chosen columns."""
 
     ticks: Ticks
-    values: Floats
+    values: list[Floats]
 
 
 def whole_lines(blocks: Blocks) -> Blocks:
@@ -111,7 +111,7 @@ class RowReader:
             return None
         last_line = block[block.rfind(b"\n", 0, -1) + 1 :]
         self._last_cells = split(decode_text(last_line), layout.delimiter)
-        return Rows(ticks.astype(np.int64), table[:, len(timed) :])
+        return Rows(ticks.astype(np.int64), list(table.T[len(timed) :]))
 
     def _read_cells(self, block: bytes) -> Rows:
         ticks: list[int] = []
@@ -137,7 +137,7 @@ class RowReader:
             values.append([self._value(cell_at(cells, n), number) for n in self._columns])
             self._last_cells = cells
         table = np.array(values, np.float64).reshape(len(ticks), len(self._columns))
-        return Rows(np.array(ticks, np.int64), table)
+        return Rows(np.array(ticks, np.int64), list(table.T))
 
     def _looks_cut(self, cells: list[str]) -> bool:
         whole = self._last_cells

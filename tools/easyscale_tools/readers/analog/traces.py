@@ -1,0 +1,164 @@
+"""Read a capture's analog traces as the chip sees them.
+
+Where a trace's levels are legal, an edge is a passage from the chip's low limit to its high limit,
+timed midway. Where they are not, the chip would see nothing, and edges are found at half the swing
+so that the frames still show.
+"""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from easyscale.devices import TPS61165
+from easyscale.volts import Lapse, Levels, Swing
+
+from ..base import Chunk, Floats, Hints, Measures, Samples
+from .comparator import OVER, UNDER, Band, Comparator, Passages, Stays
+from .levels import OFF_SCALE, STILL_THRESHOLD, Histogram, TraceLevels
+
+# The share of the swing that a trace must clear its threshold by, where that is not the chip's.
+HYSTERESIS = 0.1
+# A visit to the band is a failed pulse if it gets this share of the way through.
+FAILED_PULSE = 0.25
+
+
+@dataclass(frozen=True)
+class Trace:
+    """How one trace is read. `levels` is None if no sample is on the scale."""
+
+    levels: TraceLevels | None
+    band: Band
+    # The chip's own band, if the levels are legal.
+    chip_band: Band | None
+    is_still: bool
+
+    @property
+    def threshold(self) -> float | None:
+        """None on a trace that never switches, unless the user gave one."""
+        return None if self.is_still else self.band.threshold
+
+
+class Traces:
+    """Finding a trace's levels takes a pass of its own, which is made once."""
+
+    def __init__(self, hints: Hints, rate: float) -> None:
+        self._hints = hints
+        self._rate = rate
+        self.known: dict[Hashable, Trace] = {}
+
+    def learn(self, key: Hashable, histogram: Histogram, holds: bool = False) -> None:
+        levels = histogram.levels()
+        chip_band = self._chip_band(levels, holds) if levels else None
+        is_given = self._hints.threshold is not None
+        band = chip_band if chip_band and not is_given else self._own_band(levels, holds)
+        self.known[key] = Trace(
+            levels, band, chip_band, not is_given and (not levels or levels.is_still)
+        )
+
+    def chunks(
+        self, index: int, key: Hashable, samples: Callable[[], Iterator[Samples]]
+    ) -> Iterator[Chunk]:
+        if key not in self.known:
+            histogram = Histogram()
+            for _, volts in samples():
+                histogram.add(volts)
+            self.learn(key, histogram)
+        reader, end = TraceReader(self.known[key], self._hints, self._rate, index), 0
+        for ticks, volts in samples():
+            end = int(ticks[-1])
+            if not np.all(np.abs(volts) < OFF_SCALE):
+                is_known = ~np.isnan(volts)
+                ticks, volts = ticks[is_known], reader.on_scale(volts[is_known])
+            if len(ticks):
+                yield reader.feed((ticks, volts))
+        yield from reader.finish()
+        yield Chunk(end, {})
+
+    def _chip_band(self, levels: TraceLevels, holds: bool) -> Band | None:
+        if not self._hints.limits or levels.is_clipped:
+            return None
+        # A chip whose ratings are not known is still not read at 0.8 V on a trace of 30 V.
+        limits, allowance = TPS61165 | self._hints.limits, levels.allowance
+        lower, upper = limits["low-max"], limits["high-min"]
+        is_rated = limits["pin-min"] - allowance <= levels.floor
+        is_rated &= levels.ceiling <= limits["pin-max"] + allowance
+        if not (is_rated and levels.floor < lower and levels.ceiling > upper):
+            return None
+        return Band(lower, (lower + upper) / 2, upper, (levels.ceiling - levels.floor) / 2, holds)
+
+    def _own_band(self, levels: TraceLevels | None, holds: bool) -> Band:
+        threshold = self._hints.threshold
+        if levels and not levels.is_still:
+            low, high = levels.low, levels.high
+            threshold = (low + high) / 2 if threshold is None else threshold
+            nearest = min(abs(threshold - low), abs(high - threshold))
+            margin = min(HYSTERESIS * (high - low), nearest / 2)
+        else:
+            threshold, margin = STILL_THRESHOLD if threshold is None else threshold, 0.0
+        return Band(threshold - margin, threshold, threshold + margin, holds=holds)
+
+
+class TraceReader:
+    """One pass over one trace. With `--threshold`, a second comparator watches the levels."""
+
+    def __init__(self, trace: Trace, hints: Hints, rate: float, index: int) -> None:
+        self._trace = trace
+        self._index = index
+        self._edges = self._watcher = Comparator(trace.band, rate)
+        if trace.chip_band and trace.chip_band != trace.band:
+            self._watcher = Comparator(trace.chip_band, rate)
+        self._levels = None
+        if hints.limits and trace.levels and not trace.levels.is_clipped:
+            found = trace.levels
+            # Where the trace does reach legal levels, each place that does not is a lapse.
+            low, high = (found.floor, found.ceiling) if trace.chip_band else (found.low, found.high)
+            self._levels = Levels(low, high, found.allowance)
+
+    def on_scale(self, volts: Floats) -> Floats:
+        """A sample off the scale counts as the nearer level."""
+        levels, threshold = self._trace.levels, self._trace.band.threshold
+        ends = (levels.low, levels.high) if levels and not levels.is_still else (0, 3.3)
+        reach = max(abs(end - threshold) for end in ends)
+        return np.where(np.abs(volts) < OFF_SCALE, volts, threshold + np.sign(volts) * reach)
+
+    def feed(self, samples: Samples, is_last: bool = False) -> Chunk:
+        if self._trace.is_still and self._trace.levels:
+            samples = samples[0], np.full(len(samples[0]), self._trace.levels.low)
+        is_first = self._edges.first is None
+        found = self._edges.feed(*samples, is_last)
+        watched = found if self._watcher is self._edges else self._watcher.feed(*samples, is_last)
+        ticks, levels = found.ticks, found.levels
+        if is_first and self._edges.first:
+            ticks = np.append(self._edges.first[0], ticks)
+            levels = np.append(np.uint8(self._edges.first[1]), levels)
+        now = min(self._edges.settled or 0, self._watcher.settled or 0)
+        measures = {self._index: self._measures(self._levels, watched)} if self._levels else {}
+        return Chunk(now, {self._index: (ticks, levels)}, measures)
+
+    def finish(self) -> Iterator[Chunk]:
+        if self._edges.first and self._trace.chip_band:
+            yield self.feed((np.empty(0, np.int64), np.empty(0)), is_last=True)
+
+    def _measures(self, levels: Levels, found: Passages) -> Measures:
+        band = self._trace.chip_band
+        if not band:
+            return Measures(levels, [], [])
+        columns = (found.ticks, found.at_lower, found.at_upper, found.volts_before)
+        is_timed_here = self._watcher is self._edges
+        swings = list(map(Swing, *(column.tolist() for column in columns))) if is_timed_here else []
+        return Measures(levels, swings, list(lapses(found.stays, band, levels.allowance)))
+
+
+def lapses(stays: Stays, band: Band, allowance: float) -> Iterator[Lapse]:
+    """Each stay that is a phase at a bad level, or a pulse that never got through."""
+    reach = FAILED_PULSE * (band.upper - band.lower)
+    for at in np.flatnonzero(stays.is_resting | (stays.came_from == stays.went_to)):
+        start, end, came_from, went_to, mean, least, most, is_resting = (c[at] for c in stays)
+        is_high, volts = came_from == OVER, mean
+        if came_from == went_to == UNDER and most > band.lower + reach + allowance:
+            is_high, volts = True, mean if is_resting and most - mean < reach / 2 else most
+        elif came_from == went_to == OVER and least < band.upper - reach - allowance:
+            is_high, volts = False, mean if is_resting and mean - least < reach / 2 else least
+        if (band.upper - volts if is_high else volts - band.lower) > allowance:
+            yield Lapse(int(start), int(end), bool(is_high), float(volts))
