@@ -18,7 +18,7 @@ lint: .venv/has-lint
 	$(BIN)/mypy --strict decoders/easyscale tools examples
 	$(BIN)/vermin -t=3.4- --no-tips --violations decoders
 
-benchmark: .venv/has-test
+benchmark: .venv/has-benchmark
 	PYTHONPATH=tools $(BIN)/python -m benchmark $(ONLY)
 
 fuzz: $(FUZZ_TARGETS)

@@ -41,7 +41,7 @@ RULES = {
         address reserved-bits frame-incomplete entry-timing frame-ignored entry-accidental
         no-frames expect pwm-conflict level-high level-low""",
     "warning": """entry-marginal shutdown-short restart zero-step pwm-frequency stretched glitch
-        resolution entry-doubtful stray-pulses level-range slow-edge""",
+        resolution entry-doubtful stray-pulses level-range slow-edge capture-gap""",
     "note": "re-entry",
 }
 DEVICES = """auto tps61160 tps61161 tps61165 tps61162 tps61162d tps61163 tps61162a tps61163a

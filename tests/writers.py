@@ -115,6 +115,9 @@ def sal_members(changes, rate=RATE, version=1, meta=None):
     for part in parts:
         runs = b"".join(sal_run(end - start) for (start, _), (end, _) in pairwise(part))
         first, stop = part[0][0], part[-1][0]
+        if version > 1:
+            member += struct.pack("<QQHQ", first, stop, part[0][1], len(runs)) + runs
+            continue
         member += struct.pack("<6Q", first, stop, stop - first, int(rate), 1, len(runs)) + runs
         member += struct.pack("<QQQI", 2, 0, 0, part[0][1]) + bytes(20)
     row = {"name": "ctrl", "channel": {"type": "Digital", "deviceChannel": 2}}
@@ -124,6 +127,50 @@ def sal_members(changes, rate=RATE, version=1, meta=None):
 
 def sal(changes, rate=RATE):
     return archive(sal_members(changes, rate))
+
+
+def sal_version_2(changes, rate=RATE):
+    return archive(sal_members(changes, rate, 2))
+
+
+def sal_version_3(changes, rate=RATE):
+    return archive(sal_members(changes, rate, 3))
+
+
+def keysight_bin(changes, rate=RATE):
+    volts = (samples(changes) * 3.3).astype("<f4").tobytes()
+    fields = (
+        140,
+        1,
+        1,
+        len(volts) // 4,
+        1,
+        1.0,
+        0.0,
+        1 / rate,
+        0.0,
+        2,
+        1,
+        b"",
+        b"",
+        b"DSO-X:1",
+        b"1",
+        0,
+        0,
+    )
+    body = struct.pack("<5if3d2i16s16s24s16sdI", *fields)
+    body += struct.pack("<ihhi", 12, 1, 4, len(volts)) + volts
+    return struct.pack("<4sii", b"AG10", 12 + len(body), 1) + body
+
+
+def tektronix_isf(changes, rate=RATE):
+    codes = (samples(changes) * 100).tobytes()
+    head = (
+        f':WFMPRE:BYT_NR 1;BIT_NR 8;ENCDG BIN;BN_FMT RI;BYT_OR MSB;NR_PT {len(codes)};WFID "Ch1";'
+        f'PT_FMT Y;XINCR {1 / rate:E};PT_OFF 0;XZERO 0.0E0;XUNIT "s";YMULT 3.3E-2;YZERO 0.0E0;'
+        f'YOFF 0.0E0;YUNIT "V";:CURVE #8{len(codes):08}'
+    )
+    return head.encode() + codes
 
 
 def logic_csv(changes, rate=RATE):
@@ -150,6 +197,8 @@ LOGIC = [
     saleae_export,
     saleae_export_version_1,
     sal,
+    sal_version_2,
+    sal_version_3,
     logic_csv,
     sigrok_csv,
 ]

@@ -20,7 +20,11 @@ from .volts import Lapse, Levels, Swing
 
 
 class Analyzer:
-    """Follows one line from tick `start`, where it has `level`. `chip` is None for `auto`."""
+    """Follows one line from tick `start`, where it has `level`. `chip` is None for `auto`.
+
+    `margins` and `unchecked` are about the pieces that start within `span`, and no piece after it
+    is judged. Events before it still come.
+    """
 
     def __init__(
         self,
@@ -30,12 +34,15 @@ class Analyzer:
         chip: "Chip | None" = None,
         glitch: float = DEFAULT_GLITCH,
         pwm_level: "int | None" = None,
+        span: "tuple[float, float]" = (-NEVER, NEVER),
     ) -> None:
-        self._now = self._followed = start
+        self._clock = clock
+        self._glitch = glitch
+        self._reopens_at = span[0] if span[0] > start else NEVER
+        self._last = span[1]
         self._line = Line(clock, chip, pwm_level is not None)
-        self._spikes = SpikeFilter(clock, glitch, start)
-        self._splitter = Splitter(clock, self._line, start, level)
         self._judge = Judge(clock, self._line.chip, start, pwm_level, glitch)
+        self._begin(start, level)
 
     @property
     def chip(self) -> Chip:
@@ -69,6 +76,10 @@ class Analyzer:
         """No later event starts before this tick."""
         return min(self._followed, self._splitter.oldest_spike, self._judge.settled)
 
+    @property
+    def is_past_span(self) -> bool:
+        return min(self._followed, self._splitter.oldest_spike) > self._last
+
     def measure(self, levels: Levels, swings: "list[Swing]", lapses: "list[Lapse]") -> None:
         """Take what was measured on an analog trace, before the edges that it is about."""
         self._judge.measure(levels, swings, lapses)
@@ -82,20 +93,39 @@ class Analyzer:
         self._run(edges, now, False)
         return self._hand_over()
 
+    def skip(self, start: int, end: int, level: int, pwm_level: "int | None") -> "list[Event]":
+        """The capture has no data from `start` to `end`, where it goes on with these levels."""
+        self._run([], start, True)
+        if start <= self._last:
+            self._judge.skip(start, end, pwm_level)
+        self._begin(end, level)
+        return self._hand_over()
+
     def finish(self, now: int) -> "list[Event]":
         self._run([], now, True)
-        self._judge.finish(now)
-        return self._hand_over() + self._judge.model.finish(now)
+        if self._reopens_at != NEVER:
+            self._judge.reopen()
+        self._judge.finish(int(min(now, self._last)))
+        return self._hand_over()
+
+    def _begin(self, start: int, level: int) -> None:
+        self._now = self._followed = start
+        self._spikes = SpikeFilter(self._clock, self._glitch, start)
+        self._splitter = Splitter(self._clock, self._line, start, level)
 
     def _hand_over(self) -> "list[Event]":
         events, self._judge.events = self._judge.events, []
         return events
 
     def _run(self, edges: "list[int]", now: int, ended: bool) -> None:
-        self._now = now
+        self._now, judge = now, self._judge
         edges, spikes = self._spikes.feed(edges, now, ended)
         for piece in self._splitter.feed(edges, spikes, self._spikes.settled, ended):
-            self._judge.take(piece)
+            if piece.start >= self._reopens_at:
+                self._reopens_at = NEVER
+                judge.reopen()
+            if piece.start <= self._last:
+                judge.take(piece)
         self._followed = int(min(self._splitter.settled, self._line.settled))
-        self._judge.advance(self._followed)
-        self._judge.release_lapses(NEVER if ended else self._followed)
+        judge.advance(int(min(self._followed, self._last)))
+        judge.release_lapses(min(NEVER if ended else self._followed, self._last))

@@ -180,7 +180,8 @@ class ChipModel:
         """The capture has no data from `start` to `end`."""
         events = self.finish(start)
         self._forget()
-        self.low_since, self.pin_low_since = None, end if pin_level == 0 else None
+        self.low_since = None
+        self.pin_low_since = end if pin_level == 0 and self._has_pin else None
         self.origin, self._code, self._duty = end, None, None
         return events + [self._state(start)]
 

@@ -43,17 +43,23 @@ class Judge:
         self, clock: Clock, chip: Chip, start: int, pin_level: "int | None", glitch: float
     ) -> None:
         self._clock = clock
+        self._glitch = glitch
         self._has_pin = pin_level is not None
-        self.model = model = ChipModel(clock, chip, start, pin_level)
-        self.margins = margins = Margins(clock)
+        self.model = ChipModel(clock, chip, start, pin_level)
+        self.margins = Margins(clock)
         self.unchecked = set()  # type: set[str]
-        self.events = model.begin(start)
+        self.events = self.model.begin(start)
         # The PWM pin waits here until the pieces before it on the other pin are decided.
         self.pin_edges = deque()  # type: deque[int]
         # Only for an analog trace.
         self._level_rules = None  # type: LevelRules | None
         self._capture_rules = CaptureRules(clock, glitch)
-        self._timing_rules = TimingRules(clock, chip, margins)
+        self._timing_rules = TimingRules(clock, chip, self.margins)
+        self._begin()
+
+    def _begin(self) -> None:
+        """Set up all that remembers earlier pieces, which a gap in the capture ends."""
+        clock, model, margins = self._clock, self.model, self.margins
         self._mode_rules = ModeRules(clock, model, margins)
         self._pulse_rules = PulseRules(clock, model, margins)
         self._pwm_rules = PwmRules(clock, model, margins)
@@ -122,14 +128,35 @@ class Judge:
             else:
                 self._stop(next(t for t in self._trackers if t.deadline == due), int(due))
 
+    def skip(self, start: int, end: int, pin_level: "int | None") -> None:
+        self._wind_up(start)
+        self.events += self.model.lose_track(start, end, pin_level)
+        seconds = (end - start) / self._clock.rate
+        self.events.append(Finding("capture-gap", self.model.chip, start, end, seconds, None))
+        self._begin()
+
+    def reopen(self) -> None:
+        """Forget the margins so far, and let the rules that fire only once fire again."""
+        self.margins.clear()
+        self.unchecked.clear()
+        self._capture_rules = CaptureRules(self._clock, self._glitch)
+        self._timing_rules = TimingRules(self._clock, self.model.chip, self.margins)
+        self._is_calm = False
+        if self._level_rules:
+            self._level_rules.is_judged = False
+
     def finish(self, now: int) -> None:
+        self._wind_up(now)
+        if self._level_rules:
+            self.events += self._level_rules.check_levels(self.model.chip, now, now)
+        self.events += self.model.finish(now)
+
+    def _wind_up(self, now: int) -> None:
         self.advance(now)
         self._is_calm = False
         self._pulse_rules.see_end(now)
         for tracker in self._trackers:
             self._stop(tracker, now)
-        if self._level_rules:
-            self.events += self._level_rules.check_levels(self.model.chip, now, now)
 
     def _take_frame(self, frame: Frame) -> None:
         model, chip, word = self.model, self.model.chip, frame.word

@@ -41,7 +41,7 @@ class LevelRules:
         self._margins = margins
         self._swings = deque()  # type: deque[Swing]
         self._lapses = deque()  # type: deque[Lapse]
-        self._is_judged = False
+        self.is_judged = False
         self.are_legal = True
 
     @property
@@ -54,9 +54,9 @@ class LevelRules:
 
     def check_levels(self, chip: Chip, start: int, end: int) -> "list[Finding]":
         """Fires once, at the first place that shows both levels, since they hold throughout."""
-        if self._is_judged:
+        if self.is_judged:
             return []
-        self._is_judged = True
+        self.is_judged = True
         findings = self._check_range(chip, start, end) or self._check_logic(chip, start, end)
         self.are_legal = not findings
         return findings

@@ -27,6 +27,9 @@ class Margins:
         if name not in self._worst or margin < self._worst[name][2]:
             self._worst[name] = measured, limit, margin
 
+    def clear(self) -> None:
+        self._worst.clear()
+
     def table(self) -> "list[tuple[str, float, float]]":
         """Return each limit's name, its worst measurement and the limit, in SI units."""
         return [(name,) + self._worst[name][:2] for name, _, _, _ in LIMITS if name in self._worst]

@@ -415,6 +415,15 @@ RULES = (
             "shuts the chip down.",
             "run it at {advice.pwm}."),
     }),
+    Rule("capture-gap", WARNING,
+         "The file says that data is missing. The chip's mode and code are unknown after it.",
+         "Capture again without the gap.", {
+        "": (
+            "The file has no data for {measured:time}. Frames may be missing, and the chip's mode "
+            "is unknown afterwards.",
+            "the driver is not at fault. Capture fewer channels or at a lower rate, or leave out "
+            "$dumpoff."),
+    }),
     Rule("slow-edge", WARNING,
          "An edge is so slow that a timing limit holds or not, by where the chip switches.",
          "Use a smaller pull-up, or drive the pin push-pull.", {

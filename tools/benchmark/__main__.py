@@ -16,7 +16,6 @@ from .cases import CASES, Case, Job
 ROOT = Path(__file__).resolve().parents[2]
 FOLDER = ROOT / "build" / "benchmark"
 RUNS = 5
-MOST_MEBIBYTES = 100
 
 
 class Cost(NamedTuple):
@@ -49,8 +48,11 @@ def run(case: Case) -> bool:
     is_met: bool = time <= (case.most_time or time)
     target = f"{case.most_time:g}×" if case.most_time else ""
     if case.most_memory:
-        is_met &= memory <= case.most_memory and own.mebibytes < MOST_MEBIBYTES
-        target += f"; memory {case.most_memory:g}×, {MOST_MEBIBYTES} MiB"
+        is_met &= memory <= case.most_memory
+        target += f"; memory {case.most_memory:g}×"
+    if case.most_mebibytes:
+        is_met &= own.mebibytes < case.most_mebibytes
+        target += f"; {case.most_mebibytes} MiB"
     print(
         f"| {case.work} | {case.peer_name} | {time:.2f}× ({own.seconds:.2f} s) "
         f"| {memory:.2f}× ({own.mebibytes:.0f} MiB) | {target}{'' if is_met else ' MISSED'} |",

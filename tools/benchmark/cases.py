@@ -14,13 +14,20 @@ FRAMES = {
     "faulty": 20_000,
     "plugin": 20_000,
     "pwm": 0,
+    "scope": 500,
+    "eight": 200,
+    "strays": 1,
+    "few-strays": 1,
 }
+SCOPE_ROWS = 10_000_000
+STRAYS = {"strays": 1_000_000, "few-strays": 100_000}
 PWM_CYCLES = 1_000_000
 SAMPLERATE = 4_000_000
 EDGES_PER_FRAME = 36
 EASYSCALE = str(Path(sys.executable).with_name("easyscale"))
 
 VCDVCD = "import sys, vcdvcd; print(len(vcdvcd.VCDVCD(sys.argv[1], signals=[{0!r}])[{0!r}].tv))"
+PANDAS = "import sys, pandas; print(len(pandas.read_csv(sys.argv[1])))"
 PYWELLEN = "import sys, pywellen; print(len(pywellen.Waveform(sys.argv[1])[{0!r}].signal))"
 
 
@@ -39,7 +46,9 @@ class Case:
     peer_name: str
     peer: Job
     most_time: float | None = None
+    # As a ratio to the peer, and in MiB.
     most_memory: float | None = None
+    most_mebibytes: int | None = None
 
 
 def frames_in(file: str) -> int:
@@ -90,7 +99,7 @@ def beside_vcdvcd(work: str, job: Job, most_time: float | None = None) -> Case:
 
 
 CASES = [
-    beside_vcdvcd("`check`, VCD of 100,000 frames", check("large.vcd"), 0.5),
+    beside_vcdvcd("`check`, VCD of 100,000 frames", check("large.vcd"), 0.25),
     beside_vcdvcd("`check`, 15,000 frames beside 7 busy signals", check("busy.vcd", *CTRL), 0.15),
     Case("plugin, 20,000 frames", PLUGIN, "`pwm` decoder", sigrok("pwm:data=ctrl", "%", 18), 1.0),
     *(
@@ -101,6 +110,7 @@ CASES = [
             small,
             11,
             1.2,
+            100,
         )
         for kind, end in (("VCD", "vcd"), (".sr", "sr"), ("CSV", "csv"))
         for small in [check(f"small.{end}")]
@@ -112,9 +122,36 @@ CASES = [
         parse(PYWELLEN, "large.vcd"),
     ),
     Case("`decode`, .sr of 20,000 frames", decode("plugin.sr"), "plugin", PLUGIN),
-    beside_vcdvcd("`check`, a million PWM cycles", check("pwm.vcd", "--expect", "pwm")),
-    beside_vcdvcd("`check`, 20,000 frames, every bit faulty", check("faulty.vcd", status=1)),
+    beside_vcdvcd("`check`, a million PWM cycles", check("pwm.vcd", "--expect", "pwm"), 0.35),
+    beside_vcdvcd("`check`, 20,000 frames, every bit faulty", check("faulty.vcd", status=1), 0.8),
     beside_vcdvcd("`check`, one of 1,000 signals", check("wide.vcd", *CTRL)),
-    beside_vcdvcd("`check`, finding it among 1,000", check("wide.vcd")),
+    beside_vcdvcd("`check`, finding it among 1,000", check("wide.vcd"), 0.3),
+    Case(
+        "`check`, finding it among 8 in a long .sr",
+        check("eight.sr"),
+        "naming it",
+        check("eight.sr", "--signal", "D5"),
+        1.3,
+    ),
+    Case(
+        "`check`, scope CSV of 10 million rows",
+        check("scope.csv"),
+        "`pandas.read_csv`",
+        Job(
+            (sys.executable, "-c", PANDAS, "scope.csv"),
+            lambda out: int(out.read_text()) == SCOPE_ROWS,
+        ),
+        most_time=1.5,
+        most_mebibytes=100,
+    ),
+    Case(
+        "`check`, a million stray pulses",
+        check("strays.vcd", "--strict", status=1),
+        "100,000 pulses",
+        check("few-strays.vcd", "--strict", status=1),
+        11,
+        1.2,
+        100,
+    ),
     Case("`--help`", HELP, "importing click", BARE_PYTHON),
 ]

@@ -1,6 +1,7 @@
 """Write the benchmark's captures into a folder. Every phase has 3 % of jitter."""
 
 import sys
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from easyscale_tools import encode
 from easyscale_tools.cli.capture_writers import write_csv, write_sr
 
-from .cases import FRAMES, PWM_CYCLES, SAMPLERATE
+from .cases import EDGES_PER_FRAME, FRAMES, PWM_CYCLES, SAMPLERATE, SCOPE_ROWS, STRAYS
 
 Times = NDArray[np.int64]
 BIT_RATE = 50_000
@@ -64,6 +65,60 @@ def write_sampled(path: Path, ctrl: Times) -> None:
         (write_sr if path.suffix == ".sr" else write_csv)(file, changes, SAMPLERATE)
 
 
+def spread(ctrl: Times, nanoseconds: int) -> Times:
+    """Lengthen the idle time after each frame, so that the frames fill a long capture."""
+    phases = np.diff(ctrl, prepend=0)
+    idle = slice(3 + EDGES_PER_FRAME, None, EDGES_PER_FRAME)
+    phases[idle] += (nanoseconds - ctrl[-1]) // len(phases[idle])
+    return np.cumsum(phases)
+
+
+def write_scope(path: Path, ctrl: Times) -> None:
+    """Two channels of an 8-bit scope with noise, of which the second is idle."""
+    step = 10**9 // SAMPLERATE
+    edges = spread(ctrl, SCOPE_ROWS * step)[:-1]
+    cells = [f"{(code - 20) * 0.02:.6e}" for code in range(256)]
+    with path.open("w") as file:
+        file.write("Time(s),CH1V,CH2V\n")
+        for first in range(0, SCOPE_ROWS, ROWS_AT_ONCE):
+            times = step * np.arange(first, min(first + ROWS_AT_ONCE, SCOPE_ROWS), dtype=np.int64)
+            codes = random.integers(18, 23, (2, len(times)))
+            codes[0] += 165 * (edges.searchsorted(times) % 2)
+            rows = zip((times / 1e9).tolist(), *codes.tolist(), strict=True)
+            file.write("".join(f"{t:.8e},{cells[one]},{cells[other]}\n" for t, one, other in rows))
+
+
+def write_eight_channels(path: Path, ctrl: Times) -> None:
+    """Two minutes, with the frames on D5 and slow traffic on the others."""
+    ctrl = spread(ctrl, 120 * 10**9)
+    wires = [ctrl[:-1] if number == 5 else other_traffic(ctrl) for number in range(8)]
+    samples = np.concatenate(wires) * SAMPLERATE // 10**9
+    masks = np.repeat(1 << np.arange(8, dtype=np.uint8), list(map(len, wires)))
+    probes = "".join(f"probe{number + 1}=D{number}\n" for number in range(8))
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as file:
+        file.writestr("version", "2")
+        file.writestr(
+            "metadata",
+            f"[device 1]\ncapturefile=logic-1\nsamplerate={SAMPLERATE}\nunitsize=1\n{probes}",
+        )
+        levels = np.uint8(0)
+        for second in range(120):
+            flips, is_due = np.zeros(SAMPLERATE, np.uint8), samples // SAMPLERATE == second
+            np.bitwise_xor.at(flips, samples[is_due] % SAMPLERATE, masks[is_due])
+            block = np.bitwise_xor.accumulate(flips) ^ levels
+            levels = block[-1]
+            file.writestr(f"logic-1-{second + 1}", block.tobytes())
+
+
+def strays(count: int) -> Times:
+    """One frame, then pulses of uneven widths in bursts of any length. They spell no address."""
+    phases = np.exp(random.uniform(np.log(2e3), np.log(4e4), 2 * count))
+    phases[1::2] += phases[::2]
+    phases[1::2][random.random(count) < 0.02] = 4e6
+    known = frames(1)
+    return np.append(known, known[-1] + np.cumsum(phases).astype(np.int64))
+
+
 def main(folder: Path) -> None:
     for name in ("small", "large"):
         ctrl = frames(FRAMES[name])
@@ -74,6 +129,10 @@ def main(folder: Path) -> None:
     write_vcd(folder / "wide.vcd", frames(FRAMES["wide"]), others=999, share=20)
     write_vcd(folder / "faulty.vcd", frames(FRAMES["faulty"], ratio=1.7))
     write_sampled(folder / "plugin.sr", frames(FRAMES["plugin"]))
+    write_scope(folder / "scope.csv", frames(FRAMES["scope"]))
+    write_eight_channels(folder / "eight.sr", frames(FRAMES["eight"]))
+    for name, count in STRAYS.items():
+        write_vcd(folder / f"{name}.vcd", strays(count))
     cycles = np.tile([12e-6, 28e-6], PWM_CYCLES)
     write_vcd(folder / "pwm.vcd", jittered(np.concatenate(([5e-3], cycles, [5e-3]))))
 

@@ -1,10 +1,12 @@
 import pytest
 
+from easyscale_tools import check
 from reading import edges_of, refusal
 from waves import Wave, bits16, entered
 
 GOOD = entered().frames(21)
 PWM = Wave().pwm(40, 0.5, 200)
+CHANNELS = "Time (s),D0,D1,CH 1,Channel 2,3\n0,1,1,1,1,1\n1,0,0,0,0,0\n2,0,0,0,0,0\n"
 
 
 def dump(**waves):
@@ -46,5 +48,40 @@ def test_the_signal_with_frames_is_chosen():
 
 def test_otherwise_the_candidates_are_listed():
     assert "--signal: a, c" in refusal(dump(a=GOOD, b=PWM, c=entered().frames(4)))
-    many = dump(**{f"idle{n}": Wave().high(9) for n in range(99)}, busy=PWM)
-    assert "--signal: busy, idle0" in refusal(many) and "88 more" in refusal(many)
+    many = dump(**{f"idle{n}": Wave().high(9) for n in range(98)}, busy=PWM, other=PWM)
+    assert "--signal: busy, other, idle0" in refusal(many) and "88 more" in refusal(many)
+
+
+def test_the_only_signal_that_moves_is_chosen_without_frames():
+    assert edges_of(dump(**{f"D{n}": Wave().high(9) for n in range(7)}, D7=PWM)).name == "D7"
+
+
+@pytest.mark.parametrize("lead", [0, 3, 60_000])
+def test_a_chosen_signal_gives_what_a_named_one_does(lead, save):
+    wave = Wave().pwm(40, 0.5, lead).entry().frames(21, 4).bits(bits16(5), long=15).low(3000)
+    path = save(dump(clock=Wave().pwm(70, 0.5, 900), en=wave, idle=Wave().high(9)))
+    assert check(path) == check(path, signal="en") and check(path).frames == 3
+
+
+def test_frames_too_uneven_to_skim_are_still_found():
+    assert edges_of(dump(clock=PWM, en=entered().bits(bits16(21), odd={2: (60, 200)}))).name == "en"
+
+
+@pytest.mark.parametrize(
+    ("asked", "found"),
+    [
+        ("0", "D0"),
+        ("d0", "D0"),
+        ("CH1", "CH 1"),
+        ("2", "Channel 2"),
+        ("ch2", "Channel 2"),
+        ("CH3", "3"),
+    ],
+)
+def test_a_channel_by_its_number(asked, found):
+    assert edges_of(CHANNELS, asked).name == found
+
+
+def test_a_number_never_guesses_between_an_analog_and_a_digital_channel():
+    assert "could be D1, CH 1" in refusal(CHANNELS, "1")
+    assert "no signal 'CH0'" in refusal(CHANNELS, "CH0")

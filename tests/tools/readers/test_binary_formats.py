@@ -1,17 +1,12 @@
 import gzip
 import struct
-import subprocess
-import tempfile
-from itertools import accumulate
-from pathlib import Path
-from unittest.mock import patch
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import writers
+from easyscale_tools import check
 from reading import edges_of, microseconds, refusal
+from waves import entered
 
 CHANGES = [(0, 1), (40, 0), (80, 1), (120, 0), (160, 0)]
 
@@ -36,8 +31,8 @@ def sr_with(old="", new="", without=None, **members):
         (sr_with(metadata=" " * (17 << 20)), "16 MiB"),
         (writers.archive({"header": "[header]\ndevice mode = 1\n"}), "export CSV"),
         (
-            writers.archive(writers.sal_members(CHANGES, version=2)),
-            "version 2, not read here; in Logic 2",
+            writers.archive(writers.sal_members(CHANGES, version=4)),
+            "version 4, not read here; in Logic 2",
         ),
         (writers.archive(writers.sal_members(CHANGES) | {"meta.json": "[" * 10**5}), "damaged"),
         (b"<SALEAE>" + struct.pack("<ii", 0, 1), "analog export"),
@@ -88,37 +83,28 @@ def test_a_sal_ends_where_logic_2_stopped_and_starts_at_its_trigger():
     assert microseconds(writers.archive(writers.sal_members(CHANGES, meta=meta))) == [-5, 5]
 
 
-def fst_of(widths):
-    steps = "".join(f"#{width} ctrl = !ctrl; bus = bus + 2;" for width in widths)
-    source = (
-        "`timescale 1us/1us\nmodule top; reg ctrl = 1; reg [3:0] bus = 0; real volts = 1;"
-        f'initial begin $dumpfile("dump.fst"); $dumpvars; {steps} #9 $finish; end endmodule'
-    )
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "top.v").write_text(source)
-        for command in (["iverilog", "top.v"], ["vvp", "a.out", "-fst"]):
-            subprocess.run(command, cwd=folder, check=True, capture_output=True)
-        return Path(folder, "dump.fst").read_bytes()
+def test_a_folder_that_logic_2_exported(tmp_path, easyscale):
+    frames = entered().frames(21).changes(writers.RATE)
+    (tmp_path / "digital_0.bin").write_bytes(writers.saleae_export([(0, 1), (90_000, 1)]))
+    assert check(tmp_path).signal == "Channel 0"
+    (tmp_path / "digital_3.bin").write_bytes(writers.saleae_export(frames))
+    report = check(tmp_path, expect=[21])
+    assert (report.signal, report.verdict) == ("Channel 3", "pass")
+    assert check(tmp_path, signal="0").frames == 0
+    assert "overwrite" in easyscale("decode", ".", "-o", "digital_3.bin", status=2).stderr
+    (tmp_path / "table").mkdir()
+    assert "no export of Logic 2" in easyscale("check", "table", status=2).stderr
+    (tmp_path / "table" / "digital.csv").write_bytes(writers.logic_csv(frames))
+    assert check(tmp_path / "table").frames == 1
 
 
-def test_fst_round_trip(needs):
-    needs("iverilog")
-
-    @settings(max_examples=5)
-    @given(st.lists(st.integers(1, 10**6), min_size=1, max_size=20), st.integers(1, 99))
-    def round_trip(widths, block):
-        content = fst_of(widths)
-        with patch("easyscale_tools.readers.fst.capture.BLOCK", block):
-            for name in ("ctrl", "top.bus[1]"):
-                assert microseconds(content, name) == list(accumulate(widths))
-
-    round_trip()
+def test_a_range_that_dsview_saved_is_not_cut_short():
+    members = writers.dsl_members(CHANGES)
+    members["header"] = members["header"].replace("samples = 160", "samples = 9000000")
+    read = edges_of(writers.archive(members))
+    assert (len(read.edges), read.notices) == (3, [])
 
 
-def test_a_damaged_fst_and_a_missing_extra(needs, capfd):
-    needs("iverilog")
-    content = fst_of([10, 10])
-    assert "damaged or unfinished" in refusal(content[:340], "ctrl")
-    assert capfd.readouterr().err == ""
-    with patch("importlib.util.find_spec", return_value=None):
-        assert "pip install pywellen" in refusal(content)
+def test_an_extended_vcd_is_refused_by_name():
+    content = "$timescale 1ns $end $var port 1 <0 ctrl $end $enddefinitions $end #0 pD 6 0 <0\n"
+    assert "extended VCD" in refusal(content)

@@ -212,7 +212,7 @@ def test_a_row_cut_short_is_left_out():
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("Dear all,\nthe backlight is dark.\n", "no rows of plain numbers"),
+        ("Dear all,\nthe backlight is dark.\n", "no rows of numbers"),
         ("Time [s],Packet ID,MOSI\n0.1,0,0x00\n", "decoded data"),
         ("Time [s],remark\n0.1,good\n0.2,bad\n", "no column of levels"),
         (PLAIN.replace("0.000020", "0.000005"), "backwards in line 4"),

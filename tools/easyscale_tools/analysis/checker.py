@@ -65,7 +65,7 @@ class Checker:
     def run(self, watcher: Watcher = lambda events: None) -> Outcome:
         analysis, follower = self._analysis, self._analysis.follower
         line = LineWatch(analysis)
-        for batch in analysis.batches():
+        for batch in analysis.needed_batches():
             for events in follower.feed(batch):
                 self._take(events)
                 watcher(events)

@@ -9,7 +9,8 @@ from easyscale.devices import Chip
 from easyscale.shapes import SHORTEST_TRY
 
 from ..readers.edges import NO_TICKS, Batch
-from .run import Analysis, Follower
+from .follower import Follower
+from .run import Analysis
 
 # An inverted line shows itself early, and looking for longer would double the work on PWM.
 MOST_EDGES_TRIED_INVERTED = 100_000
@@ -24,7 +25,8 @@ class LineWatch:
         self._inverted = Follower(analysis.capture, flipped)
         self._has_inverted_frames = False
         self._level: int | None = None
-        self._edges = 0
+        self._range = analysis.follower.range
+        self._edges = self._edges_before = 0
         self._last_edge = NO_TICKS
         self._shortest = np.inf
         self._brief_phases = 0
@@ -35,9 +37,12 @@ class LineWatch:
         if not self._has_inverted_frames and self._edges < MOST_EDGES_TRIED_INVERTED:
             for events in self._inverted.feed(batch):
                 self._look_at(events)
-        if batch.lines[0].start is not None:
-            self._level = batch.lines[0].level ^ self._is_inverted
-        edges = np.append(self._last_edge, batch.edges.get(0, NO_TICKS))
+        edges, line = batch.edges.get(0, NO_TICKS), batch.lines[0]
+        first, end = edges.searchsorted([self._range.first, self._range.last], "right")
+        self._edges_before += int(first)
+        if line.start is not None:
+            self._level = line.first_level ^ self._edges_before & 1 ^ self._is_inverted
+        edges = np.append(self._last_edge, edges[first:end])
         self._edges += len(edges) - len(self._last_edge)
         self._last_edge = edges[-1:]
         seconds = np.diff(edges) / self._rate

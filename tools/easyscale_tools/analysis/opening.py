@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from easyscale.devices import GUESSES
 
 from ..errors import CaptureError, UnusableError, printable, quote
-from ..readers import open_capture, open_source
+from ..readers import open_path
 from ..readers.base import Capture, Hints
 from ..readers.source import Notify, Progress, Source
 from .run import Analysis
@@ -47,11 +47,11 @@ def opened(
     hints = Hints("" if path == "-" else path, settings.samplerate, settings.threshold, limits)
     with (
         blaming(name),
-        open_source(
-            path, lambda text: listener.warn(f"{name}: {text}"), listener.progress
-        ) as source,
+        open_path(
+            path, hints, lambda text: listener.warn(f"{name}: {text}"), listener.progress
+        ) as found,
     ):
-        yield source, open_capture(source, hints)
+        yield found
 
 
 @contextmanager
@@ -62,9 +62,9 @@ def analysed(
     with opened(path, settings, listener, knows_chip=True) as (source, capture):
         pwm = find_signal(capture, settings.pwm_signal) if settings.pwm_signal else None
         if settings.signal is not None:
-            signal = find_signal(capture, settings.signal)
+            signal, begun = find_signal(capture, settings.signal), None
         else:
-            signal, reason = choose_signal(capture, settings, pwm, source.is_pipe)
+            signal, reason, begun = choose_signal(source, capture, settings, pwm)
             listener.inform(
                 f"{display_name(path)}: using signal {printable(signal.name)}, {reason}"
             )
@@ -74,4 +74,4 @@ def analysed(
             listener.inform("the LED current is shown only if --device names the chip")
         if not rereads and not capture.needs_two_passes:
             source.stop_recording()
-        yield Analysis(path, capture, settings, signal, pwm)
+        yield Analysis(path, capture, settings, signal, pwm, begun)

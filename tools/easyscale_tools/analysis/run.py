@@ -6,94 +6,42 @@ from itertools import count
 from typing import Any, cast
 
 from easyscale import events as core
-from easyscale.analyzer import Analyzer
-from easyscale.clock import Clock
 from easyscale.devices import GUESSES, Chip
 
 from .. import records
-from ..readers.base import Capture, Measures, Signal
-from ..readers.edges import NO_TICKS, Batch, read_edges
+from ..readers.base import Capture, Signal
+from ..readers.edges import Batch, read_edges
+from .follower import Follower
 from .settings import Settings
 
 # Events wait for any earlier one that is still open, such as a PWM run, but only so many.
 MOST_WAITING = 10_000
-# The core works fastest on lists that stay in the processor's cache.
-EDGES_AT_ONCE = 4096
 # The rules that say why pulses like a frame's are no frame for the chip, root cause first.
 BROKEN_FRAME_RULES = ("address", "frame-incomplete")
 ORDER_AT_ONE_TICK = {core.Mode: 0, core.PwmRun: 1, core.Command: 2, core.Finding: 3}
 
 
-class Follower:
-    """An analyzer for one signal of a batch. It starts when that signal's level is first known."""
-
-    def __init__(
-        self, capture: Capture, settings: Settings, index: int = 0, pwm_index: int | None = None
-    ) -> None:
-        self.clock = Clock(capture.rate, settings.samplerate or capture.samplerate)
-        self._settings = settings
-        self._index = index
-        self._pwm_index = pwm_index
-        self._pwm_level = 1
-        self._measures: list[Measures] = []
-        self.analyzer: Analyzer | None = None
-        self._start = self.now = 0
-
-    @property
-    def span(self) -> tuple[int, int]:
-        return self._start, self.now
-
-    def feed(self, batch: Batch) -> Iterator[list[core.Event]]:
-        line, settings = batch.lines[self._index], self._settings
-        if measures := batch.measures.get(self._index):
-            self._measures.append(measures)
-        if line.start is None:
-            return
-        if self.analyzer is None:
-            self._start, level = line.start, line.first_level ^ settings.invert
-            pwm_level = None if self._pwm_index is None else self._pwm_level
-            self.analyzer = Analyzer(
-                self.clock, line.start, level, settings.chip, settings.glitch, pwm_level
-            )
-        for measures in self._measures:
-            self.analyzer.measure(*measures)
-        self._measures.clear()
-        edges, pwm_edges = (
-            batch.edges.get(self._index, NO_TICKS),
-            self._pwm_edges(batch, line.start),
-        )
-        for offset in range(0, max(len(edges), 1), EDGES_AT_ONCE):
-            piece = edges[offset : offset + EDGES_AT_ONCE].tolist()
-            self.now = piece[-1] if offset + EDGES_AT_ONCE < len(edges) else batch.now
-            yield self.analyzer.feed(piece, self.now, pwm_edges if offset == 0 else None)
-
-    def finish(self) -> list[core.Event]:
-        return self.analyzer.finish(self.now) if self.analyzer else []
-
-    def _pwm_edges(self, batch: Batch, start: int) -> list[int]:
-        """The pin counts as high until its level is known."""
-        if self._pwm_index is None:
-            return []
-        pin = batch.lines[self._pwm_index]
-        edges: list[int] = batch.edges.get(self._pwm_index, NO_TICKS).tolist()
-        edges = [edge for edge in edges if edge > start]
-        if pin.level != self._pwm_level ^ len(edges) & 1:
-            edges.insert(0, max(start, pin.start or 0))
-        self._pwm_level = pin.level
-        return edges
-
-
 class Analysis:
-    """One signal of one capture, and perhaps the chip's PWM pin."""
+    """One signal of one capture, and perhaps the chip's PWM pin.
+
+    `begun` is a first pass over the signal that choosing it has already started.
+    """
 
     def __init__(
-        self, file: str, capture: Capture, settings: Settings, signal: Signal, pwm: Signal | None
+        self,
+        file: str,
+        capture: Capture,
+        settings: Settings,
+        signal: Signal,
+        pwm: Signal | None,
+        begun: Iterator[Batch] | None = None,
     ) -> None:
         self.file = file
         self.capture = capture
         self.settings = settings
         self.signal = signal
         self._signals = [signal, pwm] if pwm else [signal]
+        self._begun = None if pwm else begun
         self.follower = Follower(capture, settings, 0, 1 if pwm else None)
 
     @property
@@ -103,7 +51,19 @@ class Analysis:
         return analyzer.chip if analyzer else self.settings.chip or GUESSES[0]
 
     def batches(self) -> Iterator[Batch]:
-        return read_edges(self.capture, self._signals)
+        """One pass over the capture."""
+        begun, self._begun = self._begun, None
+        for batch in begun or read_edges(self.capture, self._signals):
+            self.capture.refuse_unreadable(self._signals)
+            yield batch
+
+    def needed_batches(self) -> Iterator[Batch]:
+        """For the follower, until it is past the time that was asked for."""
+        for batch in self.batches():
+            yield batch
+            if self.follower.is_done:
+                break
+        self.follower.refuse_empty_range()
 
     def in_time_order(self) -> Iterator[list[core.Event]]:
         """Yield the events as they are settled, a few at a time."""
@@ -120,7 +80,7 @@ class Analysis:
                 ready.append(heapq.heappop(waiting)[-1])
             return ready
 
-        for batch in self.batches():
+        for batch in self.needed_batches():
             for events in follower.feed(batch):
                 assert follower.analyzer is not None
                 yield release(events, follower.analyzer.settled)

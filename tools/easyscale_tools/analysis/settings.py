@@ -19,6 +19,9 @@ class Settings:
     glitch: float = DEFAULT_GLITCH
     samplerate: float | None = None
     threshold: float | None = None
+    # The part of the capture to report on, in seconds.
+    start: float | None = None
+    end: float | None = None
 
     def __post_init__(self) -> None:
         check_glitch(self.glitch)
@@ -27,6 +30,10 @@ class Settings:
                 raise ValueError(f"{name} must be a positive number, not {value}")
         if self.threshold is not None and not math.isfinite(self.threshold):
             raise ValueError(f"the threshold must be a number of volts, not {self.threshold}")
+        if not all(abs(time or 0) < 1e12 for time in (self.start, self.end)):
+            raise ValueError("the start and the end must be times in seconds")
+        if self.start is not None and self.end is not None and self.start > self.end:
+            raise ValueError("the start (--from) must not be after the end (--to)")
         if self.chip and self.pwm_signal and not self.chip.has_pwm_pin:
             raise ValueError(f"the {self.chip.name} has no PWM pin, so leave the PWM signal out")
 

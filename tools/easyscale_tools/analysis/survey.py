@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from easyscale import events as core
 
-from ..readers.base import Capture, Signal
+from ..readers.base import Capture, Signal, Ticks
 from ..readers.edges import read_edges
-from .run import BROKEN_FRAME_RULES, Follower
+from .follower import Follower
+from .run import BROKEN_FRAME_RULES
 from .settings import Settings
 
 # Once one signal has shown a frame, a second gets this many edges of the file to show one too.
@@ -24,6 +25,12 @@ class Sighting:
     frame: tuple[int, int] | None = None
     has_broken_frames: bool = False
 
+    def count(self, edges: Ticks) -> None:
+        if len(edges):
+            self.first = self.first if self.edges else int(edges[0])
+            self.edges += len(edges)
+            self.last = int(edges[-1])
+
     def note(self, events: list[core.Event]) -> None:
         for event in events:
             if isinstance(event, core.Command) and event.is_for_chip:
@@ -38,18 +45,16 @@ def survey(
     """Reads to the end, or for `patience` edges after the first frame on any signal."""
     sightings = [Sighting(signal) for signal in signals]
     followers: dict[int, Follower] = {}
+    started: set[int] = set()
     edges_since_frame: int | None = None
     for batch in read_edges(capture, signals):
         if edges_since_frame is not None:
             edges_since_frame += sum(map(len, batch.edges.values()))
         for index, edges in batch.edges.items():
-            sighting = sightings[index]
-            if len(edges):
-                if not sighting.edges:
-                    sighting.first = int(edges[0])
-                    followers[index] = Follower(capture, settings, index)
-                sighting.edges += len(edges)
-                sighting.last = int(edges[-1])
+            if (len(edges) or index in batch.gaps) and index not in started:
+                started.add(index)
+                followers[index] = Follower(capture, settings, index)
+            sightings[index].count(edges)
         for index, follower in list(followers.items()):
             for events in follower.feed(batch):
                 sightings[index].note(events)

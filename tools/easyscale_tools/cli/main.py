@@ -70,7 +70,7 @@ def easyscale() -> None:
 
 
 def main() -> None:
-    # No matrix is ever multiplied, and starting a thread per core costs time.
+    # The matrices are small, and starting a thread per core costs time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The core makes many short-lived objects and no cycles, so frequent collections only cost.
     gc.set_threshold(100_000)

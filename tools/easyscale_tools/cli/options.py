@@ -131,6 +131,9 @@ def choose_format(
 
 def is_same_file(capture: str, path: str) -> bool:
     try:
+        if capture != "-" and os.path.isdir(capture):
+            is_exported = os.path.basename(path).lower().startswith(("digital", "analog"))
+            return is_exported and os.path.samefile(capture, os.path.dirname(path) or ".")
         return os.path.samestat(os.stat(0 if capture == "-" else capture), os.stat(path))
     except OSError:
         return False

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from ..analysis.settings import Settings
+from ..errors import quote
 from . import options
 from .output import text_output
 from .terminal import ProgressBar, tell
@@ -33,11 +34,17 @@ def signals(file: str, output_format: str | None, output: str | None, **given: A
     chosen = options.choose_format(output_format, output, FORMATS, [file])
     with (
         ProgressBar(display_name(file)) as bar,
-        opened(file, settings, Listener(tell, tell, bar.show)) as (_, capture),
+        opened(file, settings, Listener(tell, tell, bar.show)) as (source, capture),
     ):
         is_named = settings.signal is not None
         wires = [find_signal(capture, settings.signal or "")] if is_named else wires_of(capture)
         sightings = survey(capture, distinct(wires), settings)
+        unread = [signal for signal in wires if signal.key in capture.problems]
+        wires = [signal for signal in wires if signal.key not in capture.problems]
+        if not wires:
+            capture.refuse_unreadable(unread)
+        for signal in unread:
+            source.notice(f"{quote(signal.name)} is left out: {capture.problems[signal.key]}")
     by_wire = {seen.signal.wire: seen for seen in sightings}
     listed = [(signal, by_wire[signal.wire]) for signal in wires]
     with text_output(output) as out:

@@ -6,9 +6,11 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 
 from ..errors import UnusableError
 from .base import Capture, Hints
+from .scope.marks import scope_format
 from .source import Notify, Progress, Source
 
 MOST_GZIP_LAYERS = 3
@@ -22,17 +24,33 @@ BYTE_ORDER_MARKS = (
 )
 VCD_OPENING = re.compile(rb"^\s*\$(date|version|comment|timescale|scope|var)\s", re.I | re.M)
 CONTROL_BYTES = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1f]")
-FORMATS = "VCD, FST, CSV, .sr, .dsl, .sal and Saleae's binary export"
+FORMATS = "VCD, FST, CSV, .sr, .dsl, .sal, Saleae's binary export, scopes' own files"
+
+
+@contextmanager
+def open_path(
+    path: str, hints: Hints, notify: Notify, progress: Progress
+) -> Iterator[tuple[Source, Capture]]:
+    """`path` is a file, a folder that Logic 2 exported, or - for standard input."""
+    if path == "-" or not os.path.isdir(path):
+        with open_source(path, notify, progress) as source:
+            yield source, open_capture(source, hints)
+        return
+    from .saleae.folder import ExportFolder, exported_files
+
+    with ExitStack() as stack:
+        parts = [
+            stack.enter_context(open_path(file, replace(hints, name=file), notify, progress))
+            for file in exported_files(path)
+        ]
+        yield parts[0] if len(parts) == 1 else (parts[0][0], ExportFolder([c for _, c in parts]))
 
 
 @contextmanager
 def open_source(path: str, notify: Notify, progress: Progress) -> Iterator[Source]:
     with ExitStack() as resources:
-        if path == "-":
-            if sys.stdin is None or sys.stdin.isatty():
-                raise UnusableError("nothing is piped in; name a capture file")
-        elif os.path.isdir(path):
-            raise UnusableError("it is a folder; name a capture file in it")
+        if path == "-" and (sys.stdin is None or sys.stdin.isatty()):
+            raise UnusableError("nothing is piped in; name a capture file")
         try:
             name = sys.stdin.fileno() if path == "-" else path
             file = resources.enter_context(open(name, "rb", closefd=path != "-"))
@@ -64,6 +82,19 @@ def open_capture(source: Source, hints: Hints) -> Capture:
     return open_text(source, hints, head)
 
 
+def open_binary(source: Source, hints: Hints, name: str | None) -> Capture:
+    """Some scopes' files have no mark, so any binary file that is left is tried as one."""
+    from .scope.capture import INSTALL, is_installed, open_scope
+
+    if capture := open_scope(source, hints, name):
+        return capture
+    hint = "" if is_installed() else f". For a scope's own file, {INSTALL}"
+    raise UnusableError(
+        f"it is not a capture in a known format ({FORMATS}); "
+        f"from Logic 1, Kingst or another program, export CSV{hint}"
+    )
+
+
 def open_archive(source: Source, hints: Hints) -> Capture:
     from .archive import Archive
     from .dsview import DsviewCapture
@@ -86,9 +117,9 @@ def open_archive(source: Source, hints: Hints) -> Capture:
 
 def open_text(source: Source, hints: Hints, head: bytes) -> Capture:
     encoding = next((name for mark, name in BYTE_ORDER_MARKS if head.startswith(mark)), None)
-    for name, zeros, letters in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+    for guess, zeros, letters in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
         if not encoding and not any(head[zeros::2]) and all(head[letters::2]):
-            encoding = name
+            encoding = guess
     if encoding:
         source.transcode(encoding)
     # A pipe may be slow to deliver more than it takes to tell.
@@ -97,11 +128,10 @@ def open_text(source: Source, hints: Hints, head: bytes) -> Capture:
         from .vcd.capture import VcdCapture
 
         return VcdCapture(source, hints)
-    if CONTROL_BYTES.search(head.rstrip(b"\0") or head):
-        raise UnusableError(
-            f"it is not a capture in a known format ({FORMATS}); "
-            "from Logic 1, Kingst or a scope, export CSV"
-        )
-    from .csv.capture import TableCapture
+    name = scope_format(head)
+    # Samples of 8 bits can be printable, but no text begins like an .isf file.
+    if CONTROL_BYTES.search(head.rstrip(b"\0") or head) or name == "Tektronix .isf":
+        return open_binary(source, hints, name)
+    from .csv.capture import CsvCapture
 
-    return TableCapture(source, hints)
+    return CsvCapture(source, hints)

@@ -25,6 +25,8 @@ Samples = tuple[Ticks, Floats]
 
 PICOSECONDS = 10**12
 LATEST_TICK = 9 * 10**18
+# In place of a level: the file says that it has no data from here until the next level.
+NO_DATA = 2
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,8 @@ class Capture(ABC):
     signals: list[Signal] = field(default_factory=list)
     # Whether `chunks` itself goes through the source twice.
     needs_two_passes: bool = False
+    # Why a signal cannot be read, by its key. Reading the others goes on.
+    problems: dict[Hashable, str] = field(default_factory=dict)
     # How each analog signal was read, by its key.
     traces: "Traces | None" = None
 
@@ -94,6 +98,11 @@ class Capture(ABC):
     def samples(self, signal: Signal) -> Iterator[Samples]:
         """The volts of an analog signal, from the start."""
         raise NotImplementedError
+
+    def refuse_unreadable(self, signals: Sequence[Signal]) -> None:
+        for signal in signals:
+            if signal.key in self.problems:
+                raise UnusableError(self.problems[signal.key])
 
     def trace_of(self, signal: Signal) -> "Trace | None":
         """How an analog signal was read, once it has been."""

@@ -23,6 +23,7 @@ class DsviewCapture(Capture):
         ]
         if settings.get("device mode", "0") != "0" or not signals:
             raise UnusableError("it holds no logic channel that can be read; in DSView, export CSV")
+        # A save between two cursors has fewer samples than this, and is not cut short.
         total = settings.get("total samples", "")
         self._total = int(total) if is_count(total) else LATEST_TICK
         super().__init__(stated_rate(settings.get("samplerate"), hints), signals=signals)
@@ -42,5 +43,3 @@ class DsviewCapture(Capture):
                 done += len(samples)
                 if done == self._total:
                     return
-        if self._total != LATEST_TICK:
-            self._archive.source.cut_short()

@@ -1,30 +1,34 @@
-"""Turn a reader's levels into edges, the same way for every format."""
+"""Turn a reader's levels into edges and gaps, the same way for every format."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .base import Capture, Chunk, Levels, Measures, Signal, Ticks, changes_in
+from .base import NO_DATA, Capture, Chunk, Levels, Measures, Signal, Ticks, changes_in
 
 NO_TICKS: Ticks = np.empty(0, np.int64)
 NO_LEVELS: Levels = np.empty(0, np.uint8)
 
 
 class Line:
-    """One signal. Its first known level is no edge, and of levels at one tick the last counts."""
+    """One signal. Its first known level is no edge, and of levels at one tick the last counts.
+
+    If the level after a gap is not the one before it, that is an edge at the gap's end.
+    """
 
     def __init__(self) -> None:
         self.start: int | None = None
         self.first_level = 1
         self.level = 1
         self._held = NO_TICKS, NO_LEVELS
+        self._is_in_gap = False
 
     @property
     def is_holding(self) -> bool:
         return len(self._held[0]) > 0
 
-    def edges_through(self, now: int, ticks: Ticks, levels: Levels) -> Ticks:
+    def read_through(self, now: int, ticks: Ticks, levels: Levels) -> tuple[Ticks, list[int]]:
         if self.is_holding:
             ticks = np.concatenate((self._held[0], ticks))
             levels = np.concatenate((self._held[1], levels))
@@ -34,23 +38,52 @@ class Line:
             ticks, levels = ticks[is_last_at_tick], levels[is_last_at_tick]
         due = int(ticks.searchsorted(now, "right"))
         self._held = ticks[due:], levels[due:]
-        if not due:
-            return NO_TICKS
+        ticks, levels, gaps = ticks[:due], levels[:due], []
+        if due and (self._is_in_gap or levels.max() == NO_DATA):
+            gaps, is_known = self._gaps_in(ticks, levels), levels != NO_DATA
+            ticks, levels = ticks[is_known], levels[is_known]
+        if not len(ticks):
+            return NO_TICKS, gaps
         if self.start is None:
             self.start, self.first_level = int(ticks[0]), int(levels[0])
             self.level = self.first_level
-        flips = changes_in(levels[:due])[int(levels[0] == self.level) :]
-        self.level = int(levels[due - 1])
-        return ticks[flips]
+        flips = changes_in(levels)[int(levels[0] == self.level) :]
+        self.level = int(levels[-1])
+        return ticks[flips], gaps
+
+    def _gaps_in(self, ticks: Ticks, levels: Levels) -> list[int]:
+        """What comes before a signal's first level is no gap."""
+        turns, has_begun = [], self.start is not None
+        for at in changes_in((levels == NO_DATA).view(np.uint8)):
+            is_missing = bool(levels[at] == NO_DATA)
+            has_begun |= not is_missing
+            if has_begun and is_missing != self._is_in_gap:
+                self._is_in_gap = is_missing
+                turns.append(int(ticks[at]))
+        return turns
 
 
 class Batch(NamedTuple):
-    """Every edge up to and including `now`, by the signal's place in the request."""
+    """Every edge up to and including `now`, by the signal's place in the request.
+
+    `gaps` has the ticks at which a signal's data stops and comes again, in turn.
+    """
 
     now: int
     edges: dict[int, Ticks]
     lines: list[Line]
+    gaps: dict[int, list[int]]
     measures: Mapping[int, Measures]
+
+    def only(self, index: int) -> "Batch":
+        """The batch as it would be if just this signal had been asked for."""
+        return Batch(
+            self.now,
+            {0: self.edges.get(index, NO_TICKS)},
+            [self.lines[index]],
+            {0: self.gaps.get(index, [])},
+            {0: self.measures[index]} if index in self.measures else {},
+        )
 
 
 def read_edges(capture: Capture, signals: Sequence[Signal]) -> Iterator[Batch]:
@@ -59,13 +92,15 @@ def read_edges(capture: Capture, signals: Sequence[Signal]) -> Iterator[Batch]:
     end = 0
 
     def batch(now: int, chunk: Chunk) -> Batch:
-        edges, changes = {}, chunk.changes
-        for index in holding | changes.keys():
-            ticks, levels = changes.get(index, (NO_TICKS, NO_LEVELS))
-            edges[index] = lines[index].edges_through(now, ticks, levels)
+        edges, gaps = {}, {}
+        for index in holding | chunk.changes.keys():
+            ticks, levels = chunk.changes.get(index, (NO_TICKS, NO_LEVELS))
+            edges[index], found = lines[index].read_through(now, ticks, levels)
+            if found:
+                gaps[index] = found
         holding.clear()
         holding.update(index for index in edges if lines[index].is_holding)
-        return Batch(now, edges, lines, chunk.measures)
+        return Batch(now, edges, lines, gaps, chunk.measures)
 
     for chunk in capture.chunks(signals):
         end = chunk.now

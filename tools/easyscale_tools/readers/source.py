@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from io import BufferedReader
+from pathlib import Path
 from typing import IO
 
 from ..errors import UnusableError
@@ -39,6 +40,7 @@ class Source:
         self._size = None if self.is_pipe else status.st_size
         self._stored: IO[bytes] = self.temporary() if self.is_pipe else file
         self._is_recording = self.is_pipe
+        self.share_read = 0.0
 
     def notice(self, text: str) -> None:
         if text not in self._told:
@@ -52,6 +54,7 @@ class Source:
         self._is_recording = False
 
     def report_position(self, position: int) -> None:
+        self.share_read = position / self._size if self._size else 0.0
         self._progress(position, self._size)
 
     def blocks(self) -> Blocks:
@@ -91,6 +94,11 @@ class Source:
         import tempfile
 
         return self.resources.enter_context(tempfile.TemporaryFile())
+
+    def temporary_folder(self) -> Path:
+        import tempfile
+
+        return Path(self.resources.enter_context(tempfile.TemporaryDirectory()))
 
     def _raw_blocks(self) -> Blocks:
         position = 0

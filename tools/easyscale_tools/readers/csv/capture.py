@@ -6,11 +6,14 @@ from functools import partial
 
 import numpy as np
 
+from easyscale.units import format_quantity
+
 from ...errors import UnusableError, quote
 from ..analog.levels import Histogram
 from ..analog.store import SampleStore
 from ..analog.traces import Traces
 from ..base import (
+    NO_DATA,
     PICOSECONDS,
     Capture,
     Chunk,
@@ -19,14 +22,16 @@ from ..base import (
     Levels,
     Samples,
     Signal,
-    Ticks,
     changes_in,
     interleave,
 )
 from ..grid import MOST_TIMES, samplerate_of
 from ..source import Source, decode_text
-from .layout import Column, find_layout
-from .rows import RowReader, whole_lines
+from .cells import MISSING
+from .columns import Column, find_columns
+from .head import read_head
+from .rows import RowReader, Rows, whole_lines
+from .time_axis import find_time_axis
 
 # How much is looked at to learn the layout. A pipe is not waited on for as long.
 HEAD_LINES = 2000
@@ -37,40 +42,45 @@ WIDEST_BUS = 32
 CHANNEL_RANGE = re.compile(r"D([0-9]{1,2})-D([0-9]{1,2})", re.IGNORECASE)
 
 
-class TableCapture(Capture):
+class CsvCapture(Capture):
     def __init__(self, source: Source, hints: Hints) -> None:
         self._source = source
         self._threshold = hints.threshold
         self._stored: dict[Hashable, tuple[SampleStore, int]] = {}
-        self._layout = layout = find_layout(first_lines(source), hints)
-        if layout.assumption:
-            source.notice(layout.assumption)
-        self._columns = {column.index: column for column in layout.columns}
-        super().__init__(PICOSECONDS, layout.samplerate)
+        self._head = read_head(first_lines(source))
+        self._axis = axis = find_time_axis(self._head, hints)
+        columns = find_columns(self._head, axis)
+        if axis.assumption:
+            source.notice(axis.assumption)
+        self._columns: dict[Hashable, Column] = {column.index: column for column in columns}
+        super().__init__(PICOSECONDS, axis.samplerate)
         self.traces = self._traces = Traces(hints, self.rate)
-        self.signals = [signal for column in layout.columns for signal in signals_of(column)]
-        self.needs_two_passes = any(column.volts for column in layout.columns)
+        self.signals = [signal for column in columns for signal in signals_of(column)]
+        self.needs_two_passes = any(column.volts for column in columns)
+        self.problems.update({column.index: column.problem for column in columns if column.problem})
 
-        reader = RowReader(source, layout, [layout.columns[0].index])
+        reader = self._reader(columns[:1])
         times = np.empty(0, np.int64)
         for rows in reader.read():
             times = np.append(times, rows.ticks[:MOST_TIMES])
             if len(times) >= (PIPE_HEAD_LINES // 2 if source.is_pipe else MOST_TIMES):
                 break
         if not reader.has_dates:
-            first = layout.start + (reader.first_time or 0) * layout.step
+            first = axis.start + (reader.first_time or 0) * axis.step
             if abs(first) > 1e12:
                 raise UnusableError("its first time is impossible; export the capture again")
             self.origin = round(first * PICOSECONDS)
         self.samplerate = self.samplerate or samplerate_of(times, self.origin)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
-        logic = {n: signal for n, signal in enumerate(signals) if not self._column(signal).volts}
-        self._store([signal for n, signal in enumerate(signals) if n not in logic])
+        logic = {
+            n: signal for n, signal in enumerate(signals) if not self._columns[signal.key].volts
+        }
+        traces = {n: signal for n, signal in enumerate(signals) if n not in logic}
+        self._store([self._columns[s.key] for s in traces.values() if s.key not in self._stored])
         streams = [
             self._traces.chunks(n, signal.key, partial(self.samples, signal))
-            for n, signal in enumerate(signals)
-            if n not in logic
+            for n, signal in traces.items()
         ]
         return interleave([*streams, self._logic_chunks(logic)] if logic else streams)
 
@@ -78,18 +88,25 @@ class TableCapture(Capture):
         store, place = self._stored[signal.key]
         return store.read(place)
 
-    def _column(self, signal: Signal) -> Column:
-        return self._columns[int(str(signal.key))]
+    def _reader(self, columns: list[Column]) -> RowReader:
+        return RowReader(self._source, self._head, self._axis, [column.index for column in columns])
 
-    def _store(self, signals: list[Signal]) -> None:
+    def _rows(self, columns: list[Column]) -> Iterator[Rows]:
+        reader = self._reader(columns)
+        for rows in reader.read():
+            for index, problem in reader.problems.items():
+                self.problems.setdefault(index, problem)
+            yield rows
+
+    def _store(self, columns: list[Column]) -> None:
         """A trace is read twice, first for its levels, and text is too slow to parse twice."""
-        columns = [self._column(signal) for signal in signals if signal.key not in self._stored]
         if not columns:
             return
         store, histograms = SampleStore(self._source.temporary()), [Histogram() for _ in columns]
-        for rows in RowReader(self._source, self._layout, [c.index for c in columns]).read():
+        blocks = self._rows(columns)
+        for rows in one_row_a_time(blocks) if self._head.dialect.has_envelope else blocks:
             traces = [
-                values * (column.volts or 1)
+                in_volts(values, column.volts or 1)
                 for column, values in zip(columns, rows.values, strict=True)
             ]
             store.write(rows.ticks, traces)
@@ -98,35 +115,71 @@ class TableCapture(Capture):
         for place, (column, histogram) in enumerate(zip(columns, histograms, strict=True)):
             self._stored[column.index] = store, place
             self._traces.learn(column.index, histogram, column.holds)
+        if step := store.rebuild_axis(self.origin):
+            self.samplerate = self.rate / step
+            self._source.notice(
+                "its times are rounded, so they are rebuilt from the row numbers: "
+                f"a sample every {format_quantity(step / self.rate, 's', 4)}"
+            )
 
     def _logic_chunks(self, signals: dict[int, Signal]) -> Iterator[Chunk]:
-        columns = [self._column(signal) for signal in signals.values()]
-        for rows in RowReader(self._source, self._layout, [c.index for c in columns]).read():
-            changes = {
-                n: self._levels(column, signal.bit, rows.ticks, values)
-                for (n, signal), column, values in zip(
-                    signals.items(), columns, rows.values, strict=True
+        columns = [self._columns[signal.key] for signal in signals.values()]
+        for rows in self._rows(columns):
+            changes = {}
+            for (n, signal), column, values in zip(
+                signals.items(), columns, rows.values, strict=True
+            ):
+                is_known = ~np.isnan(values)
+                ticks, levels = (
+                    rows.ticks[is_known],
+                    self._levels(column, signal.bit, values[is_known]),
                 )
-            }
+                moved = changes_in(levels)
+                changes[n] = ticks[moved], levels[moved]
             yield Chunk(int(rows.ticks[-1]), changes)
 
-    def _levels(
-        self, column: Column, bit: int, ticks: Ticks, values: Floats
-    ) -> tuple[Ticks, Levels]:
-        is_known = np.isfinite(values)
-        ticks, values = ticks[is_known], values[is_known]
+    def _levels(self, column: Column, bit: int, values: Floats) -> Levels:
+        is_missing = values == MISSING
         if column.is_bus:
-            levels = (np.clip(values, 0, 2**53).astype(np.int64) >> bit & 1).astype(np.uint8)
+            levels = np.clip(values, 0, 2**53).astype(np.int64) >> bit & 1
         else:
-            is_odd = (values != 0) & (values != 1)
+            is_odd = (values != 0) & (values != 1) & ~is_missing
             if is_odd.any() and self._threshold is None:
-                raise UnusableError(
+                problem = (
                     f"its column {quote(column.name)} begins with logic levels and later has "
                     f"{values[is_odd][0]:g}; if these are volts, give --threshold"
                 )
-            levels = np.where(is_odd, values > (self._threshold or 0), values).astype(np.uint8)
-        moved = changes_in(levels)
-        return ticks[moved], levels[moved]
+                self.problems.setdefault(column.index, problem)
+            levels = np.where(is_odd, values > (self._threshold or 0), values == 1)
+        return np.where(is_missing, NO_DATA, levels).astype(np.uint8)
+
+
+def in_volts(values: Floats, scale: float) -> Floats:
+    if values.min(initial=0) == MISSING:
+        values = np.where(values == MISSING, np.nan, values)
+    return values if scale == 1 else values * scale
+
+
+def one_row_a_time(blocks: Iterator[Rows]) -> Iterator[Rows]:
+    """Rows of one time become their mean. A block's last time may go on in the next."""
+    held: Rows | None = None
+    for rows in blocks:
+        if held:
+            pairs = zip(held.values, rows.values, strict=True)
+            rows = Rows(np.append(held.ticks, rows.ticks), [np.append(*pair) for pair in pairs])
+        last = int(rows.ticks.searchsorted(rows.ticks[-1]))
+        held = Rows(rows.ticks[last:], [values[last:] for values in rows.values])
+        if last:
+            yield means(Rows(rows.ticks[:last], [values[:last] for values in rows.values]))
+        if len(held.ticks) > 2:
+            held = means(held)
+    if held:
+        yield means(held)
+
+
+def means(rows: Rows) -> Rows:
+    ticks, firsts, counts = np.unique(rows.ticks, return_index=True, return_counts=True)
+    return Rows(ticks, [np.add.reduceat(values, firsts) / counts for values in rows.values])
 
 
 def first_lines(source: Source) -> list[str]:
@@ -144,7 +197,5 @@ def signals_of(column: Column) -> list[Signal]:
     if column.is_bus and (span := CHANNEL_RANGE.fullmatch(column.name)):
         numbers = range(int(span[2]), int(span[1]) + 1)[:WIDEST_BUS]
         return [Signal(f"D{number}", column.index, bit=bit) for bit, number in enumerate(numbers)]
-    # Owon calls its column CH1_Voltage, with either of two spellings.
-    channel = re.sub(r"(?i)_.oltage$", "", column.short_name)
     indexes = range(WIDEST_BUS) if column.is_bus else None
-    return [Signal(column.name, column.index, (column.short_name, channel), indexes)]
+    return [Signal(column.name, column.index, column.other_names, indexes)]

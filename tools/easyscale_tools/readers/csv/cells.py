@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from datetime import datetime, timezone
 from decimal import Decimal
 from unicodedata import normalize
@@ -19,9 +19,25 @@ DATE_AND_TIME = re.compile(
     r"(?:Z|([-+]\d\d):?(\d\d))?",
     re.IGNORECASE | re.ASCII,
 )
-NO_DATA = {"", "x", "nan", "-", "n/a"}
+WITH_UNIT = re.compile(r"(.*[0-9.]) ?([a-zµμ]{1,2})", re.IGNORECASE)
+DIGIT_GROUPS = re.compile(r"(?<=[0-9]{3})[ \xa0](?=[0-9])")
+SECONDS = {
+    spelling: Decimal(10) ** exponent
+    for exponent, spellings in {
+        0: "s sec second seconds",
+        -3: "ms millisecond milliseconds",
+        -6: "us μs microsecond microseconds",
+        -9: "ns nanosecond nanoseconds",
+        -12: "ps picosecond picoseconds",
+    }.items()
+    for spelling in spellings.split()
+}
+VOLTS = {"v": 1.0, "vdc": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "uv": 1e-6, "μv": 1e-6}
+# The value of an X, with which an analyzer says that it has no data.
+MISSING = float("-inf")
+NO_DATA = {"", "nan", "-", "n/a"}
 INFINITE = ("∞", "infinity", "inf")
-WORDS = {"true": 1.0, "false": 0.0, "high": 1.0, "low": 0.0, "z": 1.0}
+WORDS = {"x": MISSING, "true": 1.0, "false": 0.0, "high": 1.0, "low": 0.0, "z": 1.0}
 # A scope's way to say that the trace left the screen.
 WORDS |= {f"{sign}{word}": float(f"{sign}9.9e37") for sign in ("", "+", "-") for word in INFINITE}
 
@@ -42,6 +58,27 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def cell_at(row: list[str], index: int) -> str:
+    return row[index] if index < len(row) else ""
+
+
+def unit_of(text: str) -> str:
+    return re.sub(r"[()\[\] ]", "", normalize("NFKC", text[:100])).lower()
+
+
+def with_unit(cell: str, units: Container[str]) -> tuple[str, str] | None:
+    """The number and the unit of a cell such as `4.647 800 ms`."""
+    parts = WITH_UNIT.fullmatch(cell) if len(cell) <= 100 else None
+    if parts and (unit := unit_of(parts[2])) in units:
+        number = numeral(parts[1]) or numeral(DIGIT_GROUPS.sub("", parts[1]))
+        return (number, unit) if number else None
+    return None
+
+
+def has_unit(cell: str, units: Container[str]) -> bool:
+    return with_unit(cell, units) is not None
+
+
 def numeral(cell: str) -> str | None:
     """The cell as Python spells a number, if it is one."""
     if len(cell) > 100:
@@ -54,9 +91,11 @@ def numeral(cell: str) -> str | None:
 
 
 def value_of(cell: str) -> float | None:
-    """NaN stands for no data, and None for a cell that holds no value at all."""
+    """NaN stands for an empty cell, and None for one that holds no value at all."""
     if text := numeral(cell):
         return float(text)
+    if volts := with_unit(cell, VOLTS):
+        return float(volts[0]) * VOLTS[volts[1]]
     if digits := HEX.fullmatch(cell):
         return float(int(digits[1], 16))
     return float("nan") if cell.lower() in NO_DATA else WORDS.get(cell.lower())
@@ -66,6 +105,8 @@ def time_of(cell: str) -> Decimal | None:
     """A date comes back as seconds since 1970, which is too long for a float."""
     if text := numeral(cell):
         return Decimal(text)
+    if seconds := with_unit(cell, SECONDS):
+        return Decimal(seconds[0]) * SECONDS[seconds[1]]
     spelled = DATE_AND_TIME.fullmatch(cell)
     if not spelled:
         return None

@@ -11,8 +11,10 @@ import numpy as np
 from ...errors import UnusableError, quote
 from ..base import LATEST_TICK, PICOSECONDS, Floats, Ticks
 from ..source import LONGEST_ITEM, Blocks, Source, decode_text
-from .cells import numeral, split, time_of, value_of
-from .layout import Layout, cell_at
+from .cells import SECONDS, cell_at, has_unit, numeral, split, time_of, value_of
+from .head import Head
+from .numbers import parse_columns
+from .time_axis import TimeAxis
 from .titles import is_comment
 
 # From this many seconds on, a float is too coarse to tell picoseconds apart.
@@ -37,19 +39,58 @@ def whole_lines(blocks: Blocks) -> Blocks:
         if len(rest) > LONGEST_ITEM:
             raise UnusableError("a row in it is over the limit of 16 MiB")
         if whole:
-            yield text[:whole].replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            yield with_line_feeds(text[:whole])
     if rest := rest.rstrip(b"\0\x1a").replace(b"\r", b"\n"):
         yield rest
 
 
-class RowReader:
-    """NumPy reads a block of plain numbers; any other block is read cell by cell."""
+def with_line_feeds(text: bytes) -> bytes:
+    if b"\r" not in text:
+        return text
+    data = np.frombuffer(text, np.uint8)
+    is_return = data == ord("\r")
+    if not is_return[-1] and np.all(data[1:][is_return[:-1]] == ord("\n")):
+        return bytes(data[~is_return])
+    return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
-    def __init__(self, source: Source, layout: Layout, columns: list[int]) -> None:
+
+def count_lines(block: bytes) -> int:
+    """Several times faster than bytes.count."""
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+
+
+def load_columns(block: bytes, delimiter: str, columns: list[int]) -> list[Floats] | None:
+    """NumPy's own parser, which also takes quotes, runs of spaces and rows of unlike length."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            table = np.loadtxt(
+                io.BytesIO(block if delimiter == "," else block.replace(b",", b".")),
+                delimiter=None if delimiter == " " else delimiter,
+                usecols=columns,
+                comments=None,
+                quotechar='"',
+                ndmin=2,
+                encoding="latin-1",
+            )
+    except ValueError:
+        return None
+    return list(table.T) if len(table) and np.all(np.abs(table) < 1e100) else None
+
+
+class RowReader:
+    """NumPy reads a block of plain numbers; any other block is read cell by cell.
+
+    A cell that is no value does not stop the other columns. `problems` has the first of each.
+    """
+
+    def __init__(self, source: Source, head: Head, axis: TimeAxis, columns: list[int]) -> None:
         self._source = source
-        self._layout = layout
+        self._head = head
+        self._axis = axis
+        self.problems: dict[int, str] = {}
         self._columns = columns
-        self._picoseconds = layout.step * PICOSECONDS
+        self._picoseconds = axis.step * PICOSECONDS
         self._line = 0
         self._count = 0
         self._latest = 0
@@ -62,7 +103,7 @@ class RowReader:
 
     def read(self) -> Iterator[Rows]:
         for block in whole_lines(self._source.blocks()):
-            skip = self._layout.skip - self._line
+            skip = self._head.skip - self._line
             if skip > 0:
                 *skipped, block = block.split(b"\n", skip)
                 self._line += len(skipped)
@@ -70,7 +111,7 @@ class RowReader:
                 rows = self._read_plain(piece) if self._is_plain else None
                 if rows is None:
                     rows = self._read_cells(piece)
-                self._line += piece.count(b"\n")
+                self._line += count_lines(piece)
                 if len(rows.ticks):
                     self._count += len(rows.ticks)
                     self._latest = int(rows.ticks[-1])
@@ -84,41 +125,35 @@ class RowReader:
         return [piece for piece in (block[:first], block[first:]) if piece]
 
     def _read_plain(self, block: bytes) -> Rows | None:
-        layout = self._layout
+        delimiter, timed = self._head.delimiter, self._axis.column
         if self._stray or not block.endswith(b"\n"):
             return None
-        timed = [] if layout.time_column is None else [layout.time_column]
-        text = block if layout.delimiter == "," else block.replace(b",", b".")
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                table = np.loadtxt(
-                    io.BytesIO(text),
-                    delimiter=None if layout.delimiter == " " else layout.delimiter,
-                    usecols=timed + self._columns,
-                    comments=None,
-                    quotechar='"',
-                    ndmin=2,
-                    encoding="latin-1",
-                )
-        except ValueError:
+        wanted = self._columns if timed is None else [timed, *self._columns]
+        is_simple = delimiter != " " and b'"' not in block
+        values = parse_columns(block, delimiter, wanted) if is_simple else None
+        values = values or load_columns(block, delimiter, wanted)
+        if not values:
             return None
-        if not np.all(np.abs(table) < 1e100):
-            return None
-        times = table[:, 0] if timed else np.arange(len(table)) + self._count
+        times = (
+            np.arange(len(values[0]), dtype=np.float64) + self._count
+            if timed is None
+            else values.pop(0)
+        )
         ticks = np.rint((times - float(self.first_time or 0)) * float(self._picoseconds))
-        if np.any(ticks > LATEST_TICK) or np.any(np.diff(ticks, prepend=self._latest) < 0):
+        if not self._latest <= ticks[0] <= ticks[-1] <= LATEST_TICK or np.any(
+            ticks[1:] < ticks[:-1]
+        ):
             return None
         last_line = block[block.rfind(b"\n", 0, -1) + 1 :]
-        self._last_cells = split(decode_text(last_line), layout.delimiter)
-        return Rows(ticks.astype(np.int64), list(table.T[len(timed) :]))
+        self._last_cells = split(decode_text(last_line), delimiter)
+        return Rows(ticks.astype(np.int64), values)
 
     def _read_cells(self, block: bytes) -> Rows:
         ticks: list[int] = []
         values: list[list[float]] = []
         lines = decode_text(block).split("\n")
         for offset, line in enumerate(lines):
-            cells = split(line, self._layout.delimiter)
+            cells = split(line, self._head.delimiter)
             if not any(cells) or is_comment(line):
                 continue
             # Only a last line without its line end comes here.
@@ -134,7 +169,7 @@ class RowReader:
                     f"its time runs backwards in line {number}; sort the rows by rising time"
                 )
             ticks.append(tick)
-            values.append([self._value(cell_at(cells, n), number) for n in self._columns])
+            values.append([self._value(cells, n, number) for n in self._columns])
             self._last_cells = cells
         table = np.array(values, np.float64).reshape(len(ticks), len(self._columns))
         return Rows(np.array(ticks, np.int64), list(table.T))
@@ -153,8 +188,8 @@ class RowReader:
         return value_of(cells[-1]) is None and value_of(whole[-1]) is not None
 
     def _tick(self, cells: list[str], number: int, done: int) -> int | None:
-        column = self._layout.time_column
-        cell = cell_at(cells, self._layout.columns[0].index if column is None else column)
+        column = self._axis.column
+        cell = cell_at(cells, self._head.left if column is None else column)
         if column is None:
             time = None if value_of(cell) is None else Decimal(self._count + done)
         else:
@@ -163,19 +198,24 @@ class RowReader:
             self._stray = self._stray or f"line {number} has {quote(cell)} in place of a number"
             return None
         if self._stray:
-            raise UnusableError(f"{self._stray}; mend or remove that line")
+            raise UnusableError(f"{self._stray}; fix or remove that line")
         if self.first_time is None:
-            self.first_time, self.has_dates = time, column is not None and not numeral(cell)
-            self._is_plain = abs(time * self._layout.step) < LONGEST_FLOAT_TIME
+            self.first_time, self.has_dates = (
+                time,
+                column is not None and not (numeral(cell) or has_unit(cell, SECONDS)),
+            )
+            self._is_plain = abs(time * self._axis.step) < LONGEST_FLOAT_TIME
         tick = (time - self.first_time) * self._picoseconds
         if abs(tick) > LATEST_TICK or abs(time) > 1e30:
             raise UnusableError(f"the time {quote(cell)} in line {number} is over 100 days away")
         return round(tick)
 
-    def _value(self, cell: str, number: int) -> float:
+    def _value(self, cells: list[str], column: int, number: int) -> float:
+        cell = cell_at(cells, column)
         value = value_of(cell)
         if value is None:
-            raise UnusableError(
-                f"line {number} has {quote(cell)} in place of a level; mend or remove that line"
+            problem = (
+                f"line {number} has {quote(cell)} in place of a level; fix or remove that line"
             )
-        return value
+            self.problems.setdefault(column, problem)
+        return np.nan if value is None else value

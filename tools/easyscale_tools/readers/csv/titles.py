@@ -1,24 +1,12 @@
 """The titles of a CSV file's columns, and the units that they name."""
 
 import re
-from decimal import Decimal
+from typing import NamedTuple
 from unicodedata import normalize
 
-from .cells import numeral
+from .cells import SECONDS, VOLTS, numeral, unit_of
 
-SECONDS = {
-    spelling: Decimal(10) ** exponent
-    for exponent, spellings in {
-        0: "s sec second seconds",
-        -3: "ms millisecond milliseconds",
-        -6: "us μs microsecond microseconds",
-        -9: "ns nanosecond nanoseconds",
-        -12: "ps picosecond picoseconds",
-    }.items()
-    for spelling in spellings.split()
-}
-VOLTS = {"v": 1.0, "vdc": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "uv": 1e-6, "μv": 1e-6}
-TIME_TITLE = re.compile(r"(time ?(stamp)?|t|x|x-axis|zeit|temps|tiempo|时间)", re.IGNORECASE)
+TIME_TITLE = re.compile(r"(time ?(stamp|s)?|t|x|x-axis|zeit|temps|tiempo|时间)", re.IGNORECASE)
 INDEX_TITLE = re.compile(r"#|index|no\.?|sample( ?number|num)?|samples|sequence", re.IGNORECASE)
 DECODER_TITLE = re.compile(r"analyzer name|packet id|start_time|decoded.*", re.IGNORECASE)
 WITH_UNIT = re.compile(r"(.*?) ?(?:[(\[]([^()\[\]]*)[)\]]|[_/](s|ms|us|ns|v|mv))", re.IGNORECASE)
@@ -28,6 +16,16 @@ COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|//|; *[A-Za-z])')
 
 # A line's number and its cells.
 Row = tuple[int, list[str]]
+
+
+class Heading(NamedTuple):
+    """A column's title as it stands, and the name and the unit in it."""
+
+    text: str
+    name: str
+    unit: str
+    # Whether the instrument shows `name`, and only the file has `text`.
+    is_renamed: bool = False
 
 
 def is_comment(line: str) -> bool:
@@ -60,15 +58,18 @@ def find_titles(above: list[Row], width: int) -> tuple[list[str], list[str], int
 
 
 def is_time(title: str) -> bool:
-    bare, unit = heading(title, "")
+    _, bare, unit, _ = heading(title, "")
     return bool(unit in SECONDS or TIME_TITLE.fullmatch(bare) or INDEX_TITLE.fullmatch(bare))
 
 
-def unit_of(text: str) -> str:
-    return re.sub(r"[()\[\] ]", "", normalize("NFKC", text[:100])).lower()
+def heading(title: str, unit: str, pattern: str = "") -> Heading:
+    """`pattern` is a dialect's own way to put a name and a unit in a title."""
+    if pattern and (parts := re.fullmatch(pattern, title[:200], re.IGNORECASE)):
+        return Heading(title, parts[1], unit_of(parts[2]), True)
+    return Heading(title, *name_and_unit(title, unit))
 
 
-def heading(title: str, unit: str) -> tuple[str, str]:
+def name_and_unit(title: str, unit: str) -> tuple[str, str]:
     """Return the title without its unit, and the unit."""
     parts = WITH_UNIT.fullmatch(normalize("NFKC", title[:200]))
     if parts and (inside := unit_of(parts[2] or parts[3] or "")) in SECONDS | VOLTS:

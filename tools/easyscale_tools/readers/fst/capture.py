@@ -1,58 +1,52 @@
-"""An FST file as a capture.
-
-pywellen runs in a child process, since it aborts on some damaged files. The child writes VCD.
-"""
+"""An FST file as a capture. It becomes VCD on the way, so that both give the same result."""
 
 import importlib.util
-import shutil
-import subprocess
-import sys
-import tempfile
+import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ...errors import UnusableError
 from ..base import Capture, Chunk, Signal
+from ..child import running
 from ..source import BLOCK, Blocks, Source
 from ..vcd.header import read_header
 from ..vcd.scanner import Scanner
+from .container import DAMAGED, rewrite
 
 CONVERTER = Path(__file__).with_name("to_vcd.py")
+MOST_MEMORY = 1 << 30
+# A damaged file can make pywellen spin. A sound one takes far less than this for each byte.
+LEAST_SECONDS, SECONDS_PER_BYTE = 8, 1e-4
 
 
 class FstCapture(Capture):
     def __init__(self, source: Source) -> None:
-        if not importlib.util.find_spec("pywellen"):
+        if not all(map(importlib.util.find_spec, ("pywellen", "lz4"))):
             raise UnusableError(
-                "it is an FST file, which needs the extra 'fst': run 'pip install pywellen', "
+                "it is an FST file, which needs the extra 'fst': run 'pip install pywellen lz4', "
                 "or convert it with GTKWave's fst2vcd"
             )
         self._source = source
-        # pywellen wants a path, and the capture may have come through a pipe or gzip.
-        self._path = Path(source.resources.enter_context(tempfile.TemporaryDirectory()), "dump.fst")
-        original = source.seekable()
-        original.seek(0)
+        self._path = source.temporary_folder() / "dump.fst"
         with self._path.open("wb") as copy:
-            shutil.copyfileobj(original, copy)
-        self._header = read_header(self._convert(""))
+            self._dump = rewrite(source.seekable(), copy)
+        self._header = read_header(iter([b"".join(self._dump.declarations)]))
         super().__init__(float(self._header.rate or 1), signals=self._header.signals)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
-        codes = {signal.key.decode() for signal in signals if isinstance(signal.key, bytes)}
+        codes = {int(signal.key) for signal in signals if isinstance(signal.key, bytes)}
         scanner = Scanner(signals, self._header.codes, 1)
-        return scanner.scan(self._convert(" ".join(codes)), self._source.cut_short)
+        return scanner.scan(self._convert(sorted(codes)), self._source.cut_short)
 
-    def _convert(self, codes: str) -> Blocks:
-        command = [sys.executable, str(CONVERTER), str(self._path)]
-        pipe = subprocess.PIPE
-        with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as child:
-            assert child.stdin is not None and child.stdout is not None
-            try:
-                with child.stdin:
-                    child.stdin.write(codes.encode())
-                while block := child.stdout.read(BLOCK):
-                    yield block
-                if child.wait():
-                    raise UnusableError("it is a damaged or unfinished FST file; dump it again")
-            finally:
-                child.kill()
+    def _convert(self, codes: list[int]) -> Blocks:
+        request = self._path.with_suffix(".json")
+        request.write_text(json.dumps([codes, self._dump.pauses]))
+        seconds = LEAST_SECONDS + int(SECONDS_PER_BYTE * self._path.stat().st_size)
+        words = str(self._path), str(request)
+        with running(CONVERTER, *words, memory=MOST_MEMORY, seconds=seconds) as child:
+            assert child.stdout is not None
+            while block := child.stdout.read(BLOCK):
+                yield block
+            if child.wait():
+                raise UnusableError(DAMAGED)
+        yield b"#%d\n" % self._dump.end

@@ -1,26 +1,14 @@
-"""The child process of `capture.py`: write an FST file as VCD.
+"""The child process of `capture.py`: write the changes of some signals of an FST file as VCD.
 
-With no codes on standard input it writes the declarations, and else the changes of those codes.
+to_vcd.py FILE REQUEST, where REQUEST is a JSON file of the signals' numbers and the pauses.
 """
 
 import heapq
+import json
+import os
 import sys
 from collections.abc import Iterator
 from typing import Any
-
-MOST_MEMORY = 1 << 30
-# A damaged header can make pywellen spin; a sound one is read in a fraction of this.
-MOST_HEADER_SECONDS = 8
-
-
-def declarations(waveform: Any, variables: list[Any]) -> Iterator[str]:
-    yield f"$timescale {waveform.timescale.factor} {waveform.timescale.unit} $end\n"
-    codes: dict[str, int] = {}
-    for number, variable in enumerate(variables):
-        code = codes.setdefault(str(variable.signal_id), number)
-        if variable.is_bit_vector:
-            yield f"$var wire {variable.bitwidth} {code} {variable.full_name} $end\n"
-    yield "$enddefinitions $end\n"
 
 
 def changes(code: int, variable: Any) -> Iterator[tuple[int, str]]:
@@ -28,30 +16,20 @@ def changes(code: int, variable: Any) -> Iterator[tuple[int, str]]:
         yield time, f"#{time} b{f'{value:b}' if isinstance(value, int) else value} {code}\n"
 
 
-def main(path: str, codes: list[int]) -> None:
-    if sys.platform != "win32":
-        import resource
-
-        limits = {resource.RLIMIT_DATA: MOST_MEMORY, resource.RLIMIT_CORE: 0}
-        if not codes:
-            limits[resource.RLIMIT_CPU] = MOST_HEADER_SECONDS
-        for kind, most in limits.items():
-            soft, hard = resource.getrlimit(kind)
-            if soft == resource.RLIM_INFINITY or soft > most:
-                resource.setrlimit(kind, (most, hard))
+def main(path: str, request_path: str) -> None:
+    # pywellen prints notes to standard output, so the result leaves by a copy of it.
+    out = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
     import pywellen
 
-    waveform = pywellen.Waveform(path, multi_threaded=False)
-    variables = list(waveform.all_vars())
-    if codes:
-        merged = heapq.merge(
-            *(changes(code, variables[code]) for code in codes), key=lambda c: c[0]
-        )
-        lines = (line for _, line in merged)
-        sys.stdout.buffer.writelines(line.encode() for line in lines)
-    else:
-        sys.stdout.buffer.writelines(line.encode() for line in declarations(waveform, variables))
+    with open(request_path) as request:
+        codes, pauses = json.load(request)
+    variables = {v.name: v for v in pywellen.Waveform(path, multi_threaded=False).all_vars()}
+    streams = [changes(code, variables[f"s{code}"]) for code in codes]
+    off = ((time, f"#{time} $dumpoff $end\n") for time in pauses)
+    with out:
+        out.writelines(line.encode() for _, line in heapq.merge(*streams, off, key=lambda c: c[0]))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], [int(code) for code in sys.stdin.read().split()])
+    main(*sys.argv[1:])

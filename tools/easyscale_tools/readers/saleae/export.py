@@ -7,7 +7,7 @@ from pathlib import PurePath
 import numpy as np
 
 from ...errors import UnusableError
-from ..base import LATEST_TICK, PICOSECONDS, Capture, Chunk, Floats, Hints, Signal, Ticks
+from ..base import LATEST_TICK, NO_DATA, PICOSECONDS, Capture, Chunk, Floats, Hints, Signal, Ticks
 from ..grid import samplerate_of
 from ..source import Source
 from .fields import CutShortError, Fields
@@ -46,11 +46,18 @@ class SaleaeExport(Capture):
             what = {1: "an analog export", 100: "a member of a .sal"}.get(kind, "an unknown kind")
             raise UnusableError(f"it is {what} of Saleae file (version {version}); {HOW_TO_EXPORT}")
         latest = 0
-        for _ in range(fields.unpack("<Q")[0] if version else 1):
+        for number in range(fields.unpack("<Q")[0] if version else 1):
             level, *rate, begin, end, count = fields.unpack("<IdddQ" if version else "<IddQ")
             if rate and 1 <= rate[0] <= PICOSECONDS:
                 self.samplerate = rate[0]
             level, times = int(bool(level)), np.array([begin])
+            # Two chunks that meet within a sample have no gap between them.
+            if number and self._ticks(times, latest)[0] - latest > PICOSECONDS / (
+                self.samplerate or PICOSECONDS
+            ):
+                yield Chunk(
+                    latest, {0: (np.array([latest], np.int64), np.array([NO_DATA], np.uint8))}
+                )
             while True:
                 wanted = min(count, TIMES_AT_ONCE)
                 data = fields.up_to(8 * wanted)

@@ -1,4 +1,4 @@
-"""Saleae's .sal captures. The layout is not published, so only a verified version is read."""
+"""Saleae's .sal captures. The layout is not published, so only verified versions are read."""
 
 import json
 import re
@@ -9,12 +9,12 @@ import numpy as np
 
 from ...errors import UnusableError
 from ..archive import Archive
-from ..base import LATEST_TICK, PICOSECONDS, Capture, Chunk, Signal, interleave
+from ..base import LATEST_TICK, NO_DATA, PICOSECONDS, Capture, Chunk, Signal, interleave
 from ..source import BLOCK, LONGEST_ITEM
 from .export import HOW_TO_EXPORT
 from .fields import CutShortError, Fields
 
-VERIFIED_VERSION = 1
+VERIFIED_VERSIONS = (1, 2, 3)
 INDEX_ENTRY = 20
 DAMAGED = f"its samples are damaged; {HOW_TO_EXPORT}"
 
@@ -40,7 +40,7 @@ class SaleaeCapture(Capture):
         if not signals:
             raise UnusableError("it has no digital channel; in Logic 2, export the analog as CSV")
         try:
-            _, rate, _ = self._open(str(signals[0].key))
+            _, _, rate, _ = self._open(str(signals[0].key))
         except CutShortError:
             raise UnusableError(DAMAGED) from None
         super().__init__(rate, signals=signals)
@@ -57,11 +57,11 @@ class SaleaeCapture(Capture):
             return round(seconds * self.rate)
         return 0
 
-    def _open(self, member: str) -> tuple[Fields, float, list[int | None]]:
-        """Return the fields from the chunk count on, the rate, and the samples kept by a trim."""
+    def _open(self, member: str) -> tuple[Fields, int, float, list[int | None]]:
+        """Return the fields from the chunk count on, the version, the rate and a trim's ends."""
         fields = Fields(self._archive.records([member], 1))
         magic, version, kind = fields.unpack("<8sii")
-        if (magic, version, kind) != (b"<SALEAE>", VERIFIED_VERSION, 100):
+        if (magic, kind) != (b"<SALEAE>", 100) or version not in VERIFIED_VERSIONS:
             raise UnusableError(
                 f"it is a .sal of version {version}, not read here; {HOW_TO_EXPORT}"
             )
@@ -69,30 +69,44 @@ class SaleaeCapture(Capture):
         if not 1 <= rate <= PICOSECONDS:
             raise UnusableError(DAMAGED)
         trim = [fields.unpack("<Q")[0] if fields.unpack("<B")[0] == 1 else None for _ in range(2)]
-        return fields, rate, trim
+        return fields, version, rate, trim
 
     def _channel(self, index: int, member: str) -> Iterator[Chunk]:
         try:
-            fields, _, (first_kept, last_kept) = self._open(member)
+            fields, version, _, (first_kept, last_kept) = self._open(member)
             begin, end = min(first_kept or 0, self._end), min(last_kept or self._end, self._end)
-            reached = 0
+            reached: int | None = None
             for _ in range(fields.unpack("<Q")[0]):
-                first, stop, _, _, _, size = fields.unpack("<6Q")
-                if not reached <= first <= stop <= LATEST_TICK or size > LONGEST_ITEM:
+                first, stop, level, data = read_chunk(fields, version)
+                if not (reached or 0) <= first <= stop <= LATEST_TICK:
                     raise UnusableError(DAMAGED)
-                data = fields.up_to(size)
-                entries, _, _, level = fields.unpack("<QQQI")
-                for left in range((entries - 1) * INDEX_ENTRY, 0, -BLOCK):
-                    fields.unpack(f"{min(left, BLOCK)}x")
-                reached = stop
                 ticks = np.array(run_starts(data, first, stop), np.int64)
-                ticks = np.maximum(ticks[ticks <= end], min(begin, end))
                 levels = ((np.arange(len(ticks)) + bool(level)) & 1).astype(np.uint8)
-                yield Chunk(min(max(stop, begin), end), {index: (ticks, levels)})
+                if reached is not None and reached < first:
+                    ticks, levels = np.append(reached, ticks), np.append(np.uint8(NO_DATA), levels)
+                reached, is_kept = stop, ticks <= end
+                ticks = np.maximum(ticks[is_kept], min(begin, end))
+                yield Chunk(min(max(stop, begin), end), {index: (ticks, levels[is_kept])})
                 if stop > end:
                     return
         except CutShortError:
             self._archive.source.cut_short()
+
+
+def read_chunk(fields: Fields, version: int) -> tuple[int, int, int, bytes]:
+    """Return its first sample, its end, the level of its first run, and its runs."""
+    if version == 1:
+        first, stop, _, _, _, size = fields.unpack("<6Q")
+    else:
+        first, stop, level, size = fields.unpack("<QQHQ")
+    if size > LONGEST_ITEM:
+        raise UnusableError(DAMAGED)
+    (data,) = fields.unpack(f"{size}s")
+    if version == 1:
+        entries, _, _, level = fields.unpack("<QQQI")
+        for left in range((entries - 1) * INDEX_ENTRY, 0, -BLOCK):
+            fields.unpack(f"{min(left, BLOCK)}x")
+    return first, stop, level, data
 
 
 def run_starts(data: bytes, position: int, stop: int) -> list[int]:

@@ -25,6 +25,7 @@ WORD = re.compile(rb"[^\0- ]+")
 END = re.compile(rb"\$end(?=[\0- ])", re.IGNORECASE)
 LINE_END = re.compile(rb"[\r\n]")
 BODY_WORD = re.compile(rb"#|\$dump(vars|all|on|off)$", re.IGNORECASE)
+EXTENDED_PORT = re.compile(rb"\s*port\s+\S+\s+<", re.IGNORECASE)
 RANGE = re.compile(r"(.+)\[(-?[0-9]{1,9}):(-?[0-9]{1,9})\]")
 STATED_RATE = re.compile(r"Acquisition with \S+ channels at (\S+ \S+)|^samplerate: (\S+)")
 
@@ -42,6 +43,10 @@ class Header:
 def read_header(blocks: Blocks) -> Header:
     header, outline = Header(), Outline()
     for keyword, text, header.size in commands(blocks):
+        if keyword == "$dumpports" or (keyword == "$var" and EXTENDED_PORT.match(text)):
+            raise UnusableError(
+                "it is an extended VCD, from $dumpports; dump plain VCD with $dumpvars"
+            )
         if keyword == "$timescale":
             header.rate = parse_timescale(decode_text(text))
         elif keyword in ("$comment", "meta"):

@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from ...errors import UnusableError, quote
-from ..base import LATEST_TICK, Chunk, Levels, Signal, Ticks
+from ..base import LATEST_TICK, NO_DATA, Chunk, Levels, Signal, Ticks
 from ..source import LONGEST_ITEM, Blocks
 from .tokens import (
     CODE,
@@ -27,8 +27,10 @@ from .tokens import (
     translate,
 )
 
+NO_PLACES: Ticks = np.empty(0, np.int64)
 FEW_TIMES = 4096
 NOT_SPACES = bytes(range(33, 256))
+PAUSE = b"$dumpoff"
 TEXT_KEYWORDS = (b"$comment", b"$date", b"$version", b"$attrbegin")
 TEXT_COMMAND = re.compile(
     rb"(?<=[\0- ])\$(?:comment|date|version|attrbegin)(?=[\0- ]).*?(?:\$end(?=[\0- ])|(\Z))",
@@ -85,8 +87,9 @@ class Scanner:
     def _scan(self, word: bytes, rest: bytes | memoryview) -> Chunk:
         tokens = Tokens(b"".join((PADDING, self._unfinished, word, rest, PADDING)))
         self._unfinished = b""
-        vector_codes = np.empty(0, np.int64)
-        if len(tokens) and tokens.kinds.max() > TIME:
+        vector_codes = NO_PLACES
+        has_keywords = len(tokens) and tokens.kinds.max() > TIME
+        if has_keywords:
             tokens = self._without_comments(tokens)
             vector_codes = self._mark_vector_codes(tokens)
             self._refuse_junk(tokens)
@@ -105,15 +108,31 @@ class Scanner:
         slots = self._identify(tokens, starts, tokens.ends(places))
         is_wanted = slots >= 0
         places, slots = places[is_wanted], slots[is_wanted]
+        pauses = self._pauses(tokens) if has_keywords else NO_PLACES
+        if len(pauses):
+            # Dumping stops for every signal at once.
+            count = len(self._wanted)
+            places = np.concatenate((places, np.repeat(pauses, count)))
+            slots = np.concatenate((slots, np.tile(np.arange(count), len(pauses))))
+            order = np.argsort(places, kind="stable")
+            places, slots = places[order], slots[order]
         ticks = self._times(tokens, places)
 
         changes = {}
         for slot, chosen in group(slots, len(self._wanted)):
             for index, bit in self._readers[self._wanted[slot]]:
                 levels = levels_of(tokens, places[chosen], bit)
-                is_known = levels < KEEP
+                is_known = (levels < KEEP) | (levels == KEYWORD)
+                if len(pauses):
+                    levels[levels == KEYWORD] = NO_DATA
                 changes[index] = ticks[chosen][is_known], levels[is_known]
         return Chunk(self._now, changes)
+
+    def _pauses(self, tokens: Tokens) -> Ticks:
+        keywords = (tokens.kinds == KEYWORD).nonzero()[0]
+        sizes = tokens.ends(keywords) - tokens.starts(keywords)
+        keywords = keywords[sizes == len(PAUSE)]
+        return np.array([at for at in keywords if tokens.token(at).lower() == PAUSE], np.int64)
 
     def _without_comments(self, tokens: Tokens) -> Tokens:
         keywords = (tokens.kinds == KEYWORD).nonzero()[0]
@@ -166,7 +185,7 @@ class Scanner:
     def _times(self, tokens: Tokens, places: Ticks) -> Ticks:
         stamps = (tokens.kinds == TIME).nonzero()[0]
         if not len(stamps):
-            return np.full(len(places), self._now)
+            return np.full(len(places), self._now, np.int64)
         latest = stamps.searchsorted(places) - 1
         needed = np.append(latest, len(stamps) - 1)
         if len(stamps) <= max(len(needed), FEW_TIMES):
@@ -174,7 +193,7 @@ class Scanner:
             return ticks
         early = int(latest.searchsorted(0))
         ticks = self._convert(tokens, stamps.take(needed[early:]))
-        return np.concatenate((np.full(early, ticks[0]), ticks[1:-1]))
+        return np.concatenate((np.full(early, ticks[0], np.int64), ticks[1:-1]))
 
     def _convert(self, tokens: Tokens, stamps: Ticks) -> Ticks:
         """Return the time so far, then the time of each stamp, and move on to the last."""
@@ -227,6 +246,6 @@ def levels_of(tokens: Tokens, places: Ticks, bit: int) -> Levels:
         found[(digit <= starts) & (leftmost == ord("1"))] = LOW
         # Some writers put 0b before the digits.
         found[found == VECTOR] = LOW
-        found[tokens.bytes.take(starts) | 0x20 != ord("b")] = KEEP
+        found[(found > KEEP) | (tokens.bytes.take(starts) | 0x20 != ord("b"))] = KEEP
         levels[is_vector] = found
     return levels

@@ -1,0 +1,86 @@
+"""Which of a CSV file's columns are signals, what they are called, and what they hold."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from ...errors import UnusableError, quote
+from .cells import HEX, MISSING, VOLTS, has_unit, numeral, time_of, unit_of, value_of
+from .head import Head
+from .time_axis import TimeAxis
+from .titles import Heading
+
+# Titles that say what a column holds, and not which channel it is.
+NO_NAMES = {"", "logic", "voltage"}
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    name: str
+    other_names: tuple[str, ...]
+    # Volts in one unit of an analog column; None for logic levels.
+    volts: float | None = None
+    is_bus: bool = False
+    # Whether the volts are a list of edges, and no trace.
+    holds: bool = False
+    # Why it cannot be read.
+    problem: str = ""
+
+
+def find_columns(head: Head, axis: TimeAxis) -> list[Column]:
+    places = [n for n in range(head.left, len(head.headings)) if n not in axis.used]
+    listed = head.names if len(head.names) >= len(places) else [""] * len(places)
+    is_uneven = axis.column is not None and has_uneven_times(head.cells(axis.column))
+    columns = []
+    for n, name in zip(places, listed, strict=False):
+        cells, title = head.cells(n), head.headings[n]
+        if holds_values(cells):
+            column = classified(named(n, title, name), cells, title.unit, head.dialect.has_buses)
+            columns.append(replace(column, holds=is_uneven and len(set(cells)) <= 2))
+    if not columns:
+        raise UnusableError("it has no column of levels or volts; export the raw channels")
+    return columns
+
+
+def named(index: int, title: Heading, listed: str) -> Column:
+    """A channel has the name that the instrument shows, and answers to its title as well."""
+    text = title.text or f"Column {index + 1}"
+    is_nameless = title.name.lower() in NO_NAMES or unit_of(title.name) in VOLTS
+    if listed and (is_nameless or title.is_renamed):
+        return Column(index, listed, (text,))
+    return Column(index, title.name if title.is_renamed else text, (title.name or text, text))
+
+
+def has_uneven_times(cells: list[str]) -> bool:
+    times = [time for cell in cells if (time := time_of(cell)) is not None]
+    steps = [other - one for one, other in pairwise(times) if other > one]
+    return bool(steps) and max(steps) > 4 * min(steps)
+
+
+def known_values(cells: list[str]) -> set[float]:
+    values = (value_of(cell) for cell in set(cells))
+    return {value for value in values if value is not None and value == value and value != MISSING}
+
+
+def holds_values(cells: list[str]) -> bool:
+    readable = sum(value_of(cell) is not None for cell in cells)
+    return bool(known_values(cells)) and 2 * readable >= len(cells)
+
+
+def classified(column: Column, cells: list[str], unit: str, has_buses: bool) -> Column:
+    marks = {mark for cell in cells if numeral(cell) for mark in re.findall(r"([.,])[^.,]*$", cell)}
+    if len(marks) > 1:
+        problem = (
+            f"its column {quote(column.name)} mixes decimal points and commas; "
+            "save it without separators for thousands"
+        )
+        column = replace(column, problem=problem)
+    is_logic = known_values(cells) <= {0, 1}
+    if any(has_unit(cell, VOLTS) for cell in cells):
+        return replace(column, volts=1.0)
+    if unit in VOLTS:
+        return replace(column, volts=VOLTS[unit])
+    if any(HEX.fullmatch(cell) for cell in cells) or (has_buses and not is_logic):
+        return replace(column, is_bus=True)
+    return column if is_logic else replace(column, volts=1.0)

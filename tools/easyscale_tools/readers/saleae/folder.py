@@ -1,0 +1,50 @@
+"""The folder that Logic 2 exports into: digital.csv, or a digital_N.bin for each channel."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ...errors import UnusableError
+from ..base import Capture, Chunk, Signal, interleave
+
+CHANNEL_FILE = re.compile(r"digital_([0-9]{1,4})\.bin", re.IGNORECASE)
+TABLES = ("digital.csv", "analog.csv")
+
+
+def exported_files(folder: str) -> list[str]:
+    try:
+        names = [entry.name for entry in Path(folder).iterdir()]
+    except OSError as error:
+        raise UnusableError(f"it cannot be opened: {error.strerror}") from None
+    channels = sorted(filter(None, map(CHANNEL_FILE.fullmatch, names)), key=lambda m: int(m[1]))
+    chosen = [channel[0] for channel in channels] or [name for name in TABLES if name in names][:1]
+    if not chosen:
+        raise UnusableError("it is a folder, and no export of Logic 2; name a capture file in it")
+    return [str(Path(folder, name)) for name in chosen]
+
+
+class ExportFolder(Capture):
+    """Binary exports of one channel each. A signal's key is the place of its file."""
+
+    def __init__(self, parts: list[Capture]) -> None:
+        if any(
+            len(part.signals) != 1 or part.rate != parts[0].rate or part.traces for part in parts
+        ):
+            raise UnusableError("its files are not from one export of Logic 2; name one of them")
+        self._parts = parts
+        signals = [replace(part.signals[0], key=place) for place, part in enumerate(parts)]
+        # Few edges can lie on a coarser grid by chance, so the finest one is the true one.
+        samplerate = max(part.samplerate or 0 for part in parts) or None
+        super().__init__(parts[0].rate, samplerate, min(part.origin for part in parts), signals)
+
+    def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
+        return interleave([self._channel(index, signal) for index, signal in enumerate(signals)])
+
+    def _channel(self, index: int, signal: Signal) -> Iterator[Chunk]:
+        assert isinstance(signal.key, int)
+        part = self._parts[signal.key]
+        shift = part.origin - self.origin
+        for now, changes, _ in part.chunks(part.signals):
+            ticks, levels = changes[0]
+            yield Chunk(now + shift, {index: (ticks + shift, levels)})

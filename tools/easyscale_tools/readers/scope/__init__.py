@@ -1,0 +1,1 @@
+"""The files that oscilloscopes save in their own formats, through RigolWFM."""

@@ -1,0 +1,135 @@
+"""A scope's own file as a capture."""
+
+import importlib.util
+import json
+import shutil
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import UnusableError
+from ..analog.traces import Traces
+from ..base import (
+    LATEST_TICK,
+    PICOSECONDS,
+    Capture,
+    Chunk,
+    Hints,
+    Samples,
+    Signal,
+    changes_in,
+    interleave,
+)
+from ..child import running
+from ..source import BLOCK, Source
+
+UNPACKER = Path(__file__).with_name("unpack.py")
+# RigolWFM holds a whole file, and makes 64-bit times and volts of each byte in it.
+LEAST_MEMORY, MEMORY_PER_BYTE = 512 << 20, 48
+LEAST_SECONDS, SECONDS_PER_BYTE = 8, 2e-6
+INSTALL = "run 'pip install RigolWFM', or save the trace as CSV"
+
+
+class Channel(NamedTuple):
+    name: str
+    is_analog: bool
+    # In seconds.
+    start: float
+    step: float
+
+
+def is_installed() -> bool:
+    return importlib.util.find_spec("RigolWFM") is not None
+
+
+def open_scope(source: Source, hints: Hints, name: str | None) -> "ScopeCapture | None":
+    """`name` is the format's, if its mark is known. Without one, None says that it is none."""
+    if not is_installed():
+        if name:
+            raise UnusableError(f"it is a {name} file, which needs the extra 'scope': {INSTALL}")
+        return None
+    # With no ending to its name, the file is told by its content.
+    path = source.temporary_folder() / "capture"
+    original = source.seekable()
+    original.seek(0)
+    with path.open("wb") as copy:
+        shutil.copyfileobj(original, copy)
+    channels = unpack(path)
+    if channels:
+        return ScopeCapture(path.parent, channels, hints)
+    if name:
+        raise UnusableError(
+            f"it begins like a {name} file, but is damaged or from a model that is not known; "
+            "save the trace as CSV"
+        )
+    return None
+
+
+def unpack(path: Path) -> list[Channel]:
+    size = path.stat().st_size
+    memory, seconds = (
+        LEAST_MEMORY + MEMORY_PER_BYTE * size,
+        int(LEAST_SECONDS + SECONDS_PER_BYTE * size),
+    )
+    with running(UNPACKER, str(path), memory=memory, seconds=seconds) as child:
+        child.communicate()
+    if child.returncode:
+        return []
+    channels = [
+        Channel(*fields) for fields in json.loads(path.with_name("channels.json").read_text())
+    ]
+    for number, (_, _, start, step) in enumerate(channels):
+        count = path.with_name(f"{number}.f32").stat().st_size // 4
+        if not (
+            step * PICOSECONDS >= 1 and (abs(start) + step * count) * PICOSECONDS < LATEST_TICK / 2
+        ):
+            return []
+    return channels
+
+
+class ScopeCapture(Capture):
+    def __init__(self, folder: Path, channels: list[Channel], hints: Hints) -> None:
+        self._folder = folder
+        self._channels = channels
+        self._start = min(channel.start for channel in channels)
+        signals = [Signal(channel.name, number) for number, channel in enumerate(channels)]
+        super().__init__(
+            PICOSECONDS, 1 / channels[0].step, round(self._start * PICOSECONDS), signals
+        )
+        self.traces = self._traces = Traces(hints, self.rate)
+
+    def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
+        streams = [
+            self._traces.chunks(n, signal.key, partial(self.samples, signal))
+            if self._channel(signal).is_analog
+            else self._logic_chunks(n, signal)
+            for n, signal in enumerate(signals)
+        ]
+        return interleave(streams)
+
+    def samples(self, signal: Signal) -> Iterator[Samples]:
+        _, _, start, step = self._channel(signal)
+        done = 0
+        with (self._folder / f"{signal.key}.f32").open("rb") as file:
+            while block := file.read(BLOCK // 4 * 4):
+                values = np.frombuffer(block, np.float32)
+                seconds = (
+                    start
+                    - self._start
+                    + step * np.arange(done, done + len(values), dtype=np.float64)
+                )
+                yield np.rint(seconds * PICOSECONDS).astype(np.int64), values
+                done += len(values)
+
+    def _channel(self, signal: Signal) -> Channel:
+        assert isinstance(signal.key, int)
+        return self._channels[signal.key]
+
+    def _logic_chunks(self, index: int, signal: Signal) -> Iterator[Chunk]:
+        for ticks, values in self.samples(signal):
+            levels = (values > 0).view(np.uint8)
+            moved = changes_in(levels)
+            yield Chunk(int(ticks[-1]), {index: (ticks[moved], levels[moved])})
