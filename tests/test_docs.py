@@ -16,7 +16,7 @@ from easyscale.rules import RULE_NAMES
 
 ROOT = Path(__file__).parents[1]
 README = ROOT / "README.md"
-PAGES = [README, *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [README, *sorted(ROOT.glob("docs/*.md")), ROOT / "examples/c/README.md"]
 
 
 def blocks(page, language):
@@ -38,7 +38,11 @@ def shell(tmp_path, needs):
     path = f"{Path(sys.executable).parent}:{os.defpath}"
 
     def run(script, **env):
-        for sign, program in (("sigrok-cli", "sigrok-cli"), ("simulate.py", "iverilog")):
+        for sign, program in (
+            ("sigrok-cli", "sigrok-cli"),
+            ("simulate.py", "iverilog"),
+            ("cc -o", "gcc"),
+        ):
             if sign in script:
                 needs(program)
         # The Python inside sigrok-cli must find neither the tests' Python nor their packages.

@@ -11,7 +11,7 @@ from easyscale_tools.cli.main import easyscale as command
 
 WRITING = "--format -o --output"
 READING = f"--signal --invert --glitch --samplerate --threshold {WRITING}"
-SOURCE = "signal device pwm_signal invert glitch samplerate threshold timescale"
+SOURCE = "signal device pwm_signal invert glitch samplerate threshold timescale start end"
 RECORDS = {
     "Frame": "start end variant address register value rfa ack percent millivolts milliamps taken",
     "Mode": "start end mode",
@@ -27,8 +27,8 @@ FUNCTIONS = {
     "encode": "values device bit_rate ratio rfa ack register",
 }
 FLAGS = {
-    "decode": f"--device --pwm-signal --rset {READING}",
-    "check": f"--device --pwm-signal --rset --expect --strict --ignore {READING}",
+    "decode": f"--device --pwm-signal --rset --from --to {READING}",
+    "check": f"--device --pwm-signal --rset --expect --strict --ignore --from --to {READING}",
     "signals": READING,
     "encode": f"--device --bit-rate --ratio --rfa --ack --register --samplerate {WRITING} "
     "--high --rise",
@@ -55,6 +55,7 @@ CLASSES = {
     "commands": "command",
     "modes": "shutdown entry pwm-mode pwm-run",
     "findings": "error warning note",
+    "state": "state-off state-entered state-code state-pwm state-unknown state-ignored state-fault",
 }
 
 

@@ -6,7 +6,8 @@ to the PWM pin.
 
 The decoder shows each frame, also when its timing is wrong, and follows the
 chip through shutdown, EasyScale mode and PWM mode. Each broken datasheet limit
-is marked in the findings row, with what to change in the driver.
+is marked in the findings row, with what to change in the driver. Zoomed out,
+read the state row: it shows what the chip does from each change to the next.
 
 Name the chip in 'device' to get millivolts and that chip's own rules. Give
 'rset' in ohms (0.57, 63.4k, 4k7) to get the LED current as well.
@@ -15,7 +16,7 @@ Name the chip in 'device' to get millivolts and that chip's own rules. Give
 import sys
 
 # This folder is part of sigrok-easyscale. `easyscale install` knows its own copies by this line.
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # libsigrokdecode has its module built in, and pysigrok has loaded its own by now.
 if "sigrokdecode" in sys.builtin_module_names or "sigrokdecode" in sys.modules:

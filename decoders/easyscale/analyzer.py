@@ -77,6 +77,11 @@ class Analyzer:
         return min(self._followed, self._splitter.oldest_spike, self._judge.settled)
 
     @property
+    def state_settled(self) -> float:
+        """No later change of mode or code starts before this tick."""
+        return min(self._followed, self._judge.model.state_settled)
+
+    @property
     def is_past_span(self) -> bool:
         return min(self._followed, self._splitter.oldest_spike) > self._last
 

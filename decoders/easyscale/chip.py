@@ -148,7 +148,7 @@ class ChipModel:
         command = Command(frame, self.chip, ack, accepted)
         if accepted is False:
             before = [self._state(self.wake.tick)] if self.wake and self.is_window_open else []
-            return before + [command, self._state(frame.start, word.value)]
+            return before + [command, self._state(frame.start, is_ignoring=True)]
         self._code, self._register, self._is_code_sure = word.value, word.register, bool(accepted)
         return [command, self._state(frame.edges[-1])]
 
@@ -287,7 +287,7 @@ class ChipModel:
             self.mode = UNKNOWN
         return [self._state(self.wake.tick)]
 
-    def _state(self, tick: int, ignored: "int | None" = None) -> State:
+    def _state(self, tick: int, is_ignoring: bool = False) -> State:
         """A state that was decided late begins no earlier than the one before it."""
         if tick > self._since:
             self._since = tick
@@ -302,5 +302,5 @@ class ChipModel:
             self._register,
             self._is_code_sure,
             duty,
-            ignored,
+            is_ignoring,
         )

@@ -4,6 +4,8 @@ Times are in microseconds, frequencies in hertz and levels in volts. Where a chi
 not published it has that of its nearest relative, and `borrowed` says so.
 """
 
+import re
+
 from .layouts import ONE_WORD, TWO_BYTES, Layout, Word
 from .scales import CURRENT, FEEDBACK, HIGH_FEEDBACK, ONE_CONVERTER, RAW, TWO_CONVERTERS, Scale
 
@@ -183,12 +185,36 @@ GUESSES = (
 
 GUESS_BY_ADDRESS = {(chip.layout, chip.address): chip for chip in GUESSES}
 GUESS_BY_LAYOUT = {chip.layout: chip for chip in GUESSES[:2]}
+CHIP_BY_NAME = {chip.name.lower(): chip for chip in CHIPS}
+PWM_ONLY = {"tps61160a", "tps61161a"}
+# These are read as the TPS62400.
+OTHER_CONVERTERS = {"tps624{:02}".format(n) for n in (1, 2, 3, 4, 5, 6, 7, 20, 21, 22, 23, 24)}
+# What an order code adds to a part's name: temperature grade, package, reel and qualification.
+ORDER_SUFFIX = re.compile(r"([qt]?(drv|dbv|drc|yff|fdc)[rt]?)?(q1|g4|7)?")
 DEVICE_NAMES = ("auto",) + tuple(chip.name.lower() for chip in CHIPS)
 
 
 def find_chip(name: str) -> "Chip | None":
-    """Return the chip of this name, or None for `auto`."""
-    wanted = name.strip().lower()
-    if wanted not in DEVICE_NAMES:
-        raise ValueError("unknown device {!r}; use one of {}".format(name, ", ".join(DEVICE_NAMES)))
-    return next((chip for chip in CHIPS if chip.name.lower() == wanted), None)
+    """Return the chip of this name or order code, or None for `auto`."""
+    typed = re.sub(r"[\s_-]", "", name).lower()
+    if typed == "auto":
+        return None
+    typed = "tps" + typed if typed.startswith("6") else typed
+    for part in sorted(CHIP_BY_NAME.keys() | PWM_ONLY | OTHER_CONVERTERS):
+        if typed.startswith(part) and ORDER_SUFFIX.fullmatch(typed[len(part) :]):
+            if part in PWM_ONLY:
+                raise ValueError(
+                    "the {} has only PWM dimming, and no EasyScale; to check its PWM, use {} and "
+                    "expect pwm".format(part.upper(), part[:-1])
+                )
+            return CHIP_BY_NAME.get(part, CHIP_BY_NAME["tps62400"])
+    raise ValueError("unknown device {!r}; {}".format(name[:40], way_out(typed)))
+
+
+def way_out(typed: str) -> str:
+    from difflib import get_close_matches
+
+    stem = re.sub(r"(?<=[0-9]{4})[a-z]{2}.*", "", typed[:40])
+    near = get_close_matches(stem, DEVICE_NAMES, 2, 0.75)
+    suggestion = "did you mean {}? Or ".format(" or ".join(near)) if near else ""
+    return "{}use one of {}".format(suggestion, ", ".join(DEVICE_NAMES))

@@ -58,10 +58,11 @@ class State(Event):
     """The chip from `start` until the next state.
 
     `code` is the one in force, in `register`, unless the capture leaves it in doubt: see
-    `is_code_sure`. `duty` is that of its PWM, if known. `ignored` is a code that it just ignored.
+    `is_code_sure`. `duty` is that of its PWM, if known. `is_ignoring` says that it has just
+    ignored a frame.
     """
 
-    __slots__ = ("chip", "code", "duty", "ignored", "is_code_sure", "mode", "register")
+    __slots__ = ("chip", "code", "duty", "is_code_sure", "is_ignoring", "mode", "register")
 
     def __init__(
         self,
@@ -72,7 +73,7 @@ class State(Event):
         register: "int | None",
         is_code_sure: bool,
         duty: "float | None",
-        ignored: "int | None",
+        is_ignoring: bool,
     ) -> None:
         self.start = self.end = start
         self.chip = chip
@@ -81,7 +82,7 @@ class State(Event):
         self.register = register
         self.is_code_sure = is_code_sure
         self.duty = duty
-        self.ignored = ignored
+        self.is_ignoring = is_ignoring
 
 
 class PwmRun(Event):

@@ -5,7 +5,7 @@ from .pieces import Frame
 from .units import format_quantity
 
 # Id, description, row. PulseView takes a class's hue from its place here, and this order makes
-# errors and NACK red, warnings yellow and ACK green.
+# errors, NACK and ignored frames red, warnings yellow, ACK and codes green, and onsets blue.
 CLASSES = (
     ("start", "Start", "bits"),
     ("bit", "Bit", "bits"),
@@ -18,7 +18,7 @@ CLASSES = (
     ("register", "Register", "fields"),
     ("reserved", "Reserved bits", "fields"),
     ("ack-unknown", "Undecided acknowledge", "fields"),
-    ("onset", "Onset of a shutdown or of PWM", "fields"),
+    ("state-code", "Code in force", "state"),
     ("command", "Command", "commands"),
     ("shutdown", "Shutdown", "modes"),
     ("entry", "Entry into EasyScale mode", "modes"),
@@ -27,8 +27,15 @@ CLASSES = (
     ("warning", "Warning", "findings"),
     ("pwm-run", "PWM run", "modes"),
     ("note", "Note", "findings"),
+    ("state-off", "Shut down", "state"),
+    ("onset", "Start of a shutdown or of PWM", "fields"),
+    ("state-ignored", "From an ignored frame on", "state"),
+    ("state-fault", "From a finding on", "state"),
+    ("state-entered", "EasyScale mode with no code yet", "state"),
+    ("state-pwm", "PWM mode", "state"),
+    ("state-unknown", "Unknown mode or code", "state"),
 )
-ROWS = ("bits", "fields", "commands", "modes", "findings")
+ROWS = ("bits", "fields", "commands", "modes", "findings", "state")
 INDEX = {name: index for index, (name, _, _) in enumerate(CLASSES)}
 
 PART_TEXTS = {

@@ -85,12 +85,12 @@ class ModeRules:
         if wake.selected == EASYSCALE:
             self._check_low(wake, *wake.longest)
         elif wake.otherwise:
-            return [self._breach("entry-doubtful", "shutdown-min", wake.began, wake.tick)]
+            return [self._long_low("entry-doubtful", wake, wake)]
         elif tried:
             self._entry_faults = self._check_low(wake, tried.start, tried.end)
         elif wake.overran:
             case = "entry-timing/shutdown"
-            self._entry_faults = [self._breach(case, "shutdown-min", wake.began, wake.tick)]
+            self._entry_faults = [self._long_low(case, wake, wake.overran)]
         elif wake.selected != PWM and wake.longest[1] > wake.tick:
             # Some parts take this low for the entry, so it is judged as one.
             self._entry_faults = self._check_low(wake, *wake.longest)
@@ -110,7 +110,11 @@ class ModeRules:
             self._margins.note(chip, name, measured)
             if is_broken:
                 case, seconds, limit = "entry-timing/" + case, measured / rate, chip.limit(name)
-                findings.append(Finding(case, chip, start, end, seconds, limit, delay=delay / rate))
+                findings.append(
+                    Finding(
+                        case, chip, start, end, seconds, limit, delay=delay / rate, wake=wake.tick
+                    )
+                )
         return findings
 
     def _check_heard(self, piece: "Frame | Burst", mode: str) -> "list[Finding]":
@@ -125,10 +129,21 @@ class ModeRules:
         else:
             why = "no-entry", 0.0, model.chip.limit("entry-low-min")
         case, measured, limit = why
+        wake = model.wake.tick if model.wake and case == "no-entry" else None
         return [
-            Finding("frame-ignored/" + case, model.chip, piece.start, piece.end, measured, limit)
+            Finding(
+                "frame-ignored/" + case,
+                model.chip,
+                piece.start,
+                piece.end,
+                measured,
+                limit,
+                wake=wake,
+            )
         ]
 
-    def _breach(self, case: str, limit: str, start: int, end: int) -> Finding:
-        chip = self._model.chip
-        return Finding(case, chip, start, end, (end - start) / self._clock.rate, chip.limit(limit))
+    def _long_low(self, case: str, low: WakeUp, wake: WakeUp) -> Finding:
+        """The low that ended in one wake-up, as it bears on the entry window of another."""
+        chip, seconds = self._model.chip, (low.tick - low.began) / self._clock.rate
+        limit = chip.limit("shutdown-min")
+        return Finding(case, chip, low.began, low.tick, seconds, limit, wake=wake.tick)

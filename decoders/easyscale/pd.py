@@ -16,13 +16,18 @@ import sigrokdecode as srd
 from .analyzer import Analyzer
 from .clock import Clock
 from .devices import DEVICE_NAMES, find_chip
-from .events import Command, Event, State
+from .events import Command, Event, Finding, State
 from .labels import CLASSES, ROWS, FrameLabels, label, marks_of
 from .spikes import check_glitch
+from .state_row import StateRow
 from .units import parse_resistance, parse_time
 
 POLARITIES = ("normal", "inverted")
 BURST_EDGES = 128
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .state_row import Span
 
 
 class SamplerateError(Exception):
@@ -37,8 +42,8 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
     api_version = 3
     id = "easyscale"
     name = "EasyScale"
-    longname = "Texas Instruments EasyScale"
-    desc = "One-wire brightness control of TPS6116x LED drivers."
+    longname = "Texas Instruments EasyScale (TPS61165 backlight)"
+    desc = "One-wire backlight control of the TPS61160, TPS61161, TPS61163 and TPS61165."
     license = "mit"
     inputs = ["logic"]
     outputs = ["easyscale"]
@@ -62,6 +67,9 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
 
     def reset(self) -> None:
         self.samplerate = 0
+        self.analyzer = None  # type: Analyzer | None
+        # Edges go to the core a burst at a time, which costs far less than one by one.
+        self.edges, self.pwm_edges = [], []  # type: tuple[list[int], list[int]]
 
     def metadata(self, key: int, value: float) -> None:
         if key == srd.SRD_CONF_SAMPLERATE:
@@ -81,8 +89,8 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
             option = "glitch"
             self.glitch = check_glitch(parse_time(given[option]))
             option = "rset"
-            rset = parse_resistance(given[option]) if given[option] else None
-            self.frame_labels = FrameLabels(rset)
+            self.rset = parse_resistance(given[option]) if given[option] else None
+            self.frame_labels = FrameLabels(self.rset)
             option = "polarity"
             if given[option].lower() not in POLARITIES:
                 raise ValueError("use normal or inverted, not {!r}".format(given[option]))
@@ -99,14 +107,15 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
         last_ctrl, last_pwm = self.wait()
         now, flip = self.samplenum, int(self.is_inverted)
         level, pwm_level = last_ctrl ^ flip, last_pwm if has_pwm else None
-        analyzer = Analyzer(Clock(self.samplerate), now, level, self.chip, self.glitch, pwm_level)
+        clock = Clock(self.samplerate)
+        self.analyzer = analyzer = Analyzer(clock, now, level, self.chip, self.glitch, pwm_level)
+        self.state_row, self.fed = StateRow(clock, now, self.rset), now
 
         wait, timeout = self.wait, {"skip": 1}
         any_edge = [{0: "e"}, {1: "e"}] if has_pwm else [{0: "e"}]  # type: list[object]
         edge_or_timeout = any_edge + [timeout]
-        edges, pwm_edges = [], []  # type: tuple[list[int], list[int]]
-        # Edges go to the core a burst at a time, which costs far less than one by one.
-        lulls, skip, room = analyzer.lulls, 1, BURST_EDGES
+        edges, pwm_edges = self.edges, self.pwm_edges
+        lulls, skip, left = analyzer.lulls, 1, BURST_EDGES
         try:
             while True:
                 # Set for every call, since pysigrok counts down inside the dict.
@@ -119,22 +128,49 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
                 if ctrl != last_ctrl:
                     last_ctrl, skip = ctrl, lulls[ctrl ^ flip]
                     edges.append(now)
-                room -= 1
-                if not (skip and room):
-                    self.show(analyzer.feed(edges, now, pwm_edges))
-                    edges, pwm_edges, room = [], [], BURST_EDGES
-                    lulls, skip = analyzer.lulls, (analyzer.deadline or now) - now
+                left -= 1
+                if not (skip and left):
+                    skip = self.feed(analyzer, now)
+                    lulls, left = analyzer.lulls, BURST_EDGES
         except (EOFError, SystemError):
             # This is how the hosts end a capture; libsigrokdecode 0.5 raises the second.
-            self.show(analyzer.feed(edges, now, pwm_edges) + analyzer.finish(now))
+            self.end()
             raise
+
+    def end(self) -> None:
+        """DSView calls this itself. Most hosts have the last sample in `samplenum` by now."""
+        analyzer, self.analyzer = self.analyzer, None
+        if analyzer:
+            now = max([self.samplenum, self.fed] + self.edges + self.pwm_edges)
+            self.show(analyzer.feed(self.edges, now, self.pwm_edges) + analyzer.finish(now))
+            self.show_spans(self.state_row.finish(now))
+
+    def feed(self, analyzer: Analyzer, now: int) -> int:
+        """Return the samples until the next deadline, or 0 if there is none."""
+        row, self.fed = self.state_row, now
+        self.show(analyzer.feed(self.edges, now, self.pwm_edges))
+        del self.edges[:], self.pwm_edges[:]
+        if row.deadline <= now:
+            self.show_spans(row.advance(analyzer.state_settled))
+        due = analyzer.deadline
+        if row.deadline > now and not (due and due < row.deadline):
+            due = row.deadline
+        return due - now if due else 0
 
     def show(self, events: "list[Event]") -> None:
         for event in events:
             if isinstance(event, Command):
                 self.show_frame(event)
-            elif not isinstance(event, State):
+            elif isinstance(event, State):
+                self.show_spans(self.state_row.add_state(event))
+            else:
                 self.put(event.start, event.end, self.out_ann, label(event, self.samplerate))
+                if isinstance(event, Finding):
+                    self.show_spans(self.state_row.add_finding(event))
+
+    def show_spans(self, spans: "list[Span]") -> None:
+        for start, end, texts in spans:
+            self.put(start, end, self.out_ann, texts)
 
     def show_frame(self, command: Command) -> None:
         put, out_ann, word = self.put, self.out_ann, command.frame.word

@@ -110,7 +110,9 @@ class PwmRules:
             return []
         self._judged = wake
         case = rule + "/lone" if rise - fall > run.period + self._clock.slack else rule
-        return [Finding(case, chip, fall, rise, inside / self._clock.rate, limit / 1e6)]
+        return [
+            Finding(case, chip, fall, rise, inside / self._clock.rate, limit / 1e6, wake=wake.tick)
+        ]
 
     def _once(
         self, case: str, run: PwmRun, limit: "float | None", **more: object

@@ -10,6 +10,8 @@ NUMBER = re.compile(
     r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?) *(\w?)$"
     r"|([0-9]*)([RrkKM])([0-9]+)$"
 )
+# Any other comma is a decimal mark.
+THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}(?![0-9])")
 
 
 def format_quantity(value: float, unit: str, digits: int = 3) -> str:
@@ -22,7 +24,8 @@ def format_quantity(value: float, unit: str, digits: int = 3) -> str:
 
 def parse_quantity(text: str, units: str, example: str) -> float:
     """Read a number with an optional SI prefix and unit; `units` is a regular expression."""
-    match = NUMBER.match(re.sub(r"(?i)(?:{})$".format(units), "", text.strip()).strip())
+    bare = re.sub(r"(?i)(?:{})$".format(units), "", text.strip()).strip()
+    match = NUMBER.match(bare if THOUSANDS.match(bare) else bare.replace(",", "."))
     if match:
         number, prefix, whole, infix, fraction = match.groups()
         if infix:

@@ -282,14 +282,14 @@ def test_a_doubtful_low_keeps_the_mode_only_if_a_shutdown_would_too():
 def test_the_states_tell_one_story():
     wave = entered().frames(21).low(5000).high(4000).frames(6).pwm(50, 0.25, 40).high(900)
     states = wave.run("tps61161").states
-    assert [(s.start / 1000, s.mode, s.code, s.duty, s.ignored) for s in states] == [
-        (0, "unknown", None, None, None),
-        (0, "shutdown", None, None, None),
-        (5000, "easyscale", None, None, None),
-        (7760, "easyscale", 21, None, None),
-        (9270, "shutdown", None, None, None),
-        (14270, "pwm", None, 1, None),
-        (18270, "pwm", None, 1, 6),
-        (20452.5, "pwm", None, 0.25, None),
-        (22452.5, "pwm", None, 1, None),
+    assert [(s.start / 1000, s.mode, s.code, s.duty, s.is_ignoring) for s in states] == [
+        (0, "unknown", None, None, False),
+        (0, "shutdown", None, None, False),
+        (5000, "easyscale", None, None, False),
+        (7760, "easyscale", 21, None, False),
+        (9270, "shutdown", None, None, False),
+        (14270, "pwm", None, 1, False),
+        (18270, "pwm", None, 1, True),
+        (20452.5, "pwm", None, 0.25, False),
+        (22452.5, "pwm", None, 1, False),
     ]

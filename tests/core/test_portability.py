@@ -15,7 +15,7 @@ MODULES = sorted(DECODERS.glob("easyscale/*.py"))
 @pytest.mark.parametrize("path", MODULES, ids=lambda path: path.name)
 def test_a_module_parses_on_3_4_and_needs_only_the_standard_library(path):
     source = path.read_text("utf-8")
-    allowed = {"collections", "functools", "math", "operator", "re", "string", "sys"}
+    allowed = {"collections", "difflib", "functools", "math", "operator", "re", "string", "sys"}
     allowed |= {"sigrokdecode"} if path.name == "pd.py" else set()
     for node in ast.walk(ast.parse(source, feature_version=(3, 4))):
         if isinstance(node, ast.Import):

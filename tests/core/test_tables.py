@@ -72,7 +72,7 @@ def test_quantities_as_people_write_them(parse, spellings, value):
 
 
 @pytest.mark.parametrize("parse", [parse_resistance, parse_time, parse_rate])
-@pytest.mark.parametrize("text", ["", "abc", "-1", "nan", "inf", "1e999", "4x", "1,5"])
+@pytest.mark.parametrize("text", ["", "abc", "-1", "nan", "inf", "1e999", "4x", "1,500"])
 def test_nonsense_is_refused(parse, text):
     with pytest.raises(ValueError):
         parse(text)

@@ -7,22 +7,71 @@ import numpy as np
 import pytest
 
 import writers
+from easyscale_tools import check
 from waves import Wave, bits16, entered
 
 
 def test_pysigrok_finds_it_by_its_entry_point(save):
     wave = entered(shutdown=2600).frames(21).frames(4, long=15, then=20)
-    members = {
-        "version": "2",
-        "metadata": "[device 1]\ntotal probes=1\nsamplerate=1 MHz\nprobe1=ctrl\nunitsize=1\n",
-        "logic-1-1": writers.samples(wave.changes(1e6)).tobytes(),
-    }
-    program, path = Path(sys.executable).with_name("pysigrok-cli"), save(writers.archive(members))
-    command = [program, "-i", path, "-I", "srzip", "-P", "easyscale:ctrl=ctrl:device=tps61165"]
-    text = subprocess.check_output(command, encoding="utf-8")
+    text = in_pysigrok(wave, save)
     assert "TPS61165: code 21, 92 mV (46 %)" in text
     assert "TPS61165: code 4, 14 mV (7 %)" in text
     assert text.count("bit-ratio: ") == 16
+
+
+def in_pysigrok(wave, save):
+    metadata = "[device 1]\ntotal probes=1\nsamplerate=1 MHz\nprobe1=ctrl\nunitsize=1\n"
+    samples = writers.samples(wave.changes(1e6)).tobytes()
+    path = save(writers.archive({"version": "2", "metadata": metadata, "logic-1-1": samples}))
+    program = Path(sys.executable).with_name("pysigrok-cli")
+    command = [program, "-i", path, "-I", "srzip", "-P", "easyscale:ctrl=ctrl:device=tps61165"]
+    return subprocess.check_output(command, encoding="utf-8")
+
+
+@pytest.mark.parametrize(("idle", "is_broken"), [(20, False), (70, True), (900, True)])
+def test_a_host_that_tells_the_last_sample_gets_the_same_end_as_the_command(idle, is_broken, save):
+    wave = entered().frames(21).bits(bits16(4)[:12], then=idle)
+    rules = [group.rule for group in check([(t / 1e6, v) for t, v in wave.changes(1e6)]).findings]
+    assert (
+        ("frame-incomplete: " in in_pysigrok(wave, save))
+        == ("frame-incomplete" in rules)
+        == is_broken
+    )
+
+
+def test_end_finishes_once_for_a_host_that_calls_it():
+    """A stand-in for DSView, which calls `end` while `wait` is blocked."""
+    from easyscale import Decoder
+
+    changes, shown = entered().frames(21, then=20).changes(1e6), []
+
+    class Hosted(Decoder):
+        samplenum = -1
+
+        def register(self, kind):
+            return kind
+
+        def has_channel(self, index):
+            return False
+
+        def put(self, start, end, output, data):
+            shown.append((end, data[1][0] if output == self.out_ann else ""))
+
+        def wait(self, conditions=None):
+            self.samplenum, level = changes.pop(0)
+            if changes:
+                return level, 255
+            self.end()
+            shown.append("ended")
+            raise SystemError
+
+    decoder = Hosted()
+    decoder.options = {option["id"]: option["default"] for option in Decoder.options}
+    decoder.samplerate, last = 10**6, changes[-1][0]
+    decoder.start()
+    with pytest.raises(SystemError):
+        decoder.decode()
+    assert shown[-2:] == [(last, "code 21, 46 %"), "ended"]
 
 
 def test_no_id_is_used_twice_and_every_class_has_a_row():
@@ -34,16 +83,14 @@ def test_no_id_is_used_twice_and_every_class_has_a_row():
         assert len(ids) == len(set(ids))
     placed = sorted(index for *_, indexes in Decoder.annotation_rows for index in indexes)
     assert placed == list(range(len(Decoder.annotations)))
-    assert not {"flush", "end", "run", "stop", "input", "callbacks"} & vars(Decoder).keys()
+    assert not {"flush", "run", "stop", "input", "callbacks"} & vars(Decoder).keys()
 
 
-@pytest.mark.parametrize(("long", "is_faulty"), [(30, False), (16, True)])
-def test_pulseview_draws_the_last_frame_and_its_errors(long, is_faulty, needs, root, save):
+def in_pulseview(wave, needs, root, save):
     for program in ("pulseview", "sigrok-cli", "xdotool", "unzip"):
         needs(program)
     needs("Xvfb", "xvfb")
     convert = needs("convert", "imagemagick")
-    wave = Wave().high(300).bits(bits16(21), long=long, then=200)
     capture = save(writers.sr_version_1(wave.changes(writers.RATE)), "one.sr")
     picture = capture.with_suffix(".png")
     command = [
@@ -54,11 +101,24 @@ def test_pulseview_draws_the_last_frame_and_its_errors(long, is_faulty, needs, r
         "ctrl",
         picture,
     ]
-    subprocess.run(command, env=os.environ | {"SHOT_SIZE": "1200x420"}, check=True)
+    subprocess.run(command, env=os.environ | {"SHOT_SIZE": "1200x440"}, check=True)
 
     raw = subprocess.check_output([convert, picture, "-depth", "8", "rgb:-"])
-    red, green, blue = np.frombuffer(raw, np.uint8).reshape(-1, 3).astype(int).T
+    return np.frombuffer(raw, np.uint8).reshape(-1, 3).astype(int).T
+
+
+@pytest.mark.parametrize(("long", "is_faulty"), [(30, False), (16, True)])
+def test_pulseview_draws_the_last_frame_and_its_errors(long, is_faulty, needs, root, save):
+    wave = Wave().high(300).bits(bits16(21), long=long, then=200)
+    red, green, blue = in_pulseview(wave, needs, root, save)
     is_command = (green > 200) & (blue < 130) & (red > blue + 20) & (red < 180)
     is_error = (red > 200) & (green < 130) & (abs(green - blue) < 10)
     assert is_command.sum() > 3000
     assert (is_error.sum() > 3000) == is_faulty
+
+
+def test_pulseview_shows_ignored_frames_zoomed_out_up_to_near_the_end(needs, root, save):
+    wave = entered().frames(21, then=20_000).low(5000).high(9000).frames(4, 5, then=40_000)
+    red, green, blue = in_pulseview(wave, needs, root, save)
+    is_red = (red > 200) & (green < 130) & (blue > green)
+    assert is_red.reshape(-1, 1200).sum(axis=1).max() > 500

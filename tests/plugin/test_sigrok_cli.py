@@ -2,6 +2,7 @@ import ast
 import json
 import re
 import shutil
+from itertools import groupby, pairwise
 from pathlib import Path
 
 import pytest
@@ -141,3 +142,32 @@ def test_a_decoder_stacks_on_it(sigrok, save, root, tmp_path):
     fields = {"variant": 16, "address": 0x72, "register": 0, "value": 21, "rfa": True, "ack": "ack"}
     packet = ast.literal_eval(done.stdout.removeprefix("brightness-1: "))
     assert packet == ["FRAME", fields | {"taken": True}]
+
+
+def test_it_is_found_by_its_chip_and_its_use(sigrok):
+    (line,) = (line for line in sigrok("-L").stdout.splitlines() if " easyscale " in line)
+    assert "TPS61165" in line and "backlight" in line
+
+
+def test_the_state_row_covers_the_capture_from_change_to_change(annotations, save):
+    wave = Wave().high(500).entry().frames(21, then=30_000).frames(4, long=15).low(6000)
+    wave.high(2000).frames(5, 6, then=40_000)
+    spans = annotations(save(writers.sr(wave.changes(RATE)), "a.sr"), "state", ":device=tps61165")
+    assert spans[0][0] == 0 and all(one[1] == other[0] for one, other in pairwise(spans))
+    assert spans[-1][1] > 0.75 * wave.length * 4
+    changes = [(next(group)[0] / 4, text) for text, group in groupby(spans, lambda span: span[2])]
+    assert changes == [
+        (0, "unknown"),
+        (500, "Off"),
+        (5500, "EasyScale mode, no code yet"),
+        (8260, "code 21, 92 mV"),
+        (38690, "unknown: maybe code 4, 14 mV (bit-ratio)"),
+        (40200, "Off"),
+        (46200, "PWM mode: frames ignored, 100 %"),
+    ]
+
+
+def test_an_ignored_frame_has_a_class_of_its_own(annotations, save):
+    wave = Wave().low(3000).high(2000).frames(5, then=9000).entry().frames(6, then=9000)
+    spans = annotations(save(writers.sr(wave.changes(RATE)), "a.sr"), "state-ignored")
+    assert (spans[0][0] / 4, spans[-1][1] / 4) == (5000, 14_670)

@@ -20,3 +20,7 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def display_name(path: str) -> str:
+    return "standard input" if path == "-" else printable(path)

@@ -37,15 +37,19 @@ def decode(
     samplerate: float | None = None,
     threshold: float | None = None,
     timescale: float | None = None,
+    start: float | None = None,
+    end: float | None = None,
 ) -> Iterator[Event]:
     """Yield the frames, modes, PWM runs and findings of a capture, in time order.
 
     `source` is a path, (time, level) pairs, or a vcdvcd signal. For the last two, `timescale` is
     the seconds in a unit of time; pairs are in seconds without it. The other arguments are the
-    command's options in SI units. A bad argument raises ValueError at once, and an unusable
-    capture raises CaptureError while iterating.
+    command's options in SI units; `start` and `end` are --from and --to. A bad argument raises
+    ValueError at once, and an unusable capture raises CaptureError while iterating.
     """
-    settings = Settings(signal, device, pwm_signal, rset, invert, glitch, samplerate, threshold)
+    settings = Settings(
+        signal, device, pwm_signal, rset, invert, glitch, samplerate, threshold, start, end
+    )
 
     def stream() -> Iterator[Event]:
         with analysis_of(source, settings, timescale) as analysis:
@@ -69,14 +73,22 @@ def check(
     samplerate: float | None = None,
     threshold: float | None = None,
     timescale: float | None = None,
+    start: float | None = None,
+    end: float | None = None,
 ) -> Report:
     """Check a capture against the datasheet. The source and the errors are as for `decode`."""
     from .analysis.checker import Checker
+    from .reports.check_text import report_text
+    from .reports.style import Style
 
-    settings = Settings(signal, device, pwm_signal, None, invert, glitch, samplerate, threshold)
+    settings = Settings(
+        signal, device, pwm_signal, None, invert, glitch, samplerate, threshold, start, end
+    )
     criteria = Criteria.of(expect, strict, ignore)
     with analysis_of(source, settings, timescale) as analysis:
-        return Checker(analysis, criteria).run().report
+        outcome = Checker(analysis, criteria).run()
+    object.__setattr__(outcome.report, "_text", report_text(outcome.report, Style(), outcome))
+    return outcome.report
 
 
 def encode(

@@ -84,8 +84,17 @@ class Margin:
     limit: float
 
 
+class WithText:
+    """A slot, so that the text is no field and `vars` and `asdict` give only the JSON keys."""
+
+    __slots__ = ("_text",)
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Report:
+class Report(WithText):
     """The result of a check. `findings` has root causes first.
 
     `unchecked` names what the check could not see. It does not change the verdict.
@@ -98,3 +107,17 @@ class Report:
     findings: list[FindingGroup]
     margins: list[Margin]
     unchecked: list[str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        """What `easyscale check` prints. A copy of a report has no pictures."""
+        from .reports.check_text import report_text
+        from .reports.style import Style
+
+        return getattr(self, "_text", "") or report_text(self, Style(), None)
+
+    def assert_passed(self) -> None:
+        """Raise an AssertionError with the report's text, unless the verdict is a pass."""
+        # pytest then shows the caller's line, and not this one.
+        __tracebackhide__ = True
+        if self.verdict != "pass":
+            raise AssertionError(str(self))

@@ -1,10 +1,11 @@
 import json
+import re
 
 import pytest
 
 import writers
 from easyscale import __version__
-from easyscale.devices import DEVICE_NAMES
+from easyscale.devices import DEVICE_NAMES, find_chip
 from easyscale.rules import RULE_NAMES
 from waves import Wave, bits16, bits24, entered
 
@@ -30,7 +31,7 @@ def test_decode_prints_an_aligned_table(easyscale, save):
 
 def test_decode_sums_up_a_fault_in_every_bit_and_exits_with_0(easyscale, save):
     lines = easyscale("decode", save(FAULTY)).stdout.splitlines()
-    assert "error    bit-ratio  DA7 is low 15 µs" in lines[-2]
+    assert "error    bit-ratio  DA7 is low 15 µs" in lines[3]
     assert lines[-1].endswith("in this frame: bit-ratio 15 more")
 
 
@@ -48,7 +49,7 @@ def test_check_prints_verdict_findings_and_margins(easyscale, save):
     assert text.startswith("FAIL  capture, signal top.ctrl\n")
     assert "error  bit-ratio  16 times, first at 7.100 ms" in text
     assert "1.5×  min 2×" in text and "-25 %" in text
-    assert len(text.splitlines()) < 24
+    assert len(text.splitlines()) < 30
 
 
 @pytest.mark.parametrize(
@@ -130,6 +131,12 @@ def test_check_options(easyscale, save):
         ("decode x --device tps1", "tps61165"),
         ("check x -o other.sr", "no .sr file"),
         ("decode .", "folder"),
+        ("decode x --device tps61156", "did you mean tps6116"),
+        ("decode x --device TPS61161ADRVR", "only PWM"),
+        ("decode x --rset 63,400", "like 0.57"),
+        ("check x --expect 0..99999999999", "too long"),
+        ("check x --from 2ms --to 1ms", "after the end"),
+        ("rules bitratio", "did you mean bit-ratio"),
         ("encode 32", "0 to 31"),
         ("encode 5 --bit-rate 50M -o x.sr", "shorter than a sample"),
         ("encode 5 -o nowhere/x.vcd", "nowhere/x.vcd: cannot write it"),
@@ -222,3 +229,47 @@ def test_a_full_disk_is_one_message(easyscale, save):
 def test_a_still_line_fails(easyscale, save):
     done = easyscale("check", save(writers.vcd(Wave().high(900).changes(4e6))), status=1)
     assert "the line stays high" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("typed", "chip"),
+    [
+        ("TPS61165DRVR", "TPS61165"),
+        ("tps61165-q1", "TPS61165"),
+        ("61165", "TPS61165"),
+        ("TPS61165TDBVRQ1", "TPS61165"),
+        ("TPS61160DRVT", "TPS61160"),
+        ("TPS61162DYFFR", "TPS61162D"),
+        ("TPS61163AYFFR", "TPS61163A"),
+        ("AL3050FDC-7", "AL3050"),
+        ("TPS62420DRCR", "TPS62400"),
+    ],
+)
+def test_order_codes(typed, chip):
+    assert find_chip(typed).name == chip
+
+
+def test_what_people_type(easyscale, save):
+    path = save(writers.vcd(entered().frames(1, 2, 3, 9, 8).changes(4e6)))
+    easyscale("check", path, "--device", "61165", "--expect", "1..3, 9 .. 8")
+    assert (
+        "5 mV, 8.77 mA" in easyscale("decode", path, "--device", "61165", "--rset", "0,57").stdout
+    )
+    assert easyscale("rules", "Bit-Ratio").stdout.count("Fix:") == 1
+
+
+def test_decode_gives_a_fix_once_and_wraps_at_words(easyscale, save):
+    wave = Wave().low(3000).high(2_000_000).frames(1, 2, 3)
+    text = easyscale("decode", save(writers.vcd(wave.changes(4e6)))).stdout
+    assert (text.count("frame-ignored"), text.count("Fix:")) == (3, 1)
+    assert max(map(len, text.splitlines())) <= 80 and "3 ms, high for 200 µs" in " ".join(
+        text.split()
+    )
+    assert "   2.003000 s  frame" in text
+
+
+def test_decode_shows_a_pin_that_stays_high_in_pwm_mode(easyscale, save):
+    wave = Wave().low(3000).pwm(200, 0.5, 50).high(9000).pwm(40, 0.25, 99).low(3000).high(9000)
+    lines = easyscale("decode", save(writers.vcd(wave.changes(4e6)))).stdout.splitlines()
+    duties = [re.search(r"(\d+) %", line)[1] for line in lines if "  pwm  " in line]
+    assert duties == ["50", "100", "25", "100"]

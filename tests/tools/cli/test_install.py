@@ -110,3 +110,21 @@ def test_the_wheel_holds_everything(root, tmp_path):
 def test_a_stranger_s_folder_right_under_the_root_is_refused(tmp_path):
     with pytest.raises(installer.InstallError, match="not this plugin"):
         installer.installed_version(Path(*tmp_path.parts[:2]))
+
+
+def test_a_denied_folder_is_tried_once(tmp_path):
+    with patch("os.mkdir", side_effect=PermissionError) as mkdir, pytest.raises(PermissionError):
+        installer.install(tmp_path)
+    assert mkdir.call_count <= 2 and {call.args[1] for call in mkdir.call_args_list} == {0o777}
+
+
+def test_a_copy_that_the_microsoft_store_redirected_is_no_success(easyscale, tmp_path):
+    private = tmp_path / "Packages/PythonSoftwareFoundation.Python.3.12/LocalCache/Local"
+    private.mkdir(parents=True)
+    (tmp_path / "Local").symlink_to(private)
+    assert "Microsoft Store" in easyscale("install", "--dir", "Local/decoders", status=2).stderr
+
+
+def test_a_flatpak_s_folder_is_named_before_it_exists(easyscale, tmp_path):
+    (tmp_path / ".var/app/org.sigrok.PulseView").mkdir(parents=True)
+    assert "org.sigrok.PulseView/data/libsigrokdecode/decoders" in easyscale("install").stdout

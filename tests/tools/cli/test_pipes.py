@@ -92,4 +92,4 @@ def test_long_work_shows_progress_on_a_terminal():
 def test_colour_on_a_terminal_unless_it_is_declined(save, no_color, is_coloured):
     ours, theirs = pty.openpty()
     with running("check", save(writers.vcd(WAVE)), stdout=theirs, env={"NO_COLOR": no_color}):
-        assert (b"\x1b[32m" in read_until(ours, b"Margins")) == is_coloured
+        assert (b"\x1b[1;32m" in read_until(ours, b"Margins")) == is_coloured

@@ -17,10 +17,14 @@ FAULTY = entered().frames(21, odd={3: (10, 15)}).low(0.25).high(900).frames(4)
 HOSTILE = '=1+1<script>document.title="x"</script>&\x9b2J\u202e'
 
 # The page forbids scripts, so it is measured from a page around it.
-PROBE = """<iframe src="report.html" width="1000" onload="
+PROBE = """<iframe src="report.html" width="WIDTH" onload="
 const page = this.contentDocument, box = e => e.getBoundingClientRect();
 const facts = {
   text: page.body.innerText,
+  paper: this.contentWindow.getComputedStyle(page.body).backgroundColor,
+  smallest: Math.min(...[...page.querySelectorAll('svg text')].map(e => box(e).height || 99)),
+  faulty: [...page.querySelectorAll('tr.faulty')].map(e => e.innerText.split(/\\s+/).slice(2, 4)),
+  windows: [...page.querySelectorAll('rect.window')].map(e => e.width.baseVal.value / 900),
   scripts: page.scripts.length,
   loaded: this.contentWindow.performance.getEntriesByType('resource').length,
   overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
@@ -39,11 +43,12 @@ def vcd(wave, name="ctrl"):
 
 @pytest.fixture
 def in_browser(needs, tmp_path):
-    def load():
-        (tmp_path / "probe.html").write_text(PROBE)
+    def load(width=1000, is_dark=False):
+        (tmp_path / "probe.html").write_text(PROBE.replace("WIDTH", str(width)))
         flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync"
         flags += " --disable-background-networking --disable-component-update"
         flags += " --allow-file-access-from-files --dump-dom"
+        flags += " --blink-settings=preferredColorScheme=0" * is_dark
         flags += " --no-sandbox" if os.geteuid() == 0 else ""
         command = [needs("chromium"), *flags.split(), f"--user-data-dir={tmp_path / 'profile'}"]
         done = subprocess.run(
@@ -62,7 +67,7 @@ def test_the_html_report_in_a_browser(easyscale, save, in_browser):
     page = in_browser()
     assert (page["scripts"], page["loaded"], page["overflow"]) == (0, 0, 0)
     assert page["charts"] == [
-        [kind, True] for kind in ("timeline", "waveform", "waveform", "widths")
+        [kind, True] for kind in ("waveform", "waveform", "timeline", "waveform", "widths")
     ]
     for text in (
         "FAIL",
@@ -77,6 +82,17 @@ def test_the_html_report_in_a_browser(easyscale, save, in_browser):
     assert page["dots"] == [[True, True], [False]]
 
 
+def test_the_html_report_on_a_dark_phone(easyscale, save, in_browser):
+    wave = entered(delay=3000).frames(1).entry().frames(*[5] * 1200).frames(9, odd={3: (10, 15)})
+    wave.bits(bits16(3)[:12]).low(3000).pwm(40, 0.25, 99)
+    easyscale("check", save(vcd(wave)), "-o", "report.html", status=1)
+    page = in_browser(width=375, is_dark=True)
+    assert (page["overflow"], page["paper"]) == (0, "rgb(13, 17, 23)") and page["smallest"] >= 7
+    assert page["faulty"] == [["1", "frame-ignored"], ["9", "bit-ratio"], ["?", "frame-incomplete"]]
+    assert page["windows"] == [pytest.approx(0.26, abs=0.02)]
+    assert "25 kHz\t25 %" in page["text"] and "every faulty one" in page["text"]
+
+
 def test_the_html_report_stays_small(easyscale, save, tmp_path):
     wave, draw = Wave(), random.Random(1)
     for n in range(4000):
@@ -89,7 +105,7 @@ def test_the_html_report_stays_small(easyscale, save, tmp_path):
         )
     easyscale("check", save(vcd(wave, "n" * 3_000_000)), "-o", "report.html", status=1)
     page = (tmp_path / "report.html").read_text()
-    assert len(page) < 1_000_000 and "The first 1000 of" in page
+    assert len(page) < 1_000_000 and "faulty ones." in page
 
 
 def test_one_html_report_for_several_files(easyscale, save, tmp_path):
@@ -109,8 +125,9 @@ def test_junit(easyscale, save, flags, failures):
     )
     suites = ElementTree.fromstring(done.stdout)
     assert [case.get("name") for case in suites.findall(".//failure/..")] == failures
-    counts = [int(suites.get(key)) for key in ("tests", "failures", "errors", "skipped")]
-    assert counts == [len(RULE_NAMES) + 1, len(failures), 1, 1]
+    counts = [int(suites.get(key)) for key in ("tests", "failures", "errors")]
+    assert counts == [len(RULE_NAMES) + 1, len(failures), 1]
+    assert (suites.get("skipped"), suites[0].get("skipped")) == (None, "1")
     assert suites[0].get("name") == '"&\\x1b.vcd'
 
 

@@ -11,7 +11,8 @@ from easyscale.rules import ERROR, RULE_NAMES, WARNING
 from ..records import FindingGroup, Margin, Report, Severity
 from .no_frames import LineWatch
 from .run import BROKEN_FRAME_RULES, Analysis
-from .settings import Criteria
+from .scenes import Scene, Scenes
+from .settings import Criteria, Settings
 from .unchecked import unchecked
 
 if TYPE_CHECKING:
@@ -36,12 +37,14 @@ class Outcome:
 
     report: Report
     chip: Chip
+    settings: Settings
     criteria: Criteria
     # In seconds.
     sample: float
     trace: "Trace | None"
     first_values: list[int]
     worst_cases: list[core.Finding]
+    scenes: dict[str, Scene]
 
     def fails(self, group: FindingGroup) -> bool:
         return is_failure(group, self.criteria)
@@ -61,6 +64,9 @@ class Checker:
         self._first_frames: list[core.Command] = []
         self._frames = 0
         self._longest_run: core.PwmRun | None = None
+        self._scenes = Scenes(
+            analysis.capture.rate, analysis.settings.invert, len(analysis.signals)
+        )
 
     def run(self, watcher: Watcher = lambda events: None) -> Outcome:
         analysis, follower = self._analysis, self._analysis.follower
@@ -69,6 +75,8 @@ class Checker:
             for events in follower.feed(batch):
                 self._take(events)
                 watcher(events)
+            self._scenes.add(batch)
+            self._keep_scenes()
             if not self._frames and self._criteria.expect != "pwm":
                 line.feed(batch)
         events = follower.finish()
@@ -78,7 +86,12 @@ class Checker:
         if not self._frames and self._criteria.expect != "pwm":
             cause = next((rule for rule in BROKEN_FRAME_RULES if rule in self._tallies), None)
             self._take([line.explain(*follower.span, self._longest_run, cause)])
+        self._keep_scenes()
         return self._outcome()
+
+    def _keep_scenes(self) -> None:
+        for tally in self._tallies.values():
+            self._scenes.keep(tally.worst)
 
     def _take(self, events: list[core.Event]) -> None:
         for event in events:
@@ -163,9 +176,11 @@ class Checker:
         return Outcome(
             report,
             analysis.chip,
+            analysis.settings,
             self._criteria,
             clock.sample / clock.rate,
             analysis.capture.trace_of(analysis.signal),
             values,
             [tally.worst for tally in kept],
+            self._scenes.by_rule,
         )

@@ -134,5 +134,5 @@ class Follower:
         pin, edges = batch.lines[self._pwm_index], batch.edges.get(self._pwm_index, NO_TICKS)
         edges = edges[edges > self.start]
         if pin.level != self._pwm_level ^ len(edges) & 1:
-            return np.append(max(self.start, pin.start or 0), edges)
+            return np.append(np.int64(max(self.start, pin.start or 0)), edges)
         return edges

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from easyscale.devices import GUESSES
 
-from ..errors import CaptureError, UnusableError, printable, quote
+from ..errors import CaptureError, UnusableError, display_name, printable, quote
 from ..readers import open_path
 from ..readers.base import Capture, Hints
 from ..readers.source import Notify, Progress, Source
@@ -22,10 +22,6 @@ class Listener:
     warn: Notify
     inform: Notify = lambda text: None
     progress: Progress = lambda position, size: None
-
-
-def display_name(path: str) -> str:
-    return "standard input" if path == "-" else printable(path)
 
 
 @contextmanager

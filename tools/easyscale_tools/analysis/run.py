@@ -19,6 +19,7 @@ MOST_WAITING = 10_000
 # The rules that say why pulses like a frame's are no frame for the chip, root cause first.
 BROKEN_FRAME_RULES = ("address", "frame-incomplete")
 ORDER_AT_ONE_TICK = {core.Mode: 0, core.PwmRun: 1, core.Command: 2, core.Finding: 3}
+WITH_STATES = ORDER_AT_ONE_TICK | {core.State: 4}
 
 
 class Analysis:
@@ -40,9 +41,10 @@ class Analysis:
         self.capture = capture
         self.settings = settings
         self.signal = signal
-        self._signals = [signal, pwm] if pwm else [signal]
+        self.signals = [signal, pwm] if pwm else [signal]
         self._begun = None if pwm else begun
         self.follower = Follower(capture, settings, 0, 1 if pwm else None)
+        self.has_frames = False
 
     @property
     def chip(self) -> Chip:
@@ -53,8 +55,8 @@ class Analysis:
     def batches(self) -> Iterator[Batch]:
         """One pass over the capture."""
         begun, self._begun = self._begun, None
-        for batch in begun or read_edges(self.capture, self._signals):
-            self.capture.refuse_unreadable(self._signals)
+        for batch in begun or read_edges(self.capture, self.signals):
+            self.capture.refuse_unreadable(self.signals)
             yield batch
 
     def needed_batches(self) -> Iterator[Batch]:
@@ -65,16 +67,19 @@ class Analysis:
                 break
         self.follower.refuse_empty_range()
 
-    def in_time_order(self) -> Iterator[list[core.Event]]:
+    def in_time_order(self, with_states: bool = False) -> Iterator[list[core.Event]]:
         """Yield the events as they are settled, a few at a time."""
         waiting: list[tuple[int, int, int, core.Event]] = []
         arrivals, follower = count(), self.follower
+        ranks = WITH_STATES if with_states else ORDER_AT_ONE_TICK
 
         def release(events: list[core.Event], settled: float) -> list[core.Event]:
             for event in events:
-                if type(event) in ORDER_AT_ONE_TICK:
-                    rank = ORDER_AT_ONE_TICK[type(event)]
-                    heapq.heappush(waiting, (event.start, rank, next(arrivals), event))
+                if type(event) in ranks:
+                    self.has_frames |= isinstance(event, core.Command)
+                    heapq.heappush(
+                        waiting, (event.start, ranks[type(event)], next(arrivals), event)
+                    )
             ready = []
             while waiting and (waiting[0][0] < settled or len(waiting) > MOST_WAITING):
                 ready.append(heapq.heappop(waiting)[-1])

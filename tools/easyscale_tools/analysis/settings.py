@@ -54,11 +54,21 @@ class Criteria:
     def of(
         cls, expect: Iterable[int] | str | None, strict: bool, ignore: Iterable[str] | str
     ) -> "Criteria":
-        ignored = frozenset([ignore] if isinstance(ignore, str) else ignore)
-        if unknown := sorted(ignored.difference(RULE_NAMES)):
-            raise ValueError(f"there is no rule {unknown[0]!r}; `easyscale rules` lists them")
+        ignored = frozenset(map(rule_named, [ignore] if isinstance(ignore, str) else ignore))
         if isinstance(expect, str):
             if expect != "pwm":
                 raise ValueError(f"expect takes a list of values or 'pwm', not {expect!r}")
             return cls(expect, strict, ignored)
         return cls(None if expect is None else tuple(expect), strict, ignored)
+
+
+def rule_named(name: str) -> str:
+    if name in RULE_NAMES:
+        return name
+    from difflib import get_close_matches
+
+    near = [rule for rule in RULE_NAMES if str(name) in rule] or get_close_matches(
+        str(name), RULE_NAMES
+    )
+    suggestion = f"did you mean {' or '.join(near[:3])}? " if near else ""
+    raise ValueError(f"there is no rule {name!r}; {suggestion}`easyscale rules` lists them")

@@ -8,12 +8,12 @@ import click
 from easyscale.rules import RULE_NAMES
 
 from ..analysis.settings import Criteria, Settings
-from ..errors import CaptureError, printable
+from ..errors import CaptureError, display_name, printable
 from . import options
 from .output import text_output
 from .terminal import FAILED, UNUSABLE, ProgressBar, complain, tell
 
-REPORTS = {"text": "text", "json": "json_lines", "junit": "junit", "html": "html"}
+REPORTS = {"text": "check_text", "json": "json_lines", "junit": "junit", "html": "html"}
 EXAMPLES = """\b
 Examples:
   easyscale check capture.sr --device tps61165
@@ -33,16 +33,17 @@ def parse_expectation(text: str) -> list[int] | str:
     "--expect",
     metavar="VALUES",
     callback=options.parsed(parse_expectation),
-    help="The values in order, as in 21,31; or pwm, for PWM dimming and no frames.",
+    help="The values in order, as in 21,31 or 0..31; or pwm, for PWM dimming and no frames.",
 )
 @click.option("--strict", is_flag=True, help="Warnings fail too.")
 @click.option(
     "--ignore",
     metavar="RULE",
     multiple=True,
-    shell_complete=lambda context, option, typed: [r for r in RULE_NAMES if r.startswith(typed)],
+    shell_complete=options.completing(RULE_NAMES),
     help="Leave a rule out; may be repeated.",
 )
+@options.time_range
 @options.reading
 @options.output(list(REPORTS))
 @click.pass_context
@@ -61,7 +62,7 @@ def check(
 
     Exit status: 0 all passed, 1 a check failed, 2 a file was unusable.
     """
-    from ..analysis.opening import Listener, analysed, display_name
+    from ..analysis.opening import Listener, analysed
     from ..reports import CheckReport
     from ..reports.wording import headline
 

@@ -6,15 +6,17 @@ from typing import Any
 import click
 
 from ..analysis.settings import Settings
+from ..errors import display_name
 from . import options
 from .output import text_output
 from .terminal import ProgressBar, tell
 
-REPORTS = {"text": "text", "json": "json_lines", "csv": "csv_table", "html": "html"}
+REPORTS = {"text": "decode_text", "json": "json_lines", "csv": "csv_table", "html": "html"}
 EXAMPLES = """\b
 Examples:
   easyscale decode capture.sr
   easyscale decode scope.csv --signal CH2 --device tps61165 --rset 0.57
+  easyscale decode long.sr --from 12.5s --to 13s
   gunzip -c dump.vcd.gz | easyscale decode - --format json
 """
 
@@ -22,11 +24,12 @@ Examples:
 @click.command(epilog=EXAMPLES, short_help="Show frames, modes, PWM runs and findings.")
 @click.argument("file", type=options.capture_path)
 @options.chip
+@options.time_range
 @options.reading
 @options.output(list(REPORTS))
 def decode(file: str, output_format: str | None, output: str | None, **given: Any) -> None:
     """Show the frames, modes, PWM runs and findings in FILE, in time order. - is standard input."""
-    from ..analysis.opening import Listener, analysed, display_name
+    from ..analysis.opening import Listener, analysed
 
     with options.usage_errors():
         settings = Settings(**given)
@@ -39,3 +42,5 @@ def decode(file: str, output_format: str | None, output: str | None, **given: An
         analysed(file, settings, Listener(tell, tell, bar.show), chosen == "html") as analysis,
     ):
         report.write_events(out, analysis)
+    if chosen == "text" and not analysis.has_frames:
+        tell(f"{display_name(file)}: no frames; `easyscale check` says what is on the line")

@@ -6,7 +6,9 @@ import click
 
 from easyscale.devices import CHIPS, DEVICE_NAMES, LIMITS, Chip, find_chip
 
-from ..reports.wording import aligned, quantity, wrapped
+from ..reports.style import Style
+from ..reports.wording import aligned, quantity
+from . import options
 
 EXAMPLES = """\b
 Examples:
@@ -18,7 +20,11 @@ CODES_PER_ROW = 16
 
 @click.command(epilog=EXAMPLES, short_help="List the chips, their limits and their codes.")
 @click.argument(
-    "name", metavar="[CHIP]", required=False, type=click.Choice(DEVICE_NAMES[1:], False)
+    "name",
+    metavar="[CHIP]",
+    required=False,
+    callback=options.parsed(options.parse_device),
+    shell_complete=options.completing(DEVICE_NAMES[1:]),
 )
 def devices(name: str | None) -> None:
     """List the chips with their limits and code tables, or show one CHIP."""
@@ -67,7 +73,7 @@ def codes_of(chip: Chip) -> str:
             title = f"mV, register {register}" if len(chip.registers) > 1 else "mV"
             millivolts = (chip.scale.millivolts(register, code) for code in part)
             rows.append([title, *("-" if value is None else str(value) for value in millivolts)])
-    meaning = wrapped(chip.scale.meaning, sys.stdout, "  ")
+    meaning = Style.of(sys.stdout).wrap(chip.scale.meaning, "  ")
     if not rows:
         return meaning
     table = aligned(rows, right=set(range(1, CODES_PER_ROW + 1)), indent="  ", gap=" ")

@@ -1,5 +1,6 @@
 """easyscale install"""
 
+import shlex
 import sys
 from pathlib import Path
 
@@ -37,6 +38,8 @@ def install(context: click.Context, /, dsview: bool, folder: Path | None, uninst
         folder = folder or (installer.dsview_folder() if dsview else installer.sigrok_folder())
         folder = folder.expanduser().absolute()
         version = installer.uninstall(folder) if uninstall else installer.install(folder)
+        if not uninstall:
+            installer.refuse_private_copy(folder)
     except installer.InstallError as error:
         complain(printable(str(error)))
         context.exit(UNUSABLE)
@@ -56,6 +59,13 @@ def install(context: click.Context, /, dsview: bool, folder: Path | None, uninst
         print(f"If your host does not look there, set SIGROKDECODE_DIR={printable(str(folder))}.")
     if dsview and sys.platform == "darwin":
         print("This breaks the app's signature, so macOS may ask you to allow DSView again.")
+    if not (is_chosen or dsview):
+        for other in installer.flatpak_folders():
+            print(
+                printable(
+                    f"For the Flatpak, also run: easyscale install --dir {shlex.quote(str(other))}"
+                )
+            )
     host = "DSView" if dsview else "PulseView"
     print(f"Restart {host}, add the decoder EasyScale, and put CTRL on the chip's CTRL or EN pin.")
     if not dsview:

@@ -4,13 +4,16 @@ import os
 import re
 import shutil
 import sys
-import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import easyscale
 
 PLUGIN = Path(easyscale.__file__).parent
 SIGNATURE = "This folder is part of sigrok-easyscale."
+PRIVATE_STORE = re.compile(r"[\\/]Packages[\\/][^\\/]+[\\/]LocalCache[\\/]", re.IGNORECASE)
+FLATPAK = re.compile("pulseview|sigrok", re.IGNORECASE)
 
 
 class InstallError(Exception):
@@ -59,12 +62,42 @@ def is_ours(entry: Path) -> bool:
     return entry.suffix == ".py" or entry.name in ("__pycache__", "py.typed")
 
 
+@contextmanager
+def staging_folder(folder: Path) -> Iterator[Path]:
+    """On Windows, tempfile retries a denied folder almost for ever, and an administrator's
+    temporary folder hands on rights that keep other users out.
+    """
+    scratch = folder / f".easyscale-{os.urandom(4).hex()}"
+    scratch.mkdir()
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def refuse_private_copy(folder: Path) -> None:
+    """The Microsoft Store's Python writes under %LOCALAPPDATA% to a place that no host sees."""
+    real = os.path.realpath(folder / PLUGIN.name)
+    if PRIVATE_STORE.search(real) and not PRIVATE_STORE.search(str(folder)):
+        raise InstallError(
+            f"this Python is from the Microsoft Store, and Windows put the plugin in {real}, where "
+            f"no host looks; in Explorer, copy that folder into {folder}, or use the Python from "
+            "python.org"
+        )
+
+
+def flatpak_folders() -> list[Path]:
+    """A Flatpak has a data folder of its own, and lists it only once it exists."""
+    apps = (Path.home() / ".var" / "app").glob("*")
+    return sorted(app / "data/libsigrokdecode/decoders" for app in apps if FLATPAK.search(app.name))
+
+
 def install(folder: Path) -> str | None:
     """Return the version that was replaced. A failure leaves the old copy whole."""
     target = folder / PLUGIN.name
     replaced = installed_version(target)
     folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=folder, prefix=".easyscale-") as scratch:
+    with staging_folder(folder) as scratch:
         new, old = Path(scratch, "new"), Path(scratch, "old")
         if replaced:
             # Whatever else the user keeps in the folder stays there.

@@ -1,16 +1,19 @@
 """The options that several subcommands share."""
 
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import click
 
-from easyscale.devices import DEVICE_NAMES
+from easyscale.devices import DEVICE_NAMES, find_chip
+from easyscale.layouts import ONE_WORD
 from easyscale.units import parse_quantity, parse_rate, parse_resistance, parse_time
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+HIGHEST_CODE = ONE_WORD.highest_value
 FORMAT_BY_SUFFIX = {".jsonl": "json", ".xml": "junit", ".htm": "html", ".txt": "text"}
 # With the captures' own, so that `-o *.sr` cannot turn one of them into text.
 KNOWN_FORMATS = {"json", "junit", "html", "csv", "vcd", "sr", "dsl", "sal", "fst", "bin", "gz"}
@@ -27,12 +30,36 @@ def parsed(parse: Callable[[str], Any]) -> Callable[[click.Context, click.Parame
 
 
 def parse_values(text: str) -> list[int]:
-    try:
-        return [
-            int(word, 16 if "x" in word.lower() else 10) for word in text.replace(",", " ").split()
-        ]
-    except ValueError:
-        raise ValueError(f"cannot read {text!r}; write whole numbers, like 21,31") from None
+    """Numbers, and ranges such as 0..31 or 31..0."""
+    values: list[int] = []
+    for word in re.sub(r" *\.\.+ *", "..", text).replace(",", " ").split():
+        try:
+            ends = [int(end, 16 if "x" in end.lower() else 10) for end in word.split("..", 1)]
+        except ValueError:
+            raise ValueError(
+                f"cannot read {text!r}; write whole numbers, like 21,31 or 0..31"
+            ) from None
+        first, last = ends[0], ends[-1]
+        if abs(last - first) > HIGHEST_CODE:
+            raise ValueError(
+                f"the range {word} is too long; no chip has a code over {HIGHEST_CODE}"
+            )
+        step = 1 if first <= last else -1
+        values += range(first, last + step, step)
+    return values
+
+
+def parse_device(text: str) -> str:
+    chip = find_chip(text)
+    return chip.name.lower() if chip else "auto"
+
+
+def parse_moment(text: str) -> float:
+    return parse_quantity(text, "s", "20ms, 1.5s or -300us")
+
+
+def completing(names: Sequence[str]) -> Callable[[click.Context, click.Parameter, str], list[str]]:
+    return lambda context, option, typed: [name for name in names if name.startswith(typed.lower())]
 
 
 def parse_volts(text: str) -> float:
@@ -59,10 +86,11 @@ def stacked(*options: Callable[[Command], Command]) -> Callable[[Command], Comma
 capture_path = click.Path(allow_dash=True, readable=False)
 device = click.option(
     "--device",
-    type=click.Choice(DEVICE_NAMES, case_sensitive=False),
+    callback=parsed(parse_device),
+    shell_complete=completing(DEVICE_NAMES),
     default="auto",
     metavar="CHIP",
-    help="The chip, as `easyscale devices` lists it.  [default: auto]",
+    help="The chip or its order code; see `easyscale devices`.  [default: auto]",
 )
 reading: Callable[[Any], Any] = stacked(
     click.option("--signal", metavar="NAME", help="A signal, a column, or a bit as in PORTB[3]."),
@@ -96,6 +124,18 @@ chip: Callable[[Any], Any] = stacked(
         metavar="OHMS",
         callback=parsed(parse_resistance),
         help="R_SET or R_ISET, as in 0.57, 63.4k or 4k7, to get the LED current.",
+    ),
+)
+time_range: Callable[[Any], Any] = stacked(
+    click.option(
+        "--from",
+        "start",
+        metavar="TIME",
+        callback=parsed(parse_moment),
+        help="Report from here on, as in 20ms. The chip is still followed from the start.",
+    ),
+    click.option(
+        "--to", "end", metavar="TIME", callback=parsed(parse_moment), help="Report up to here."
     ),
 )
 

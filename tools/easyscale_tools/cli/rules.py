@@ -4,20 +4,30 @@ import sys
 
 import click
 
-from easyscale.rules import RULES
+from easyscale.rules import RULE_NAMES, RULES
 
-from .terminal import paint
+from ..analysis.settings import rule_named
+from ..reports.style import Style
+from . import options
+
+EXAMPLES = """\b
+Examples:
+  easyscale rules
+  easyscale rules bit-ratio
+"""
 
 
-@click.command(
-    epilog="\b\nExample:\n  easyscale rules | grep -A2 entry",
-    short_help="List the rules, with cause and fix.",
+@click.command(epilog=EXAMPLES, short_help="List the rules, with cause and fix.")
+@click.argument(
+    "names", metavar="[RULE]...", nargs=-1, shell_complete=options.completing(RULE_NAMES)
 )
-def rules() -> None:
-    """List the rules of `easyscale check`, each with its cause and its fix."""
-    from ..reports.wording import wrapped
-
+def rules(names: tuple[str, ...]) -> None:
+    """List the rules of `easyscale check`, or show one RULE, each with its cause and its fix."""
+    with options.usage_errors():
+        wanted = [rule_named(name.strip().lower()) for name in names] or RULE_NAMES
+    style = Style.of(sys.stdout)
     for rule in RULES:
-        print(f"{rule.name} ({paint(rule.severity, rule.severity, sys.stdout)})")
-        print(wrapped(rule.cause, sys.stdout))
-        print(wrapped(f"Fix: {rule.fix}", sys.stdout))
+        if rule.name in wanted:
+            print(f"{rule.name} ({style.paint(rule.severity, rule.severity)})")
+            print(style.wrap(rule.cause))
+            print(style.wrap(f"Fix: {rule.fix}"))

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from ..analysis.settings import Settings
-from ..errors import quote
+from ..errors import display_name, quote
 from . import options
 from .output import text_output
 from .terminal import ProgressBar, tell
@@ -24,7 +24,7 @@ Examples:
 @options.output(FORMATS)
 def signals(file: str, output_format: str | None, output: str | None, **given: Any) -> None:
     """List the signals in FILE, and say which of them look like EasyScale."""
-    from ..analysis.opening import Listener, display_name, opened
+    from ..analysis.opening import Listener, opened
     from ..analysis.signal_choice import distinct, find_signal, listing, wires_of
     from ..analysis.survey import survey
     from ..reports.signal_list import write_json, write_table

@@ -1,20 +1,17 @@
-"""Colour, notices and progress, on whatever console there is."""
+"""Notices and progress, on whatever console there is."""
 
 import codecs
 import io
-import os
 import sys
 import time
-from typing import IO, TYPE_CHECKING
+from typing import TYPE_CHECKING
 
-import click
+from ..reports.style import IN_ASCII, Style
 
 if TYPE_CHECKING:
     from rich.progress import Progress
 
 FAILED, UNUSABLE = 1, 2
-COLOURS = {"error": "red", "fail": "red", "warning": "yellow", "note": "cyan", "pass": "green"}
-IN_ASCII = str.maketrans({"µ": "u", "×": "x"})
 SECONDS_BEFORE_PROGRESS = 0.5
 
 
@@ -31,22 +28,12 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="easyscale")
 
 
-def paint(text: str, kind: str, stream: IO[str]) -> str:
-    """Colour a severity or a verdict, if `stream` is a terminal that wants colour."""
-    is_plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
-    # The old Windows console shows escape codes as text.
-    is_old_console = sys.platform == "win32" and "WT_SESSION" not in os.environ
-    if is_plain or is_old_console or kind not in COLOURS or not stream.isatty():
-        return text
-    return click.style(text, fg=COLOURS[kind], bold=True)
-
-
 def tell(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
 def complain(text: str) -> None:
-    tell(f"{paint('error', 'error', sys.stderr)}: {text}")
+    tell(f"{Style.of(sys.stderr).paint('error', 'error')}: {text}")
 
 
 class ProgressBar:

@@ -128,7 +128,7 @@ def changes_in(samples: Levels) -> Ticks:
     differs = np.empty(len(samples), bool)
     differs[:1] = True
     np.not_equal(samples[1:], samples[:-1], out=differs[1:])
-    return np.flatnonzero(differs)
+    return np.flatnonzero(differs).astype(np.int64, copy=False)
 
 
 def interleave(streams: Sequence[Iterator[Chunk]]) -> Iterator[Chunk]:

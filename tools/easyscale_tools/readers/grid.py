@@ -42,7 +42,7 @@ def rounded_period(times: Ticks, rounding: int) -> float | None:
     error = 1.01 * rounding
     counts = np.arange(1, min(spans[0] // max(3.5 * rounding, 500), MOST_CANDIDATES) + 1)
     least, most = (spans[0] - error) / counts, (spans[0] + error) / counts
-    confirmed = np.zeros(len(counts), int)
+    confirmed = np.zeros(len(counts), np.int64)
     for span in spans[1:]:
         if not len(least):
             return None

@@ -23,6 +23,8 @@ TRACE_BOTTOM, TRACE_HEIGHT = 146, 124
 # The decades that the chart of pulse widths spans, in microseconds.
 LEAST_DECADE, MOST_DECADE = -0.5, 3.5
 MOST_LABELLED_EDGES = 120
+# An entry window is drawn with a finding up to this many windows later.
+FURTHEST_WINDOW = 50
 BIT_RULES = {"bit-ratio", "phase-short", "phase-long"}
 # These findings cover one bit or less, and are drawn with their neighbours.
 CLOSE_UPS = {
@@ -66,7 +68,9 @@ class Series(Generic[Value]):
 class Timeline:
     """The mode, the brightness in percent, whether it is sure, and what each frame asked for."""
 
-    def __init__(self, most: int) -> None:
+    def __init__(self, most: int, earliest: float) -> None:
+        self._earliest = earliest
+        self.first_wake: int | None = None
         self.modes: Series[str] = Series(most)
         self.levels: Series[tuple[float, bool] | None] = Series(most)
         self.requests: Series[tuple[float, bool]] = Series(most)
@@ -75,10 +79,13 @@ class Timeline:
 
     def add(self, event: core.Event) -> None:
         if isinstance(event, core.State):
+            start = round(max(event.start, self._earliest))
             if event.mode != self._mode:
                 self._mode = event.mode
-                self.modes.add(event.start, event.mode)
-            self.levels.add(event.start, self._level(event))
+                self.modes.add(start, event.mode)
+            self.levels.add(start, self._level(event))
+        elif isinstance(event, core.Mode) and event.mode != core.SHUTDOWN:
+            self.first_wake = event.start if self.first_wake is None else self.first_wake
         elif isinstance(event, core.Command):
             code = min(event.frame.word.value, event.chip.layout.highest_value)
             self.requests.add(
@@ -148,12 +155,14 @@ def legal_regions(chip: Chip) -> list[str]:
 
 @dataclass
 class Excerpt:
-    """The waveform from `start` to `end`, around a finding."""
+    """The waveform from `start` to `end`, around a finding or a wake-up."""
 
-    finding: core.Finding
     start: int
     end: int
     columns: int
+    # The first and last tick of the finding, and of the entry window that it is about.
+    mark: tuple[int, int] | None = None
+    window: tuple[int, int] | None = None
     edges_before: int = 0
     edges: list[int] = field(default_factory=list)
     counts: dict[int, int] = field(default_factory=dict)
@@ -166,20 +175,31 @@ class Excerpt:
     ) -> "Excerpt":
         span = max(finding.end - finding.start, 1)
         before = after = max(span * (3 if finding.rule in CLOSE_UPS else 0.4), 2e-6 * rate)
-        if finding.case == "entry-timing/late":
-            before += 1.2 * (finding.measured or 0) * rate
-        elif finding.rule.startswith("entry-"):
-            before = after = max(before, 500e-6 * rate)
-        start = max(finding.start - math.ceil(before), capture[0])
-        end = min(finding.end + math.ceil(after), capture[1])
-        return cls(finding, start, max(end, start + 1), columns)
+        start, end, window = finding.start - before, finding.end + after, None
+        wake = finding.details.get("wake")
+        if isinstance(wake, int):
+            entry = cls.of_entry(wake, finding.chip, capture, rate, columns)
+            is_near = finding.start - wake < FURTHEST_WINDOW * (entry.end - entry.start)
+            if is_near or finding.rule != "frame-ignored":
+                start, end, window = min(start, entry.start), max(end, entry.end), entry.window
+                start = min(start, wake - (end - wake) / 10)
+        first, last = max(math.floor(start), capture[0]), min(math.ceil(end), capture[1])
+        return cls(first, max(last, first + 1), columns, (finding.start, finding.end), window)
+
+    @classmethod
+    def of_entry(
+        cls, wake: int, chip: Chip, capture: tuple[int, int], rate: float, columns: int
+    ) -> "Excerpt":
+        length = round(chip.limits.get("entry-window-max", 0) / 1e6 * rate)
+        first, last = max(wake - length // 4, capture[0]), min(wake + length * 5 // 4, capture[1])
+        return cls(first, max(last, first + 1), columns, None, (wake, wake + length))
 
     def add(self, edges: Ticks) -> None:
         first, last = edges.searchsorted([self.start, self.end], "right")
         self.edges_before += int(first)
         inside = edges[first:last]
         self.edges += inside[: MOST_LABELLED_EDGES + 1 - len(self.edges)].tolist()
-        places = ((inside - self.start) / (self.end - self.start) * self.columns).astype(int)
+        places = ((inside - self.start) / (self.end - self.start) * self.columns).astype(np.int64)
         for column, count in zip(*np.unique(places, return_counts=True), strict=True):
             self.counts[int(column)] = self.counts.get(int(column), 0) + int(count)
 
@@ -227,11 +247,15 @@ class Excerpt:
                 steps.append(f"V{heights[level]}")
         return "".join(steps) + f"H{WIDTH}"
 
-    def labels(self, rate: float) -> list[tuple[float, str]]:
-        """The width of each phase that has room for it."""
+    def labels(self, rate: float) -> list[tuple[float, str, bool]]:
+        """The length of each phase that it fits in, and whether it does so on a phone too."""
         phases = pairwise(self.edges) if len(self.edges) <= MOST_LABELLED_EDGES else ()
         return [
-            (self.x((start + end) / 2), format_quantity((end - start) / rate, "s"))
+            (
+                self.x((start + end) / 2),
+                format_quantity((end - start) / rate, "s"),
+                self.x(end) - self.x(start) > 110,
+            )
             for start, end in phases
-            if self.x(end) - self.x(start) > 44
+            if self.x(end) - self.x(start) > 52
         ]

@@ -9,8 +9,8 @@ from dataclasses import fields
 from typing import IO
 
 from ..analysis.run import Analysis
-from ..cli.terminal import IN_ASCII
 from ..records import TYPE_NAMES
+from .style import IN_ASCII
 
 COLUMNS = ["type", *dict.fromkeys(field.name for kind in TYPE_NAMES for field in fields(kind))]
 

@@ -14,15 +14,14 @@ from easyscale.labels import describe_output
 from easyscale.units import format_quantity
 
 from ..analysis.checker import Checker, Outcome
-from ..analysis.opening import display_name
 from ..analysis.run import Analysis
 from ..analysis.settings import Criteria
-from ..analysis.unchecked import is_past
-from ..errors import printable
-from . import CheckReport, charts, wording
+from ..errors import display_name, printable
+from . import CheckReport, charts, tables, wording
 
 # Shared among the files of one report, these keep it under 2 MB.
 MOST_FRAMES = 1000
+MOST_RUNS = 200
 MOST_POINTS = 600
 MOST_COLUMNS = 1800
 LONGEST_NAME = 300
@@ -38,14 +37,18 @@ class Section:
     outcome: Outcome
     timeline: charts.Timeline
     widths: charts.Widths
-    frames: list[core.Command]
+    frames: tables.FrameTable
+    runs: tables.RunTable
     excerpts: list[charts.Excerpt]
+    # The first wake-up, if no finding shows one.
+    entry: charts.Excerpt | None
     first_level: int
     start: int
     end: int
 
     def x(self, tick: float) -> float:
-        return round(charts.WIDTH * (tick - self.start) / max(self.end - self.start, 1), 1)
+        share = (tick - self.start) / max(self.end - self.start, 1)
+        return round(charts.WIDTH * min(max(share, 0), 1), 1)
 
     def moment(self, tick: int) -> str:
         return wording.moment(self.analysis.capture.seconds(tick))
@@ -83,23 +86,39 @@ class Checks(CheckReport):
 
     def check(self, analysis: Analysis, criteria: Criteria) -> Outcome:
         share, rate = self.file_count, analysis.capture.rate
-        timeline = charts.Timeline(max(MOST_POINTS // share, 20))
+        timeline = charts.Timeline(max(MOST_POINTS // share, 20), analysis.follower.range.first)
         widths = charts.Widths(rate, math.ceil(2 * math.sqrt(share)))
-        frames: list[core.Command] = []
+        frames = tables.FrameTable(max(MOST_FRAMES // share, 10), criteria.ignore)
+        runs = tables.RunTable(max(MOST_RUNS // share, 10))
 
         def watch(events: list[core.Event]) -> None:
             for event in events:
                 timeline.add(event)
                 widths.add(event)
-                if isinstance(event, core.Command) and len(frames) < max(MOST_FRAMES // share, 10):
-                    frames.append(event)
+                frames.add(event)
+                runs.add(event)
 
         outcome = Checker(analysis, criteria).run(watch)
-        span, columns = analysis.follower.span, max(MOST_COLUMNS // share, 300)
-        excerpts = [charts.Excerpt.around(f, span, rate, columns) for f in outcome.worst_cases]
-        level = fill(excerpts, analysis) ^ analysis.settings.invert
+        follower, columns = analysis.follower, max(MOST_COLUMNS // share, 300)
+        read = follower.start, follower.now
+        excerpts = [charts.Excerpt.around(f, read, rate, columns) for f in outcome.worst_cases]
+        entry = None
+        if timeline.first_wake is not None and not any(excerpt.window for excerpt in excerpts):
+            entry = charts.Excerpt.of_entry(timeline.first_wake, outcome.chip, read, rate, columns)
+        level = fill([*excerpts, entry] if entry else excerpts, analysis) ^ analysis.settings.invert
         self._sections.append(
-            Section(analysis, outcome, timeline, widths, frames, excerpts, level, *span)
+            Section(
+                analysis,
+                outcome,
+                timeline,
+                widths,
+                frames,
+                runs,
+                excerpts,
+                entry,
+                level,
+                *follower.span,
+            )
         )
         return outcome
 
@@ -121,7 +140,7 @@ class Checks(CheckReport):
             version=__version__,
             charts=charts,
             wording=wording,
-            is_past=is_past,
+            format_quantity=format_quantity,
             display_name=display_name,
             describe_output=describe_output,
         )

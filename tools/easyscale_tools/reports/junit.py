@@ -6,8 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from easyscale.rules import RULE_NAMES
 
 from ..analysis.checker import Outcome
-from ..analysis.opening import display_name
-from ..errors import printable
+from ..errors import display_name, printable
 from . import CheckReport
 from .wording import occurrence, unchecked_notes
 
@@ -55,6 +54,8 @@ class Checks(CheckReport):
         for element in (self._root, *self._root):
             for attribute, tag in counts.items():
                 element.set(attribute, str(len(element.findall(f".//{tag}"))))
+        # Jenkins' schema has no such attribute on the root.
+        del self._root.attrib["skipped"]
         indent(self._root)
         # In ASCII the declaration is true whatever encoding the stream has.
         print('<?xml version="1.0" encoding="UTF-8"?>', file=self.out)

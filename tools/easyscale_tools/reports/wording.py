@@ -1,9 +1,7 @@
 """Phrases and tables that several outputs share."""
 
-import shutil
-import textwrap
 from collections.abc import Container
-from typing import IO, TYPE_CHECKING
+from typing import TYPE_CHECKING
 
 from easyscale.devices import LIMITS
 from easyscale.margins import margin_of
@@ -15,13 +13,14 @@ if TYPE_CHECKING:
     from ..analysis.checker import Outcome
     from ..readers.analog.traces import Trace
 
-WIDEST_TEXT = 100
+# As shares of the limit. A margin under the first is thin, and one over the second says nothing.
+THIN, WIDE = 0.1, 9.99
 ANSWERS = {None: "", "ack": "ACK", "nack": "NACK", "unknown": "ACK?"}
 MEANINGS = {name: (side, unit, meaning) for name, side, unit, meaning in LIMITS}
 
 
 def moment(seconds: float) -> str:
-    return f"{seconds * 1000:.3f} ms"
+    return f"{seconds * 1000:.3f} ms" if abs(seconds) < 1 else f"{seconds:.6f} s"
 
 
 def quantity(value: float, unit: str, digits: int = 3) -> str:
@@ -38,7 +37,10 @@ def subject(outcome: "Outcome") -> str:
     values = ", ".join(map(str, outcome.first_values))
     more = ", ..." if report.frames > len(outcome.first_values) else ""
     frames = f"{counted(report.frames, 'frame')}: {values}{more}" if report.frames else "no frames"
-    return f"{'limits of the ' if chip.is_guess else ''}{chip.name}, {frames}"
+    start, end = outcome.settings.start, outcome.settings.end
+    part = "" if start is None else f" from {moment(start)}"
+    part += "" if end is None else f" to {moment(end)}"
+    return f"{'limits of the ' if chip.is_guess else ''}{chip.name}{part}, {frames}"
 
 
 def levels_of(trace: "Trace") -> str:
@@ -71,6 +73,12 @@ def headline(report: Report) -> str:
     if warnings and not errors:
         return f"{report.verdict.upper()} with {counted(warnings, 'warning')}"
     return report.verdict.upper()
+
+
+def tone_of(report: Report) -> str:
+    """A pass with warnings must not look like a clean one."""
+    has_warnings = any(group.severity == "warning" for group in report.findings)
+    return "warning" if report.verdict == "pass" and has_warnings else report.verdict
 
 
 def unchecked_notes(outcome: "Outcome") -> list[tuple[str, str]]:
@@ -106,27 +114,25 @@ def occurrence(group: FindingGroup) -> str:
     return f"{group.count:,} times, first at {moment(group.first)}{worst}"
 
 
+def grade_of(margin: Margin) -> str:
+    """One of outside, thin and wide, or nothing."""
+    share = round(margin_of(margin.name, margin.worst, margin.limit), 8)
+    return "outside" if share < 0 else "thin" if share < THIN else "wide" if share > WIDE else ""
+
+
 def margin_row(margin: Margin) -> list[str]:
     side, unit, meaning = MEANINGS[margin.name]
     digits = digits_to_tell_apart(margin.worst, margin.limit)
     percent = round(100 * margin_of(margin.name, margin.worst, margin.limit), 6) + 0.0
+    shown = f"{percent:+,.0f} %" if abs(percent) >= 10 else f"{percent:+.2g} %"
+    grade = grade_of(margin)
     return [
         meaning,
         quantity(margin.worst, unit, digits),
         f"{side} {quantity(margin.limit, unit)}",
-        f"{percent:+,.0f} %" if abs(percent) >= 10 else f"{percent:+.2g} %",
+        "wide" if grade == "wide" else shown,
+        "" if grade == "wide" else grade,
     ]
-
-
-def wrapped(text: str, out: IO[str], indent: str = "    ", hanging: str | None = None) -> str:
-    width = min(shutil.get_terminal_size().columns, WIDEST_TEXT) if out.isatty() else WIDEST_TEXT
-    return textwrap.fill(
-        text,
-        max(width, 40),
-        initial_indent=indent,
-        subsequent_indent=indent if hanging is None else hanging,
-        break_on_hyphens=False,
-    )
 
 
 def aligned(

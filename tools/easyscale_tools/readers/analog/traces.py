@@ -130,7 +130,7 @@ class TraceReader:
         watched = found if self._watcher is self._edges else self._watcher.feed(*samples, is_last)
         ticks, levels = found.ticks, found.levels
         if is_first and self._edges.first:
-            ticks = np.append(self._edges.first[0], ticks)
+            ticks = np.append(np.int64(self._edges.first[0]), ticks)
             levels = np.append(np.uint8(self._edges.first[1]), levels)
         now = min(self._edges.settled or 0, self._watcher.settled or 0)
         measures = {self._index: self._measures(self._levels, watched)} if self._levels else {}

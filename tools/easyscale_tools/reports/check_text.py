@@ -1,0 +1,56 @@
+"""The text of `check`: the verdict, each kind of fault with a picture, and the margins."""
+
+from typing import TYPE_CHECKING
+
+from ..errors import display_name, printable
+from ..records import Report
+from . import CheckReport
+from .picture import draw
+from .style import Style
+from .wording import (
+    aligned,
+    grade_of,
+    headline,
+    levels_of,
+    margin_row,
+    occurrence,
+    subject,
+    tone_of,
+    unchecked_notes,
+)
+
+if TYPE_CHECKING:
+    from ..analysis.checker import Outcome
+
+
+class Checks(CheckReport):
+    def add(self, outcome: "Outcome") -> None:
+        text = report_text(outcome.report, Style.of(self.out), outcome)
+        print(text, end="\n\n" if self.file_count > 1 else "\n", file=self.out, flush=True)
+
+
+def report_text(report: Report, style: Style, outcome: "Outcome | None") -> str:
+    """Without an outcome there is only what the report's fields hold."""
+    place = f"{display_name(report.file)}, signal {printable(report.signal)}" if report.file else ""
+    lines = [f"{style.paint(headline(report), tone_of(report))}  {place}".rstrip()]
+    notes = [f"unchecked {name}" for name in report.unchecked]
+    if outcome:
+        notes = [subject(outcome), *([levels_of(outcome.trace)] if outcome.trace else [])]
+        notes += [f"unchecked {name}: {note}" for name, note in unchecked_notes(outcome)]
+    lines += [style.wrap(note, " " * 6, " " * 8) for note in notes]
+    for group in report.findings:
+        severity = style.paint(group.severity, group.severity)
+        problem, _, fix = group.message.partition(" Fix: ")
+        lines += [
+            "",
+            f"{severity}  {group.rule}  {occurrence(group)}".rstrip(),
+            style.wrap(problem),
+        ]
+        if outcome and (scene := outcome.scenes.get(group.rule)):
+            lines += ["", *draw(scene, group.severity, style), ""]
+        lines.append(style.wrap(f"Fix: {fix}"))
+    if report.margins:
+        rows = [["Margins", "worst", "limit", "margin", ""], *map(margin_row, report.margins)]
+        title, *table = aligned(rows, right={1, 3}).split("\n")
+        lines += ["", title, *map(style.paint, table, map(grade_of, report.margins))]
+    return "\n".join(lines)

@@ -1,0 +1,124 @@
+"""The text of `decode`: a line for each event."""
+
+from collections import Counter
+from typing import IO
+
+from easyscale import events as core
+from easyscale.labels import describe_output, pwm_texts
+from easyscale.units import format_quantity
+
+from ..analysis.run import Analysis
+from .style import Style
+from .wording import ANSWERS, moment
+
+MODES = {
+    "shutdown": "shutdown for {}",
+    "easyscale": "EasyScale, entered in {}",
+    "pwm": "PWM, as no entry came in {}",
+}
+TIME_WIDTH, KIND_WIDTH = 13, 7
+# In seconds. A shorter high in PWM mode is only the wait for the first cycle.
+SHORTEST_STEADY_HIGH = 1e-3
+
+
+def write_events(out: IO[str], analysis: Analysis) -> None:
+    listing = Listing(analysis, Style.of(out))
+    for events in analysis.in_time_order(with_states=True):
+        for event in events:
+            listing.add(event)
+        out.write(listing.hand_over())
+        out.flush()
+    listing.pass_time(analysis.follower.span[1])
+    listing.sum_up_frame()
+    out.write(listing.hand_over())
+
+
+class Listing:
+    """A driver that breaks a rule in every bit gets one line a frame for it, and the fix once."""
+
+    def __init__(self, analysis: Analysis, style: Style) -> None:
+        self._analysis = analysis
+        self._style = style
+        self._lines: list[str] = []
+        self._last_start = self._frame_end = -float("inf")
+        self._repeats: Counter[str] = Counter()
+        self._advised: set[str] = set()
+        # Whether the pin is high in PWM mode, and since when, until that has been said.
+        self._is_high = False
+        self._high_since: float | None = None
+
+    def add(self, event: core.Event) -> None:
+        if event.start >= self._frame_end:
+            self.sum_up_frame()
+        self.pass_time(event.start)
+        if isinstance(event, core.State):
+            self._add_state(event)
+        elif isinstance(event, core.Finding):
+            self._add_finding(event)
+        else:
+            self._write(event.start, *describe(event, self._analysis))
+            if isinstance(event, core.Command):
+                self._frame_end = event.end
+
+    def pass_time(self, now: int) -> None:
+        since = self._high_since
+        if since is not None and now - since >= SHORTEST_STEADY_HIGH * self._analysis.capture.rate:
+            self._high_since = None
+            self._write(max(since, self._last_start), "pwm", "PWM: the pin stays high, 100 %")
+
+    def sum_up_frame(self) -> None:
+        if self._repeats:
+            more = [
+                f"{rule} {count - 1} more" for rule, count in self._repeats.items() if count > 1
+            ]
+            self._repeats.clear()
+            if more:
+                self._write(self._last_start, "", f"in this frame: {', '.join(more)}")
+
+    def hand_over(self) -> str:
+        lines, self._lines = self._lines, []
+        return "".join(lines)
+
+    def _add_state(self, state: core.State) -> None:
+        is_high = state.mode == core.PWM and state.duty == 1
+        if is_high != self._is_high:
+            self._is_high = is_high
+            self._high_since = (
+                max(state.start, self._analysis.follower.range.first) if is_high else None
+            )
+
+    def _add_finding(self, finding: core.Finding) -> None:
+        if finding.start < self._frame_end:
+            self._repeats[finding.rule] += 1
+            if self._repeats[finding.rule] > 1:
+                return
+        text = finding.problem if finding.case in self._advised else finding.message
+        self._advised.add(finding.case)
+        self._write(finding.start, finding.severity, f"{finding.rule}  {text}")
+
+    def _write(self, start: float, kind: str, text: str) -> None:
+        self._last_start, style = start, self._style
+        time = moment(self._analysis.capture.seconds(round(start)))
+        margin = TIME_WIDTH + KIND_WIDTH + 4
+        if kind != "frame" and margin + len(text) > style.width:
+            text = style.wrap(text, " " * margin).lstrip()
+        self._lines.append(
+            f"{time:>{TIME_WIDTH}}  {style.paint(kind.ljust(KIND_WIDTH), kind)}  {text}\n"
+        )
+
+
+def describe(event: core.Event, analysis: Analysis) -> tuple[str, str]:
+    if isinstance(event, core.Command):
+        word = event.frame.word
+        has_register = word.register or len(event.chip.registers) > 1
+        register = f"  register {word.register}" if has_register else ""
+        output = describe_output(event.outputs(analysis.settings.rset))
+        width = 26 if analysis.settings.rset else 16
+        text = f"0x{word.address:02X}{register}  code {word.value:3}  {output:{width}}"
+        remarks = filter(None, (ANSWERS[event.ack], "ignored" if event.accepted is False else ""))
+        return "frame", f"{text}  {', '.join(remarks)}".rstrip()
+    length = format_quantity((event.end - event.start) / analysis.capture.rate, "s")
+    if isinstance(event, core.Mode):
+        return "mode", MODES[event.mode].format(length)
+    assert isinstance(event, core.PwmRun)
+    return "pwm", f"{pwm_texts(event, analysis.capture.rate)[0]}, for {length}"

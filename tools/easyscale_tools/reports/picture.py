@@ -1,0 +1,136 @@
+"""Draw the phases around a finding in the terminal, with their lengths and the place underlined.
+
+A longer phase is drawn wider, but not to scale: a 2 µs bit and a 10 ms shutdown share a line.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from easyscale.units import format_quantity
+from easyscale.wording import show
+
+from .style import Style
+
+if TYPE_CHECKING:
+    from ..analysis.scenes import Phase, Scene
+
+    Phases = list[Phase | None]
+
+INDENT = "    "
+LEFT_OUT = " ... "
+NARROWEST, WIDEST = 5, 18
+
+
+class Strokes(NamedTuple):
+    """Each is what the upper and the lower row get."""
+
+    low: str
+    high: str
+    fall: str
+    rise: str
+
+
+BOX_DRAWING = Strokes(" ─", "─ ", "┐└", "┌┘")
+ASCII = Strokes(" _", "_ ", " |", " |")
+
+# What the underlined place is, by case or else by rule. A finding with a bit is named by that.
+CAPTIONS = {
+    "frame-incomplete": "broken frame",
+    "entry-timing": "entry low",
+    "entry-timing/early": "delay",
+    "entry-accidental": "selects EasyScale",
+    "entry-marginal": "may select EasyScale",
+    "entry-doubtful": "shutdown?",
+    "shutdown-short": "shutdown?",
+    "frame-ignored": "ignored frame",
+    "pwm-conflict": "PWM",
+    "pwm-conflict/pin-low": "frame on EN",
+    "pwm-frequency": "PWM",
+    "start-short": "start",
+    "eos-short": "EOS",
+    "eos-long": "EOS",
+    "reserved-bits": "reserved bits",
+    "ack-missing": "no ACK",
+    "ack-long": "ACK",
+    "restart": "shutdown",
+    "re-entry": "entry low",
+    "stray-pulses": "stray",
+    "glitch": "spike",
+    "capture-gap": "no data",
+    "expect": "frame",
+    "zero-step": "frame",
+    "resolution": "frame",
+}
+
+
+def draw(scene: "Scene", severity: str, style: Style) -> list[str]:
+    strokes = BOX_DRAWING if style.has_box_drawing else ASCII
+    width = style.width - len(INDENT)
+    for phases, stretch in layouts(scene.phases):
+        rows = rows_of(phases, stretch, strokes)
+        if max(map(len, rows)) <= width:
+            break
+    lines = [INDENT + row for row in rows[:3]]
+    if scene.finding.rule == "no-frames":
+        return lines
+    carets, caption = rows[3], caption_of(scene)
+    if len(carets) + 1 + len(caption) <= width:
+        underline = f"{carets} {caption}".rstrip()
+    elif carets.index("^") > len(caption):
+        underline = f"{caption} {carets.lstrip()}".rjust(len(carets))
+    else:
+        underline = f"{carets}\n{INDENT}{caption.rjust(len(carets))}"
+    return [*lines, INDENT + style.paint(underline, severity)]
+
+
+def caption_of(scene: "Scene") -> str:
+    finding = scene.finding
+    if finding.rule.startswith("level-"):
+        return show(finding.measured or 0, "volts")
+    if finding.rule == "address":
+        return f"address 0x{int(finding.measured or 0):02X}"
+    caption = CAPTIONS.get(finding.case) or CAPTIONS.get(finding.rule)
+    caption = caption or str(finding.details.get("bit", ""))
+    return f"{caption} (this is the PWM pin)" if scene.is_on_pwm_pin else caption
+
+
+def layouts(phases: "Phases") -> Iterator[tuple["Phases", float]]:
+    """The phases to draw and how much wider the longer ones get, from the best to the smallest."""
+    marked = [n for n, phase in enumerate(phases) if not phase or phase.is_marked] or [0]
+    first, end = marked[0], marked[-1] + 1
+    inside = phases[first:end]
+    if None not in inside:
+        for context in (3, 2, 1):
+            for stretch in (3, 1.5):
+                yield phases[max(first - context, 0) : end + context], stretch
+    for before, ends in ((3, 4), (3, 3), (3, 2), (2, 2), (1, 2), (1, 1), (0, 1)):
+        middle = [*inside[:ends], None, *inside[-ends:]] if len(inside) > 2 * ends else inside
+        for stretch in (1, 0.4):
+            yield (
+                [*phases[max(first - before, 0) : first], *middle, *phases[end : end + 1]],
+                stretch,
+            )
+
+
+def rows_of(phases: "Phases", stretch: float, strokes: Strokes) -> list[str]:
+    """The lengths, the upper and the lower row of the waveform, and the underline."""
+    lengths = {phase: format_quantity(phase.seconds, "s") for phase in phases if phase}
+    units = {length.split()[1] for length in lengths.values()}
+    unit = units.pop() if len(units) == 1 and len(lengths) > 1 else ""
+    shortest = min(phase.seconds for phase in lengths)
+    rows, last = ["", "", "", ""], None
+    for phase in phases:
+        cells = [" " * len(LEFT_OUT), LEFT_OUT, LEFT_OUT, "^" * len(LEFT_OUT)]
+        if phase:
+            label = ">" * phase.is_cut + lengths[phase].removesuffix(unit).strip()
+            size = min(round(NARROWEST + stretch * math.log2(phase.seconds / shortest)), WIDEST)
+            size = max(size, len(label) + 1)
+            level = "  " if phase.level is None else strokes.high if phase.level else strokes.low
+            has_edge = last and None not in (last.level, phase.level)
+            edge = (strokes.rise if phase.level else strokes.fall) if has_edge else level
+            waves = [edge[row] + level[row] * (size - 1) for row in (0, 1)]
+            cells = [" " + label.center(size - 1), *waves, ("^" if phase.is_marked else " ") * size]
+        rows, last = [row + cell for row, cell in zip(rows, cells, strict=True)], phase
+    rows[0] += f"  {unit}"
+    return [row.rstrip() for row in rows]
