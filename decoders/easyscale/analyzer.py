@@ -14,6 +14,7 @@ from .events import Event
 from .judge import Judge
 from .line import Line
 from .margins import Margins
+from .pulses import Edges
 from .spikes import DEFAULT_GLITCH, SpikeFilter
 from .splitter import Splitter
 from .volts import Lapse, Levels, Swing
@@ -90,24 +91,24 @@ class Analyzer:
         self._judge.measure(levels, swings, lapses)
 
     def feed(
-        self, edges: "list[int]", now: int, pwm_edges: "list[int] | None" = None
+        self, edges: "Edges | list[int]", now: int, pwm_edges: "list[int] | None" = None
     ) -> "list[Event]":
         """Take every edge since the last call up to and including `now`. Each flips its line."""
         if pwm_edges:
             self._judge.pin_edges.extend(pwm_edges)
-        self._run(edges, now, False)
+        self._run(edges if isinstance(edges, Edges) else Edges(edges), now, False)
         return self._hand_over()
 
     def skip(self, start: int, end: int, level: int, pwm_level: "int | None") -> "list[Event]":
         """The capture has no data from `start` to `end`, where it goes on with these levels."""
-        self._run([], start, True)
+        self._run(Edges([]), start, True)
         if start <= self._last:
             self._judge.skip(start, end, pwm_level)
         self._begin(end, level)
         return self._hand_over()
 
     def finish(self, now: int) -> "list[Event]":
-        self._run([], now, True)
+        self._run(Edges([]), now, True)
         if self._reopens_at != NEVER:
             self._judge.reopen()
         self._judge.finish(int(min(now, self._last)))
@@ -122,7 +123,7 @@ class Analyzer:
         events, self._judge.events = self._judge.events, []
         return events
 
-    def _run(self, edges: "list[int]", now: int, ended: bool) -> None:
+    def _run(self, edges: Edges, now: int, ended: bool) -> None:
         self._now, judge = now, self._judge
         edges, spikes = self._spikes.feed(edges, now, ended)
         for piece in self._splitter.feed(edges, spikes, self._spikes.settled, ended):

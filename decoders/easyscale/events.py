@@ -132,7 +132,7 @@ class Onset(Event):
 class Finding(Event):
     """A broken rule. `case` names the texts; `measured` and `limit` are in SI units."""
 
-    __slots__ = ("case", "chip", "details", "limit", "measured", "rule")
+    __slots__ = ("_details", "case", "chip", "limit", "measured", "rule")
 
     def __init__(
         self,
@@ -151,7 +151,11 @@ class Finding(Event):
         self.chip = chip
         self.measured = measured
         self.limit = limit
-        self.details = details
+        self._details = details
+
+    @property
+    def details(self) -> "dict[str, object]":
+        return self._details
 
     @property
     def severity(self) -> str:

@@ -181,8 +181,7 @@ class Judge:
         findings += self._mode_rules.check_frame(frame, mode, is_joined)
         findings += self._capture_rules.check_resolution(frame, chip)
         # Only a long low or an open window gives the frame's lows a meaning for the chip's mode.
-        longest = max(frame.phases[::2] + [frame.end - frame.edges[-1]])
-        is_calm = self._is_calm and longest < model.bounds.least_doubtful
+        is_calm = self._is_calm and frame.has_lows_under(model.bounds.least_doubtful)
         if not is_calm:
             self._is_calm = False
             self._follow(frame.edges[:-1], True)

@@ -73,7 +73,7 @@ class Line:
         self._has_entered = False
         self._unexplained = 0
         # The longest phase of a bit, and the longest high between two bytes.
-        self._reach = self._byte_gap = 0.0
+        self._reach = self._byte_gap = 0  # type: float
         self._waiting = []  # type: list[Piece]
         self._woke = -NEVER
         # Every edge since the capture began, while they may all be the end of one frame.
@@ -129,10 +129,18 @@ class Line:
         if not self._believes(frame, is_set_off):
             self._wait(frame)
             return
+        if len(self.layouts) > 1:
+            self._identify(frame)
         self._learn_from(frame)
         self._flush()
         self._opening = None
         self._ready.append(frame)
+
+    def add_repeats(self, frames: "list[Frame]") -> None:
+        """Clean frames for the chip, right after one that was believed."""
+        for frame in frames:
+            self._learn_from(frame)
+        self._ready += frames
 
     def add(self, piece: Piece) -> None:
         self._advance(piece.start)
@@ -222,15 +230,13 @@ class Line:
         return len(odd) <= (len(pulses) // 4 if self.expects(frame.word) else 1)
 
     def _learn_from(self, frame: Frame) -> None:
-        if len(self.layouts) > 1:
-            self._identify(frame)
         self.last_frame, self._unexplained = frame, 0
         # An interrupt says nothing about how near a driver's bits are to each other.
         if frame.longs[-1] > self._reach:
             longest = min(frame.longs[-1], max(self.bounds.most_long, median(frame.longs)))
             self._reach = max(self._reach, longest)
         if frame.word.layout.inner_eos:
-            eos, gap = frame.phases[BYTE_GAP - 1 : BYTE_GAP + 1]
+            eos, gap = frame.phases[BYTE_GAP - 1], frame.phases[BYTE_GAP]
             if eos > self._reach or gap > self._byte_gap:
                 self._reach = max(self._reach, min(eos, self.bounds.most_eos))
                 self._byte_gap = max(self._byte_gap, gap)

@@ -60,6 +60,11 @@ class Frame(Piece):
             return None
         return closing[-1] - (closing[1] if len(closing) > 1 else self.edges[-1])
 
+    def has_lows_under(self, limit: float) -> bool:
+        if self.end - self.start < limit:
+            return True
+        return max(self.phases[::2]) < limit and self.end - self.edges[-1] < limit
+
     def bit(self, pulse: int) -> "tuple[int, int]":
         """Return the shorter and the longer phase."""
         low, high = self.phases[2 * pulse : 2 * pulse + 2]

@@ -26,6 +26,18 @@ def bits_of(phases: "list[int]") -> bytes:
     return bytes(map(lt, phases[::2], phases[1::2]))
 
 
+class Edges:
+    """Edges in a row, and the phases between them. With NumPy, a subclass finds these faster."""
+
+    def __init__(self, ticks: "list[int]") -> None:
+        self.ticks = ticks
+        self.phases = phases_of(ticks)
+        self.shortest = min(self.phases, default=NEVER)
+
+    def bits_from(self, fall: int) -> bytes:
+        return bits_of(self.phases[fall:])
+
+
 class Pulses:
     """Pulse n falls at `edges[2 * n]`. Its low is `phases[2 * n]`, and its high comes next.
 
@@ -40,12 +52,15 @@ class Pulses:
         self.now = start
         self.ended = False
 
-    def extend(self, edges: "list[int]", now: int, ended: bool) -> None:
+    def extend(self, edges: Edges, now: int, ended: bool) -> None:
         self.now, self.ended = now, ended
-        if edges:
-            self.phases += phases_of(self.edges[-1:] + edges)
-            self.edges += edges
-            self.bits += bits_of(self.phases[2 * len(self.bits) :])
+        if edges.ticks:
+            known, first_fall = len(self.edges), len(self.edges) % 2
+            self.phases.append(edges.ticks[0] - self.edges[-1])
+            self.phases += edges.phases
+            self.edges += edges.ticks
+            begun = self.phases[2 * len(self.bits) : known + first_fall]
+            self.bits += bits_of(begun) + edges.bits_from(first_fall)
 
     def replace(self, first: int, end: int, edges: "list[int]") -> None:
         """Put other edges in the place of `self.edges[first:end]`, where `first` is a fall."""

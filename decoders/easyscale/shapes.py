@@ -64,6 +64,10 @@ def is_even(frame: Frame, slack: int) -> bool:
     return shorts[-1] <= UNEVEN * shorts[0] + slack and longs[-1] <= UNEVEN * longs[0] + slack
 
 
+def has_clear_even_bits(frame: Frame, slack: int) -> bool:
+    return frame.longs[0] >= STRICT_RATIO * frame.shorts[-1] and is_even(frame, slack)
+
+
 def odd_bits(frame: Frame, slack: int, factor: float = UNEVEN) -> "list[int]":
     """Return the pulses that are unlike most others of their value."""
     if factor >= UNEVEN and is_even(frame, slack):

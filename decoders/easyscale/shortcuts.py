@@ -4,7 +4,7 @@ Nearly all of a long capture is one or the other, so this is where the time goes
 """
 
 from .clock import Clock
-from .layouts import Layout
+from .layouts import Layout, Word  # noqa: F401 (in a type comment)
 from .line import Line
 from .passage import ADDRESSES
 from .pieces import Frame
@@ -15,10 +15,9 @@ from .shapes import (
     PAUSING_LOW,
     PWM_CYCLES,
     QUIET,
-    STRICT_RATIO,
     UNEVEN,
     drift,
-    is_even,
+    has_clear_even_bits,
     is_near,
 )
 from .tiling import could_begin_a_word
@@ -36,7 +35,9 @@ class Shortcuts:
         self._pulses = pulses
         self._quiet = int(clock.ticks(QUIET))
         self._pausing_low = clock.ticks(PAUSING_LOW)
-        self._byte_gap = clock.ticks(LONGEST_BYTE_GAP)
+        self._byte_gap = int(clock.ticks(LONGEST_BYTE_GAP))
+        # The words of the clean frames since the line showed its chip, by their bits.
+        self._words = {}  # type: dict[bytes, Word]
 
     def clean_frame_at(self, first: int, is_first: bool = False) -> "Frame | None":
         """A frame to the expected address, with even bits and a pause on each side.
@@ -52,6 +53,35 @@ class Shortcuts:
                 if not self._pulses.ended:
                     raise
         return None
+
+    def repeats_after(self, last: Frame, first: int) -> "list[Frame]":
+        """The clean frames that follow a clean one, as far as all their edges have come.
+
+        Each is one that `clean_frame_at` would find. Only words that it has found before are taken.
+        """
+        edges, phases, bits = self._pulses.edges, self._pulses.phases, self._pulses.bits
+        layout, words, slack = last.word.layout, self._words, self._slack
+        words[last.word.bits] = last.word
+        longest, frames = min(self._quiet, int(self._line.rest)), []
+        # A 24-bit frame has no EOS inside, so its closing one is tested twice.
+        inner, length = 2 * (layout.inner_eos or layout.length), layout.length
+        for pulse in range(first, len(bits) - length, layout.pulses):
+            word, fall, eos = (
+                words.get(bits[pulse : pulse + length]),
+                2 * pulse,
+                2 * (pulse + length),
+            )
+            if not word or phases[eos] > longest or phases[fall + inner] > longest:
+                break
+            lead, closing = phases[fall - 1], [edges[eos + 1]]
+            frame = Frame(word, edges[fall : eos + 1], phases[fall:eos], lead, closing, 0)
+            long = frame.longs[-1]
+            is_paused = lead > PAUSE * long < phases[eos + 1]
+            is_brief = long <= longest and phases[fall + inner + 1] <= self._byte_gap
+            if not (is_paused and is_brief and has_clear_even_bits(frame, slack)):
+                break
+            frames.append(frame)
+        return frames
 
     def steady_cycles_at(self, first: int) -> int:
         """As many cycles as a scan would take in slices, found without looking at each."""
@@ -78,34 +108,36 @@ class Shortcuts:
         bits, end, address_at = pulses.bits, first + layout.length, first + layout.address_at
         if address_at + 8 <= len(bits) and not bits.startswith(ADDRESSES[layout], address_at):
             return None
-        if self._is_interrupted(first, layout):
+        if end > len(bits) and self._is_ruled_out_early(first, layout):
             return None
         word, fall, eos = layout.read(bits[first:end]), 2 * first, 2 * end
         if not (line.expects(word) and line.chip.has_bits_of(word)):
             return None
+        phases, inner = pulses.phases[fall:eos], layout.inner_eos
+        if inner and (phases[2 * inner] > line.rest or phases[2 * inner + 1] > self._byte_gap):
+            return None
         closing = [] if pulses.is_over(eos, line.rest) else pulses.edges[eos + 1 : eos + 2]
-        edges, phases = pulses.edges[fall : eos + 1], pulses.phases[fall:eos]
+        edges = pulses.edges[fall : eos + 1]
         frame = Frame(word, edges, phases, pulses.phases[fall - 1], closing, pulses.now)
-        is_clear = frame.longs[0] >= STRICT_RATIO * frame.shorts[-1]
-        if is_clear and is_even(frame, self._slack) and not could_begin_a_word(frame, line):
+        is_brief = self._quiet >= frame.longs[-1] <= line.rest
+        if (
+            is_brief
+            and has_clear_even_bits(frame, self._slack)
+            and not could_begin_a_word(frame, line)
+        ):
             return frame
         return None
 
-    def _is_interrupted(self, first: int, layout: Layout) -> bool:
-        """Whether a phase is too long for even bits. If none is, the frame has all its edges."""
+    def _is_ruled_out_early(self, first: int, layout: Layout) -> bool:
+        """For a frame that lacks edges: a phase too long for even bits saves waiting for them."""
         pulses, fall, end = self._pulses, 2 * first, 2 * (first + layout.length)
         longest = min(self._quiet, self._line.rest)  # type: float
-        if end > len(pulses.phases):
-            # Do not wait for the rest of a frame whose first two bits rule it out.
-            if pulses.any_over(fall, fall + 4, longest):
-                return True
-            one, other = (
-                max(pulses.phases[fall : fall + 2]),
-                max(pulses.phases[fall + 2 : fall + 4]),
-            )
-            if not is_near(one, other, UNEVEN, self._slack):
-                return True
-            longest = min(longest, UNEVEN * one + self._slack)
+        if pulses.any_over(fall, fall + 4, longest):
+            return True
+        one, other = max(pulses.phases[fall : fall + 2]), max(pulses.phases[fall + 2 : fall + 4])
+        if not is_near(one, other, UNEVEN, self._slack):
+            return True
+        longest = min(longest, UNEVEN * one + self._slack)
         if not layout.inner_eos:
             return pulses.any_over(fall, end, longest)
         eos = fall + 2 * layout.inner_eos

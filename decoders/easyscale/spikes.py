@@ -9,7 +9,7 @@ from operator import sub
 
 from .clock import NEVER, Clock
 from .pieces import Spike
-from .pulses import UndecidedError
+from .pulses import Edges, UndecidedError
 from .shapes import FEWEST_CYCLES, QUIET, drift
 from .units import format_quantity
 
@@ -46,8 +46,18 @@ class SpikeFilter:
         self.settled = start
         self.deadline = NEVER
 
-    def feed(self, edges: "list[int]", now: int, ended: bool) -> "tuple[list[int], list[Spike]]":
+    def feed(self, edges: Edges, now: int, ended: bool) -> "tuple[Edges, list[Spike]]":
         """Return the edges that are now known to be real, and the spikes."""
+        ticks, is_waiting = edges.ticks, self._next < len(self._edges)
+        if is_waiting or not ticks or min(edges.shortest, now - ticks[-1]) < self._narrow:
+            kept, spikes = self._filter(ticks, now, ended)
+            return Edges(kept), spikes
+        self._edges = (self._edges + ticks[-HISTORY:])[-HISTORY:]
+        self._next, self._in_train, self._in_a_row = len(self._edges), False, 0
+        self.settled = now
+        return edges, []
+
+    def _filter(self, edges: "list[int]", now: int, ended: bool) -> "tuple[list[int], list[Spike]]":
         held = self._edges
         held += edges
         self._now, self._ended, self.deadline = now, ended, NEVER

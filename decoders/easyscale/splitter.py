@@ -12,7 +12,7 @@ from .layouts import BYTE, TWO_BYTES
 from .line import Line
 from .passage import ADDRESSES, AT_END, GOES_ON, IN_PAUSE, IN_REST, Passage
 from .pieces import CUT, PWM, Burst, Frame, Piece, Release, Rest, Spike
-from .pulses import Pulses, UndecidedError
+from .pulses import Edges, Pulses, UndecidedError
 from .shapes import LONGEST_BYTE_GAP, PAUSE, PWM_CYCLES, QUIET, are_alike
 from .shortcuts import PWM_SLICE, Shortcuts
 from .tiling import OPEN_LOW, Reading, cheapest_row, is_set_off
@@ -55,9 +55,7 @@ class Splitter:
     def oldest_spike(self) -> float:
         return self._spikes.oldest
 
-    def feed(
-        self, edges: "list[int]", spikes: "list[Spike]", now: int, ended: bool
-    ) -> "list[Piece]":
+    def feed(self, edges: Edges, spikes: "list[Spike]", now: int, ended: bool) -> "list[Piece]":
         """Return the pieces that are decided, in time order, and after them the spikes."""
         pulses, line = self._pulses, self._line
         pulses.extend(edges, now, ended)
@@ -102,6 +100,7 @@ class Splitter:
             )
             if frame:
                 self._take_frame(frame, first, True)
+                self._take_repeats(frame)
                 return
         cycles = self._shortcuts.steady_cycles_at(first) if self._follows_pwm else 0
         if cycles:
@@ -146,6 +145,14 @@ class Splitter:
         self._line.add_frame(frame, is_set_off)
         self._move_to(eos if is_rest else eos + 1 + len(frame.closing) // 2)
         self._closes_frame = is_rest
+
+    def _take_repeats(self, clean: Frame) -> None:
+        line = self._line
+        if clean.closing and line.last_frame is clean and len(line.layouts) == 1:
+            frames = self._shortcuts.repeats_after(clean, self._next)
+            if frames:
+                line.add_repeats(frames)
+                self._move_to(self._next + len(frames) * clean.word.layout.pulses)
 
     def _take_pwm(self, count: int) -> None:
         first = self._next

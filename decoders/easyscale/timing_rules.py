@@ -21,6 +21,29 @@ NO_DELAY = 0.25
 LONGEST_ACK = 520
 
 
+class RatioFinding(Finding):
+    """A faulty driver has one of these for every bit, so the details wait until they are read."""
+
+    __slots__ = ("_frame", "_pulse", "_rate")
+
+    def __init__(self, chip: Chip, frame: Frame, pulse: int, ratio: float, rate: float) -> None:
+        self.case = self.rule = "bit-ratio"
+        self.start, self.end = frame.edges[2 * pulse], frame.edges[2 * pulse + 2]
+        self.chip, self.measured, self.limit = chip, ratio, BIT_RATIO
+        self._frame, self._pulse, self._rate = frame, pulse, rate
+
+    @property
+    def details(self) -> "dict[str, object]":
+        frame, pulse, rate = self._frame, self._pulse, self._rate
+        return {
+            "bit": frame.word.layout.names[pulse],
+            "low": frame.phases[2 * pulse] / rate,
+            "high": frame.phases[2 * pulse + 1] / rate,
+            "usual_short": frame.shorts[len(frame.shorts) // 2] / rate,
+            "own_short": frame.bit(pulse)[0] / rate,
+        }
+
+
 class TimingRules:
     def __init__(self, clock: Clock, chip: Chip, margins: Margins) -> None:
         self._clock = clock
@@ -30,6 +53,7 @@ class TimingRules:
         # The extremes so far. Nearly every frame lies within them, and then has no margin to note.
         self._least_ratio = self._least_short = self._least_start = NEVER
         self._most_short = self._most_long = 0
+        self._are_all_legal = False
         # For each kind of low, the range that was seen and found legal.
         self._lows = {"eos": (NEVER, 0), "ack": (NEVER, 0)}  # type: dict[str, tuple[float, int]]
 
@@ -63,7 +87,7 @@ class TimingRules:
 
     def _check_bits(self, frame: Frame, is_joined: bool) -> "list[Finding]":
         """Bits are looked at one by one only if the frame's extremes give a reason to."""
-        shorts, longs, bounds = frame.shorts, frame.longs, self._bounds
+        shorts, longs = frame.shorts, frame.longs
         if is_joined:
             return self._check_each_bit(frame, frame.word.layout.bit_pulses[1:])
         is_usual = (
@@ -74,15 +98,21 @@ class TimingRules:
         )
         if not is_usual:
             self._note_bits(frame.word.shorts(frame.phases), frame.word.longs(frame.phases))
-        is_legal = (
-            longs[0] >= BIT_RATIO * shorts[-1]
-            and shorts[0] >= bounds.least_phase
-            and shorts[-1] <= bounds.most_short
-            and longs[-1] <= bounds.most_long
+        is_legal = self._are_all_legal or self._are_legal(
+            longs[0] / shorts[-1], shorts[0], shorts[-1], longs[-1]
         )
-        if is_legal and is_even(frame, bounds.slack):
+        if is_legal and is_even(frame, self._bounds.slack):
             return []
         return self._check_each_bit(frame, frame.word.layout.bit_pulses)
+
+    def _are_legal(self, ratio: float, least_short: float, most_short: int, most_long: int) -> bool:
+        bounds = self._bounds
+        return (
+            ratio >= BIT_RATIO
+            and least_short >= bounds.least_phase
+            and most_short <= bounds.most_short
+            and most_long <= bounds.most_long
+        )
 
     def _note_bits(self, shorts: "tuple[int, ...]", longs: "tuple[int, ...]") -> None:
         ratio = min(self._least_ratio, min(map(truediv, longs, shorts)))
@@ -94,33 +124,19 @@ class TimingRules:
         )
         if extremes != (self._least_ratio, self._least_short, self._most_short, self._most_long):
             self._least_ratio, self._least_short, self._most_short, self._most_long = extremes
+            self._are_all_legal = self._are_legal(*extremes)
             names = ("bit-ratio", "phase-min", "short-phase-max", "long-phase-max")
             for name, measured in zip(names, extremes):
                 self._margins.note(self._chip, name, measured)
 
     def _check_each_bit(self, frame: Frame, pulses: "list[int]") -> "list[Finding]":
-        bounds, chip, rate = self._bounds, self._chip, self._clock.rate
-        edges, phases, names = frame.edges, frame.phases, frame.word.layout.names
-        usual_short = frame.shorts[len(frame.shorts) // 2] / rate
+        bounds, chip, rate, phases = self._bounds, self._chip, self._clock.rate, frame.phases
         findings = []  # type: list[Finding]
         for pulse in pulses:
             low, high = phases[2 * pulse], phases[2 * pulse + 1]
             short, long = (low, high) if low < high else (high, low)
             if bounds.breaks_ratio(short, long):
-                finding = Finding(
-                    "bit-ratio",
-                    chip,
-                    edges[2 * pulse],
-                    edges[2 * pulse + 2],
-                    long / short,
-                    BIT_RATIO,
-                    bit=names[pulse],
-                    low=low / rate,
-                    high=high / rate,
-                    usual_short=usual_short,
-                    own_short=short / rate,
-                )
-                findings.append(finding)
+                findings.append(RatioFinding(chip, frame, pulse, long / short, rate))
             if not bounds.least_phase <= short <= bounds.most_short or long > bounds.most_long:
                 findings += self._check_phases(frame, pulse)
         if not is_even(frame, bounds.slack):

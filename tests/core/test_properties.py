@@ -10,6 +10,7 @@ from easyscale.clock import Clock
 from easyscale.devices import find_chip
 from easyscale.line import Line
 from easyscale.pieces import FOREIGN, JUNK, Burst, Frame, Rest
+from easyscale.pulses import Edges
 from easyscale.splitter import Splitter
 from easyscale.units import parse_rate, parse_time
 from waves import ADDRESSES, Driver, Wave, drivers, messy_waves
@@ -23,7 +24,7 @@ def test_on_a_known_line_the_pieces_cover_every_low_exactly_once(wave, device):
     clock, edges, level = Clock(RATE), wave.edges(RATE), wave.phases[0][0]
     splitter = Splitter(clock, Line(clock, find_chip(device), False), 0, level)
     covered = []
-    for piece in splitter.feed(edges, [], wave.changes(RATE)[-1][0], True):
+    for piece in splitter.feed(Edges(edges), [], wave.changes(RATE)[-1][0], True):
         if isinstance(piece, Frame):
             covered += (piece.edges + piece.closing)[::2]
         elif isinstance(piece, Burst):

@@ -1,12 +1,14 @@
 import pytest
 
 from easyscale.clock import Clock
+from easyscale.pulses import Edges
 from easyscale.spikes import SpikeFilter
 from waves import Wave, entered, span
 
 
 def filtered(edges, glitch=500e-9):
-    kept, spikes = SpikeFilter(Clock(1e9), glitch, 0).feed(edges, edges[-1] + 10**7, True)
+    real, spikes = SpikeFilter(Clock(1e9), glitch, 0).feed(Edges(edges), edges[-1] + 10**7, True)
+    kept = real.ticks
     return kept, [(spike.start, spike.end) for spike in spikes]
 
 

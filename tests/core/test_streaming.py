@@ -10,7 +10,7 @@ from easyscale.analyzer import Analyzer
 from easyscale.clock import Clock
 from easyscale.devices import find_chip
 from easyscale.events import Command, Finding, Onset
-from waves import Wave, bits16, bits24, entered, messy_waves, summary
+from waves import ADDRESSES, Wave, bits16, bits24, entered, messy_waves, summary
 
 RATE = 1e7
 
@@ -33,6 +33,23 @@ def test_events_do_not_depend_on_batching(wave, pin, device, data):
         assert all(settled <= event.start <= event.end for event in found)
         events, before = events + found, now
     assert summary(events + analyzer.finish(end)) == summary(wave.run(device, RATE, pin=pin).events)
+
+
+@pytest.mark.parametrize("device", ["auto", "tps61163", "tps62410"])
+@pytest.mark.parametrize("width", [0.1, 1, 19, 25, 70, 400, 1100, 2600, 2e6])
+def test_one_odd_phase_in_a_row_of_frames_is_read_as_it_is_edge_by_edge(device, width):
+    """A row that has all its edges goes by a shortcut, which must overlook nothing."""
+    wave = entered()
+    for _ in range(5):
+        wave.bits(bits24(21) if device == "tps61163" else bits16(21, ADDRESSES.get(device, 0x72)))
+    count = (len(wave.phases) - 4) // 5
+    for place in range(4 + 2 * count - 1, 4 + 3 * count):
+        odd = Wave().extend(wave.phases)
+        odd.phases[place] = odd.phases[place][0], width
+        analyzer, end = start(odd, device=device), odd.changes(RATE)[-1][0]
+        events = [event for edge in odd.edges(RATE) for event in analyzer.feed([edge], edge)]
+        events += analyzer.feed([], end) + analyzer.finish(end)
+        assert summary(events) == summary(odd.run(device, RATE).events), place
 
 
 @given(messy_waves())

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from ..readers.analog.traces import Trace
 
 MOST_VALUES_KEPT = 16
+# How far off an address or a code is says nothing about how bad it is.
+UNGRADED_RULES = ("address", "expect", "reserved-bits")
 
 Watcher = Callable[[list[core.Event]], None]
 
@@ -95,12 +97,12 @@ class Checker:
 
     def _take(self, events: list[core.Event]) -> None:
         for event in events:
-            if isinstance(event, core.Command):
+            if isinstance(event, core.Finding):
+                self._tally(event)
+            elif isinstance(event, core.Command):
                 self._frames += 1
                 if self._frames <= self._frames_of_interest:
                     self._first_frames.append(event)
-            elif isinstance(event, core.Finding):
-                self._tally(event)
             elif isinstance(event, core.PwmRun):
                 longest = self._longest_run
                 self._longest_run = longest if longest and longest.cycles > event.cycles else event
@@ -112,11 +114,9 @@ class Checker:
         tally.count += 1
         if finding.start < tally.first:
             tally.first = finding.start
-        measured, limit = finding.measured or 0, finding.limit or 0
-        # How far off an address or a code is says nothing about how bad it is.
-        is_graded = finding.rule not in ("address", "expect", "reserved-bits")
-        excess = abs(measured - limit) / (limit or 1) if is_graded else 0
-        if excess > tally.excess:
+        limit = finding.limit or 0
+        excess = abs((finding.measured or 0) - limit) / (limit or 1)
+        if excess > tally.excess and (tally.count == 1 or finding.rule not in UNGRADED_RULES):
             tally.worst, tally.excess = finding, excess
 
     def _unmet_expectation(self, start: int, end: int) -> list[core.Event]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from easyscale import events as core
 from easyscale.analyzer import Analyzer
-from easyscale.clock import Clock
+from easyscale.clock import NEVER, Clock
+from easyscale.pulses import Edges
 from easyscale.units import format_quantity
 
 from ..errors import UnusableError
@@ -18,6 +19,16 @@ from .time_range import TimeRange
 
 # The core works fastest on lists that stay in the processor's cache.
 EDGES_AT_ONCE = 4096
+
+
+class ArrayEdges(Edges):
+    def __init__(self, ticks: Ticks) -> None:
+        self._lengths = ticks[1:] - ticks[:-1]
+        self.ticks, self.phases = ticks.tolist(), self._lengths.tolist()
+        self.shortest = int(self._lengths.min()) if self.phases else NEVER
+
+    def bits_from(self, fall: int) -> bytes:
+        return (self._lengths[fall:-1:2] < self._lengths[fall + 1 :: 2]).tobytes()
 
 
 class Follower:
@@ -117,9 +128,10 @@ class Follower:
             self.now = now
             return
         for offset in range(0, max(len(edges), 1), EDGES_AT_ONCE):
-            piece = edges[offset : offset + EDGES_AT_ONCE].tolist()
-            self.now = piece[-1] if offset + EDGES_AT_ONCE < len(edges) else now
-            events = analyzer.feed(piece, self.now, None if offset else pwm_edges.tolist())
+            end = offset + EDGES_AT_ONCE
+            self.now = int(edges[end]) - 1 if end < len(edges) else now
+            some = ArrayEdges(edges[offset:end])
+            events = analyzer.feed(some, self.now, None if offset else pwm_edges.tolist())
             yield self.range.keep(events)
 
     def _skip_gap(self, analyzer: Analyzer) -> list[core.Event]:

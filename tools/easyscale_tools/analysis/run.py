@@ -75,11 +75,10 @@ class Analysis:
 
         def release(events: list[core.Event], settled: float) -> list[core.Event]:
             for event in events:
-                if type(event) in ranks:
+                rank = ranks.get(core.Finding if isinstance(event, core.Finding) else type(event))
+                if rank is not None:
                     self.has_frames |= isinstance(event, core.Command)
-                    heapq.heappush(
-                        waiting, (event.start, ranks[type(event)], next(arrivals), event)
-                    )
+                    heapq.heappush(waiting, (event.start, rank, next(arrivals), event))
             ready = []
             while waiting and (waiting[0][0] < settled or len(waiting) > MOST_WAITING):
                 ready.append(heapq.heappop(waiting)[-1])

@@ -183,14 +183,15 @@ class Scanner:
         return slots
 
     def _times(self, tokens: Tokens, places: Ticks) -> Ticks:
-        stamps = (tokens.kinds == TIME).nonzero()[0]
+        is_stamp = tokens.kinds == TIME
+        stamps = is_stamp.nonzero()[0]
         if not len(stamps):
             return np.full(len(places), self._now, np.int64)
+        if len(stamps) <= max(len(places) + 1, FEW_TIMES):
+            ticks: Ticks = self._convert(tokens, stamps).take(is_stamp.cumsum().take(places))
+            return ticks
         latest = stamps.searchsorted(places) - 1
         needed = np.append(latest, len(stamps) - 1)
-        if len(stamps) <= max(len(needed), FEW_TIMES):
-            ticks: Ticks = self._convert(tokens, stamps).take(latest + 1)
-            return ticks
         early = int(latest.searchsorted(0))
         ticks = self._convert(tokens, stamps.take(needed[early:]))
         return np.concatenate((np.full(early, ticks[0], np.int64), ticks[1:-1]))

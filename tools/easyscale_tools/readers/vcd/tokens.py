@@ -21,11 +21,23 @@ KINDS = bytes(
     next((kind for kind, firsts in FIRST_BYTES.items() if byte in firsts), JUNK)
     for byte in range(256)
 )
-# Spaces around the text, so that eight bytes can be read from before or after any token.
+# Spaces around the text, so that three words can be read from before or after any token.
 PADDING = b" " * 24
 MOST_DIGITS = 19
 LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
-HIGH_BYTES = ~LOW_BYTES[::-1]
+# Row n is a mask for the last n bytes of three words.
+LAST_BYTES = np.frombuffer(
+    b"".join((b"\xff" * count).rjust(24, b"\0") for count in range(MOST_DIGITS + 1)), "<u8"
+).reshape(-1, 3)
+# Eight digits become pairs, then fours, then one number, each in one multiplication.
+DIGIT_MERGES = np.array(
+    [
+        (10 << 8 | 1, 8, 0x00FF00FF00FF00FF),
+        (100 << 16 | 1, 16, 0x0000FFFF0000FFFF),
+        (10000 << 32 | 1, 32, 0xFFFFFFFF),
+    ],
+    np.uint64,
+)
 
 
 def repeated(byte: int) -> np.uint64:
@@ -43,7 +55,6 @@ class Tokens:
     def __init__(self, text: bytes) -> None:
         self.text = text
         self.bytes = np.frombuffer(text, np.uint8)
-        self._words: Words = np.ndarray((len(text) - 7,), "<u8", text, strides=(1,))
         self._is_space = self.bytes <= 32
         # The index of the space before each token.
         self._before = (self._is_space[:-1] > self._is_space[1:]).nonzero()[0]
@@ -83,7 +94,9 @@ class Tokens:
 
     def packed(self, starts: Ticks, sizes: Ticks) -> Words:
         """The first eight bytes at each start as a number, cut to the size."""
-        return self._words[starts] & LOW_BYTES.take(sizes, mode="clip")
+        if (sizes == 1).all():
+            return self.bytes.take(starts).astype(np.uint64)
+        return self._words_at(starts, 8)[:, 0] & LOW_BYTES.take(sizes, mode="clip")
 
     def integers(self, tokens: Ticks) -> Words | None:
         """The number after each token's first byte, or None if any is not a plain integer."""
@@ -92,16 +105,23 @@ class Tokens:
         widest = int(sizes.max())
         if widest > MOST_DIGITS or sizes.min() < 1:
             return None
-        total = np.zeros(len(tokens), np.uint64)
-        for done in range(0, widest, 8):
-            digits = self._words[ends - (done + 8)] ^ repeated(ord("0"))
-            digits &= HIGH_BYTES.take(sizes - done, mode="clip")
-            if np.any((digits + repeated(0x76) | digits) & repeated(0x80)):
-                return None
-            # Eight digits become pairs, then fours, then one number, each in one multiplication.
-            digits = (digits * np.uint64(10 << 8 | 1) >> np.uint64(8)) & np.uint64(0xFF00FF00FF00FF)
-            digits = (digits * np.uint64(100 << 16 | 1) >> np.uint64(16)) & np.uint64(
-                0xFFFF0000FFFF
-            )
-            total += (digits * np.uint64(10000 << 32 | 1) >> np.uint64(32)) * np.uint64(10**done)
+        width = (widest + 7) // 8 * 8
+        digits = self._words_at(ends - width, width)
+        digits ^= repeated(ord("0"))
+        digits &= LAST_BYTES[:, -width // 8 :].take(sizes, axis=0)
+        if np.bitwise_or.reduce(digits + repeated(0x76) | digits, axis=None) & repeated(0x80):
+            return None
+        for factor, shift, mask in DIGIT_MERGES:
+            digits *= factor
+            digits >>= shift
+            digits &= mask
+        total = digits[:, 0]
+        for lower in digits.T[1:]:
+            total = total * np.uint64(10**8) + lower
         return total
+
+    def _words_at(self, starts: Ticks, width: int) -> Words:
+        """A row for each start, of `width` bytes in words of eight."""
+        shape = (len(self.text) - width + 1,)
+        every: NDArray[np.void] = np.ndarray(shape, f"V{width}", self.text, strides=(1,))
+        return every[starts].view("<u8").reshape(len(starts), width // 8)
