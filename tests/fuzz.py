@@ -5,25 +5,36 @@ Anything but a result or a CaptureError is a fault, and so is a warning from Num
 
 import os
 import pkgutil
+import shutil
+import subprocess
 import sys
 import tempfile
 import warnings
+from contextlib import suppress
 from importlib import import_module
-from itertools import accumulate
+from io import BytesIO
+from itertools import accumulate, chain
 from pathlib import Path
 
 import atheris
+import numpy as np
 
 with atheris.instrument_imports(include=["easyscale", "easyscale_tools"]):
     from easyscale.analyzer import Analyzer
-    from easyscale.clock import Clock
+    from easyscale.clock import NEVER, Clock
     from easyscale.devices import DEVICE_NAMES, find_chip
-    from easyscale.events import Command, State
+    from easyscale.events import Command, Finding, State
     from easyscale.labels import FrameLabels, label
+    from easyscale.state_row import StateRow
     from easyscale_tools import CaptureError, readers
     from easyscale_tools.analysis.checker import Checker
     from easyscale_tools.analysis.opening import Listener, analysed, opened
     from easyscale_tools.analysis.settings import Criteria, Settings
+    from easyscale_tools.errors import UnusableError
+    from easyscale_tools.readers.csv.dialects import DIALECTS
+    from easyscale_tools.readers.fst import container
+    from easyscale_tools.reports.check_text import report_text
+    from easyscale_tools.reports.style import Style
 
     for module in pkgutil.walk_packages(readers.__path__, f"{readers.__name__}."):
         import_module(module.name)
@@ -38,7 +49,7 @@ WIDTHS = [round(1.05**byte) + byte // 2 for byte in range(256)]
 SCRATCH = tempfile.TemporaryDirectory()
 
 
-def read(data):
+def read(data, device="auto"):
     path = Path(SCRATCH.name, "capture")
     path.write_bytes(data)
     listener = Listener(lambda text: None)
@@ -46,8 +57,9 @@ def read(data):
         with opened(str(path), Settings(), listener) as (_, capture):
             names = [s.name + (f"[{s.indexes[-1]}]" if s.indexes else "") for s in capture.signals]
         for name in [*names[-1:], None]:
-            with analysed(str(path), Settings(signal=name), listener) as analysis:
-                Checker(analysis, Criteria()).run()
+            with analysed(str(path), Settings(signal=name, device=device), listener) as analysis:
+                outcome = Checker(analysis, Criteria()).run()
+            report_text(outcome.report, Style(), outcome)
     except CaptureError as error:
         assert str(error).isprintable() and len(str(error)) < 3000
 
@@ -56,6 +68,26 @@ def read_members(data):
     members = (part.partition(b"\n") for part in data.split(MEMBER_MARK)[1:])
     named = {name[:99].replace(b"\0", b"").decode("latin-1"): body for name, _, body in members}
     read(writers.archive({name: body for name, body in named.items() if name}))
+
+
+def read_volts(data):
+    """The first byte chooses the chip. Each later pair is a level, and how long it lasts."""
+    levels, lengths = (
+        np.frombuffer(data[1:], np.uint8)[n::2][: len(data[1:]) // 2] for n in (0, 1)
+    )
+    if len(levels):
+        volts = np.repeat(
+            (levels - 20.0) * np.where(levels > 240, 0.1, 0.02), lengths.astype(int) + 1
+        )
+        volts = np.convolve(volts, np.full(data[0] // 32 + 1, 1 / (data[0] // 32 + 1)))
+        members = writers.analog_sr_members(SHORT) | {"analog-1-1-1": volts.astype("<f4").tobytes()}
+        read(writers.archive(members), DEVICE_NAMES[data[0] % len(DEVICE_NAMES)])
+
+
+def read_fst(data):
+    """Only our own part: the rest is pywellen's, in a child process."""
+    with suppress(UnusableError):
+        read(b"".join(container.rewrite(BytesIO(data), BytesIO()).declarations))
 
 
 def run_core(data):
@@ -67,9 +99,11 @@ def run_core(data):
     edges = list(accumulate(WIDTHS[byte] for byte in data[4:]))
     end = edges.pop()
     pin = edges[:: data[3]] if data[1] & 4 and data[3] else None
+    span = (end // 3, 2 * end // 3) if data[1] & 16 else (-NEVER, NEVER)
     results = []
     for step in (len(edges) + 1, data[2] % 7 + 1):
-        analyzer = Analyzer(clock, 0, data[1] >> 3 & 1, chip, pwm_level=None if pin is None else 1)
+        pin_level = None if pin is None else 1
+        analyzer = Analyzer(clock, 0, data[1] >> 3 & 1, chip, pwm_level=pin_level, span=span)
         events, before = [], 0
         for now in [*(edge + data[2] for edge in edges[step::step] if edge + data[2] < end), end]:
             settled = analyzer.settled
@@ -77,13 +111,43 @@ def run_core(data):
             found = analyzer.feed(due[0], now, due[1])
             assert all(settled <= event.start <= event.end for event in found)
             events, before = events + found, now
-        results.append(events + analyzer.finish(end))
+        if data[1] & 32:
+            events += analyzer.skip(end, 2 * end, 1, pin_level)
+            events += analyzer.feed([2 * end + edge for edge in edges], 3 * end)
+        results.append(events + analyzer.finish(3 * end if data[1] & 32 else end))
     assert summary(results[0]) == summary(results[1])
-    for event in results[0]:
+    show(results[0], clock, 3 * end)
+
+
+def show(events, clock, end):
+    row, spans = StateRow(clock, 0, 1), []
+    for event in events:
         if isinstance(event, Command):
             assert FrameLabels(1).of(event)
-        elif not isinstance(event, State):
+        elif isinstance(event, State):
+            spans += row.add_state(event)
+        else:
             assert label(event, clock.rate)
+            spans += row.add_finding(event) if isinstance(event, Finding) else []
+    spans += row.finish(end)
+    assert [start for start, _, _ in spans] == [0] + [stop for _, stop, _ in spans[:-1]]
+
+
+def fst_seeds():
+    if not shutil.which("vcd2fst"):
+        return []
+    dump, fst = Path(SCRATCH.name, "seed.vcd"), Path(SCRATCH.name, "seed.fst")
+    dump.write_bytes(PAUSED)
+    seeds = []
+    for packing in ("--fourpack", "--zlibpack", "--compress"):
+        subprocess.run(["vcd2fst", packing, dump, fst], check=True, capture_output=True)
+        seeds.append(fst.read_bytes())
+    return seeds
+
+
+def volt_bytes(wave):
+    pairs = ((185 if level else 20, min(round(4 * time), 255)) for level, time in wave.phases)
+    return bytes([66, *chain.from_iterable(pairs)])
 
 
 def phase_bytes(wave):
@@ -103,7 +167,13 @@ VECTORS = (
     b"$var real 1 r v $end $var wire 1 long_code c $end $upscope $end $enddefinitions $end "
     b"$dumpvars bx # r1.5 r $end #1.5 b10 # zlong_code $comment x $end #20 0long_code b1 #"
 )
+PAUSED = (
+    b"$timescale 1us $end\n$scope module a $end\n$var wire 1 ! c $end\n$var wire 2 % b [1:0] $end\n"
+    b"$upscope $end\n$enddefinitions $end\n#0\n1!\nb1 %\n#5\n0!\n#9\n$dumpoff\nx!\n$end\n"
+    b"#20\n$dumpon\n1!\n$end\n#30\n"
+)
 TABLES = [
+    *(dialect.example.encode() for dialect in DIALECTS),
     b"Time;A\n(ms);(V)\n\n-0,1;1,5\n0,0;0,1\n0,1;1.000,5\n",
     b"Record Length,4,,-0.1,0.0,\nSource,CH1,,0.0,3.0,\n,,,0.1,0.0,\n",
     b"Time interval\t:,0.08uS\r\n\r\nindex,CH1_Voltage(mV)\r\n0,80\r\n1,3000\r\n2,80",
@@ -114,16 +184,20 @@ TABLES = [
 WAVES = [
     entered().frames(0, 21, last=400).bits(bits16(3)[:12]).entry(delay=30).frames(1, then=2),
     entered().bits(bits24(26, rfa=1)).bits(bits16(5, 0x4E)).low(0.2).high(900),
+    entered().frames(1, 1, 1, 1).pwm(190, 0.5, 40).pwm(205, 0.5, 20),
     Wave().low(3000).pwm(330, 0.05, 30).pwm(40, 0.01, 30),
 ]
 TARGETS = {
-    "vcd": (read, [writers.vcd(FRAMES), VECTORS]),
+    "vcd": (read, [writers.vcd(FRAMES), VECTORS, PAUSED]),
     "csv": (read, [writers.logic_csv(FRAMES), writers.scope_csv(SHORT), *TABLES]),
     "sr": (read_members, [writers.sr_members(SHORT), writers.analog_sr_members(SHORT)]),
     "dsl": (read_members, [writers.dsl_members(SHORT)]),
-    "sal": (read_members, [writers.sal_members(FRAMES)]),
+    "sal": (read_members, [writers.sal_members(FRAMES, version=n) for n in (1, 2, 3)]),
     "saleae": (read, [writers.saleae_export(FRAMES), writers.saleae_export_version_1(SHORT)]),
     "packed": (read, [writers.sr_version_1(SHORT), writers.sal(SHORT), writers.gzipped_vcd(SHORT)]),
+    "fst": (read_fst, fst_seeds()),
+    "scope": (read, [writers.keysight_bin(SHORT), writers.tektronix_isf(SHORT)]),
+    "volts": (read_volts, [volt_bytes(Wave().high(50).bits(bits16(21, rfa=1), 3, 8, 3, 3, 60))]),
     "core": (run_core, [phase_bytes(wave) for wave in WAVES]),
 }
 

@@ -32,6 +32,9 @@ class Bounds:
         self.least_doubtful = clock.ceiling(DOUBTFUL_SHUTDOWN if chip.has_modes else None)
         self.least_pin_shutdown = whole(clock.ceiling(limit("pin-shutdown-min")))
 
+        slowest, fastest = limit("pwm-min"), limit("pwm-max", NEVER)
+        self.pwm_periods = clock.floor(1e6 / fastest), clock.ceiling(slowest and 1e6 / slowest)
+
     def breaks_ratio(self, short: float, long: float) -> bool:
         return long + self.slack < BIT_RATIO * (short - self.slack)
 

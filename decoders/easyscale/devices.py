@@ -113,6 +113,7 @@ class Chip:
         keeps_code: bool = False,
         resets_code: bool = False,
         fears_zero_step: bool = False,
+        may_dim_twice: bool = False,
     ) -> None:
         """`source` is the chip's own document, and `borrowed` the chip whose limits stand in."""
         self.name = name
@@ -126,6 +127,8 @@ class Chip:
         self.keeps_code = keeps_code
         self.resets_code = resets_code
         self.fears_zero_step = fears_zero_step
+        # Whether nothing forbids PWM on its PWM pin in EasyScale mode.
+        self.may_dim_twice = may_dim_twice
         self.is_guess = not source
         self.has_modes = "shutdown-min" in limits
         self.has_pwm_pin = "pin-shutdown-min" in limits
@@ -162,9 +165,9 @@ CHIPS = (
     Chip("TPS61162D", 0x8F, ONE_WORD,  TPS61162D, CURRENT,  "its datasheet", resets_code=True),
     Chip("TPS61163",  0x8F, ONE_WORD,  TPS61163,  CURRENT,  "SLVSBQ2D", resets_code=True),
     Chip("TPS61162A", 0x8F, ONE_WORD,  TPS61163,  RAW,      "SLVSC26B",
-         borrowed="TPS61163", resets_code=True),
+         borrowed="TPS61163", resets_code=True, may_dim_twice=True),
     Chip("TPS61163A", 0x8F, ONE_WORD,  TPS61163,  RAW,      "SLVSC26B",
-         borrowed="TPS61163", resets_code=True),
+         borrowed="TPS61163", resets_code=True, may_dim_twice=True),
     Chip("TPS61170",  0x72, TWO_BYTES, TPS61165,  HIGH_FEEDBACK, "SLVS789C"),
     Chip("TPS61158",  0x58, TWO_BYTES, AL3050,    RAW,      "driver code", borrowed="AL3050"),
     Chip("TPS62400",  0x4E, TWO_BYTES, TPS62410,  ONE_CONVERTER, "SLVS681E",

@@ -27,11 +27,12 @@ from .pieces import (
     Rest,
     Spike,
 )
+from .pin_rules import PinRules
 from .pulse_rules import PulseRules
 from .pulses import phases_of
-from .pwm import PwmTracker
+from .pwm import Excursion, PwmTracker
 from .pwm_rules import PwmRules
-from .shapes import PWM_CYCLES
+from .shapes import FEWEST_CYCLES, PWM_CYCLES
 from .timing_rules import TimingRules
 from .volts import Lapse, Levels, Swing
 
@@ -51,6 +52,7 @@ class Judge:
         self.events = self.model.begin(start)
         # The PWM pin waits here until the pieces before it on the other pin are decided.
         self.pin_edges = deque()  # type: deque[int]
+        self._wake_before_span = self.model.wake
         # Only for an analog trace.
         self._level_rules = None  # type: LevelRules | None
         self._capture_rules = CaptureRules(clock, glitch)
@@ -63,11 +65,13 @@ class Judge:
         self._mode_rules = ModeRules(clock, model, margins)
         self._pulse_rules = PulseRules(clock, model, margins)
         self._pwm_rules = PwmRules(clock, model, margins)
+        self._pin_rules = PinRules(clock, model, margins, self._glitch)
         # PWM that was split off as such, PWM so slow that each low is a piece, and the PWM pin.
-        self._fast = PwmTracker(clock, "ctrl", is_sure=True)
+        self._fast = PwmTracker(clock, "ctrl", sure_count=1)
         self._slow = PwmTracker(clock, "ctrl")
-        self._pin = PwmTracker(clock, "pwm")
+        self._pin = PwmTracker(clock, "pwm", sure_count=FEWEST_CYCLES)
         self._trackers = self._fast, self._slow, self._pin
+        self._fast.periods = self._pin.periods = model.bounds.pwm_periods
         # Whether the last piece was a frame that left nothing open, so that time changes nothing.
         self._is_calm = False
         self._has_frames_since_shutdown = False
@@ -105,6 +109,7 @@ class Judge:
             self.advance(piece.start)
             if isinstance(piece, Identity):
                 self.model.identify(piece.chip)
+                self._fast.periods = self._pin.periods = self.model.bounds.pwm_periods
                 self._timing_rules = TimingRules(self._clock, piece.chip, self.margins)
             elif isinstance(piece, Burst):
                 self._take_burst(piece)
@@ -138,6 +143,7 @@ class Judge:
     def reopen(self) -> None:
         """Forget the margins so far, and let the rules that fire only once fire again."""
         self.margins.clear()
+        self._wake_before_span = self.model.wake
         self.unchecked.clear()
         self._capture_rules = CaptureRules(self._clock, self._glitch)
         self._timing_rules = TimingRules(self._clock, self.model.chip, self.margins)
@@ -196,7 +202,9 @@ class Judge:
     def _check_surroundings(self, frame: Frame) -> "list[Finding]":
         self._has_frames_since_shutdown = True
         self._slow.fewest = PWM_CYCLES
-        if self.model.chip.has_modes and not self.model.has_seen_shutdown:
+        model = self.model
+        is_entry_out_of_span = model.mode == UNKNOWN and model.wake is self._wake_before_span
+        if model.chip.has_modes and (is_entry_out_of_span or not model.has_seen_shutdown):
             self.unchecked.add("entry")
         run = self._pin.current
         findings = self._pwm_rules.check_frame(frame, run is not None)
@@ -266,13 +274,15 @@ class Judge:
         model, before = self.model, self.model.mode
         if is_judged and model.low_since is not None:
             self._pulse_rules.check_low(model.low_since, tick)
+            if self._level_rules:
+                self.events += self._level_rules.check_low(model, model.low_since, tick)
         self.events += model.rise(tick)
         if model.mode == EASYSCALE != before:
             run = self._pin.current
             self.events += self._pwm_rules.check_conflict(run) if run else []
 
     def _take_pin_edge(self, tick: int) -> None:
-        self._pulse_rules.check_pin_low(tick)
+        self._pin_rules.check_low(tick, self._pin.deadline != NEVER)
         self.events += self.model.pin_edge(tick)
         self._feed(self._pin, [tick])
 
@@ -289,19 +299,25 @@ class Judge:
         if tracker.deadline != NEVER:
             found = tracker.stop()
             self._judge_runs(tracker, found)
-            last = found[-1] if found else None
-            if isinstance(last, PwmRun) and self._dims(last):
+            for last in [run for run in found if type(run) is PwmRun and self._dims(run)][-1:]:
                 self.events += self.model.dim(min(last.end + round(last.period), now), None)
+            if tracker is self._pin:
+                self.events += self._pin_rules.release()
         elif tracker is self._slow:
             self.events += self._pulse_rules.release(NEVER)
 
     def _judge_runs(self, tracker: PwmTracker, found: "list[Onset | PwmRun]") -> None:
         for event in found:
+            if isinstance(event, Excursion):
+                self.events += self._pwm_rules.check_frequency(event)
+                continue
             self.events.append(event)
             run = event.of if isinstance(event, Onset) else event
             assert isinstance(run, PwmRun)
             if tracker is self._slow:
                 self._pulse_rules.see_slow_run(run)
+            elif tracker is self._pin:
+                self._pin_rules.see_run()
             if run is event and run.is_announced:
                 self.events += self._pwm_rules.check_frequency(run)
                 continue

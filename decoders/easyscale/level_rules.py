@@ -8,6 +8,7 @@ import math
 from collections import deque
 
 from .ack import ACK
+from .chip import ChipModel
 from .clock import NEVER, Clock
 from .devices import Chip
 from .events import Finding
@@ -22,6 +23,16 @@ from .volts import Lapse, Levels, Swing
 FACTORS = (1, 1.5, 2, 3, 5, 10, 20, 50)
 # The ACK begins within this many microseconds of the host's EOS.
 ACK_FOLLOWS = 10
+THRESHOLDS = ("high-min", "low-max")
+LEAST_TIMES = {
+    "shutdown-short": "shutdown-min",
+    "entry-timing/early": "entry-delay-min",
+    "entry-timing/short": "entry-low-min",
+}
+
+
+def duration(swing: Swing) -> int:
+    return abs(swing.at_high - swing.at_low)
 
 
 class Breach:
@@ -78,13 +89,49 @@ class LevelRules:
             self._margins.note(chip, "ack-low-max", swings[frame.end].level_before)
         return findings
 
+    def check_low(self, model: ChipModel, fall: int, rise: int) -> "list[Finding]":
+        """A low is about to end, which may be a shutdown or the entry."""
+        chip, wake = model.chip, model.wake
+        if rise - fall >= model.bounds.least_shutdown:
+            return self._check_least(chip, "shutdown-short", fall, rise)
+        if not (wake and model.would_enter(fall, rise)):
+            return []
+        findings = self._check_least(chip, "entry-timing/short", fall, rise)
+        return findings + self._check_least(chip, "entry-timing/early", wake.tick, fall)
+
+    def _check_least(self, chip: Chip, case: str, start: int, end: int) -> "list[Finding]":
+        """A phase outside a frame is long enough at 0.8 V. `case` is its finding if it is not."""
+        name, rate = LEAST_TIMES[case], self._clock.rate
+        swings = [swing for swing in self._swings if swing.tick in (start, end)]
+        if len(swings) < 2:
+            return []
+
+        def shortest(factor: float) -> "tuple[int, str]":
+            first, last = swings
+            return min(
+                (
+                    self._crossing(last, chip, at, factor)
+                    - self._crossing(first, chip, at, factor),
+                    at,
+                )
+                for at in THRESHOLDS
+            )
+
+        least, (length, threshold) = self._clock.floor(chip.limits[name]), shortest(1)
+        if length >= least:
+            return []
+        enough = (after for f, after in zip(FACTORS, FACTORS[1:]) if shortest(f)[0] >= least)
+        finding = Finding(case, chip, start, end, length / rate, chip.limit(name))
+        breach = Breach(chip.limits[threshold], finding, start, end)
+        return [self._slow_edge(chip, breach, max(swings, key=duration), next(enough, FACTORS[-1]))]
+
     def release(self, chip: Chip, before: float) -> "list[Finding]":
         """Judge what lies before a tick and in no frame, and forget it."""
         findings = []
         while self._lapses and self._lapses[0].end < before:
             findings += self._check_lapse(self._lapses.popleft(), chip, False)
-        # The last rise stays, since it begins the next frame's start.
-        while len(self._swings) > 1 and self._swings[1].tick < before:
+        # The last two stay: a wake-up and a fall may begin an entry, and a rise a frame's start.
+        while len(self._swings) > 2 and self._swings[2].tick < before:
             self._swings.popleft()
         return findings
 
@@ -113,14 +160,25 @@ class LevelRules:
     def _check_lapse(self, lapse: Lapse, chip: Chip, is_ack: bool) -> "list[Finding]":
         if not self.are_legal:
             return []
+        start, end, volts = lapse.start, lapse.end, lapse.volts
+        length = (end - start) / self._clock.rate
+        least, most = chip.limits.get("pin-min", -NEVER), chip.limits.get("pin-max", NEVER)
+        if not least <= volts <= most:
+            rating = least if volts < least else most
+            return [Finding("level-range/lapse", chip, start, end, volts, rating, length=length)]
+        if not 0 < volts <= chip.limits["high-min"]:
+            # The reader knew only the first guess at the chip, whose ratings may be others.
+            is_dip = not lapse.is_high and volts > 0
+            dip = Finding("stray-pulses/dip", chip, start, end, 1, 0, volts=volts, length=length)
+            return [dip] if is_dip else []
         if lapse.is_high:
             case, name = "level-high/lapse", "high-min"
         else:
             case, name = (
                 ("level-low/ack", "ack-low-max") if is_ack else ("level-low/lapse", "low-max")
             )
-        self._margins.note(chip, name, lapse.volts)
-        return [Finding(case, chip, lapse.start, lapse.end, lapse.volts, chip.limit(name))]
+        self._margins.note(chip, name, volts)
+        return [Finding(case, chip, start, end, volts, chip.limit(name))]
 
     def _swings_of(self, frame: Frame) -> "dict[int, Swing]":
         swings, first = {}, frame.start - frame.lead
@@ -135,7 +193,7 @@ class LevelRules:
     def _check_edges(
         self, frame: Frame, chip: Chip, swings: "dict[int, Swing]", timing: "list[Finding]"
     ) -> "list[Finding]":
-        slowest = max(swings.values(), key=lambda s: abs(s.at_high - s.at_low), default=None)
+        slowest = max(swings.values(), key=duration, default=None)
         if not slowest or slowest.at_high == slowest.at_low:
             return timing
         breaches = self._breaches(frame, chip, swings, 1)
@@ -176,7 +234,7 @@ class LevelRules:
             "part": "pull-up" if is_rise else "series resistor",
             "from_volts": ends[not is_rise],
             "to_volts": ends[is_rise],
-            "edge_time": abs(slowest.at_high - slowest.at_low) / self._clock.rate,
+            "edge_time": duration(slowest) / self._clock.rate,
             "factor": factor,
         }
 
@@ -186,7 +244,7 @@ class LevelRules:
         """What the frame would break at either threshold, with edges that much faster."""
         breaches = []  # type: list[Breach]
         ticks = [frame.start - frame.lead] + frame.edges + frame.closing
-        for name in ("high-min", "low-max"):
+        for name in THRESHOLDS:
             moved = [
                 self._crossing(swings[t], chip, name, factor) if t in swings else t for t in ticks
             ]
@@ -216,7 +274,7 @@ class LevelRules:
         near, far = sorted(abs(goal - limit) for limit in limits)
         if factor == 1 or not 0 < near < far:
             return own
-        time_constant = abs(swing.at_high - swing.at_low) / math.log(far / near)
+        time_constant = duration(swing) / math.log(far / near)
         began = min(swing.at_low, swing.at_high) - time_constant * math.log(
             (levels.high - levels.low) / far
         )

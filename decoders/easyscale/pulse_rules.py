@@ -52,15 +52,6 @@ class PulseRules:
             seconds, limit = (rise - fall) / self._clock.rate, chip.limit("shutdown-min")
             self._waiting.append(Finding("shutdown-short", chip, fall, rise, seconds, limit))
 
-    def check_pin_low(self, rise: int) -> None:
-        """A shorter low on the PWM pin is dimming, and no try at a shutdown."""
-        model, fall = self._model, self._model.pin_low_since
-        if (
-            fall not in (None, model.origin)
-            and rise - (fall or 0) >= model.bounds.least_pin_shutdown
-        ):
-            self._margins.note(model.chip, "pin-shutdown-min", rise - (fall or 0))
-
     def see_next(self, is_a_frame: bool) -> None:
         """Away from a wake-up, a low like an entry pulse needs a frame after it."""
         if not self._entry_like:

@@ -2,6 +2,9 @@
 
 A cycle that does not fit the current run starts a rival. If the run resumes, that was jitter. If
 the rival lasts, it takes over. Rivals that keep the period but never settle on a duty are a fade.
+
+A run's mean can hide cycles that are outside the chip's range, and a sweep makes no run at all. So
+cycles in a row that are all too slow, or all too fast, are gathered apart, as an excursion.
 """
 
 from .clock import NEVER, Clock
@@ -15,6 +18,12 @@ JITTER, PERIOD_JITTER = 0.07, 0.003
 FADE_DRIFT = 0.1
 # A run is over when this many periods pass without a cycle.
 MISSED_CYCLES = 4
+
+
+class Excursion(PwmRun):
+    """Only for the rules, and no event."""
+
+    __slots__ = ()
 
 
 class Cycles:
@@ -52,17 +61,21 @@ class Cycles:
 class PwmTracker:
     """Returns an `Onset` once a run is sure, and the `PwmRun` when it ends.
 
-    With `is_sure`, the cycles are known to be PWM, and some run is reported whatever their shape.
+    From `sure_count` cycles on they are surely PWM, and some run is reported whatever their shape.
     """
 
-    def __init__(self, clock: Clock, pin: str, is_sure: bool = False) -> None:
+    def __init__(self, clock: Clock, pin: str, sure_count: float = NEVER) -> None:
         self._pin = pin
-        self._is_sure = is_sure
+        self._sure_count = sure_count
         self._slack = clock.slack
         self._patience = int(clock.ticks(PATIENCE))
         # The fall, and perhaps the rise, of the cycle that has not ended.
         self._open = []  # type: list[int]
         self._run = self._rival = self._fade = self._all = None  # type: Cycles | None
+        self._outside = None  # type: Cycles | None
+        self._side = 0
+        # The shortest and the longest period that may be legal.
+        self.periods = (0.0, NEVER)
         self._has_reported = False
         self._found = []  # type: list[Onset | PwmRun]
         self.fewest = FEWEST_CYCLES
@@ -72,9 +85,10 @@ class PwmTracker:
     def open_since(self) -> float:
         """The earliest tick at which a run that is still to be reported can start."""
         oldest = self._run or self._fade or self._rival
-        if self._is_sure and not self._has_reported:
+        if self._sure_count != NEVER and not self._has_reported:
             oldest = self._all
-        return oldest.start if oldest else self._open[0] if self._open else NEVER
+        starts = [cycles.start for cycles in (oldest, self._outside) if cycles]
+        return min(starts + self._open[:1], default=NEVER)
 
     @property
     def current(self) -> "PwmRun | None":
@@ -99,8 +113,10 @@ class PwmTracker:
         """The pulses have ceased, or something else has begun."""
         self._retire_rival()
         self._report(self._run, self._fade)
-        if self._is_sure and self._all and not self._has_reported:
+        if self._all and self._all.count >= self._sure_count and not self._has_reported:
             self._found.append(self._as_event(self._all))
+            self._fade = self._all
+        self._end_excursion()
         self._run = self._fade = self._all = None
         self._open, self._has_reported, self.deadline = [], False, NEVER
         return self._hand_over()
@@ -114,15 +130,41 @@ class PwmTracker:
         whole = edges[len(phases)], len(lows), sum(phases), sum(highs), (lows[-1], highs[-1])
         self._all = self._all or Cycles(edges[0], lows[0], highs[0], is_fade=True)
         self._all.add(*whole)
-        is_steady = run and run.fits(min(lows), min(highs)) and run.fits(max(lows), max(highs))
-        if run and run.is_announced and is_steady:
+        least, most = (min(lows), min(highs)), (max(lows), max(highs))
+        is_steady = run and run.fits(*least) and run.fits(*most)
+        is_on_one_side = self._side_of(sum(least)) == self._side_of(sum(most)) == self._side
+        if run and run.is_announced and is_steady and is_on_one_side:
             run.add(*whole)
+            if self._outside:
+                self._outside.add(*whole)
             self._rival = self._fade = None
             return
         for fall, low, high in zip(edges[::2], lows, highs):
             self._add_cycle(fall, low, high)
 
+    def _side_of(self, period: float) -> int:
+        """-1 if too short, 1 if too long, else 0."""
+        return (period > self.periods[1]) - (period < self.periods[0])
+
+    def _follow_excursion(self, fall: int, low: int, high: int) -> None:
+        side = self._side_of(low + high)
+        if side != self._side:
+            self._end_excursion()
+            self._side, self._outside = side, Cycles(fall, low, high) if side else None
+        if self._outside:
+            self._outside.add(fall + low + high, 1, low + high, high, (low, high))
+
+    def _end_excursion(self) -> None:
+        """One that lies in a run which is outside the range as a whole is left to that run."""
+        outside, run = self._outside, self._run or self._fade
+        is_reported = run and (run is self._all or self._is_long_enough(run))
+        is_covered = run and is_reported and self._side_of(run.time / run.count) == self._side
+        if outside and outside.count >= FEWEST_CYCLES and not is_covered:
+            self._found.append(self._as_event(outside, Excursion))
+        self._side, self._outside = 0, None
+
     def _add_cycle(self, fall: int, low: int, high: int) -> None:
+        self._follow_excursion(fall, low, high)
         if self._run and self._run.fits(low, high):
             self._run.add(fall + low + high, 1, low + high, high, (low, high))
             self._rival = self._fade = None
@@ -162,16 +204,19 @@ class PwmTracker:
 
     def _report(self, *candidates: "Cycles | None") -> None:
         for cycles in candidates:
-            if cycles and cycles.count >= (PWM_CYCLES if cycles.is_fade else self.fewest):
+            if cycles and self._is_long_enough(cycles):
                 self._found.append(self._as_event(cycles))
                 self._has_reported = True
 
-    def _as_event(self, cycles: Cycles) -> PwmRun:
+    def _is_long_enough(self, cycles: Cycles) -> bool:
+        return cycles.count >= (PWM_CYCLES if cycles.is_fade else self.fewest)
+
+    def _as_event(self, cycles: Cycles, kind: "type[PwmRun]" = PwmRun) -> PwmRun:
         count, time = cycles.count, cycles.time
         # A period runs from fall to fall, which a change of duty can shift.
         shift = max(abs(first - last) for first, last in zip(cycles.first, cycles.last))
         blur = (self._slack + 2 * shift) / count
-        return PwmRun(
+        return kind(
             cycles.start,
             cycles.end,
             self._pin,

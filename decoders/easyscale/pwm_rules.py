@@ -6,6 +6,7 @@ from .devices import MARGINAL_ENTRY
 from .events import EASYSCALE, UNKNOWN, Finding, PwmRun
 from .margins import Margins
 from .pieces import Frame
+from .pwm import Excursion
 from .shapes import PWM_CYCLES
 
 
@@ -27,7 +28,11 @@ class PwmRules:
     @property
     def open_since(self) -> float:
         wake = self._unjudged()
-        return wake.tick if wake else NEVER
+        return (wake.began if wake.otherwise else wake.tick) if wake else NEVER
+
+    @property
+    def _pin_must_stay_high(self) -> bool:
+        return self._model.chip.has_pwm_pin and not self._model.chip.may_dim_twice
 
     def check_onset(self, run: PwmRun) -> "list[Finding]":
         findings = self.check_conflict(run) + self.check_frequency(run)
@@ -47,7 +52,7 @@ class PwmRules:
             case = "pwm-conflict/unknown"
             findings.append(Finding(case, model.chip, frame.start, frame.end, frequency, None))
         self._last_run = None
-        is_pin_low = model.pin_low_since is not None and model.chip.has_pwm_pin
+        is_pin_low = model.pin_low_since is not None and self._pin_must_stay_high
         if is_pin_low and model.mode in (EASYSCALE, UNKNOWN) and not is_pin_running:
             case = "pwm-conflict/pin-low"
             findings.append(Finding(case, model.chip, frame.start, frame.end, None, None))
@@ -58,7 +63,9 @@ class PwmRules:
         is_entered = model.mode == EASYSCALE
         is_shared = self._last_frame is not None and self._shares_unknown_mode(self._last_frame)
         if run.pin == "pwm":
-            case = "pwm-conflict/pin" if chip.has_pwm_pin and (is_entered or is_shared) else ""
+            case = (
+                "pwm-conflict/pin" if self._pin_must_stay_high and (is_entered or is_shared) else ""
+            )
         elif chip.has_pwm_pin:
             case = "pwm-conflict/en"
         elif not chip.has_modes:
@@ -68,11 +75,17 @@ class PwmRules:
         return self._once(case, run, None) if case else []
 
     def check_frequency(self, run: PwmRun) -> "list[Finding]":
-        chip, rate = self._model.chip, self._clock.rate
+        chip = self._model.chip
         if chip.has_pwm_pin != (run.pin == "pwm") or "pwm-min" not in chip.limits:
             return []
-        for name in ("pwm-min", "pwm-max"):
-            self._margins.note(chip, name, rate / run.period)
+        findings = self._check_range(run)
+        if findings or not isinstance(run, Excursion):
+            for name in ("pwm-min", "pwm-max"):
+                self._margins.note(chip, name, self._clock.rate / run.period)
+        return findings
+
+    def _check_range(self, run: PwmRun) -> "list[Finding]":
+        chip, rate = self._model.chip, self._clock.rate
         if (run.period + run.blur) * chip.limit("pwm-max") < rate:
             return self._once("pwm-frequency", run, chip.limit("pwm-max"), side="less")
         if (run.period - run.blur) * chip.limit("pwm-min") <= rate:
@@ -97,9 +110,12 @@ class PwmRules:
     def _check_window(self, run: PwmRun) -> "list[Finding]":
         """PWM before any frame shows that EasyScale was not meant."""
         wake, chip = self._unjudged(), self._model.chip
-        if not wake or wake.otherwise:
+        if not wake:
             return []
         fall, rise = wake.longest
+        is_lone = rise - fall > run.period + self._clock.slack
+        if wake.otherwise:
+            return self._check_doubtful_window(wake) if is_lone else []
         inside, limit = wake.inside(fall, rise), chip.limits["entry-low-min"]
         if wake.selected == EASYSCALE or inside >= self._clock.ceiling(limit):
             rule = "entry-accidental"
@@ -109,10 +125,18 @@ class PwmRules:
             self._judged = None if self._model.is_window_open else wake
             return []
         self._judged = wake
-        case = rule + "/lone" if rise - fall > run.period + self._clock.slack else rule
+        case = rule + "/lone" if is_lone else rule
         return [
             Finding(case, chip, fall, rise, inside / self._clock.rate, limit / 1e6, wake=wake.tick)
         ]
+
+    def _check_doubtful_window(self, wake: WakeUp) -> "list[Finding]":
+        if wake.selected != EASYSCALE:
+            return []
+        self._judged, chip = wake, self._model.chip
+        seconds, limit = (wake.tick - wake.began) / self._clock.rate, chip.limit("shutdown-min")
+        case = "entry-doubtful/pwm"
+        return [Finding(case, chip, wake.began, wake.tick, seconds, limit, wake=wake.tick)]
 
     def _once(
         self, case: str, run: PwmRun, limit: "float | None", **more: object

@@ -8,7 +8,7 @@ ERROR, WARNING, NOTE = "error", "warning", "note"
 
 MASK = "mask interrupts during a frame"
 EDGE_TIME = "The line takes {edge_time:time} to {verb} from {from_volts:volts} to {to_volts:volts}."
-FASTER_EDGES = "make the {part} {factor:g} times smaller, or take capacitance off the line."
+FASTER_EDGES = "divide the {part} by {factor:g}, or reduce the line's capacitance."
 # A slow edge can be what breaks one of these. Its case then ends so.
 TIMING_RULES = ("bit-ratio", "phase-short", "phase-long", "start-short", "eos-short", "eos-long")
 SLOW_EDGE = "/slow-edge"
@@ -38,6 +38,11 @@ RULES = (
             "The low level is {measured:volts}, and the pin is rated for {limit:volts} at least.",
             "set the input to DC coupling, since AC coupling moves the whole trace down. If it is "
             "DC, look for a ground offset between the probe, the host and the chip."),
+        "lapse": (
+            "The line reaches {measured:volts} for {length:time}, past the pin's rating of "
+            "{limit:volts}.",
+            "look for another driver on the line, a supply that moves, or a ground offset: the "
+            "chip is at risk."),
     }),
     Rule("level-high", ERROR,
          "The high of an analog trace stays under the chip's limit.",
@@ -191,6 +196,9 @@ RULES = (
         "pin": (
             "PWM at {measured:hz} runs on the PWM pin in EasyScale mode.",
             "keep that pin high (SLVSBQ2D 8.3.6, Brightness Control)."),
+        "pin-pulse": (
+            "The PWM pin is low for {measured:time} in EasyScale mode.",
+            "keep that pin high (SLVSBQ2D 8.3.6, Brightness Control)."),
         "pin-low": (
             "The PWM pin is low while a frame is sent.",
             "keep that pin high (SLVSBQ2D 8.3.6, Brightness Control)."),
@@ -325,6 +333,13 @@ RULES = (
         "frames": (
             "PWM dimming was expected, but the driver sends frames.",
             "select the driver's PWM mode."),
+        "entered": (
+            "PWM dimming was expected, but an entry pattern selects EasyScale, so the chip stops "
+            "dimming.",
+            "keep long lows out of the first {advice.guard} after a wake-up."),
+        "off": (
+            "PWM dimming was expected, but the chip is shut down while the PWM runs.",
+            "keep EN high."),
         "no-pwm": (
             "PWM dimming was expected, but there is none.",
             "check that the timer drives this pin."),
@@ -371,6 +386,11 @@ RULES = (
             "The capture begins with {measured:time} of low (a shutdown needs {limit:time}). If "
             "that was a shutdown, the chip may ignore the frames, because no legal entry follows.",
             "to enter, {advice.entry}. To be sure, capture all of that."),
+        "pwm": (
+            "The capture begins with {measured:time} of low (a shutdown needs {limit:time}). If "
+            "that was a shutdown, the next low selects EasyScale, and the PWM does not dim.",
+            "keep long lows out of the first {advice.guard} after a wake-up. To be sure, capture "
+            "the whole shutdown."),
     }),
     Rule("shutdown-short", WARNING,
          "A long low is no entry pulse and no PWM cycle, and may or may not shut the chip down.",
@@ -395,6 +415,13 @@ RULES = (
             "A low of {length:time} is like an entry pulse, but no wake-up comes before it and no "
             "frame after it.",
             "send the entry pattern only after a shutdown."),
+        "pin": (
+            "A low of {length:time} on the PWM pin belongs to no PWM or shutdown.",
+            "find what else drives that pin, and run PWM at {advice.pwm}."),
+        "dip": (
+            "The line dips to {volts:volts} for {length:time}. The chip sees no low, so a pulse "
+            "may be lost.",
+            "look for another driver on the line, or a pull-up too strong for the pin."),
     }),
     Rule("restart", WARNING,
          "Three or more frames in a row each follow a brief shutdown, so the backlight blinks.",
@@ -436,6 +463,10 @@ RULES = (
          "Set the pin's level before its direction, and check the probe's ground.", {
         "": (
             "A spike of {measured:time} was dropped (under {limit:time}), but the chip may see it.",
+            "set the pin's level before its direction, and check the probe's ground."),
+        "pin": (
+            "The PWM pin has a spike of {measured:time} (under {limit:time}), which the chip may "
+            "see.",
             "set the pin's level before its direction, and check the probe's ground."),
     }),
     Rule("resolution", WARNING,

@@ -31,6 +31,8 @@ CLEAR_RATIO = 1.1
 STRICT_RATIO = 1.4
 # How far apart two bit rates or two phases may be, and still come from one driver's delays.
 SAME_PACE = 1.25
+# The same for two phases that come from one and the same delay.
+SAME_DELAY = 1.1
 # This many pulses show a bit rate.
 FEWEST_PACED = 5
 # A loop that is off sends up to this many pulses more or fewer than a frame has.

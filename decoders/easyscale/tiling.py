@@ -20,19 +20,23 @@ from .passage import Passage
 from .pieces import CUT, ENTRY, JUNK, LONG_LOW, PWM, Frame
 from .shapes import (
     CLEAR_RATIO,
+    FEWEST_PACED,
     LONGEST_BROKEN_FRAME,
     MOST_ODD_BITS,
     PAUSE,
     PWM_CYCLES,
     PWM_STEP,
     QUIET,
+    SAME_DELAY,
     SHORTEST_TRY,
     STRICT_RATIO,
     drift,
     flipped_pulse,
     has_one_pace,
+    is_near,
     median,
     odd_bits,
+    pace_of,
     pwm_spans,
     usual_ratio,
 )
@@ -245,12 +249,22 @@ class Tiler:
                 readings.append(Reading(LONG_LOW, pulse, pulse + 1, LEGAL))
             elif low >= bounds.least_doubtful and not is_woken:
                 readings.append(Reading(LONG_LOW, pulse, pulse + 1, ODD_LOW))
-            elif is_woken or is_long:
+            elif is_woken or (is_long and not self._is_like_next_bits(pulse)):
                 cost = LEGAL if is_woken and is_long else ODD_LOW
                 readings.append(Reading(ENTRY, pulse, pulse + 1, cost))
         if passage.closed < passage.count:
             readings.append(Reading(OPEN_LOW, passage.closed, passage.count, LEGAL))
         return readings
+
+    def _is_like_next_bits(self, pulse: int) -> bool:
+        """A slow 0 has the shape of an entry, and would hide that a frame has a bit too many."""
+        phases, slack = self._passage.phases, self._clock.slack
+        low, high = phases[2 * pulse : 2 * pulse + 2]
+        later = phases[2 * pulse + 2 : 2 * (pulse + 1 + FEWEST_PACED)]
+        if len(later) < 2 * FEWEST_PACED:
+            return False
+        short, long = pace_of(later)
+        return is_near(low, long, SAME_DELAY, slack) and is_near(high, short, SAME_DELAY, slack)
 
     def _pwm(self) -> "list[Reading]":
         passage, readings = self._passage, []

@@ -26,7 +26,7 @@ class Swing:
 
 
 class Lapse:
-    """A stretch in which a high or a low gets no further than `volts`, between the two limits."""
+    """A stretch in which a high or a low gets to `volts`: not far enough, or past the ratings."""
 
     def __init__(self, start: int, end: int, is_high: bool, volts: float) -> None:
         self.start = start

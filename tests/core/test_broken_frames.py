@@ -113,3 +113,11 @@ def test_a_long_row_of_stray_pulses_hides_no_frame_in_it():
     result = wave.run("tps61165")
     assert result.values == [1, 2, 3, 4, 5]
     assert sum(finding.measured for finding in result.findings) == 1400
+
+
+def test_a_slow_0_too_many_is_no_entry_pulse():
+    slow = {"short": 100, "long": 300, "eos": 100, "start": 100}
+    wave = entered().frames(1, **slow).bits("0" + bits16(5), **slow)
+    assert wave.run("tps61165").rules == {"frame-incomplete"}
+    wave = entered().frames(1, **slow).low(500).high(100).frames(5, **slow)
+    assert wave.run("tps61165").rules == {"re-entry"}

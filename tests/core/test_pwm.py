@@ -129,3 +129,36 @@ def test_a_fade_at_the_very_end_of_the_range_is_in_it(period, way):
     for step in range(100)[::way]:
         wave.pwm(period, 0.25 + step / 200, 1)
     assert wave.run("tps61165").rules == set()
+
+
+def sweep(*periods):
+    wave = awake().pwm(50, 0.5, 100)
+    for period in periods:
+        wave.pwm(period, 0.5, 1)
+    return wave.pwm(50, 0.5, 100).high(100)
+
+
+@pytest.mark.parametrize(
+    ("wave", "limit"),
+    [
+        (sweep(*(500 / 1.05 ** abs(n) for n in range(-47, 48))), 5e3),
+        (awake().pwm(10.2, 0.5, 3000).pwm(9.7, 0.5, 100).pwm(10.2, 0.5, 100), 100e3),
+        (awake().pwm(192, 0.5, 500).pwm(205, 0.5, 50).pwm(192, 0.5, 100), 5e3),
+    ],
+    ids=["sweep", "fast", "slow"],
+)
+def test_cycles_outside_the_range_do_not_hide_in_a_run_or_between_runs(wave, limit):
+    assert wave.run("tps61165").only("pwm-frequency").limit == limit
+
+
+def test_a_fade_at_the_lowest_frequency_is_legal():
+    wave = awake()
+    for step in range(10, 90):
+        wave.pwm(200, step / 100, 1)
+    result = wave.high(100).run("tps61165")
+    assert result.findings == []
+
+
+def test_a_lone_low_before_pwm_that_may_be_an_entry():
+    wave = Wave().entry(shutdown=2400, then=10).pwm(40, 0.5, 100)
+    assert wave.run("tps61165").cases == {"entry-doubtful/pwm"}

@@ -10,7 +10,7 @@ import pytest
 import writers
 from easyscale_tools import Frame, check, decode
 from easyscale_tools.readers import source
-from waves import Wave, bits16, bits24
+from waves import Wave, bits16, bits24, bits_for
 
 STEP = 0.1
 
@@ -131,8 +131,44 @@ def test_a_slow_edge_is_blamed_and_its_advice_works(scope, tau, rule):
     (group,) = check(scope(volts_of(screen(), high=1.8, tau=tau))).findings
     rise = float(re.search(r"takes ([\d.]+) µs to rise from 0.4 V to 1.2 V", group.message)[1])
     assert (group.rule, rise) == (rule, pytest.approx(tau * math.log(1.4 / 0.6), rel=0.1))
-    factor = float(re.search(r"Fix: make the pull-up ([\d.]+) times smaller", group.message)[1])
+    factor = float(re.search(r"Fix: divide the pull-up by ([\d.]+),", group.message)[1])
     assert check(scope(volts_of(screen(), high=1.8, tau=tau / factor))).findings == []
+
+
+@pytest.mark.parametrize("block", [1 << 19, 500])
+@pytest.mark.parametrize(
+    ("levels", "device", "rule", "words"),
+    [
+        ({3: -2}, "tps61165", "level-range", "rating of -0.3 V"),
+        ({4: 25}, "tps61165", "level-range", "rating of 20 V"),
+        ({4: 12}, "al3050", "level-range", "rating of 6 V"),
+        ({37: 1.5}, "tps61165", "stray-pulses", "dips to 1.4"),
+    ],
+)
+def test_one_phase_at_other_volts(scope, monkeypatch, block, levels, device, rule, words):
+    monkeypatch.setattr(source, "BLOCK", block)
+    wave = screen(bits_for(device, 21), then=3000).low(20).high(3000)
+    if 37 not in levels:
+        wave = wave.cut(0, 900)
+    (group,) = check(scope(volts_of(wave, levels=levels)), device=device).findings
+    assert (group.rule, group.count, words in group.message) == (rule, 1, True)
+
+
+def test_ringing_past_the_ratings_and_a_small_sag_are_no_fault(scope):
+    volts = volts_of(screen(then=900))
+    volts[1000:1005], volts[-3000:-2000] = -1.5, 2.4
+    assert check(scope(volts), device="tps61165").findings == []
+
+
+def test_a_slow_edge_that_may_make_the_entry_early(scope):
+    def rules(delay):
+        wave = Wave().entry(delay, 400, 2600, 300).frames(21, short=50, long=150, eos=50, start=50)
+        return check(scope(volts_of(wave, high=1.8, tau=10)), device="tps61165").findings
+
+    # The line passes 0.8 V after 5.9 µs, and 1.2 V after 11 µs.
+    (group,) = rules(108)
+    assert (group.rule, group.measured) == ("slow-edge", pytest.approx(97e-6, abs=1e-6))
+    assert rules(115) == []
 
 
 def test_wrong_delays_are_not_put_down_to_the_edges(scope):

@@ -62,3 +62,11 @@ def test_a_range_outside_the_capture_is_refused(save):
         check(path, start=20)
     with pytest.raises(CaptureError, match="begins at 0 s"):
         list(decode(path, end=-1))
+
+
+def test_a_doubtful_entry_before_the_range_is_unchecked():
+    def unchecked(low):
+        changes = entered(low=low).frames(1, 2, 3).changes()
+        return check(changes, timescale=1e-9, device="tps61165", start=0.009).unchecked
+
+    assert (unchecked(200), unchecked(400)) == (["entry"], [])

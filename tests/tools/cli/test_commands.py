@@ -56,7 +56,7 @@ def test_check_prints_verdict_findings_and_margins(easyscale, save):
     ("wave", "device", "name", "words"),
     [
         (entered().frames(21), "auto", "chip", "--device"),
-        (entered().frames(21), "ocp8178", "limits", "TPS61165 stand in"),
+        (entered().frames(21), "ocp8178", "limits", "TPS61165 are used"),
         (entered(shutdown=1000).frames(21).entry(), "tps61165", "entry", "was not seen"),
         (entered().bits(bits24(21)), "tps61163", "pwm-pin", "--pwm-signal"),
         (entered().bits(bits16(21, rfa=1), eos=150), "tps61165", "ack", "RFA"),

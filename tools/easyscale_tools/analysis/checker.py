@@ -1,6 +1,6 @@
 """Judge a whole capture: group the core's findings, and add those that need all of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, cast
 
@@ -9,6 +9,7 @@ from easyscale.devices import Chip
 from easyscale.rules import ERROR, RULE_NAMES, WARNING
 
 from ..records import FindingGroup, Margin, Report, Severity
+from .expectation import Dimming, unmet_codes
 from .no_frames import LineWatch
 from .run import BROKEN_FRAME_RULES, Analysis
 from .scenes import Scene, Scenes
@@ -47,6 +48,8 @@ class Outcome:
     first_values: list[int]
     worst_cases: list[core.Finding]
     scenes: dict[str, Scene]
+    # In hertz, of the longest run.
+    pwm_frequency: float | None
 
     def fails(self, group: FindingGroup) -> bool:
         return is_failure(group, self.criteria)
@@ -65,7 +68,7 @@ class Checker:
         self._tallies: dict[str, Tally] = {}
         self._first_frames: list[core.Command] = []
         self._frames = 0
-        self._longest_run: core.PwmRun | None = None
+        self._dimming = Dimming()
         self._scenes = Scenes(
             analysis.capture.rate, analysis.settings.invert, len(analysis.signals)
         )
@@ -87,7 +90,7 @@ class Checker:
         self._take(self._unmet_expectation(*follower.span))
         if not self._frames and self._criteria.expect != "pwm":
             cause = next((rule for rule in BROKEN_FRAME_RULES if rule in self._tallies), None)
-            self._take([line.explain(*follower.span, self._longest_run, cause)])
+            self._take([line.explain(*follower.span, self._dimming.longest_run, cause)])
         self._keep_scenes()
         return self._outcome()
 
@@ -95,7 +98,7 @@ class Checker:
         for tally in self._tallies.values():
             self._scenes.keep(tally.worst)
 
-    def _take(self, events: list[core.Event]) -> None:
+    def _take(self, events: Sequence[core.Event]) -> None:
         for event in events:
             if isinstance(event, core.Finding):
                 self._tally(event)
@@ -104,8 +107,9 @@ class Checker:
                 if self._frames <= self._frames_of_interest:
                     self._first_frames.append(event)
             elif isinstance(event, core.PwmRun):
-                longest = self._longest_run
-                self._longest_run = longest if longest and longest.cycles > event.cycles else event
+                self._dimming.add_run(event)
+            elif isinstance(event, core.Mode):
+                self._dimming.add_mode(event)
 
     def _tally(self, finding: core.Finding) -> None:
         tally = self._tallies.get(finding.rule)
@@ -119,26 +123,16 @@ class Checker:
         if excess > tally.excess and (tally.count == 1 or finding.rule not in UNGRADED_RULES):
             tally.worst, tally.excess = finding, excess
 
-    def _unmet_expectation(self, start: int, end: int) -> list[core.Event]:
+    def _unmet_expectation(self, start: int, end: int) -> list[core.Finding]:
         chip, count = self._analysis.chip, self._frames
-        if self._criteria.expect == "pwm":
-            if count:
-                first = self._first_frames[0]
-                return [core.Finding("expect/frames", chip, first.start, first.end, count, 0)]
-            return (
-                [] if self._longest_run else [core.Finding("expect/no-pwm", chip, start, end, 0, 1)]
-            )
         if self._criteria.expect is None:
             return []
-        sent = [command.frame for command in self._first_frames]
-        unmet: list[core.Event] = [
-            core.Finding("expect/code", chip, f.start, f.end, f.word.value, due, number=n)
-            for n, (f, due) in enumerate(zip(sent, self._expected, strict=False), 1)
-            if f.word.value != due
-        ]
-        if count != len(self._expected):
-            unmet.append(core.Finding("expect/count", chip, end, end, count, len(self._expected)))
-        return unmet
+        if self._criteria.expect != "pwm":
+            return unmet_codes(self._expected, self._first_frames, count, chip, end)
+        if count:
+            first = self._first_frames[0]
+            return [core.Finding("expect/frames", chip, first.start, first.end, count, 0)]
+        return self._dimming.unmet(chip, start, end, self._tallies.keys())
 
     def _outcome(self) -> Outcome:
         analysis, analyzer = self._analysis, self._analysis.follower.analyzer
@@ -183,4 +177,5 @@ class Checker:
             values,
             [tally.worst for tally in kept],
             self._scenes.by_rule,
+            clock.rate / run.period if (run := self._dimming.longest_run) else None,
         )

@@ -15,9 +15,16 @@ from ..readers.edges import NO_TICKS, Batch
 EDGES_KEPT = 8192
 # The phases kept on each side of a finding, and at each end of a long one.
 CONTEXT, END = 3, 9
-ON_THE_PWM_PIN = ("pwm-conflict/pin", "pwm-conflict/pin-low", "frame-ignored/pin")
+ON_THE_PWM_PIN = (
+    "pwm-conflict/pin",
+    "pwm-conflict/pin-low",
+    "pwm-conflict/pin-pulse",
+    "frame-ignored/pin",
+    "stray-pulses/pin",
+    "glitch/pin",
+)
 # These are about the whole capture, and not about one place in it.
-WITHOUT_PLACE = ("expect/count", "expect/no-pwm", "no-frames/broken")
+WITHOUT_PLACE = ("expect/count", "expect/no-pwm", "expect/off", "no-frames/broken")
 
 
 class Phase(NamedTuple):

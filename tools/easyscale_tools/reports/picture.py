@@ -46,6 +46,7 @@ CAPTIONS = {
     "frame-ignored": "ignored frame",
     "pwm-conflict": "PWM",
     "pwm-conflict/pin-low": "frame on EN",
+    "pwm-conflict/pin-pulse": "low",
     "pwm-frequency": "PWM",
     "start-short": "start",
     "eos-short": "EOS",
@@ -56,9 +57,11 @@ CAPTIONS = {
     "restart": "shutdown",
     "re-entry": "entry low",
     "stray-pulses": "stray",
+    "stray-pulses/dip": "dip",
     "glitch": "spike",
     "capture-gap": "no data",
     "expect": "frame",
+    "expect/entered": "entry pattern",
     "zero-step": "frame",
     "resolution": "frame",
 }
@@ -90,6 +93,8 @@ def caption_of(scene: "Scene") -> str:
         return show(finding.measured or 0, "volts")
     if finding.rule == "address":
         return f"address 0x{int(finding.measured or 0):02X}"
+    if finding.rule == "slow-edge":
+        return "timed at 0.8 V"
     caption = CAPTIONS.get(finding.case) or CAPTIONS.get(finding.rule)
     caption = caption or str(finding.details.get("bit", ""))
     return f"{caption} (this is the PWM pin)" if scene.is_on_pwm_pin else caption

@@ -40,6 +40,10 @@ def subject(outcome: "Outcome") -> str:
     start, end = outcome.settings.start, outcome.settings.end
     part = "" if start is None else f" from {moment(start)}"
     part += "" if end is None else f" to {moment(end)}"
+    if outcome.pwm_frequency:
+        frames += f", PWM at {quantity(outcome.pwm_frequency, 'hz')}"
+    if outcome.criteria.ignore:
+        frames += f"; ignoring {', '.join(sorted(outcome.criteria.ignore))}"
     return f"{'limits of the ' if chip.is_guess else ''}{chip.name}{part}, {frames}"
 
 
@@ -87,9 +91,9 @@ def unchecked_notes(outcome: "Outcome") -> list[tuple[str, str]]:
     notes = {
         "chip": "No chip was named. With --device, its own limits and rules apply.",
         "limits": f"Some limits of the {chip.name} are not published, so those of the "
-        f"{chip.borrowed} stand in.",
-        "entry": "Frames come before any sure shutdown, so their entry was not seen. Capture "
-        "from before the shutdown.",
+        f"{chip.borrowed} are used.",
+        "entry": "The entry before the first frames was not seen. Capture and check from before "
+        "the shutdown.",
         "pwm-pin": "The chip's PWM pin must be high. Capture it too, and pass --pwm-signal.",
         "ack": "A frame sets RFA, and its last low could be the ACK or the host's own EOS.",
         "sampling": f"A margin is negative by no more than sampling every {sample} can explain. "

@@ -7,6 +7,7 @@ so that the frames still show.
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from easyscale.volts import Lapse, Levels, Swing
 from ..base import Chunk, Floats, Hints, Measures, Samples
 from .comparator import OVER, UNDER, Band, Comparator, Passages, Stays
 from .levels import OFF_SCALE, STILL_THRESHOLD, Histogram, TraceLevels
+from .outliers import Outliers, outliers_of
 
 # The share of the swing that a trace must clear its threshold by, where that is not the chip's.
 HYSTERESIS = 0.1
@@ -109,11 +111,13 @@ class TraceReader:
         if trace.chip_band and trace.chip_band != trace.band:
             self._watcher = Comparator(trace.chip_band, rate)
         self._levels = None
+        self._outliers: list[Outliers] = []
         if hints.limits and trace.levels and not trace.levels.is_clipped:
             found = trace.levels
             # Where the trace does reach legal levels, each place that does not is a lapse.
             low, high = (found.floor, found.ceiling) if trace.chip_band else (found.low, found.high)
             self._levels = Levels(low, high, found.allowance)
+            self._outliers = outliers_of(found, hints.limits, trace.chip_band, rate)
 
     def on_scale(self, volts: Floats) -> Floats:
         """A sample off the scale counts as the nearer level."""
@@ -123,6 +127,7 @@ class TraceReader:
         return np.where(np.abs(volts) < OFF_SCALE, volts, threshold + np.sign(volts) * reach)
 
     def feed(self, samples: Samples, is_last: bool = False) -> Chunk:
+        odd = [lapse for outliers in self._outliers for lapse in outliers.feed(*samples)]
         if self._trace.is_still and self._trace.levels:
             samples = samples[0], np.full(len(samples[0]), self._trace.levels.low)
         is_first = self._edges.first is None
@@ -132,22 +137,24 @@ class TraceReader:
         if is_first and self._edges.first:
             ticks = np.append(np.int64(self._edges.first[0]), ticks)
             levels = np.append(np.uint8(self._edges.first[1]), levels)
-        now = min(self._edges.settled or 0, self._watcher.settled or 0)
-        measures = {self._index: self._measures(self._levels, watched)} if self._levels else {}
+        held = [tick for outliers in self._outliers if (tick := outliers.settled) is not None]
+        now = min(self._edges.settled or 0, self._watcher.settled or 0, *held)
+        measures = {self._index: self._measures(self._levels, watched, odd)} if self._levels else {}
         return Chunk(now, {self._index: (ticks, levels)}, measures)
 
     def finish(self) -> Iterator[Chunk]:
-        if self._edges.first and self._trace.chip_band:
+        if self._edges.first and self._levels:
             yield self.feed((np.empty(0, np.int64), np.empty(0)), is_last=True)
 
-    def _measures(self, levels: Levels, found: Passages) -> Measures:
+    def _measures(self, levels: Levels, found: Passages, odd: list[Lapse]) -> Measures:
         band = self._trace.chip_band
         if not band:
-            return Measures(levels, [], [])
+            return Measures(levels, [], sorted(odd, key=attrgetter("start")))
         columns = (found.ticks, found.at_lower, found.at_upper, found.volts_before)
         is_timed_here = self._watcher is self._edges
         swings = list(map(Swing, *(column.tolist() for column in columns))) if is_timed_here else []
-        return Measures(levels, swings, list(lapses(found.stays, band, levels.allowance)))
+        odd += lapses(found.stays, band, levels.allowance)
+        return Measures(levels, swings, sorted(odd, key=attrgetter("start")))
 
 
 def lapses(stays: Stays, band: Band, allowance: float) -> Iterator[Lapse]:

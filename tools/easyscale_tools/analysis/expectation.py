@@ -1,0 +1,56 @@
+"""Compare a whole capture with --expect."""
+
+from collections.abc import Collection, Sequence
+
+from easyscale import events as core
+from easyscale.devices import Chip
+
+
+def unmet_codes(
+    codes: Sequence[int], first: list[core.Command], count: int, chip: Chip, end: int
+) -> list[core.Finding]:
+    """`first` has at least as many of the `count` frames as there are codes."""
+    sent = [command.frame for command in first]
+    unmet = [
+        core.Finding("expect/code", chip, f.start, f.end, f.word.value, due, number=n)
+        for n, (f, due) in enumerate(zip(sent, codes, strict=False), 1)
+        if f.word.value != due
+    ]
+    if count != len(codes):
+        unmet.append(core.Finding("expect/count", chip, end, end, count, len(codes)))
+    return unmet
+
+
+class Dimming:
+    """What the runs and the modes say about whether the chip was dimmed by PWM."""
+
+    def __init__(self) -> None:
+        self.longest_run: core.PwmRun | None = None
+        self._first = self._last = 0
+        self._longest_shutdown: core.Mode | None = None
+        self._entry: core.Mode | None = None
+
+    def add_run(self, run: core.PwmRun) -> None:
+        longest = self.longest_run
+        self._first = min(self._first, run.start) if longest else run.start
+        self._last = max(self._last, run.end)
+        self.longest_run = longest if longest and longest.cycles > run.cycles else run
+
+    def add_mode(self, mode: core.Mode) -> None:
+        longest = self._longest_shutdown
+        if mode.mode == core.EASYSCALE:
+            self._entry = self._entry or mode
+        elif mode.mode == core.SHUTDOWN and not (
+            longest and longest.end - longest.start > mode.end - mode.start
+        ):
+            self._longest_shutdown = mode
+
+    def unmet(self, chip: Chip, start: int, end: int, fired: Collection[str]) -> list[core.Finding]:
+        off, entry = self._longest_shutdown, self._entry
+        if not self.longest_run:
+            return [core.Finding("expect/no-pwm", chip, start, end, 0, 1)]
+        if off and off.start <= self._first and self._last <= off.end:
+            return [core.Finding("expect/off", chip, off.start, off.end, 0, 1)]
+        if entry and "entry-accidental" not in fired:
+            return [core.Finding("expect/entered", chip, entry.start, entry.end, 0, 1)]
+        return []
