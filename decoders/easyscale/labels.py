@@ -170,4 +170,4 @@ def label(event: Event, rate: float) -> "Label":
     if isinstance(event, Onset) and isinstance(event.of, PwmRun):
         return [INDEX["onset"], pwm_texts(event.of, rate)]
     length = format_quantity((event.end - event.start) / rate, "s", 2)
-    return [INDEX["onset"], ["Low for " + length, length, "Off"]]
+    return [INDEX["onset"], ["Low for {} or more".format(length), length + "+", "Off"]]

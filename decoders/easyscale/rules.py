@@ -132,7 +132,7 @@ RULES = (
     Rule("entry-timing", ERROR,
          "Frames follow a wake-up whose entry pulse came too early, too late or too short, or "
          "lasted into another shutdown.",
-         "Send the shutdown and the entry pattern in one go, with interrupts masked.", {
+         "Send the shutdown and the entry pattern together, with interrupts masked.", {
         "early": (
             "The entry low begins {measured:time} after the wake-up (needs {limit:time}).",
             "hold the line high for {advice.delay} first."),
@@ -142,7 +142,7 @@ RULES = (
         "late": (
             "The entry low begins {delay:time} after the wake-up, so it cannot be complete before "
             "{measured:time}. The window closes at {limit:time}.",
-            "in one go, {advice.entry}."),
+            "with interrupts masked, {advice.entry}."),
         "shutdown": (
             "The entry low lasts {measured:time}, and {limit:time} shuts the chip down again.",
             "hold it low for {advice.entry_low}, with interrupts masked and no sleep."),
@@ -252,7 +252,7 @@ RULES = (
             "The EOS after {bit} is only a spike of {measured:time} (needs {limit:time}).",
             "its delay is missing, so wait {advice.gap} before raising the line."),
         "released": (
-            "The host lets go after {measured:time} (needs {limit:time}), so the line rises "
+            "The driver releases the line after {measured:time} (needs {limit:time}), so it rises "
             "before the ACK.",
             "hold the EOS for {advice.gap} before releasing the pin."),
     }),
@@ -277,8 +277,8 @@ RULES = (
          "RFA is set and the chip does not answer.",
          "Fix the other errors, then check that the pin is released to a pull-up.", {
         "": (
-            "RFA is set, but the line rises after {measured:time}, like the host's own EOS. An ACK "
-            "would hold it for up to {longest:time}.",
+            "RFA is set, but the line rises after {measured:time}, like the driver's own EOS. An "
+            "ACK would hold it for up to {longest:time}.",
             "start with any other error. Then release the pin to a pull-up after the EOS, or "
             "clear RFA."),
     }),
@@ -360,7 +360,7 @@ RULES = (
          "On a TPS61165, code 0 is followed by a higher code, which can destroy the chip.",
          "Switch off with a shutdown, never with code 0.", {
         "": (
-            "Code {measured} follows code {limit} with no sure shutdown between, which can destroy "
+            "Code {measured} follows code {limit} with no full shutdown between, which can destroy "
             "a TPS61165 (SLVS790C 10.3, Do's and Don'ts).",
             "switch off by holding the line low for {advice.shutdown}, and keep codes at 3 or "
             "more."),

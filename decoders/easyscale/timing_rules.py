@@ -229,7 +229,9 @@ class TimingRules:
 
     def _check_low(self, frame: Frame, pulse: int, low: int, kind: str) -> "list[Finding]":
         """`kind` is "ack" for the low in which the chip may answer, else "eos"."""
-        self._margins.note(self._chip, "eos-min", low)
+        # An ACK hides the driver's own EOS.
+        if kind == "eos" or low < self._clock.ticks(LIKELY_ACK):
+            self._margins.note(self._chip, "eos-min", low)
         self._margins.note(self._chip, kind + "-max", low)
         if low < self._bounds.least_eos:
             case, limit = "eos-short" + self._cause_of(low, "eos-min"), "eos-min"

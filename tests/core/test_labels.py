@@ -49,7 +49,7 @@ def test_the_labels_of_modes_runs_and_findings():
     run = ["PWM: 250 kHz, 25 %", "PWM 25 %", "25 %", "P"]
     complaint = "pwm-frequency: PWM runs at 250 kHz (needs 100 kHz or less)."
     assert texts == [
-        ("onset", ["Low for 2.5 ms", "2.5 ms", "Off"]),
+        ("onset", ["Low for 2.5 ms or more", "2.5 ms+", "Off"]),
         ("shutdown", ["Shutdown", "Off"]),
         ("pwm-mode", ["No entry: PWM mode", "PWM mode", "PWM", "P"]),
         ("onset", run),

@@ -90,7 +90,7 @@ def test_the_fields_of_a_24_bit_frame(texts):
 
 def test_pwm_that_runs_to_the_end_shows(texts):
     wave = Wave().low(3000).pwm(40, 0.25, 100)
-    assert texts(wave, "onset") == ["Low for 2.5 ms", "PWM: 25 kHz, 25 %"]
+    assert texts(wave, "onset") == ["Low for 2.5 ms or more", "PWM: 25 kHz, 25 %"]
     assert texts(wave, "modes") == ["Shutdown", "No entry: PWM mode", "PWM: 25 kHz, 25 %"]
 
 

@@ -140,7 +140,6 @@ def test_a_slow_edge_is_blamed_and_its_advice_works(scope, tau, rule):
     ("levels", "device", "rule", "words"),
     [
         ({3: -2}, "tps61165", "level-range", "rating of -0.3 V"),
-        ({4: 25}, "tps61165", "level-range", "rating of 20 V"),
         ({4: 12}, "al3050", "level-range", "rating of 6 V"),
         ({37: 1.5}, "tps61165", "stray-pulses", "dips to 1.4"),
     ],

@@ -89,7 +89,7 @@ class History:
         """Phase n ends at edge n."""
         ticks = self._edges[max(first - 1, 0) : last + 1].tolist()
         ticks += [self._start] * (first == 0) + [self._now] * (last >= len(self._edges))
-        cuts = {self._origin, self._now, *self._gaps}
+        cuts = {self._origin, *self._gaps} | ({self._now} - set(self._edges[-1:].tolist()))
         ticks += [tick for tick in self._gaps if min(ticks) < tick < max(ticks)]
         phases = []
         for begin, finish in pairwise(sorted(set(ticks))):

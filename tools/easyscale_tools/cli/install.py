@@ -46,27 +46,26 @@ def install(context: click.Context, /, dsview: bool, folder: Path | None, uninst
     except PermissionError:
         complain(printable(f"{folder} cannot be written; run as administrator, or use --dir"))
         context.exit(UNUSABLE)
-    target = folder / "easyscale"
-    place = printable(str(target))
     if uninstall:
-        print(f"Removed version {version} from {place}." if version else f"Nothing is in {place}.")
-        if version and target.exists():
-            print("Your own files are still in it. Move them, or hosts will log an error for it.")
+        report_removal(folder / "easyscale", version)
         return
     replaced = f", in place of {version}" if version else ""
-    print(f"Installed version {__version__} in {place}{replaced}.")
+    print(f"Installed version {__version__} in {printable(str(folder / 'easyscale'))}{replaced}.")
     if is_chosen:
         print(f"If your host does not look there, set SIGROKDECODE_DIR={printable(str(folder))}.")
     if dsview and sys.platform == "darwin":
         print("This breaks the app's signature, so macOS may ask you to allow DSView again.")
-    if not (is_chosen or dsview):
-        for other in installer.flatpak_folders():
-            print(
-                printable(
-                    f"For the Flatpak, also run: easyscale install --dir {shlex.quote(str(other))}"
-                )
-            )
+    for other in [] if is_chosen or dsview else installer.flatpak_folders():
+        command = f"easyscale install --dir {shlex.quote(str(other))}"
+        print(printable(f"For the Flatpak, also run: {command}"))
     host = "DSView" if dsview else "PulseView"
     print(f"Restart {host}, add the decoder EasyScale, and put CTRL on the chip's CTRL or EN pin.")
     if not dsview:
         print("In sigrok-cli: sigrok-cli -i capture.sr -P easyscale:ctrl=D0")
+
+
+def report_removal(target: Path, version: str | None) -> None:
+    place = printable(str(target))
+    print(f"Removed version {version} from {place}." if version else f"Nothing is in {place}.")
+    if version and target.exists():
+        print("Your own files are still in it. Move them, or hosts will log an error for it.")

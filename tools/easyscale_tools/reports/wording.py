@@ -95,7 +95,7 @@ def unchecked_notes(outcome: "Outcome") -> list[tuple[str, str]]:
         "entry": "The entry before the first frames was not seen. Capture and check from before "
         "the shutdown.",
         "pwm-pin": "The chip's PWM pin must be high. Capture it too, and pass --pwm-signal.",
-        "ack": "A frame sets RFA, and its last low could be the ACK or the host's own EOS.",
+        "ack": "A frame sets RFA, and its last low could be the ACK or the driver's own EOS.",
         "sampling": f"A margin is negative by no more than sampling every {sample} can explain. "
         "Capture faster, or give --samplerate if the times are finer.",
     }

@@ -8,6 +8,7 @@ from pathlib import Path
 from ...errors import UnusableError
 from ..base import Capture, Chunk, Signal
 from ..child import running
+from ..extras import how_to_install
 from ..source import BLOCK, Blocks, Source
 from ..vcd.header import read_header
 from ..vcd.scanner import Scanner
@@ -23,7 +24,7 @@ class FstCapture(Capture):
     def __init__(self, source: Source) -> None:
         if not all(map(importlib.util.find_spec, ("pywellen", "lz4"))):
             raise UnusableError(
-                "it is an FST file, which needs the extra 'fst': run 'pip install pywellen lz4', "
+                f"it is an FST file, which needs the extra 'fst': {how_to_install('fst')}, "
                 "or convert it with GTKWave's fst2vcd"
             )
         self._source = source

@@ -24,13 +24,14 @@ from ..base import (
     interleave,
 )
 from ..child import running
+from ..extras import how_to_install
 from ..source import BLOCK, Source
 
 UNPACKER = Path(__file__).with_name("unpack.py")
 # RigolWFM holds a whole file, and makes 64-bit times and volts of each byte in it.
 LEAST_MEMORY, MEMORY_PER_BYTE = 512 << 20, 48
 LEAST_SECONDS, SECONDS_PER_BYTE = 8, 2e-6
-INSTALL = "run 'pip install RigolWFM', or save the trace as CSV"
+INSTALL = f"{how_to_install('scope')}, or save the trace as CSV"
 
 
 class Channel(NamedTuple):
