@@ -9,7 +9,7 @@ from .chip import ChipModel
 from .clock import NEVER, Clock
 from .content_rules import check_content, incomplete
 from .devices import Chip
-from .events import EASYSCALE, UNKNOWN, Finding, Onset, PwmRun
+from .events import EASYSCALE, UNKNOWN, Finding
 from .level_rules import LevelRules
 from .margins import Margins
 from .mode_rules import ModeRules
@@ -27,12 +27,10 @@ from .pieces import (
     Rest,
     Spike,
 )
-from .pin_rules import PinRules
 from .pulse_rules import PulseRules
 from .pulses import phases_of
-from .pwm import Excursion, PwmTracker
-from .pwm_rules import PwmRules
-from .shapes import FEWEST_CYCLES, PWM_CYCLES
+from .pwm import PwmTracker
+from .runs import Runs
 from .timing_rules import TimingRules
 from .volts import Lapse, Levels, Swing
 
@@ -64,30 +62,21 @@ class Judge:
         clock, model, margins = self._clock, self.model, self.margins
         self._mode_rules = ModeRules(clock, model, margins)
         self._pulse_rules = PulseRules(clock, model, margins)
-        self._pwm_rules = PwmRules(clock, model, margins)
-        self._pin_rules = PinRules(clock, model, margins, self._glitch)
-        # PWM that was split off as such, PWM so slow that each low is a piece, and the PWM pin.
-        self._fast = PwmTracker(clock, "ctrl", sure_count=1)
-        self._slow = PwmTracker(clock, "ctrl")
-        self._pin = PwmTracker(clock, "pwm", sure_count=FEWEST_CYCLES)
-        self._trackers = self._fast, self._slow, self._pin
-        self._fast.periods = self._pin.periods = model.bounds.pwm_periods
+        self._runs = Runs(clock, model, margins, self._glitch, self._mode_rules, self._pulse_rules)
         # Whether the last piece was a frame that left nothing open, so that time changes nothing.
         self._is_calm = False
-        self._has_frames_since_shutdown = False
 
     @property
     def deadline(self) -> float:
         if self._is_calm:
             return NEVER
-        return min(
-            self.model.deadline, self._fast.deadline, self._slow.deadline, self._pin.deadline
-        )
+        fast, slow, pin = self._runs.trackers
+        return min(self.model.deadline, fast.deadline, slow.deadline, pin.deadline)
 
     @property
     def settled(self) -> float:
         """No later event starts before this tick, unless a later piece does."""
-        stages = self._trackers + (self._mode_rules, self._pulse_rules, self._pwm_rules)
+        stages = self._runs, self._mode_rules, self._pulse_rules
         lapse = self._level_rules.open_since if self._level_rules else NEVER
         return min([self.model.settled, lapse] + [stage.open_since for stage in stages])
 
@@ -109,7 +98,7 @@ class Judge:
             self.advance(piece.start)
             if isinstance(piece, Identity):
                 self.model.identify(piece.chip)
-                self._fast.periods = self._pin.periods = self.model.bounds.pwm_periods
+                self._runs.see_chip()
                 self._timing_rules = TimingRules(self._clock, piece.chip, self.margins)
             elif isinstance(piece, Burst):
                 self._take_burst(piece)
@@ -117,7 +106,7 @@ class Judge:
                 self._take_rest(piece)
             elif isinstance(piece, Release):
                 self._rise(piece.start, True)
-                self._feed(self._slow, [piece.start])
+                self.events += self._runs.feed(self._runs.slow, [piece.start])
 
     def advance(self, now: int) -> None:
         """Let the PWM pin's edges and all deadlines up to `now` happen, each in its turn."""
@@ -127,11 +116,12 @@ class Judge:
             if min(edge, due) > now:
                 return
             if edge < due:
-                self._take_pin_edge(self.pin_edges.popleft())
+                self.events += self._runs.take_pin_edge(self.pin_edges.popleft())
             elif due == self.model.deadline:
                 self.events += self.model.advance(int(due))
             else:
-                self._stop(next(t for t in self._trackers if t.deadline == due), int(due))
+                tracker = next(one for one in self._runs.trackers if one.deadline == due)
+                self.events += self._runs.stop(tracker, int(due))
 
     def skip(self, start: int, end: int, pin_level: "int | None") -> None:
         self._wind_up(start)
@@ -161,8 +151,8 @@ class Judge:
         self.advance(now)
         self._is_calm = False
         self._pulse_rules.see_end(now)
-        for tracker in self._trackers:
-            self._stop(tracker, now)
+        for tracker in self._runs.trackers:
+            self.events += self._runs.stop(tracker, now)
 
     def _take_frame(self, frame: Frame) -> None:
         model, chip, word = self.model, self.model.chip, frame.word
@@ -200,15 +190,11 @@ class Judge:
             self._is_calm = not self._has_pin and model.deadline == NEVER
 
     def _check_surroundings(self, frame: Frame) -> "list[Finding]":
-        self._has_frames_since_shutdown = True
-        self._slow.fewest = PWM_CYCLES
         model = self.model
         is_entry_out_of_span = model.mode == UNKNOWN and model.wake is self._wake_before_span
         if model.chip.has_modes and (is_entry_out_of_span or not model.has_seen_shutdown):
             self.unchecked.add("entry")
-        run = self._pin.current
-        findings = self._pwm_rules.check_frame(frame, run is not None)
-        return findings + self._pwm_rules.check_conflict(run) if run else findings
+        return self._runs.check_frame(frame)
 
     def _take_burst(self, burst: Burst) -> None:
         is_lone = burst.count == 1 and burst.kind != PWM
@@ -228,34 +214,34 @@ class Judge:
             self.events += self.model.garble(burst.start)
         is_cycle = is_lone and burst.start > self.model.origin
         self._follow(
-            burst.edges, is_lone or burst.kind != FOREIGN, self._slow if is_cycle else None
+            burst.edges, is_lone or burst.kind != FOREIGN, self._runs.slow if is_cycle else None
         )
         if not is_cycle:
             self.events += self._pulse_rules.release(NEVER)
 
     def _take_rest(self, rest: Rest) -> None:
         self._begin_piece(rest.start, is_lone=True)
-        self._has_frames_since_shutdown = False
+        self._runs.see_rest()
         self.model.fall(rest.start)
-        self._feed(self._slow, [rest.start])
+        self.events += self._runs.feed(self._runs.slow, [rest.start])
 
     def _begin_piece(
         self, start: int, is_a_frame: bool = False, is_pwm: bool = False, is_lone: bool = False
     ) -> None:
         self._pulse_rules.see_next(is_a_frame)
         if not is_pwm:
-            self._stop(self._fast, start)
+            self.events += self._runs.stop(self._runs.fast, start)
         if not is_lone:
-            self._stop(self._slow, start)
+            self.events += self._runs.stop(self._runs.slow, start)
 
     def _take_pwm(self, edges: "list[int]") -> None:
         model = self.model
         longest = max(phases_of(edges)[::2])
         if self._has_pin or model.is_window_open or longest >= model.bounds.least_doubtful:
-            self._follow(edges, False, self._fast)
+            self._follow(edges, False, self._runs.fast)
         else:
             self._follow(edges[:2], False)
-            self._feed(self._fast, edges)
+            self.events += self._runs.feed(self._runs.fast, edges)
 
     def _follow(
         self, edges: "list[int]", is_judged: bool, tracker: "PwmTracker | None" = None
@@ -268,7 +254,7 @@ class Judge:
             else:
                 self.model.fall(edge)
             if tracker:
-                self._feed(tracker, [edge])
+                self.events += self._runs.feed(tracker, [edge])
 
     def _rise(self, tick: int, is_judged: bool) -> None:
         model, before = self.model, self.model.mode
@@ -278,60 +264,4 @@ class Judge:
                 self.events += self._level_rules.check_low(model, model.low_since, tick)
         self.events += model.rise(tick)
         if model.mode == EASYSCALE != before:
-            run = self._pin.current
-            self.events += self._pwm_rules.check_conflict(run) if run else []
-
-    def _take_pin_edge(self, tick: int) -> None:
-        self._pin_rules.check_low(tick, self._pin.deadline != NEVER)
-        self.events += self.model.pin_edge(tick)
-        self._feed(self._pin, [tick])
-
-    def _feed(self, tracker: PwmTracker, edges: "list[int]") -> None:
-        if tracker.deadline != NEVER or len(edges) > 1 or self._is_a_fall(tracker):
-            self._judge_runs(tracker, tracker.feed(edges))
-
-    def _is_a_fall(self, tracker: PwmTracker) -> bool:
-        return (
-            self.model.pin_low_since if tracker is self._pin else self.model.low_since
-        ) is not None
-
-    def _stop(self, tracker: PwmTracker, now: int) -> None:
-        if tracker.deadline != NEVER:
-            found = tracker.stop()
-            self._judge_runs(tracker, found)
-            for last in [run for run in found if type(run) is PwmRun and self._dims(run)][-1:]:
-                self.events += self.model.dim(min(last.end + round(last.period), now), None)
-            if tracker is self._pin:
-                self.events += self._pin_rules.release()
-        elif tracker is self._slow:
-            self.events += self._pulse_rules.release(NEVER)
-
-    def _judge_runs(self, tracker: PwmTracker, found: "list[Onset | PwmRun]") -> None:
-        for event in found:
-            if isinstance(event, Excursion):
-                self.events += self._pwm_rules.check_frequency(event)
-                continue
-            self.events.append(event)
-            run = event.of if isinstance(event, Onset) else event
-            assert isinstance(run, PwmRun)
-            if tracker is self._slow:
-                self._pulse_rules.see_slow_run(run)
-            elif tracker is self._pin:
-                self._pin_rules.see_run()
-            if run is event and run.is_announced:
-                self.events += self._pwm_rules.check_frequency(run)
-                continue
-            self.events += self._pwm_rules.check_onset(run)
-            if self._dims(run):
-                if self.model.mode != EASYSCALE:
-                    self._mode_rules.note_pwm()
-                self.events += self.model.dim(run.start, run.duty)
-        if tracker is self._slow:
-            current = tracker.current
-            if current:
-                self._pulse_rules.see_slow_run(current)
-            is_dimming = current or not self._has_frames_since_shutdown
-            self.events += self._pulse_rules.release(tracker.open_since if is_dimming else NEVER)
-
-    def _dims(self, run: PwmRun) -> bool:
-        return self.model.chip.has_pwm_pin == (run.pin == "pwm")
+            self.events += self._runs.check_pin()
