@@ -33,6 +33,7 @@ with atheris.instrument_imports(include=["easyscale", "easyscale_tools"]):
     from easyscale_tools.errors import UnusableError
     from easyscale_tools.readers.csv.dialects import DIALECTS
     from easyscale_tools.readers.fst import container
+    from easyscale_tools.readers.scope import capture as scope
     from easyscale_tools.reports.check_text import report_text
     from easyscale_tools.reports.style import Style
 
@@ -46,6 +47,8 @@ from waves import Wave, bits16, bits24, entered, summary
 MEMBER_MARK = b"\n--member "
 # The length of a phase in ticks of 100 ns, for each value of a byte.
 WIDTHS = [round(1.05**byte) + byte // 2 for byte in range(256)]
+# In these a byte is a whole phase, and short inputs run far more often.
+MOST_BYTES = {"core": 500, "volts": 300}
 SCRATCH = tempfile.TemporaryDirectory()
 
 
@@ -204,6 +207,9 @@ TARGETS = {
 
 def main(name, *options):
     target, seeds = TARGETS[name]
+    if name != "scope":
+        # Any binary junk would else start RigolWFM's process, which takes 100 times as long.
+        scope.is_installed = lambda: False
     corpus = Path("build", "fuzz", name)
     corpus.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seeds):
@@ -211,7 +217,7 @@ def main(name, *options):
             members_as_bytes(seed) if isinstance(seed, dict) else seed
         )
     warnings.simplefilter("error", RuntimeWarning)
-    limits = ["-timeout=10", "-rss_limit_mb=1024", "-max_len=4096"]
+    limits = ["-timeout=10", "-rss_limit_mb=1024", f"-max_len={MOST_BYTES.get(name, 4096)}"]
     inputs = [] if any(map(os.path.isfile, options)) else [str(corpus)]
     atheris.Setup([__file__, f"-artifact_prefix={corpus}-", *limits, *options, *inputs], target)
     atheris.Fuzz()
