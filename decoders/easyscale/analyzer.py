@@ -14,6 +14,7 @@ from .events import Event
 from .judge import Judge
 from .line import Line
 from .margins import Margins
+from .pieces import PWM, Burst, Piece
 from .pulses import Edges
 from .spikes import DEFAULT_GLITCH, SpikeFilter
 from .splitter import Splitter
@@ -131,7 +132,14 @@ class Analyzer:
                 self._reopens_at = NEVER
                 judge.reopen()
             if piece.start <= self._last:
-                judge.take(piece)
+                judge.take(piece if self._last == NEVER else cut_off(piece, self._last))
         self._followed = int(min(self._splitter.settled, self._line.settled))
         judge.advance(int(min(self._followed, self._last)))
         judge.release_lapses(min(NEVER if ended else self._followed, self._last))
+
+
+def cut_off(piece: Piece, last: float) -> Piece:
+    """PWM comes in slices of any size, so it must end at the same cycle in each."""
+    if not (isinstance(piece, Burst) and piece.kind == PWM):
+        return piece
+    return Burst(PWM, piece.edges[: 2 * sum(fall <= last for fall in piece.edges[::2])])

@@ -162,3 +162,8 @@ def test_a_fade_at_the_lowest_frequency_is_legal():
 def test_a_lone_low_before_pwm_that_may_be_an_entry():
     wave = Wave().entry(shutdown=2400, then=10).pwm(40, 0.5, 100)
     assert wave.run("tps61165").cases == {"entry-doubtful/pwm"}
+
+
+def test_a_run_ends_where_the_span_does():
+    (run,) = awake().pwm(40, 0.5, 2000).run(span=(0, 19000e3)).runs
+    assert run.cycles == 249
