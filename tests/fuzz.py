@@ -217,7 +217,8 @@ def main(name, *options):
             members_as_bytes(seed) if isinstance(seed, dict) else seed
         )
     warnings.simplefilter("error", RuntimeWarning)
-    limits = ["-timeout=10", "-rss_limit_mb=1024", f"-max_len={MOST_BYTES.get(name, 4096)}"]
+    # atheris's instrumentation leaks tens of KiB a run, so the limit is far above what a run needs.
+    limits = ["-timeout=10", "-rss_limit_mb=4096", f"-max_len={MOST_BYTES.get(name, 4096)}"]
     inputs = [] if any(map(os.path.isfile, options)) else [str(corpus)]
     atheris.Setup([__file__, f"-artifact_prefix={corpus}-", *limits, *options, *inputs], target)
     atheris.Fuzz()
