@@ -102,12 +102,13 @@ class LevelRules:
     def _check_least(self, chip: Chip, case: str, start: int, end: int) -> "list[Finding]":
         """A phase outside a frame is long enough at 0.8 V. `case` is its finding if it is not."""
         name, rate = LEAST_TIMES[case], self._clock.rate
-        swings = [swing for swing in self._swings if swing.tick in (start, end)]
+        # Of several edges at one tick the last counts.
+        swings = {swing.tick: swing for swing in self._swings if swing.tick in (start, end)}
         if len(swings) < 2:
             return []
 
         def shortest(factor: float) -> "tuple[int, str]":
-            first, last = swings
+            first, last = swings[start], swings[end]
             return min(
                 (
                     self._crossing(last, chip, at, factor)
@@ -123,7 +124,11 @@ class LevelRules:
         enough = (after for f, after in zip(FACTORS, FACTORS[1:]) if shortest(f)[0] >= least)
         finding = Finding(case, chip, start, end, length / rate, chip.limit(name))
         breach = Breach(chip.limits[threshold], finding, start, end)
-        return [self._slow_edge(chip, breach, max(swings, key=duration), next(enough, FACTORS[-1]))]
+        return [
+            self._slow_edge(
+                chip, breach, max(swings.values(), key=duration), next(enough, FACTORS[-1])
+            )
+        ]
 
     def release(self, chip: Chip, before: float) -> "list[Finding]":
         """Judge what lies before a tick and in no frame, and forget it."""

@@ -212,3 +212,8 @@ def test_encode_writes_a_trace_that_a_pipe_can_carry(easyscale):
     assert rules("--high", "5", "--rise", "2us", status=0) == []
     assert rules("--high", "1V", status=1) == ["level-high"]
     assert "CSV" in easyscale("encode", 1, "--high", 3, "-o", "x.sr", status=2).stderr
+
+
+def test_several_edges_at_the_time_of_a_wake_up(save):
+    path = save("Time (s),CH1 (V)\n0,0.01\n0.5,0\n0.5,3.3\n0.5,0\n0.5,3.3\n1,3.31\n")
+    assert [group.rule for group in check(path).findings] == ["no-frames"]
