@@ -96,12 +96,15 @@ def test_links_and_make_targets_exist(page):
     assert all(f"\n{target}:" in makefile for target in re.findall(r"`make (\w+)", text))
 
 
+LIMITS_WITHOUT_MARGIN = ("ack-min", "power-save-min", "pin-min", "pin-max")
+
+
 @pytest.mark.parametrize(
     ("page", "names"),
     [
         ("symptoms.md", RULE_NAMES),
         ("protocol.md", DEVICE_NAMES),
-        ("command.md", [name for name, *_ in LIMITS if name not in ("pin-min", "pin-max")]),
+        ("command.md", [name for name, *_ in LIMITS if name not in LIMITS_WITHOUT_MARGIN]),
     ],
 )
 def test_every_name_is_explained(page, names):

@@ -48,7 +48,7 @@ DEVICES = """auto tps61160 tps61161 tps61165 tps61162 tps61162d tps61163 tps6116
     tps61170 tps61158 tps62400 al3050 ocp8178 tps62410"""
 MARGINS = """bit-ratio phase-min short-phase-max long-phase-max start-min eos-min eos-max ack-max
     entry-delay-min entry-low-min entry-window-max shutdown-min pin-shutdown-min pwm-min pwm-max
-    high-min low-max ack-low-max pin-min pin-max"""
+    high-min low-max ack-low-max pin-min pin-max ack-min power-save-min"""
 CLASSES = {
     "bits": "start bit eos",
     "fields": "address rfa register value reserved ack nack ack-unknown onset",

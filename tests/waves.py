@@ -250,7 +250,11 @@ def legal_waves(draw):
             odd={n: times if bit == "1" else times[::-1] for n, (bit, times) in enumerate(own)},
             eos=draw(tenths(least, 360)),
             start=draw(tenths(least, 5000)),
-            last=draw(tenths(370, 514) if rfa else tenths(least, 360)),
+            last=draw(
+                tenths(400 if ADDRESSES[device] == 0x4E else 370, 514)
+                if rfa
+                else tenths(least, 360)
+            ),
             then=draw(then),
         )
     return device, values, wave.high(3000)

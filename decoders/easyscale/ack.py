@@ -10,6 +10,8 @@ ACK, NACK, UNKNOWN = "ack", "nack", "unknown"
 # and between them the host's other lows decide.
 SURELY_EOS = 50
 LIKELY_ACK = 100
+# A TPS624xx's, with its delay. That is no limit on the line, which the host may keep low.
+LONGEST_ACK = 2 + 520
 
 
 def answer_to(frame: Frame, chip: Chip, clock: Clock) -> str:
@@ -17,8 +19,13 @@ def answer_to(frame: Frame, chip: Chip, clock: Clock) -> str:
     low = frame.last_low
     if low is None:
         return UNKNOWN
-    longest_eos = chip.limits.get("eos-max", chip.limits["long-phase-max"])
-    if len(frame.closing) > 1 or low > clock.ticks(longest_eos):
+    if len(frame.closing) > 1:
+        return ACK
+    if "ack-min" in chip.limits:
+        if low < clock.floor(chip.limits["ack-min"]):
+            return NACK
+        return UNKNOWN if low > clock.ceiling(LONGEST_ACK) else ACK
+    if low > clock.ticks(chip.limits["eos-max"]):
         return ACK
     inner = frame.word.layout.inner_eos
     own = frame.phases[2 * inner] if inner else max(frame.phases[::2])

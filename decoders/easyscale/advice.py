@@ -33,6 +33,10 @@ class Advice:
         return seconds(rounded_up(1.2 * self._chip.limit("shutdown-min"), 1))
 
     @property
+    def power_save(self) -> str:
+        return seconds(rounded_up(1.2 * self._chip.limit("power-save-min"), 1))
+
+    @property
     def delay(self) -> str:
         return seconds(2 * self._chip.limit("entry-delay-min"))
 

@@ -31,6 +31,7 @@ class Bounds:
         self.least_shutdown = whole(max(clock.floor(shutdown), clock.ticks(shutdown) / 2, 1))
         self.least_doubtful = clock.ceiling(DOUBTFUL_SHUTDOWN if chip.has_modes else None)
         self.least_pin_shutdown = whole(clock.ceiling(limit("pin-shutdown-min")))
+        self.least_power_save = clock.floor(limit("power-save-min"))
 
         slowest, fastest = limit("pwm-min"), limit("pwm-max", NEVER)
         self.pwm_periods = clock.floor(1e6 / fastest), clock.ceiling(slowest and 1e6 / slowest)

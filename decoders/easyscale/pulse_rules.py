@@ -35,7 +35,9 @@ class PulseRules:
         if burst.count > 1:
             chip = self._model.chip
             return [Finding("stray-pulses", chip, burst.start, burst.end, burst.count, 0)]
-        if burst.kind == STRAY:
+        if burst.end - burst.start < self._model.bounds.least_power_save:
+            self._waiting.append(self._stray("stray-pulses/power-save", burst))
+        elif burst.kind == STRAY:
             self._waiting.append(self._stray("stray-pulses/one", burst))
         elif self._model.chip.has_modes and not self._is_a_try(burst):
             self._entry_like = burst, self._model.mode == EASYSCALE

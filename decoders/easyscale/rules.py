@@ -415,6 +415,11 @@ RULES = (
             "A low of {length:time} is like an entry pulse, but no wake-up comes before it and no "
             "frame after it.",
             "send the entry pattern only after a shutdown."),
+        "power-save": (
+            "A low of {length:time} is too short to select power-save. The chip may take it for "
+            "a bit, and lose a frame that follows.",
+            "to select power-save, hold the line low for {advice.power_save} or more. Else find "
+            "what drives this pin."),
         "pin": (
             "A low of {length:time} on the PWM pin belongs to no PWM or shutdown.",
             "find what else drives that pin, and run PWM at {advice.pwm}."),

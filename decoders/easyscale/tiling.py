@@ -245,7 +245,7 @@ class Tiler:
             if low < shortest:
                 continue
             is_woken, is_long = self._is_woken(pulse), low >= bounds.least_entry
-            if not self._line.chip.has_modes and low > bounds.most_long:
+            if not self._line.chip.has_modes and low >= bounds.least_power_save:
                 readings.append(Reading(LONG_LOW, pulse, pulse + 1, LEGAL))
             elif low >= bounds.least_doubtful and not is_woken:
                 readings.append(Reading(LONG_LOW, pulse, pulse + 1, ODD_LOW))

@@ -2,7 +2,7 @@
 
 from operator import truediv
 
-from .ack import LIKELY_ACK, NACK
+from .ack import LIKELY_ACK, LONGEST_ACK, NACK
 from .bounds import Bounds
 from .clock import NEVER, Clock
 from .devices import BIT_RATIO, Chip
@@ -17,8 +17,6 @@ STRETCH = 3
 FLIPPED = 0.9
 # A start or an EOS under this share of its limit has no delay in it at all.
 NO_DELAY = 0.25
-# The longest ACK of a chip that has no limit on that low, in microseconds (SLVS737A).
-LONGEST_ACK = 520
 
 
 class RatioFinding(Finding):
@@ -221,7 +219,7 @@ class TimingRules:
             findings += self._check_low(frame, pulse, low, "ack" if ack else "eos")
         if ack == NACK:
             longest = chip.limits.get("ack-max", LONGEST_ACK) / 1e6
-            seconds, limit = low / self._clock.rate, LIKELY_ACK / 1e6
+            seconds, limit = low / self._clock.rate, chip.limits.get("ack-min", LIKELY_ACK) / 1e6
             findings.append(
                 Finding("ack-missing", chip, fall, frame.end, seconds, limit, longest=longest)
             )

@@ -88,6 +88,16 @@ def test_the_longest_ack(device, most):
     assert run(most + 2 * NS).only("ack-long").limit == most / 1e6
 
 
+@pytest.mark.parametrize(
+    ("last", "answer"),
+    [(150, "nack"), (400 - 2 * NS, "nack"), (400, "ack"), (522, "ack"), (523, "unknown")],
+)
+def test_the_ack_of_a_tps62410_has_a_known_length(last, answer):
+    result = idle().bits(bits_for("tps62410", 3, rfa=1), last=last).run("tps62410")
+    assert result.acks == [answer]
+    assert result.rules == ({"ack-missing"} if answer == "nack" else set())
+
+
 def test_a_missing_ack():
     finding = entered().bits(bits16(5, rfa=1), last=12).run().only("ack-missing")
     assert (span(finding), finding.measured, finding.limit) == ((7760, 7772), 12e-6, 100e-6)

@@ -143,6 +143,21 @@ def test_the_tps62400_needs_no_entry_and_may_rest_low(device):
     assert result.modes == []
 
 
+@pytest.mark.parametrize("device", ["tps62410", "auto"])
+@pytest.mark.parametrize(("low", "is_stray"), [(450, True), (520 - 2 * NS, True), (520, False)])
+def test_a_low_too_short_for_power_save_is_stray(device, low, is_stray):
+    frame = bits16(7, 0x4E)
+    result = idle().bits(frame, then=5000).low(low).high(10).bits(frame).run(device)
+    assert result.values == [7, 7]
+    assert result.cases == ({"stray-pulses/power-save"} if is_stray else set())
+
+
+@pytest.mark.parametrize("low", [100, 450])
+def test_a_power_save_low_that_the_capture_cuts_is_no_stray(low):
+    wave = Wave().low(low).high(10).bits(bits16(7, 0x4E), then=5000).low(low)
+    assert wave.run("tps62410").rules == set()
+
+
 @pytest.mark.parametrize(("low", "shuts_down"), [(20000, False), (20000 + NS, True)])
 def test_a_long_low_on_the_pwm_pin_restarts_a_24_bit_chip(low, shuts_down):
     wave = entered().bits(bits24(1), then=30000).bits(bits24(2))
