@@ -44,9 +44,11 @@ def meets_the_datasheet(phases, driver):
     eos, start = (phases[-1],) * 2 if is_word else pulses.pop(8)
     bits = "".join("01"[high > low] for low, high in pulses)
     address = int(bits[:15:-1] if is_word else bits[:8], 2)
+    # A TPS624xx's datasheet gives the EOS no maximum.
+    longest_eos = float("inf") if driver.address == 0x4E else limits.longest
     return (
         address == driver.address
-        and all(limits.least <= low <= limits.longest for low in (eos, phases[-1]))
+        and all(limits.least <= low <= longest_eos for low in (eos, phases[-1]))
         and start >= limits.least
         and all(limits.least <= min(bit) <= max(bit) / 2 <= limits.longest / 2 for bit in pulses)
     )
