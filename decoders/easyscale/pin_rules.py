@@ -7,6 +7,7 @@ from .chip import ChipModel
 from .clock import Clock
 from .events import EASYSCALE, SHUTDOWN, Finding
 from .margins import Margins
+from .shapes import FEWEST_CYCLES
 
 
 class PinRules:
@@ -27,6 +28,9 @@ class PinRules:
             self._margins.note(model.chip, "pin-shutdown-min", rise - fall)
         elif is_tracked and not self._has_run and not self._is_switching_off(rise):
             self._waiting.append(self._finding(fall, rise))
+            # So many cycles are reported as a run, whatever their shape.
+            if len(self._waiting) > FEWEST_CYCLES:
+                self.see_run()
 
     def see_run(self) -> None:
         self._waiting, self._has_run = [], True

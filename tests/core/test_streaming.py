@@ -10,6 +10,7 @@ from easyscale.analyzer import Analyzer
 from easyscale.clock import Clock
 from easyscale.devices import find_chip
 from easyscale.events import Command, Finding, Onset
+from easyscale.line import MOST_WAITING
 from waves import ADDRESSES, Wave, bits16, bits24, entered, messy_waves, summary
 
 RATE = 1e7
@@ -95,7 +96,12 @@ def test_arbitrary_edges_never_raise(widths, rate, level):
 
 def size_of(analyzer):
     """The items in everything that it holds, leaving out code and the bounded caches."""
-    seen, pending, size = set(), [analyzer], 0
+    # The pieces that wait for a first frame have a limit of their own, and so have the PWM pin's
+    # edges beside them.
+    waiting, pin_edges = analyzer._line._waiting, analyzer._judge.pin_edges
+    assert len(waiting) < MOST_WAITING
+    assert not waiting or not pin_edges or pin_edges[0] >= waiting[0].start
+    seen, pending, size = {id(waiting), id(pin_edges)} if waiting else set(), [analyzer], 0
     while pending:
         item = pending.pop()
         if id(item) not in seen and not callable(item) and not isinstance(item, types.ModuleType):
@@ -110,10 +116,13 @@ def test_the_state_does_not_grow(wave):
     analyzer, edges = start(wave, Wave().high(1)), wave.edges(RATE)
     length = wave.changes(RATE)[-1][0]
     fresh = size_of(analyzer)
-    for turn in range(100):
+    for turn in range(1000):
         shifted = [turn * length + edge for edge in edges]
         analyzer.feed(shifted, (turn + 1) * length, shifted)
-    assert size_of(analyzer) < fresh + 8000
+        # Only a state that is large by now needs the long run, to tell a full buffer from a leak.
+        if turn == 100 and size_of(analyzer) < fresh + 3000:
+            break
+    assert size_of(analyzer) < fresh + 20000
 
 
 @pytest.mark.parametrize("period", [0.4, 40, 6000])
@@ -122,6 +131,14 @@ def test_endless_pwm_leaves_no_history(period):
     analyzer, edges = start(wave), wave.edges(RATE)
     fresh = size_of(analyzer)
     analyzer.feed(edges, edges[-1])
+    assert size_of(analyzer) < fresh + 1000
+
+
+def test_endless_uneven_pulses_on_the_pwm_pin_leave_no_history():
+    pin = Wave().high(100).extend([(0, 10), (1, 10), (0, 50), (1, 90)] * 2000)
+    analyzer, edges = start(Wave().high(1), pin), pin.edges(RATE)
+    fresh = size_of(analyzer)
+    analyzer.feed([], edges[-1], edges)
     assert size_of(analyzer) < fresh + 1000
 
 
