@@ -91,6 +91,17 @@ def test_the_fast_parser_agrees_with_python(spelling, numbers):
     assert parsed.tolist() == pytest.approx(list(map(float, cells)), rel=1e-15, abs=0)
 
 
+def test_the_fast_parser_reads_each_cell_s_own_signs():
+    cells = ["1.5e-03", "-1.5e+03", "-2.5e-01", "+2.5e+01", "-.5", " -1.5e-03", "1.5e003", "7"]
+    (parsed,) = parse_columns("".join(f"{cell}\n" for cell in cells).encode(), ",", [0])
+    assert parsed.tolist() == [0.0015, -1500, -0.25, 25, -0.5, -0.0015, 1500, 7]
+
+
+@pytest.mark.parametrize("cell", ["--1.0e-1", "-+1.0e-1", "- 1.0e-1", "1.0e/1", "1.0e--", "1.0e-"])
+def test_the_fast_parser_takes_no_misplaced_sign(cell):
+    assert parse_columns(f"-1.0e-1\n{cell}\n".encode(), ",", [0]) is None
+
+
 @pytest.mark.parametrize("cell", ["", "1.2.3", "1e", "-", "1 2", "0x1", "1:0", "nan", "1,2"])
 def test_the_fast_parser_takes_nothing_else_for_a_number(cell):
     assert parse_columns(f"0,1.0\n1,{cell}\n2,1.0\n".encode(), ",", [0, 1]) is None

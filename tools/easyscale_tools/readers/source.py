@@ -57,8 +57,9 @@ class Source:
         self.share_read = position / self._size if self._size else 0.0
         self._progress(position, self._size)
 
-    def blocks(self) -> Blocks:
-        blocks = self._raw_blocks()
+    def blocks(self, scale: int = 1) -> Blocks:
+        """`scale` asks for blocks of so many times the usual size."""
+        blocks = self._raw_blocks(scale * BLOCK)
         for convert in self._filters:
             blocks = convert(blocks)
         return blocks
@@ -80,7 +81,7 @@ class Source:
     def seekable(self) -> IO[bytes]:
         if not self._filters:
             if self.is_pipe:
-                for _ in self._raw_blocks():
+                for _ in self._raw_blocks(BLOCK):
                     pass
             return self._stored
         copy = self.temporary()
@@ -100,14 +101,14 @@ class Source:
 
         return Path(self.resources.enter_context(tempfile.TemporaryDirectory()))
 
-    def _raw_blocks(self) -> Blocks:
+    def _raw_blocks(self, size: int) -> Blocks:
         position = 0
         while True:
             try:
                 self._stored.seek(position)
-                block = self._stored.read(BLOCK)
+                block = self._stored.read(size)
                 if not block and self.is_pipe:
-                    block = self._file.read1(BLOCK)
+                    block = self._file.read1(size)
                     if self._is_recording:
                         self._stored.write(block)
             except OSError as error:

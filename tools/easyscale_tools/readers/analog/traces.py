@@ -129,7 +129,8 @@ class TraceReader:
     def feed(self, samples: Samples, is_last: bool = False) -> Chunk:
         odd = [lapse for outliers in self._outliers for lapse in outliers.feed(*samples)]
         if self._trace.is_still and self._trace.levels:
-            samples = samples[0], np.full(len(samples[0]), self._trace.levels.low)
+            ends = np.append(samples[0][:1], samples[0][-1:])
+            samples = ends, np.full(len(ends), self._trace.levels.low)
         is_first = self._edges.first is None
         found = self._edges.feed(*samples, is_last)
         watched = found if self._watcher is self._edges else self._watcher.feed(*samples, is_last)

@@ -3,6 +3,7 @@
 An instrument prints its numbers in a few shapes, such as `-0.000000e+00`. All cells of one shape
 have each digit in the same place, so their values are one product of their digits with fixed
 weights. Every cell is held against its shape, so nothing is taken for a number that is none.
+Signs are read apart, so that most columns have just one shape.
 """
 
 import re
@@ -19,6 +20,7 @@ MOST_SHAPES = 48
 # A 32-bit float holds any number of this many digits exactly.
 GROUP = 7
 SHAPE = re.compile(rb" *([-+]?)(0*)[.,]?(0*)(?:[eE]([-+]?)(0{1,3}))? *")
+ZERO, PLUS, MINUS = np.frombuffer(b"0+-", np.uint8)
 MOST_EXPONENT = 99
 POWERS = np.array([float(f"1e{n}") for n in range(-MOST_EXPONENT, MOST_EXPONENT + 1)])
 
@@ -27,9 +29,10 @@ class Shape(NamedTuple):
     """`weights` has a column for each group of digits, lowest first, and then the exponent."""
 
     weights: NDArray[np.float32]
-    sign: int
-    decimals: int
-    has_exponent: bool
+    # What the digits' number is divided by: for each exponent, and then for each negative one.
+    divisors: Floats
+    # Where the exponent's sign stands, or 0.
+    exponent_sign: int
 
 
 def parse_columns(block: bytes, delimiter: str, columns: list[int]) -> list[Floats] | None:
@@ -48,9 +51,12 @@ def parse_columns(block: bytes, delimiter: str, columns: list[int]) -> list[Floa
             if column
             else np.append(0, ends[width - 1 : -1 : width] + 1)
         )
+        is_negative = (data.take(starts) == MINUS) & (data[1:].take(starts) - ZERO < 10)
+        starts += is_negative
         values = parse_cells(data, starts, ends[column::width] - starts)
         if values is None:
             return None
+        values *= 1 - 2 * is_negative.view(np.int8)
         parsed.append(values)
     return parsed
 
@@ -67,19 +73,25 @@ def parse_cells(data: Levels, starts: Ticks, sizes: Ticks) -> Floats | None:
     values = np.empty(len(starts))
     for _ in range(MOST_SHAPES):
         text = cells.view(np.uint8).reshape(-1, width)
-        digits = text - np.uint8(ord("0"))
-        digits *= digits < 10
+        digits = text - ZERO
+        digits *= (digits < 10).view(np.uint8)
         spelled = text - digits
         size = int(sizes[rows[0]])
         shape = shape_of(spelled[0, :size].tobytes(), width)
         if shape is None:
             return None
+        is_small = np.zeros(len(text), np.bool_)
+        if shape.exponent_sign:
+            signs = spelled[:, shape.exponent_sign]
+            is_small = signs == MINUS
+            signs -= is_small * (MINUS - PLUS)
         is_alike = begin_alike(spelled, size + 1)
         if is_alike.all():
-            values[rows if len(rows) < len(values) else slice(None)] = evaluate(digits, shape)
+            everywhere = rows if len(rows) < len(values) else slice(None)
+            values[everywhere] = evaluate(digits, is_small, shape)
             return values
         alike = digits.view(cells.dtype).ravel()[is_alike].view(np.uint8).reshape(-1, width)
-        values[rows[is_alike]] = evaluate(alike, shape)
+        values[rows[is_alike]] = evaluate(alike, is_small[is_alike], shape)
         others = np.flatnonzero(~is_alike)
         cells, rows = cells[others], rows[others]
     return None
@@ -106,18 +118,21 @@ def shape_of(spelled: bytes, width: int) -> Shape | None:
     for power, place in enumerate(places):
         weights[place, power // GROUP] = 10 ** (power % GROUP)
     for power, place in enumerate(range(*parts.span(5))[::-1]):
-        weights[place, -1] = (-1 if parts[4] == b"-" else 1) * 10**power
-    return Shape(weights, -1 if parts[1] == b"-" else 1, len(parts[3]), bool(parts[5]))
+        weights[place, -1] = 10**power
+    exponents = np.arange(10 ** len(parts[5] or b""))
+    powers = len(parts[3]) + np.append(-exponents, exponents)
+    # Dividing by a power of ten rounds as a parser does, and multiplying by its inverse does not.
+    divisors = POWERS.take(powers + MOST_EXPONENT, mode="clip") * (-1 if parts[1] == b"-" else 1)
+    return Shape(weights, divisors, parts.start(4) if parts[4] else 0)
 
 
-def evaluate(digits: Levels, shape: Shape) -> Floats:
+def evaluate(digits: Levels, is_small: NDArray[np.bool_], shape: Shape) -> Floats:
+    """A cell `is_small` if its exponent is negative."""
     *groups, exponents = shape.weights.T @ digits.astype(np.float32).T
     values: Floats = groups[0].astype(np.float64)
     for place, group in enumerate(groups[1:], 1):
         values += group.astype(np.float64) * 10.0 ** (GROUP * place)
-    # Dividing by a power of ten rounds as a parser does, and multiplying by its inverse does not.
-    if not shape.has_exponent:
-        return values / (shape.sign * 10.0**shape.decimals)
-    powers = shape.decimals - exponents.astype(np.int64)
-    values /= shape.sign * POWERS.take(powers + MOST_EXPONENT, mode="clip")
+    if shape.exponent_sign:
+        exponents += is_small * np.float32(len(shape.divisors) // 2)
+    values /= shape.divisors.take(exponents.astype(np.intp))
     return values

@@ -102,7 +102,9 @@ class RowReader:
         self.has_dates = False
 
     def read(self) -> Iterator[Rows]:
-        for block in whole_lines(self._source.blocks()):
+        # Each block has a fixed cost, and rows with a time are long, so few fit into one.
+        scale = 1 if self._axis.column is None else 2
+        for block in whole_lines(self._source.blocks(scale)):
             skip = self._head.skip - self._line
             if skip > 0:
                 *skipped, block = block.split(b"\n", skip)
