@@ -15,7 +15,6 @@ from .cases import CASES, Case, Job
 
 ROOT = Path(__file__).resolve().parents[2]
 FOLDER = ROOT / "build" / "benchmark"
-RUNS = 5
 
 
 class Cost(NamedTuple):
@@ -42,7 +41,7 @@ def measure(job: Job) -> Cost:
 
 def run(case: Case) -> bool:
     """Print the case's row, and return whether it meets its targets."""
-    pairs = [(measure(case.job), measure(case.peer)) for _ in range(RUNS)]
+    pairs = [(measure(case.job), measure(case.peer)) for _ in range(case.runs)]
     own, peer = (min(costs) for costs in zip(*pairs, strict=True))
     time, memory = own.seconds / peer.seconds, own.mebibytes / peer.mebibytes
     is_met: bool = time <= (case.most_time or time)

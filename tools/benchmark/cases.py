@@ -49,6 +49,7 @@ class Case:
     # As a ratio to the peer, and in MiB.
     most_memory: float | None = None
     most_mebibytes: int | None = None
+    runs: int = 5
 
 
 def frames_in(file: str) -> int:
@@ -90,6 +91,7 @@ def sigrok(decoder: str, shown: str, per_frame: int) -> Job:
 
 CTRL = ("--signal", "ctrl")
 PLUGIN = sigrok("easyscale:ctrl=ctrl", ": Value: ", 1)
+PWM_DECODER = sigrok("pwm:data=ctrl", "%", 18)
 HELP = Job((EASYSCALE, "--help"), has_lines(b"Usage:", 1, 1))
 BARE_PYTHON = Job((sys.executable, "-c", "import click; print('done')"), has_lines(b"done", 1, 1))
 
@@ -101,7 +103,8 @@ def beside_vcdvcd(work: str, job: Job, most_time: float | None = None) -> Case:
 CASES = [
     beside_vcdvcd("`check`, VCD of 100,000 frames", check("large.vcd"), 0.25),
     beside_vcdvcd("`check`, 15,000 frames beside 7 busy signals", check("busy.vcd", *CTRL), 0.15),
-    Case("plugin, 20,000 frames", PLUGIN, "`pwm` decoder", sigrok("pwm:data=ctrl", "%", 18), 1.0),
+    # Runs of sigrok-cli differ by more than the two decoders do.
+    Case("plugin, 20,000 frames", PLUGIN, "`pwm` decoder", PWM_DECODER, 1.0, runs=20),
     *(
         Case(
             f"`check`, 100,000 frames as {kind}",
