@@ -134,8 +134,9 @@ class Analyzer:
             if piece.start <= self._last:
                 judge.take(piece if self._last == NEVER else cut_off(piece, self._last))
         self._followed = int(min(self._splitter.settled, self._line.settled))
-        judge.advance(int(min(self._followed, self._last)))
-        judge.release_lapses(min(NEVER if ended else self._followed, self._last))
+        reached = min(self._followed, self._last)
+        judge.advance(int(reached))
+        judge.release_lapses(self._last if ended else reached)
 
 
 def cut_off(piece: Piece, last: float) -> Piece:

@@ -115,23 +115,23 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
         any_edge = [{0: "e"}, {1: "e"}] if has_pwm else [{0: "e"}]  # type: list[object]
         edge_or_timeout = any_edge + [timeout]
         edges, pwm_edges = self.edges, self.pwm_edges
-        lulls, skip, left = analyzer.lulls, 1, BURST_EDGES
+        skip = 1
         try:
             while True:
-                # Set for every call, since pysigrok counts down inside the dict.
-                timeout["skip"] = skip
-                ctrl, pwm = wait(edge_or_timeout if skip else any_edge)
-                now, skip = self.samplenum, 0
-                if has_pwm and pwm != last_pwm:
-                    last_pwm, skip = pwm, lulls[0]
-                    pwm_edges.append(now)
-                if ctrl != last_ctrl:
-                    last_ctrl, skip = ctrl, lulls[ctrl ^ flip]
-                    edges.append(now)
-                left -= 1
-                if not (skip and left):
-                    skip = self.feed(analyzer, now)
-                    lulls, left = analyzer.lulls, BURST_EDGES
+                lulls = analyzer.lulls
+                for _ in range(BURST_EDGES):
+                    # Set for every call, since pysigrok counts down inside the dict.
+                    timeout["skip"] = skip
+                    ctrl, pwm = wait(edge_or_timeout if skip else any_edge)
+                    if has_pwm and pwm != last_pwm:
+                        last_pwm, skip = pwm, lulls[0]
+                        pwm_edges.append(self.samplenum)
+                    elif ctrl == last_ctrl:
+                        break
+                    if ctrl != last_ctrl:
+                        last_ctrl, skip = ctrl, lulls[ctrl ^ flip]
+                        edges.append(self.samplenum)
+                skip = self.feed(analyzer, self.samplenum)
         except (EOFError, SystemError):
             # This is how the hosts end a capture; libsigrokdecode 0.5 raises the second.
             self.end()

@@ -32,7 +32,7 @@ class Edges:
     def __init__(self, ticks: "list[int]") -> None:
         self.ticks = ticks
         self.phases = phases_of(ticks)
-        self.shortest = min(self.phases, default=NEVER)
+        self.shortest = min(self.phases) if self.phases else NEVER
 
     def bits_from(self, fall: int) -> bytes:
         return bits_of(self.phases[fall:])

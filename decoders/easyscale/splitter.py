@@ -148,7 +148,8 @@ class Splitter:
 
     def _take_repeats(self, clean: Frame) -> None:
         line = self._line
-        if clean.closing and line.last_frame is clean and len(line.layouts) == 1:
+        has_more = self._next < len(self._pulses.bits)
+        if has_more and clean.closing and line.last_frame is clean and len(line.layouts) == 1:
             frames = self._shortcuts.repeats_after(clean, self._next)
             if frames:
                 line.add_repeats(frames)

@@ -81,14 +81,15 @@ class StateRow:
             state.is_ignoring,
             rule,
         )
-        if key not in self._known:
+        label = self._known.get(key)
+        if not label:
             if len(self._known) >= MOST_KNOWN_STATES:
                 self._known.clear()
-            self._known[key] = label_of(state, rule, self._rset)
-        if self._known[key] == self._label:
+            label = self._known[key] = label_of(state, rule, self._rset)
+        if label == self._label:
             return []
         spans = self.finish(tick)
-        self._label, self._since = self._known[key], self._done
+        self._label, self._since = label, self._done
         self._plan()
         return spans
 
