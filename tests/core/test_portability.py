@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 
 DECODERS = Path(__file__).parents[2] / "decoders"
-MODULES = sorted(DECODERS.glob("easyscale/*.py"))
+MODULES = sorted(DECODERS.rglob("*.py"))
 
 
-@pytest.mark.parametrize("path", MODULES, ids=lambda path: path.name)
+@pytest.mark.parametrize("path", MODULES, ids=lambda path: str(path.relative_to(DECODERS)))
 def test_a_module_parses_on_3_4_and_needs_only_the_standard_library(path):
     source = path.read_text("utf-8")
     allowed = {"collections", "difflib", "functools", "math", "operator", "re", "string", "sys"}
@@ -21,16 +21,23 @@ def test_a_module_parses_on_3_4_and_needs_only_the_standard_library(path):
         if isinstance(node, ast.Import):
             assert {name.name for name in node.names} <= allowed
         elif isinstance(node, ast.ImportFrom):
-            assert node.level == 1 or node.module in allowed
+            assert node.level or node.module in allowed
         assert not isinstance(node, ast.JoinedStr)
     assert not re.search(r"[(,]\s*\*\*?\w+(: [^,\n]+)?,\s*\)", source), "a comma after *args"
 
 
-def test_a_host_finds_nothing_but_one_flat_package():
+def test_a_host_finds_nothing_but_one_package():
     assert [entry.name for entry in DECODERS.iterdir()] == ["easyscale"]
-    assert {entry.name for entry in DECODERS.glob("easyscale/*/") if entry.is_dir()} <= {
-        "__pycache__"
-    }
+    assert all((path.parent / "__init__.py").exists() for path in MODULES)
+
+
+def test_no_folder_has_the_name_of_a_released_module():
+    """An older installer leaves folders behind, and Python prefers a folder to a file."""
+    released = """ack advice analyzer bounds capture_rules chip clock content_rules devices dropped
+        encoder entry events fragments framer judge labels layouts level_rules line margins matcher
+        messages mode_rules passage pd pieces pin_rules pulse_rules pulses pwm pwm_rules rules runs
+        scales shapes shortcuts spikes splitter state_row tiling timing_rules units volts wording"""
+    assert {path.parent.name for path in MODULES}.isdisjoint(released.split())
 
 
 def test_the_core_imports_without_a_host():

@@ -13,6 +13,10 @@ from easyscale_tools.cli import installer
 DECODERS = ".local/share/libsigrokdecode/decoders"
 
 
+def modules_in(folder):
+    return {path.relative_to(folder) for path in folder.rglob("*.py")}
+
+
 def test_sigrok_finds_the_installed_plugin(easyscale, sigrok, root, tmp_path):
     assert "Restart PulseView" in easyscale("install").stdout
     words = [
@@ -103,8 +107,8 @@ def test_the_wheel_holds_everything(root, tmp_path):
     for words in (["install", "--dir", tmp_path / "own"], ["check", capture, "-o", "report.html"]):
         subprocess.run([*command, *words], cwd=site, check=True, capture_output=True)
     assert "PASS" in (site / "report.html").read_text()
-    copied = {path.name for path in (tmp_path / "own/easyscale").iterdir()}
-    assert copied == {path.name for path in (root / "decoders/easyscale").glob("*.py")}
+    assert modules_in(tmp_path / "own/easyscale") == modules_in(root / "decoders/easyscale")
+    assert modules_in(site / "easyscale_tools") == modules_in(root / "tools/easyscale_tools")
 
 
 def test_a_stranger_s_folder_right_under_the_root_is_refused(tmp_path):

@@ -5,7 +5,7 @@ import re
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import easyscale
@@ -58,8 +58,32 @@ def installed_version(target: Path) -> str | None:
     return version[1] if version else "unknown"
 
 
-def is_ours(entry: Path) -> bool:
-    return entry.suffix == ".py" or entry.name in ("__pycache__", "py.typed")
+def plugin_files(target: Path) -> list[Path]:
+    """What any version of the plugin has put in `target`. All else there is the user's."""
+    found = []
+    for entry in target.iterdir():
+        if entry.suffix == ".py" or entry.name in ("__pycache__", "py.typed"):
+            found.append(entry)
+        elif entry.name in subfolders() and entry.is_dir() and not entry.is_symlink():
+            found += plugin_files(entry)
+    return found
+
+
+def subfolders() -> set[str]:
+    return {marker.parent.name for marker in PLUGIN.glob("*/__init__.py")}
+
+
+def remove_plugin_files(target: Path) -> None:
+    # The file with the signature goes last, so that an interrupted run can be repeated.
+    for entry in sorted(plugin_files(target), key=lambda entry: entry == target / "__init__.py"):
+        if entry.is_dir() and not entry.is_symlink():
+            shutil.rmtree(entry)
+        else:
+            entry.unlink()
+    for folder in (*(target / name for name in subfolders()), target):
+        # A folder that still holds files of the user's stays.
+        with suppress(OSError):
+            folder.rmdir()
 
 
 @contextmanager
@@ -101,17 +125,12 @@ def install(folder: Path) -> str | None:
         new, old = Path(scratch, "new"), Path(scratch, "old")
         if replaced:
             # Whatever else the user keeps in the folder stays there.
-            shutil.copytree(
-                target,
-                new,
-                symlinks=True,
-                ignore=lambda at, names: [
-                    n for n in names if at == str(target) and is_ours(Path(n))
-                ],
-            )
-        new.mkdir(exist_ok=True)
-        for module in PLUGIN.glob("*.py"):
-            shutil.copyfile(module, new / module.name)
+            shutil.copytree(target, new, symlinks=True)
+            remove_plugin_files(new)
+        for module in PLUGIN.rglob("*.py"):
+            copy = new / module.relative_to(PLUGIN)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(module, copy)
         try:
             if replaced:
                 target.rename(old)
@@ -127,12 +146,5 @@ def uninstall(folder: Path) -> str | None:
     target = folder / PLUGIN.name
     removed = installed_version(target)
     if removed:
-        # The marker goes last, so that an interrupted run can be repeated.
-        for entry in sorted(filter(is_ours, target.iterdir()), key=lambda e: e.stem == "__init__"):
-            if entry.is_dir() and not entry.is_symlink():
-                shutil.rmtree(entry)
-            else:
-                entry.unlink()
-        if not any(target.iterdir()):
-            target.rmdir()
+        remove_plugin_files(target)
     return removed
