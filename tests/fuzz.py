@@ -22,10 +22,10 @@ import numpy as np
 with atheris.instrument_imports(include=["easyscale", "easyscale_tools"]):
     from easyscale.analyzer import Analyzer
     from easyscale.clock import NEVER, Clock
-    from easyscale.devices import DEVICE_NAMES, find_chip
+    from easyscale.datasheet.chips import DEVICE_NAMES, find_chip
     from easyscale.events import Command, Finding, State
-    from easyscale.labels import FrameLabels, label
-    from easyscale.state_row import StateRow
+    from easyscale.plugin.labels import FrameLabels, label
+    from easyscale.plugin.state_row import StateRow
     from easyscale_tools import CaptureError, readers
     from easyscale_tools.analysis.checker import Checker
     from easyscale_tools.analysis.opening import Listener, analysed, opened

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import pytest
 
-from easyscale.devices import DEVICE_NAMES, LIMITS
-from easyscale.rules import RULE_NAMES
+from easyscale.catalog.rules import RULE_NAMES
+from easyscale.datasheet.chips import DEVICE_NAMES, LIMITS
 
 ROOT = Path(__file__).parents[1]
 README = ROOT / "README.md"

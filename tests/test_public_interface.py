@@ -5,8 +5,8 @@ import inspect
 import json
 
 import easyscale_tools
-from easyscale.devices import DEVICE_NAMES, LIMITS
-from easyscale.rules import SEVERITIES
+from easyscale.catalog.rules import SEVERITIES
+from easyscale.datasheet.chips import DEVICE_NAMES, LIMITS
 from easyscale_tools.cli.main import easyscale as command
 
 WRITING = "--format -o --output"

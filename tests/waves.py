@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from hypothesis import strategies as st
 
 from easyscale.analyzer import Analyzer
+from easyscale.catalog.rules import RULE_NAMES
 from easyscale.clock import Clock
-from easyscale.devices import find_chip
+from easyscale.datasheet.chips import find_chip
 from easyscale.events import Command, Finding, Mode, Onset, PwmRun, State
-from easyscale.rules import RULE_NAMES
 
 # One tick at the default rate. A time is uncertain by that, so it takes two to break a limit.
 NS = 0.001

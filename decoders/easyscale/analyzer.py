@@ -8,16 +8,16 @@ order of their starts.
 
 import math
 
+from .checks.margins import Margins
 from .clock import NEVER, Clock
-from .devices import Chip
+from .datasheet.chips import Chip
+from .dispatch import Judge
 from .events import Event
-from .judge import Judge
-from .line import Line
-from .margins import Margins
+from .framing.identify import Line
+from .framing.pulses import Edges
+from .framing.spikes import DEFAULT_GLITCH, SpikeFilter
+from .framing.splitter import Splitter
 from .pieces import PWM, Burst, Piece
-from .pulses import Edges
-from .spikes import DEFAULT_GLITCH, SpikeFilter
-from .splitter import Splitter
 from .volts import Lapse, Levels, Swing
 
 

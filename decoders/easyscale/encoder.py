@@ -1,6 +1,6 @@
 """Turn codes into the waveform that a driver would send."""
 
-from .devices import Chip
+from .datasheet.chips import Chip
 
 # In seconds. Each is legal, with a margin, for every chip in the table.
 SHUTDOWN = 5e-3

@@ -1,9 +1,9 @@
 """What the core reports. `start` and `end` are in ticks. No event changes once it is made."""
 
-from .devices import Chip
+from .catalog.formatting import compose
+from .catalog.rules import RULE_OF_CASE, SEVERITIES, WORDINGS
+from .datasheet.chips import Chip
 from .pieces import Frame
-from .rules import RULE_OF_CASE, SEVERITIES, WORDINGS
-from .wording import compose
 
 UNKNOWN, SHUTDOWN, EASYSCALE, PWM = "unknown", "shutdown", "easyscale", "pwm"
 

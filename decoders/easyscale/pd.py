@@ -15,11 +15,11 @@ import sigrokdecode as srd
 
 from .analyzer import Analyzer
 from .clock import Clock
-from .devices import DEVICE_NAMES, find_chip
+from .datasheet.chips import DEVICE_NAMES, find_chip
 from .events import Command, Event, Finding, State
-from .labels import CLASSES, ROWS, FrameLabels, label, marks_of
-from .spikes import check_glitch
-from .state_row import StateRow
+from .framing.spikes import check_glitch
+from .plugin.labels import CLASSES, ROWS, FrameLabels, label, marks_of
+from .plugin.state_row import StateRow
 from .units import parse_resistance, parse_time
 
 POLARITIES = ("normal", "inverted")
@@ -27,7 +27,7 @@ BURST_EDGES = 128
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .state_row import Span
+    from .plugin.state_row import Span
 
 
 class SamplerateError(Exception):

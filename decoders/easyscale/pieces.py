@@ -1,7 +1,7 @@
 """What a low can be part of. Every low belongs to exactly one piece. Times are in ticks."""
 
-from .devices import Chip
-from .layouts import TWO_BYTES, Layout, Word
+from .datasheet.chips import Chip
+from .datasheet.layouts import TWO_BYTES, Layout, Word
 
 # The kinds of a `Burst`.
 ENTRY = "entry"  # an entry pulse, a try at one, or a low like one

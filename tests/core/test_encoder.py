@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from easyscale.devices import CHIPS, find_chip
+from easyscale.datasheet.chips import CHIPS, find_chip
 from easyscale.encoder import encode
 from waves import Wave, bits_for
 

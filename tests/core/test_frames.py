@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from easyscale.labels import marks_of, parts_of
+from easyscale.plugin.labels import marks_of, parts_of
 from waves import ADDRESSES, Wave, bits16, bits24, bits_for, entered, idle, legal_waves, span
 
 # SLVS790C, figure 12, as a low and a high for each pulse: address 0x72, then RFA and code 21.

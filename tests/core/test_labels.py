@@ -1,5 +1,5 @@
 from easyscale.events import State
-from easyscale.labels import (
+from easyscale.plugin.labels import (
     CLASSES,
     MOST_KNOWN_FRAMES,
     FrameLabels,

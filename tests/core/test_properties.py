@@ -7,11 +7,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from easyscale.clock import Clock
-from easyscale.devices import find_chip
-from easyscale.line import Line
+from easyscale.datasheet.chips import find_chip
+from easyscale.framing.identify import Line
+from easyscale.framing.pulses import Edges
+from easyscale.framing.splitter import Splitter
 from easyscale.pieces import FOREIGN, JUNK, Burst, Frame, Rest
-from easyscale.pulses import Edges
-from easyscale.splitter import Splitter
 from easyscale.units import parse_rate, parse_time
 from waves import ADDRESSES, Driver, Wave, drivers, messy_waves
 

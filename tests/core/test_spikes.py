@@ -1,8 +1,8 @@
 import pytest
 
 from easyscale.clock import Clock
-from easyscale.pulses import Edges
-from easyscale.spikes import SpikeFilter
+from easyscale.framing.pulses import Edges
+from easyscale.framing.spikes import SpikeFilter
 from waves import Wave, entered, span
 
 

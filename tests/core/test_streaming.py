@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from easyscale.analyzer import Analyzer
 from easyscale.clock import Clock
-from easyscale.devices import find_chip
+from easyscale.datasheet.chips import find_chip
 from easyscale.events import Command, Finding, Onset
-from easyscale.line import MOST_WAITING
+from easyscale.framing.identify import MOST_WAITING
 from waves import ADDRESSES, Wave, bits16, bits24, entered, messy_waves, summary
 
 RATE = 1e7

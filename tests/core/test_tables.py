@@ -1,10 +1,10 @@
 import pytest
 
+from easyscale.catalog.formatting import digits_to_tell_apart, show
 from easyscale.clock import Clock
-from easyscale.devices import CHIPS, find_chip
-from easyscale.labels import command_texts
+from easyscale.datasheet.chips import CHIPS, find_chip
+from easyscale.plugin.labels import command_texts
 from easyscale.units import format_quantity, parse_rate, parse_resistance, parse_time
-from easyscale.wording import digits_to_tell_apart, show
 from waves import ADDRESSES, bits16, bits_for, entered
 
 

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Literal, Protocol
 
 from easyscale import encoder
-from easyscale.devices import GUESSES, find_chip
+from easyscale.datasheet.chips import GUESSES, find_chip
 from easyscale.encoder import DEFAULT_BIT_RATE, DEFAULT_RATIO
-from easyscale.spikes import DEFAULT_GLITCH
+from easyscale.framing.spikes import DEFAULT_GLITCH
 
 from .analysis.settings import Criteria, Settings
 from .records import Event, Report

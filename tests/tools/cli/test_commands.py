@@ -5,8 +5,8 @@ import pytest
 
 import writers
 from easyscale import __version__
-from easyscale.devices import DEVICE_NAMES, find_chip
-from easyscale.rules import RULE_NAMES
+from easyscale.catalog.rules import RULE_NAMES
+from easyscale.datasheet.chips import DEVICE_NAMES, find_chip
 from waves import Wave, bits16, bits24, entered
 
 GOOD = writers.vcd(entered().bits(bits16(21, rfa=1), last=400).frames(4).changes(4e6))

@@ -132,3 +132,28 @@ def test_a_copy_that_the_microsoft_store_redirected_is_no_success(easyscale, tmp
 def test_a_flatpak_s_folder_is_named_before_it_exists(easyscale, tmp_path):
     (tmp_path / ".var/app/org.sigrok.PulseView").mkdir(parents=True)
     assert "org.sigrok.PulseView/data/libsigrokdecode/decoders" in easyscale("install").stdout
+
+
+def test_it_replaces_the_flat_copy_of_an_earlier_release(easyscale, sigrok, root, tmp_path):
+    folder = tmp_path / "own/easyscale"
+    (folder / "__pycache__").mkdir(parents=True)
+    (folder / "__init__.py").write_text(f'# {installer.SIGNATURE}\n__version__ = "1.1.0"\n')
+    for name in ("pd.py", "judge.py", "tiling.py", "__pycache__/pd.cpython-311.pyc"):
+        (folder / name).write_text("raise ImportError")
+    assert "in place of 1.1.0" in easyscale("install", "--dir", "own").stdout
+    assert modules_in(folder) == modules_in(root / "decoders/easyscale")
+    words = ["-i", root / "captures/good-16-bit.sr", "-P", "easyscale:ctrl=ctrl"]
+    assert sigrok(*words, decoders=folder.parent).stdout.count("Value: ") == 11
+
+
+def test_the_user_s_files_stay_in_any_folder(tmp_path):
+    installer.install(tmp_path)
+    (tmp_path / "easyscale/scripts").mkdir()
+    own = [tmp_path / "easyscale" / name for name in ("framing/notes.txt", "scripts/plot.py")]
+    for path in own:
+        path.touch()
+    (tmp_path / "easyscale/framing/retired.py").touch()
+    installer.install(tmp_path)
+    assert not (tmp_path / "easyscale/framing/retired.py").exists()
+    installer.uninstall(tmp_path)
+    assert sorted(path for path in tmp_path.rglob("*") if path.is_file()) == own

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from easyscale_tools.analysis.opening import Listener, opened
 from easyscale_tools.analysis.settings import Settings
-from easyscale_tools.analysis.signal_choice import find_signal
+from easyscale_tools.analysis.signals.choice import find_signal
 from easyscale_tools.readers.edges import read_edges
 from reading import microseconds, refusal
 

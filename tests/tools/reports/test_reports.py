@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import pytest
 
 import writers
-from easyscale.rules import RULE_NAMES
+from easyscale.catalog.rules import RULE_NAMES
 from waves import Wave, bits16, entered
 
 FAULTY = entered().frames(21, odd={3: (10, 15)}).low(0.25).high(900).frames(4)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, cast
 
 from easyscale import events as core
-from easyscale.devices import Chip
-from easyscale.rules import ERROR, RULE_NAMES, WARNING
+from easyscale.catalog.rules import ERROR, RULE_NAMES, WARNING
+from easyscale.datasheet.chips import Chip
 
 from ..records import FindingGroup, Margin, Report, Severity
+from .excerpts import Scene, Scenes
 from .expectation import Dimming, unmet_codes
 from .no_frames import LineWatch
 from .run import BROKEN_FRAME_RULES, Analysis
-from .scenes import Scene, Scenes
 from .settings import Criteria, Settings
 from .unchecked import unchecked
 

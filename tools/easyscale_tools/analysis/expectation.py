@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from easyscale import events as core
-from easyscale.devices import Chip
+from easyscale.datasheet.chips import Chip
 
 
 def unmet_codes(

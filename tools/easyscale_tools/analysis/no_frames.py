@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from easyscale import events as core
-from easyscale.devices import Chip
-from easyscale.shapes import SHORTEST_TRY
+from easyscale.datasheet.chips import Chip
+from easyscale.framing.shapes import SHORTEST_TRY
 
 from ..readers.edges import NO_TICKS, Batch
-from .follower import Follower
+from .feeder import Follower
 from .run import Analysis
 
 # An inverted line shows itself early, and looking for longer would double the work on PWM.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from easyscale.devices import GUESSES
+from easyscale.datasheet.chips import GUESSES
 
 from ..errors import CaptureError, UnusableError, display_name, printable, quote
 from ..readers import open_path
@@ -12,7 +12,7 @@ from ..readers.base import Capture, Hints
 from ..readers.source import Notify, Progress, Source
 from .run import Analysis
 from .settings import Settings
-from .signal_choice import choose_signal, find_signal
+from .signals.choice import choose_signal, find_signal
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from itertools import count
 from typing import Any, cast
 
 from easyscale import events as core
-from easyscale.devices import GUESSES, Chip
+from easyscale.datasheet.chips import GUESSES, Chip
 
 from .. import records
 from ..readers.base import Capture, Signal
 from ..readers.edges import Batch, read_edges
-from .follower import Follower
+from .feeder import Follower
 from .settings import Settings
 
 # Events wait for any earlier one that is still open, such as a PWM run, but only so many.

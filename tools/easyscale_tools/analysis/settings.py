@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from easyscale.devices import Chip, find_chip
-from easyscale.rules import RULE_NAMES
-from easyscale.spikes import DEFAULT_GLITCH, check_glitch
+from easyscale.catalog.rules import RULE_NAMES
+from easyscale.datasheet.chips import Chip, find_chip
+from easyscale.framing.spikes import DEFAULT_GLITCH, check_glitch
 
 
 @dataclass(frozen=True)

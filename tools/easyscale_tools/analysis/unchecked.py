@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from easyscale.margins import margin_of
+from easyscale.checks.margins import margin_of
 
 from ..records import Margin
 from .run import Analysis

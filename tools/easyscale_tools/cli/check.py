@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from easyscale.rules import RULE_NAMES
+from easyscale.catalog.rules import RULE_NAMES
 
 from ..analysis.settings import Criteria, Settings
 from ..errors import CaptureError, display_name, printable

@@ -4,7 +4,7 @@ import sys
 
 import click
 
-from easyscale.devices import CHIPS, DEVICE_NAMES, LIMITS, Chip, find_chip
+from easyscale.datasheet.chips import CHIPS, DEVICE_NAMES, LIMITS, Chip, find_chip
 
 from ..reports.style import Style
 from ..reports.wording import aligned, quantity

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 import click
 
-from easyscale.devices import DEVICE_NAMES, find_chip
-from easyscale.layouts import ONE_WORD
+from easyscale.datasheet.chips import DEVICE_NAMES, find_chip
+from easyscale.datasheet.layouts import ONE_WORD
 from easyscale.units import parse_quantity, parse_rate, parse_resistance, parse_time
 
 Command = TypeVar("Command", bound=Callable[..., Any])

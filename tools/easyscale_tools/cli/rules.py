@@ -4,7 +4,7 @@ import sys
 
 import click
 
-from easyscale.rules import RULE_NAMES, RULES
+from easyscale.catalog.rules import RULE_NAMES, RULES
 
 from ..analysis.settings import rule_named
 from ..reports.style import Style

@@ -25,8 +25,8 @@ Examples:
 def signals(file: str, output_format: str | None, output: str | None, **given: Any) -> None:
     """List the signals in FILE, and say which of them look like EasyScale."""
     from ..analysis.opening import Listener, opened
-    from ..analysis.signal_choice import distinct, find_signal, listing, wires_of
-    from ..analysis.survey import survey
+    from ..analysis.signals.choice import distinct, find_signal, listing, wires_of
+    from ..analysis.signals.full_scan import survey
     from ..reports.signal_list import write_json, write_table
 
     with options.usage_errors():

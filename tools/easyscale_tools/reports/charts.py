@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from easyscale import events as core
-from easyscale.devices import BIT_RATIO, Chip
+from easyscale.datasheet.chips import BIT_RATIO, Chip
 from easyscale.pieces import Frame
 from easyscale.units import format_quantity
 

@@ -3,7 +3,7 @@
 from typing import IO
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from easyscale.rules import RULE_NAMES
+from easyscale.catalog.rules import RULE_NAMES
 
 from ..analysis.checker import Outcome
 from ..errors import display_name, printable

@@ -7,13 +7,13 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+from easyscale.catalog.formatting import show
 from easyscale.units import format_quantity
-from easyscale.wording import show
 
 from .style import Style
 
 if TYPE_CHECKING:
-    from ..analysis.scenes import Phase, Scene
+    from ..analysis.excerpts import Phase, Scene
 
     Phases = list[Phase | None]
 

@@ -3,7 +3,7 @@
 import json
 from typing import IO
 
-from ..analysis.survey import Sighting
+from ..analysis.signals.full_scan import Sighting
 from ..errors import printable
 from ..readers.base import Capture, Signal
 from .wording import aligned, levels_of, moment

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from easyscale import events as core
-from easyscale.rules import NOTE, RULE_NAMES
+from easyscale.catalog.rules import NOTE, RULE_NAMES
 
 
 @dataclass

@@ -3,9 +3,9 @@
 from collections.abc import Container
 from typing import TYPE_CHECKING
 
-from easyscale.devices import LIMITS
-from easyscale.margins import margin_of
-from easyscale.wording import digits_to_tell_apart, show
+from easyscale.catalog.formatting import digits_to_tell_apart, show
+from easyscale.checks.margins import margin_of
+from easyscale.datasheet.chips import LIMITS
 
 from ..records import FindingGroup, Margin, Report
 

@@ -11,7 +11,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from easyscale.devices import TPS61165
+from easyscale.datasheet.chips import TPS61165
 from easyscale.volts import Lapse, Levels, Swing
 
 from ..base import Chunk, Floats, Hints, Measures, Samples

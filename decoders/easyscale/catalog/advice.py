@@ -1,0 +1,76 @@
+"""The times to advise: from the chip's own limits, with a margin, and round enough to type."""
+
+import math
+
+from ..datasheet.chips import Chip
+from ..units import format_quantity
+
+RATIO = 3
+
+
+def rounded_up(value: float, digits: int = 2) -> float:
+    step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+    return math.ceil(value / step - 0.02) * step
+
+
+def seconds(value: float) -> str:
+    return format_quantity(value, "s")
+
+
+class Advice:
+    """Each property is a text for a message."""
+
+    def __init__(self, chip: Chip) -> None:
+        self._chip = chip
+
+    @property
+    def gap(self) -> str:
+        """For a start or an EOS."""
+        return seconds(rounded_up(2.5 * self._chip.limit("eos-min"), 1))
+
+    @property
+    def shutdown(self) -> str:
+        return seconds(rounded_up(1.2 * self._chip.limit("shutdown-min"), 1))
+
+    @property
+    def power_save(self) -> str:
+        return seconds(rounded_up(1.2 * self._chip.limit("power-save-min"), 1))
+
+    @property
+    def delay(self) -> str:
+        return seconds(2 * self._chip.limit("entry-delay-min"))
+
+    @property
+    def entry_low(self) -> str:
+        return seconds(rounded_up(1.5 * self._chip.limit("entry-low-min"), 1))
+
+    @property
+    def entry(self) -> str:
+        text = "hold the line low for {}, high for {} and low for {}, then raise it"
+        return text.format(self.shutdown, self.delay, self.entry_low)
+
+    @property
+    def guard(self) -> str:
+        """A time after the wake-up by which the entry window has surely closed."""
+        return seconds(2 * self._chip.limit("entry-window-max"))
+
+    @property
+    def pwm(self) -> str:
+        """The middle of the chip's range. Its whole period is too short for an entry."""
+        middle = math.sqrt(self._chip.limit("pwm-min") * self._chip.limit("pwm-max"))
+        return format_quantity(middle, "Hz", 1)
+
+    def bits(self, usual_short: float, own_short: float) -> str:
+        """Keep the driver's shorter phase, unless that or three times it is near a limit."""
+        least, most = self._chip.limit("phase-min"), self._chip.limit("long-phase-max")
+        fits = 1.2 * least <= usual_short <= 0.85 * most / RATIO
+        if fits and abs(own_short - usual_short) <= 0.2 * usual_short:
+            longer = rounded_up(RATIO * max(own_short, usual_short))
+            if longer <= 0.9 * most:
+                return "make the longer phase {} ({}×)".format(seconds(longer), RATIO)
+        short = rounded_up(usual_short) if fits else rounded_up(2.5 * least, 1)
+        if usual_short > 0.85 * most / RATIO:
+            short = rounded_up(most / 10, 1)
+        return "make the shorter phase {} and the longer phase {} ({}×)".format(
+            seconds(short), seconds(RATIO * short), RATIO
+        )

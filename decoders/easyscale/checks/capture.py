@@ -1,0 +1,42 @@
+"""The rules on the capture itself: spikes that were dropped, and sampling that is too coarse."""
+
+from ..clock import Clock
+from ..datasheet.chips import Chip
+from ..events import Finding
+from ..framing.pulses import phases_of
+from ..pieces import Frame, Spike
+
+FEWEST_SAMPLES = 4
+USUAL_RATES = (1e5, 2e5, 5e5, 1e6, 2e6, 4e6, 8e6, 12e6, 24e6, 50e6, 100e6, 200e6, 500e6)
+# If a bit's phases differ by this many samples or fewer, either may be the longer one.
+DOUBTFUL_SAMPLES = 1.5
+
+
+class CaptureRules:
+    def __init__(self, clock: Clock, glitch: float) -> None:
+        self._clock = clock
+        self._glitch = glitch
+        self._coarse_phase = FEWEST_SAMPLES * clock.sample
+        self._doubtful = DOUBTFUL_SAMPLES * clock.sample
+
+    def check_spike(self, spike: Spike, chip: Chip) -> Finding:
+        width = min(phases_of(spike.edges)) / self._clock.rate
+        return Finding("glitch", chip, spike.start, spike.end, width, self._glitch)
+
+    def is_surely_read(self, frame: Frame) -> bool:
+        if frame.longs[0] - frame.shorts[-1] > self._doubtful:
+            return True
+        bits = map(frame.bit, frame.word.layout.bit_pulses)
+        return all(long - short > self._doubtful for short, long in bits)
+
+    def check_resolution(self, frame: Frame, chip: Chip) -> "list[Finding]":
+        """Fires once for a capture."""
+        shortest, clock = frame.shorts[0], self._clock
+        if shortest >= self._coarse_phase:
+            return []
+        self._coarse_phase = 0
+        # The true phase can be a sample shorter than it was measured.
+        needed = FEWEST_SAMPLES * clock.rate / max(shortest - clock.sample, clock.sample / 2)
+        rate = next((usual for usual in USUAL_RATES if usual >= needed), needed)
+        samples, start, end = round(shortest / clock.sample, 2), frame.start, frame.end
+        return [Finding("resolution", chip, start, end, samples, FEWEST_SAMPLES, rate=rate)]

@@ -1,0 +1,149 @@
+"""The rules on frames that depend on the chip's mode. While that is unknown, no frame is blamed."""
+
+from ..clock import NEVER, Clock
+from ..events import EASYSCALE, PWM, SHUTDOWN, Finding
+from ..pieces import Burst, Frame
+from ..state.model import ChipModel, WakeUp
+from .margins import Margins
+
+MOST_RESTARTS = 2
+# A longer shutdown is the user switching the backlight off. In microseconds.
+LONGEST_BLINK = 100000
+
+
+class ModeRules:
+    """Each check reads `model` as it is before the piece."""
+
+    def __init__(self, clock: Clock, model: ChipModel, margins: Margins) -> None:
+        self._clock = clock
+        self._model = model
+        self._margins = margins
+        # The wake-up that the last frame followed, and what was wrong with its entry.
+        self._judged = None  # type: WakeUp | None
+        self._entry_faults = []  # type: list[Finding]
+        self._try = None  # type: tuple[WakeUp, Burst] | None
+        self._last_framed = None  # type: WakeUp | None
+        self._restarts = 0
+        self._last_code = None  # type: int | None
+
+    @property
+    def open_since(self) -> float:
+        """The earliest tick at which a finding that is still to come can start."""
+        wake = self._model.restart
+        return wake.began if wake and wake is not self._last_framed else NEVER
+
+    def note_try(self, low: Burst) -> None:
+        """A lone low that may be meant as the entry."""
+        wake = self._model.restart
+        if wake and wake is self._model.wake and not wake.lows:
+            self._try = wake, low
+
+    def note_pwm(self) -> None:
+        """PWM before any frame shows that no entry was meant."""
+        if self._model.restart is not self._last_framed:
+            self._judged = self._last_framed = self._model.restart
+            self._entry_faults, self._restarts, self._last_code = [], 0, None
+
+    def check_broken(self, burst: Burst) -> "list[Finding]":
+        return self._check_entry(False) + self._check_heard(burst, self._model.mode)
+
+    def check_frame(self, frame: Frame, mode: str, is_joined: bool) -> "list[Finding]":
+        model, findings = self._model, []
+        if model.restart is self._last_framed:
+            self._restarts = 0
+        else:
+            findings = self._check_entry(is_joined) + self._check_restart()
+        if mode in (PWM, SHUTDOWN):
+            return findings + self._check_heard(frame, mode)
+        if model.chip.fears_zero_step and model.chip.is_meant_by(frame.word):
+            code, last, self._last_code = frame.word.value, self._last_code, frame.word.value
+            if code and last == 0:
+                findings.append(Finding("zero-step", model.chip, frame.start, frame.end, code, 0))
+        return findings
+
+    def _check_restart(self) -> "list[Finding]":
+        wake = self._last_framed = self._model.restart
+        self._last_code = None
+        if not wake or wake.tick - wake.began >= self._clock.ticks(LONGEST_BLINK):
+            self._restarts = 0
+            return []
+        self._restarts += 1
+        if self._restarts <= MOST_RESTARTS:
+            return []
+        chip = self._model.chip
+        return [Finding("restart", chip, wake.began, wake.tick, self._restarts, MOST_RESTARTS)]
+
+    def _check_entry(self, is_joined: bool) -> "list[Finding]":
+        """The first frame after a wake-up shows that EasyScale was meant."""
+        wake = self._model.restart
+        if wake is self._judged or self._model.mode == SHUTDOWN:
+            return []
+        self._judged, self._entry_faults = wake, []
+        if not wake or is_joined:
+            return []
+        tried = self._try[1] if self._try and self._try[0] is wake else None
+        if wake.selected == EASYSCALE:
+            self._check_low(wake, *wake.longest)
+        elif wake.otherwise:
+            return [self._long_low("entry-doubtful", wake, wake)]
+        elif tried:
+            self._entry_faults = self._check_low(wake, tried.start, tried.end)
+        elif wake.overran:
+            case = "entry-timing/shutdown"
+            self._entry_faults = [self._long_low(case, wake, wake.overran)]
+        elif wake.selected != PWM and wake.longest[1] > wake.tick:
+            # Some parts take this low for the entry, so it is judged as one.
+            self._entry_faults = self._check_low(wake, *wake.longest)
+        return self._entry_faults[:]
+
+    def _check_low(self, wake: WakeUp, fall: int, rise: int) -> "list[Finding]":
+        chip, bounds, rate = self._model.chip, self._model.bounds, self._clock.rate
+        delay, low = fall - wake.tick, rise - fall
+        complete = delay + self._clock.ticks(chip.limits["entry-low-min"])
+        is_late = bounds.window - delay < bounds.least_entry
+        findings = []
+        for case, name, measured, is_broken, start, end in (
+            ("late", "entry-window-max", complete, is_late, fall, rise),
+            ("early", "entry-delay-min", delay, delay < bounds.least_delay, wake.tick, fall),
+            ("short", "entry-low-min", low, low < bounds.least_entry, fall, rise),
+        ):
+            self._margins.note(chip, name, measured)
+            if is_broken:
+                case, seconds, limit = "entry-timing/" + case, measured / rate, chip.limit(name)
+                findings.append(
+                    Finding(
+                        case, chip, start, end, seconds, limit, delay=delay / rate, wake=wake.tick
+                    )
+                )
+        return findings
+
+    def _check_heard(self, piece: "Frame | Burst", mode: str) -> "list[Finding]":
+        model = self._model
+        if mode == SHUTDOWN:
+            low = (piece.start - (model.pin_low_since or 0)) / self._clock.rate
+            why = "pin", low, model.chip.limit("pin-shutdown-min")  # type: tuple[str, float | None, float | None]
+        elif mode != PWM:
+            return []
+        elif self._entry_faults:
+            why = "bad-entry", self._entry_faults[0].measured, self._entry_faults[0].limit
+        else:
+            why = "no-entry", 0.0, model.chip.limit("entry-low-min")
+        case, measured, limit = why
+        wake = model.wake.tick if model.wake and case == "no-entry" else None
+        return [
+            Finding(
+                "frame-ignored/" + case,
+                model.chip,
+                piece.start,
+                piece.end,
+                measured,
+                limit,
+                wake=wake,
+            )
+        ]
+
+    def _long_low(self, case: str, low: WakeUp, wake: WakeUp) -> Finding:
+        """The low that ended in one wake-up, as it bears on the entry window of another."""
+        chip, seconds = self._model.chip, (low.tick - low.began) / self._clock.rate
+        limit = chip.limit("shutdown-min")
+        return Finding(case, chip, low.began, low.tick, seconds, limit, wake=wake.tick)

@@ -1,0 +1,286 @@
+"""The rules on an analog trace: its levels, and what its edges do to a frame's timing.
+
+The chip may switch anywhere between its low and its high limit. Edges are timed midway, so a frame
+on a slow line is timed again at each limit.
+"""
+
+import math
+from collections import deque
+
+from ..catalog.rules import SLOW_EDGE, TIMING_RULES
+from ..clock import NEVER, Clock
+from ..datasheet.chips import Chip
+from ..events import Finding
+from ..framing.pulses import phases_of
+from ..pieces import Frame
+from ..state.ack import ACK
+from ..state.model import ChipModel
+from ..volts import Lapse, Levels, Swing
+from .margins import Margins
+from .timing import TimingRules
+
+# By how much to speed the edges up. The advice is the step after the first that would do.
+FACTORS = (1, 1.5, 2, 3, 5, 10, 20, 50)
+# The ACK begins within this many microseconds of the host's EOS.
+ACK_FOLLOWS = 10
+THRESHOLDS = ("high-min", "low-max")
+LEAST_TIMES = {
+    "shutdown-short": "shutdown-min",
+    "entry-timing/early": "entry-delay-min",
+    "entry-timing/short": "entry-low-min",
+}
+
+
+def duration(swing: Swing) -> int:
+    return abs(swing.at_high - swing.at_low)
+
+
+class Breach:
+    """What a chip that switches at `volts` would find, and where that is among the usual edges."""
+
+    def __init__(self, volts: float, finding: Finding, start: int, end: int) -> None:
+        self.volts = volts
+        self.finding = finding
+        self.start = start
+        self.end = end
+
+
+class LevelRules:
+    def __init__(self, clock: Clock, levels: Levels, margins: Margins) -> None:
+        self._clock = clock
+        self._levels = levels
+        self._margins = margins
+        self._swings = deque()  # type: deque[Swing]
+        self._lapses = deque()  # type: deque[Lapse]
+        self.is_judged = False
+        self.are_legal = True
+
+    @property
+    def open_since(self) -> float:
+        return self._lapses[0].start if self._lapses else NEVER
+
+    def add(self, swings: "list[Swing]", lapses: "list[Lapse]") -> None:
+        self._swings.extend(swings)
+        self._lapses.extend(lapses)
+
+    def check_levels(self, chip: Chip, start: int, end: int) -> "list[Finding]":
+        """Fires once, at the first place that shows both levels, since they hold throughout."""
+        if self.is_judged:
+            return []
+        self.is_judged = True
+        findings = self._check_range(chip, start, end) or self._check_logic(chip, start, end)
+        self.are_legal = not findings
+        return findings
+
+    def check_frame(
+        self, frame: Frame, chip: Chip, ack: "str | None", timing: "list[Finding]"
+    ) -> "list[Finding]":
+        """Return the frame's findings, with those of `timing` put down to the edges if they are."""
+        swings = self._swings_of(frame)
+        findings = self._check_edges(frame, chip, swings, timing)
+        reach = frame.end + self._clock.ticks(ACK_FOLLOWS) * frame.word.rfa
+        lapses = []
+        while self._lapses and self._lapses[0].start <= reach:
+            lapses.append(self._lapses.popleft())
+        for lapse in lapses:
+            is_ack = frame.word.rfa and lapse.end > frame.edges[-1] and not lapse.is_high
+            findings += self._check_lapse(lapse, chip, is_ack)
+        if ack == ACK and frame.end in swings and not lapses:
+            self._margins.note(chip, "ack-low-max", swings[frame.end].level_before)
+        return findings
+
+    def check_low(self, model: ChipModel, fall: int, rise: int) -> "list[Finding]":
+        """A low is about to end, which may be a shutdown or the entry."""
+        chip, wake = model.chip, model.wake
+        if rise - fall >= model.bounds.least_shutdown:
+            return self._check_least(chip, "shutdown-short", fall, rise)
+        if not (wake and model.would_enter(fall, rise)):
+            return []
+        findings = self._check_least(chip, "entry-timing/short", fall, rise)
+        return findings + self._check_least(chip, "entry-timing/early", wake.tick, fall)
+
+    def _check_least(self, chip: Chip, case: str, start: int, end: int) -> "list[Finding]":
+        """A phase outside a frame is long enough at 0.8 V. `case` is its finding if it is not."""
+        name, rate = LEAST_TIMES[case], self._clock.rate
+        # Of several edges at one tick the last counts.
+        swings = {swing.tick: swing for swing in self._swings if swing.tick in (start, end)}
+        if len(swings) < 2:
+            return []
+
+        def shortest(factor: float) -> "tuple[int, str]":
+            first, last = swings[start], swings[end]
+            return min(
+                (
+                    self._crossing(last, chip, at, factor)
+                    - self._crossing(first, chip, at, factor),
+                    at,
+                )
+                for at in THRESHOLDS
+            )
+
+        least, (length, threshold) = self._clock.floor(chip.limits[name]), shortest(1)
+        if length >= least:
+            return []
+        enough = (after for f, after in zip(FACTORS, FACTORS[1:]) if shortest(f)[0] >= least)
+        finding = Finding(case, chip, start, end, length / rate, chip.limit(name))
+        breach = Breach(chip.limits[threshold], finding, start, end)
+        return [
+            self._slow_edge(
+                chip, breach, max(swings.values(), key=duration), next(enough, FACTORS[-1])
+            )
+        ]
+
+    def release(self, chip: Chip, before: float) -> "list[Finding]":
+        """Judge what lies before a tick and in no frame, and forget it."""
+        findings = []
+        while self._lapses and self._lapses[0].end < before:
+            findings += self._check_lapse(self._lapses.popleft(), chip, False)
+        # The last two stay: a wake-up and a fall may begin an entry, and a rise a frame's start.
+        while len(self._swings) > 2 and self._swings[2].tick < before:
+            self._swings.popleft()
+        return findings
+
+    def _check_range(self, chip: Chip, start: int, end: int) -> "list[Finding]":
+        levels, limit = self._levels, chip.limits.get
+        if levels.high - levels.allowance > limit("pin-max", NEVER):
+            return [Finding("level-range/over", chip, start, end, levels.high, limit("pin-max"))]
+        if levels.low + levels.allowance < limit("pin-min", -NEVER):
+            return [Finding("level-range/under", chip, start, end, levels.low, limit("pin-min"))]
+        return []
+
+    def _check_logic(self, chip: Chip, start: int, end: int) -> "list[Finding]":
+        levels, least, most = self._levels, chip.limits["high-min"], chip.limits["low-max"]
+        is_still = levels.low == levels.high
+        findings = []
+        if not (is_still and levels.high - levels.allowance <= most):
+            self._margins.note(chip, "high-min", levels.high)
+            if levels.high + levels.allowance < least:
+                findings.append(Finding("level-high", chip, start, end, levels.high, least))
+        if not is_still:
+            self._margins.note(chip, "low-max", levels.low)
+            if levels.low - levels.allowance > most:
+                findings.append(Finding("level-low", chip, start, end, levels.low, most))
+        return findings
+
+    def _check_lapse(self, lapse: Lapse, chip: Chip, is_ack: bool) -> "list[Finding]":
+        if not self.are_legal:
+            return []
+        start, end, volts = lapse.start, lapse.end, lapse.volts
+        length = (end - start) / self._clock.rate
+        least, most = chip.limits.get("pin-min", -NEVER), chip.limits.get("pin-max", NEVER)
+        if not least <= volts <= most:
+            rating = least if volts < least else most
+            return [Finding("level-range/lapse", chip, start, end, volts, rating, length=length)]
+        if not 0 < volts <= chip.limits["high-min"]:
+            # The reader knew only the first guess at the chip, whose ratings may be others.
+            is_dip = not lapse.is_high and volts > 0
+            dip = Finding("stray-pulses/dip", chip, start, end, 1, 0, volts=volts, length=length)
+            return [dip] if is_dip else []
+        if lapse.is_high:
+            case, name = "level-high/lapse", "high-min"
+        else:
+            case, name = (
+                ("level-low/ack", "ack-low-max") if is_ack else ("level-low/lapse", "low-max")
+            )
+        self._margins.note(chip, name, volts)
+        return [Finding(case, chip, start, end, volts, chip.limit(name))]
+
+    def _swings_of(self, frame: Frame) -> "dict[int, Swing]":
+        swings, first = {}, frame.start - frame.lead
+        while self._swings and self._swings[0].tick < first:
+            self._swings.popleft()
+        for swing in self._swings:
+            if swing.tick > frame.end:
+                break
+            swings[swing.tick] = swing
+        return swings
+
+    def _check_edges(
+        self, frame: Frame, chip: Chip, swings: "dict[int, Swing]", timing: "list[Finding]"
+    ) -> "list[Finding]":
+        slowest = max(swings.values(), key=duration, default=None)
+        if not slowest or slowest.at_high == slowest.at_low:
+            return timing
+        breaches = self._breaches(frame, chip, swings, 1)
+        if not breaches:
+            return timing
+        enough = (
+            n
+            for n, factor in enumerate(FACTORS[:-1])
+            if not self._breaches(frame, chip, swings, factor)
+        )
+        least = next(enough, None)
+        if least is None:
+            # The driver's delays are wrong whatever the edges are.
+            is_seen = any(finding.rule in TIMING_RULES for finding in timing)
+            return (
+                timing
+                if is_seen
+                else timing + [self._slow_edge(chip, breaches[0], slowest, FACTORS[-1])]
+            )
+        factor = FACTORS[least + 1]
+        if not any(finding.rule in TIMING_RULES for finding in timing):
+            return timing + [self._slow_edge(chip, breaches[0], slowest, factor)]
+        edge = self._describe(chip, slowest, factor)
+        return [
+            f.with_case(f.case + SLOW_EDGE, edge) if f.rule in TIMING_RULES else f for f in timing
+        ]
+
+    def _slow_edge(self, chip: Chip, breach: Breach, slowest: Swing, factor: float) -> Finding:
+        volts, finding, start, end = breach.volts, breach.finding, breach.start, breach.end
+        details = dict(self._describe(chip, slowest, factor), volts=volts, breach=finding.problem)
+        return Finding("slow-edge", chip, start, end, finding.measured, finding.limit, **details)
+
+    def _describe(self, chip: Chip, slowest: Swing, factor: float) -> "dict[str, object]":
+        is_rise = slowest.at_high > slowest.at_low
+        ends = chip.limits["low-max"], chip.limits["high-min"]
+        return {
+            "verb": "rise" if is_rise else "fall",
+            "part": "pull-up" if is_rise else "series resistor",
+            "from_volts": ends[not is_rise],
+            "to_volts": ends[is_rise],
+            "edge_time": duration(slowest) / self._clock.rate,
+            "factor": factor,
+        }
+
+    def _breaches(
+        self, frame: Frame, chip: Chip, swings: "dict[int, Swing]", factor: float
+    ) -> "list[Breach]":
+        """What the frame would break at either threshold, with edges that much faster."""
+        breaches = []  # type: list[Breach]
+        ticks = [frame.start - frame.lead] + frame.edges + frame.closing
+        for name in THRESHOLDS:
+            moved = [
+                self._crossing(swings[t], chip, name, factor) if t in swings else t for t in ticks
+            ]
+            for place in range(1, len(moved)):
+                moved[place] = max(moved[place], moved[place - 1] + 1)
+            edges, closing = moved[1 : 1 + len(frame.edges)], moved[1 + len(frame.edges) :]
+            other = Frame(
+                frame.word, edges, phases_of(edges), edges[0] - moved[0], closing, edges[-1]
+            )
+            rules = TimingRules(self._clock, chip, Margins(self._clock))
+            origin = moved[0] - (ticks[0] in swings)
+            found = rules.check(other, ACK if frame.word.rfa else None, False, origin)
+            own = dict(zip(moved, ticks))
+            breaches += [
+                Breach(chip.limits[name], finding, own[finding.start], own[finding.end])
+                for finding in found
+                if finding.rule in TIMING_RULES
+            ]
+        return breaches
+
+    def _crossing(self, swing: Swing, chip: Chip, name: str, factor: float) -> int:
+        """An edge is taken for an RC curve, so its two crossings tell when it began."""
+        own = swing.at_high if name == "high-min" else swing.at_low
+        levels, limits = self._levels, (chip.limits["low-max"], chip.limits["high-min"])
+        is_rise = swing.at_high > swing.at_low
+        goal = levels.high if is_rise else levels.low
+        near, far = sorted(abs(goal - limit) for limit in limits)
+        if factor == 1 or not 0 < near < far:
+            return own
+        time_constant = duration(swing) / math.log(far / near)
+        began = min(swing.at_low, swing.at_high) - time_constant * math.log(
+            (levels.high - levels.low) / far
+        )
+        return round(began + (own - began) / factor)

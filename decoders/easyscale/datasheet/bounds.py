@@ -1,0 +1,52 @@
+"""A chip's limits in the ticks of one capture, widened by what sampling can hide.
+
+A time under a `least_` bound or over a `most_` bound surely breaks the limit.
+"""
+
+import math
+
+from ..clock import NEVER, Clock
+from .chips import BIT_RATIO, DOUBTFUL_SHUTDOWN, MARGINAL_ENTRY, Chip
+
+
+class Bounds:
+    def __init__(self, chip: Chip, clock: Clock) -> None:
+        limit = chip.limits.get
+        self.slack = clock.slack
+        self.least_phase = clock.floor(limit("phase-min"))
+        self.most_short = clock.ceiling(limit("short-phase-max"))
+        self.most_long = clock.ceiling(limit("long-phase-max"))
+        self.least_start = clock.floor(limit("start-min"))
+        self.least_eos = clock.floor(limit("eos-min"))
+        self.most_eos = clock.ceiling(limit("eos-max"))
+        self.most_ack = clock.ceiling(limit("ack-max"))
+
+        # A chip without modes has none of these, so no low is ever long enough.
+        entry_low, shutdown = limit("entry-low-min", NEVER), limit("shutdown-min", NEVER)
+        self.least_delay = clock.floor(limit("entry-delay-min"))
+        self.least_entry = clock.floor(entry_low)
+        self.least_marginal = clock.floor(MARGINAL_ENTRY * entry_low)
+        self.window = round(clock.ticks(limit("entry-window-max", 0)))
+        # However coarse the sampling is, half a shutdown is none.
+        self.least_shutdown = whole(max(clock.floor(shutdown), clock.ticks(shutdown) / 2, 1))
+        self.least_doubtful = clock.ceiling(DOUBTFUL_SHUTDOWN if chip.has_modes else None)
+        self.least_pin_shutdown = whole(clock.ceiling(limit("pin-shutdown-min")))
+        self.least_power_save = clock.floor(limit("power-save-min"))
+
+        slowest, fastest = limit("pwm-min"), limit("pwm-max", NEVER)
+        self.pwm_periods = clock.floor(1e6 / fastest), clock.ceiling(slowest and 1e6 / slowest)
+
+    def breaks_ratio(self, short: float, long: float) -> bool:
+        return long + self.slack < BIT_RATIO * (short - self.slack)
+
+    def is_legal_bit(self, short: float, long: float) -> bool:
+        return (
+            self.least_phase <= short <= self.most_short
+            and long <= self.most_long
+            and not self.breaks_ratio(short, long)
+        )
+
+
+def whole(ticks: float) -> float:
+    """A deadline falls on a tick."""
+    return ticks if ticks == NEVER else math.ceil(ticks)

@@ -1,0 +1,89 @@
+"""A sliding window of pulses. A pulse is a low phase and the high phase after it.
+
+Every question about the window has the answer that it would have with the whole capture at hand.
+If the input so far cannot give that answer, the question raises `UndecidedError` and is asked
+again later. This is what keeps the results independent of how the edges are batched.
+"""
+
+from operator import lt, sub
+
+from ..clock import NEVER
+
+
+class UndecidedError(Exception):
+    """The answer needs another edge, or for time to pass up to `deadline`."""
+
+    def __init__(self, deadline: float = NEVER) -> None:
+        self.deadline = deadline
+
+
+def phases_of(edges: "list[int]") -> "list[int]":
+    return list(map(sub, edges[1:], edges))
+
+
+def bits_of(phases: "list[int]") -> bytes:
+    """A pulse reads as 1 if its high is the longer phase."""
+    return bytes(map(lt, phases[::2], phases[1::2]))
+
+
+class Edges:
+    """Edges in a row, and the phases between them. With NumPy, a subclass finds these faster."""
+
+    def __init__(self, ticks: "list[int]") -> None:
+        self.ticks = ticks
+        self.phases = phases_of(ticks)
+        self.shortest = min(self.phases) if self.phases else NEVER
+
+    def bits_from(self, fall: int) -> bytes:
+        return bits_of(self.phases[fall:])
+
+
+class Pulses:
+    """Pulse n falls at `edges[2 * n]`. Its low is `phases[2 * n]`, and its high comes next.
+
+    `phases` and `bits` cover only what an edge has closed. The capture's first pulse stands for
+    the time before the first real falling edge.
+    """
+
+    def __init__(self, start: int, level: int) -> None:
+        self.edges = [start, start] if level else [start]
+        self.phases = phases_of(self.edges)
+        self.bits = b""
+        self.now = start
+        self.ended = False
+
+    def extend(self, edges: Edges, now: int, ended: bool) -> None:
+        self.now, self.ended = now, ended
+        if edges.ticks:
+            known, first_fall = len(self.edges), len(self.edges) % 2
+            self.phases.append(edges.ticks[0] - self.edges[-1])
+            self.phases += edges.phases
+            self.edges += edges.ticks
+            begun = self.phases[2 * len(self.bits) : known + first_fall]
+            self.bits += bits_of(begun) + edges.bits_from(first_fall)
+
+    def replace(self, first: int, end: int, edges: "list[int]") -> None:
+        """Put other edges in the place of `self.edges[first:end]`, where `first` is a fall."""
+        self.edges[first:end] = edges
+        self.phases[first - 1 : end] = phases_of(self.edges[first - 1 : first + len(edges) + 1])
+        before = first // 2 - 1
+        self.bits = self.bits[:before] + bits_of(self.phases[2 * before :])
+
+    def drop(self, count: int) -> None:
+        self.bits = self.bits[count:]
+        del self.edges[: 2 * count], self.phases[: 2 * count]
+
+    def is_over(self, phase: int, limit: float) -> bool:
+        if phase < len(self.phases):
+            return self.phases[phase] > limit
+        if phase >= len(self.edges):
+            raise UndecidedError()
+        if self.now - self.edges[phase] > limit:
+            return True
+        raise UndecidedError(self.edges[phase] + int(limit) + 1)
+
+    def any_over(self, first: int, end: int, limit: float) -> bool:
+        """Whether one of these phases is over `limit`. If none is, they are all closed."""
+        if max(self.phases[first:end], default=0) > limit:
+            return True
+        return end > len(self.phases) and self.is_over(len(self.phases), limit)

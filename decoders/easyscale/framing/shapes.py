@@ -1,0 +1,184 @@
+"""What pulses must look like to be taken for something. This is recognition; rules judge later.
+
+Each threshold stands here with its reason. Times are in microseconds.
+"""
+
+from operator import truediv
+
+from ..datasheet.layouts import ONE_WORD
+from ..pieces import Frame
+
+# A high is a pause if it is this many times the longer phase of the bits beside it. That is more
+# than even bits differ by, and less than drivers leave between frames.
+PAUSE = 2.5
+# A low is a pause too, but only if no driver's bit is likely to have it: an entry or an ACK.
+PAUSING_LOW = 260
+# No phase of a bit is longer, even after an interrupt, since such a low is a shutdown.
+QUIET = 2500
+# The datasheets let the data byte come any time, but a lone address must be reported some time.
+LONGEST_BYTE_GAP = 1e6
+# How long a piece waits for what may explain it: a first frame, or more cycles of slow PWM.
+PATIENCE = 50000
+
+# A bit is odd if a phase is this many times, or this part of, that of most bits of its value.
+UNEVEN = 2
+# The same on a line that may carry another protocol. A UART's phases differ by a half or more.
+STRICTLY_UNEVEN = 1.4
+# What an interrupt or two can do to a frame.
+MOST_ODD_BITS = 2
+# The ratio that three bits in four must reach to be read at all, and to be no other protocol's.
+CLEAR_RATIO = 1.1
+STRICT_RATIO = 1.4
+# How far apart two bit rates or two phases may be, and still come from one driver's delays.
+SAME_PACE = 1.25
+# The same for two phases that come from one and the same delay.
+SAME_DELAY = 1.1
+# This many pulses show a bit rate.
+FEWEST_PACED = 5
+# A loop that is off sends up to this many pulses more or fewer than a frame has.
+ABOUT = 3
+LONGEST_BROKEN_FRAME = ONE_WORD.pulses + ABOUT
+# A shorter low after a wake-up is more likely a glitch or PWM than a try at the entry.
+SHORTEST_TRY = 50
+
+# One more than the 16 equal bits of the 24-bit code 0.
+PWM_CYCLES = 17
+# Enough on a line that has shown no entry and no frame, as on one screen of a scope.
+FEWEST_CYCLES = 8
+# The cycles at one duty in a stepped fade. Every known address changes its bit sooner somewhere.
+PWM_STEP = 4
+# The share of a period by which a phase may change from one cycle to the next. A 0 and a 1 differ
+# by more, unless their ratio is too low to read them.
+PWM_DRIFT = 0.06
+
+
+def median(values: "list[int]") -> int:
+    """The lower one of two, since interference only lengthens a phase."""
+    return sorted(values)[(len(values) - 1) // 2]
+
+
+def is_near(one: float, other: float, factor: float, slack: int) -> bool:
+    return max(one, other) <= factor * min(one, other) + slack
+
+
+def is_even(frame: Frame, slack: int) -> bool:
+    shorts, longs = frame.shorts, frame.longs
+    return shorts[-1] <= UNEVEN * shorts[0] + slack and longs[-1] <= UNEVEN * longs[0] + slack
+
+
+def has_clear_even_bits(frame: Frame, slack: int) -> bool:
+    return frame.longs[0] >= STRICT_RATIO * frame.shorts[-1] and is_even(frame, slack)
+
+
+def odd_bits(frame: Frame, slack: int, factor: float = UNEVEN) -> "list[int]":
+    """Return the pulses that are unlike most others of their value."""
+    if factor >= UNEVEN and is_even(frame, slack):
+        return []
+    odd = []
+    for value in (0, 1):
+        pulses = [n for n in frame.word.layout.bit_pulses if frame.word.bits[n] == value]
+        if pulses:
+            bits = [frame.bit(n) for n in pulses]
+            usual = median([short for short, _ in bits]), median([long for _, long in bits])
+            odd += [
+                n
+                for n, bit in zip(pulses, bits)
+                if not all(is_near(own, due, factor, slack) for own, due in zip(bit, usual))
+            ]
+    return odd
+
+
+def flipped_pulse(frame: Frame, address: int) -> "int | None":
+    """Return the one pulse in which a frame departs from `address`, if it is a stretched one."""
+    layout = frame.word.layout
+    due = enumerate(layout.spell_address(address), layout.address_at)
+    wrong = [pulse for pulse, bit in due if frame.word.bits[pulse] != bit]
+    usual = median(frame.shorts) + median(frame.longs)
+    return wrong[0] if len(wrong) == 1 and sum(frame.bit(wrong[0])) > UNEVEN * usual else None
+
+
+def usual_ratio(frame: Frame) -> float:
+    """The ratio that three bits in four reach."""
+    word = frame.word
+    ratios = sorted(map(truediv, word.longs(frame.phases), word.shorts(frame.phases)))
+    return float(ratios[len(ratios) // 4])
+
+
+def pace_of(phases: "list[int]") -> "tuple[int, int]":
+    """Return the usual shorter and longer phase of these pulses."""
+    lows, highs = phases[::2], phases[1::2]
+    return median(list(map(min, lows, highs))), median(list(map(max, lows, highs)))
+
+
+def has_even_bits(phases: "list[int]", slack: int) -> bool:
+    """Whether pulses are clear zeros and ones from one driver's delays."""
+    bits = [sorted(pair) for pair in zip(phases[::2], phases[1::2])]
+    short, long = pace_of(phases)
+    return all(
+        own_long >= STRICT_RATIO * own_short
+        and is_near(own_short, short, STRICTLY_UNEVEN, slack)
+        and is_near(own_long, long, SAME_PACE, slack)
+        for own_short, own_long in bits
+    )
+
+
+def has_one_pace(frame: Frame, slack: int) -> bool:
+    """Whether the bits' longer phases are all alike, but for those that an interrupt can hit."""
+    return is_near(frame.longs[0], frame.longs[-1 - MOST_ODD_BITS], STRICTLY_UNEVEN, slack)
+
+
+def drift(period: float, slack: int) -> float:
+    """By how much a phase of PWM may change. Coarse sampling must not make everything PWM."""
+    return PWM_DRIFT * period + min(slack, period / 4)
+
+
+def are_alike(phases: "list[int]", low: int, slack: int) -> bool:
+    """Whether the pulse that has `phases[low]` is one more cycle like the pulse before it."""
+    last_low, last_high, own_low, own_high = phases[low - 2 : low + 2]
+    most = drift(min(last_low + last_high, own_low + own_high), slack)
+    return abs(own_low - last_low) <= most and abs(own_high - last_high) <= most
+
+
+def is_steady(phases: "list[int]", slack: int) -> bool:
+    """Whether two or more pulses, which end with a low, are all cycles of one PWM."""
+    if len(phases) < 3:
+        return False
+    closed = phases + phases[-2:-1]
+    return all(are_alike(closed, low, slack) for low in range(2, len(closed), 2))
+
+
+def steady_stretches(phases: "list[int]", slack: int) -> "list[tuple[int, int]]":
+    """Return the first and the end of each row of like pulses. The last high may be anything."""
+    stretches, first, count = [], 0, len(phases) // 2
+    for pulse in range(1, count + 1):
+        if pulse < count and are_alike(phases, 2 * pulse, slack):
+            continue
+        end = pulse
+        if pulse < count and pulse - first >= PWM_STEP - 1:
+            low, high, next_low = phases[2 * pulse - 2 : 2 * pulse + 1]
+            end += abs(next_low - low) <= drift(low + high, slack)
+        if end - first >= PWM_STEP:
+            stretches.append((first, end))
+        first = pulse
+    return stretches
+
+
+def pwm_spans(phases: "list[int]", slack: int) -> "list[tuple[int, int]]":
+    """Return the long steady stretches, and the fades whose steps outlast any frame."""
+    fades = []  # type: list[list[tuple[int, int]]]
+    last_end, last_period = -2, 0
+    for first, end in steady_stretches(phases, slack):
+        period = sum(phases[2 * first : 2 * first + 2])
+        # A step can leave one cycle that is like neither side.
+        joint = phases[2 * last_end - 1 : 2 * first + 1]
+        is_joined = first <= last_end + 1 and max(joint, default=0) <= period
+        if not is_joined or abs(period - last_period) > drift(period, slack):
+            fades.append([])
+        fades[-1].append((first, end))
+        last_end, last_period = end, sum(phases[2 * end - 4 : 2 * end - 2])
+    return [
+        (steps[0][0], steps[-1][1])
+        for steps in fades
+        if steps[-1][1] - steps[0][0] > LONGEST_BROKEN_FRAME
+        or any(end - first >= PWM_CYCLES for first, end in steps)
+    ]

@@ -1,0 +1,152 @@
+"""Drop isolated spikes from a stream of edges, and keep narrow PWM.
+
+Narrow phases next to each other form a cluster, as when an edge rings. A cluster is replaced by
+one edge or by none. It stays if it is part of a train: a long run of narrow phases, or narrow
+pulses at a steady period. What is dropped is handed on, since a frame may turn out to need it.
+"""
+
+from operator import sub
+
+from ..clock import NEVER, Clock
+from ..pieces import Spike
+from ..units import format_quantity
+from .pulses import Edges, UndecidedError
+from .shapes import FEWEST_CYCLES, QUIET, drift
+
+DEFAULT_GLITCH = 500e-9
+WIDEST_GLITCH = 100e-6
+LONGEST_CLUSTER = 8
+HISTORY = 2 * FEWEST_CYCLES
+# More spikes than this in a row are noise, and no frame's bits.
+MOST_RETURNING = 32
+
+
+def check_glitch(seconds: float) -> float:
+    if not 0 <= seconds <= WIDEST_GLITCH:
+        raise ValueError(
+            "the glitch width must be 0 to {}, not {}; write it like 500ns".format(
+                format_quantity(WIDEST_GLITCH, "s"), format_quantity(seconds, "s")
+            )
+        )
+    return seconds
+
+
+class SpikeFilter:
+    def __init__(self, clock: Clock, glitch: float, start: int) -> None:
+        self._clock = clock
+        self._narrow = max(1.0, round(check_glitch(glitch) * clock.rate, 6))
+        self._slowest_train = clock.ticks(QUIET)
+        # Edges as they came: a few that are dealt with, then from `_next` on those that are not.
+        self._edges = []  # type: list[int]
+        self._next = 0
+        self._in_train = False
+        self._in_a_row = 0
+        self._now = start
+        self._ended = False
+        self.settled = start
+        self.deadline = NEVER
+
+    def feed(self, edges: Edges, now: int, ended: bool) -> "tuple[Edges, list[Spike]]":
+        """Return the edges that are now known to be real, and the spikes."""
+        ticks, is_waiting = edges.ticks, self._next < len(self._edges)
+        if is_waiting or not ticks or min(edges.shortest, now - ticks[-1]) < self._narrow:
+            kept, spikes = self._filter(ticks, now, ended)
+            return Edges(kept), spikes
+        self._edges = (self._edges + ticks[-HISTORY:])[-HISTORY:]
+        self._next, self._in_train, self._in_a_row = len(self._edges), False, 0
+        self.settled = now
+        return edges, []
+
+    def _filter(self, edges: "list[int]", now: int, ended: bool) -> "tuple[list[int], list[Spike]]":
+        held = self._edges
+        held += edges
+        self._now, self._ended, self.deadline = now, ended, NEVER
+        kept, spikes = [], []  # type: tuple[list[int], list[Spike]]
+        fresh = held[self._next :]
+        shortest = min(map(sub, fresh[1:], fresh), default=NEVER)
+        if shortest <= 0:
+            held[self._next :] = without_empty_phases(fresh)
+        elif shortest >= self._narrow and len(fresh) > 1:
+            kept = fresh[:-1]
+            self._next = len(held) - 1
+            self._in_train, self._in_a_row = False, 0
+        try:
+            while self._next < len(held):
+                self._take_cluster(kept, spikes)
+        except UndecidedError as undecided:
+            self.deadline = undecided.deadline
+        self.settled = held[self._next] if self._next < len(held) else now
+        stale = max(0, self._next - HISTORY)
+        del held[:stale]
+        self._next -= stale
+        return kept, spikes
+
+    def _take_cluster(self, kept: "list[int]", spikes: "list[Spike]") -> None:
+        first = last = self._next
+        while last - first < LONGEST_CLUSTER and self._under(last, self._narrow):
+            last += 1
+        cluster = self._edges[first : last + 1]
+        if last - first == LONGEST_CLUSTER:
+            kept += cluster[:-1]
+            self._next, self._in_train, self._in_a_row = last, True, 0
+            return
+        if first == last or self._in_train or (last - first == 1 and self._is_pwm(first)):
+            kept += cluster
+            self._in_a_row = 0
+        else:
+            # The one edge goes where it leaves each level its share of the time.
+            shift = sum(map(sub, cluster[2::2], cluster[1::2]))
+            stand_in = [cluster[0] + shift] * (len(cluster) % 2)
+            kept += stand_in
+            self._in_a_row += 1
+            spikes.append(Spike(cluster, stand_in, self._in_a_row <= MOST_RETURNING))
+        self._next, self._in_train = last + 1, False
+
+    def _under(self, phase: int, limit: float) -> bool:
+        """Whether the phase that begins at this edge is shorter than `limit`."""
+        began = self._edges[phase]
+        if phase + 1 < len(self._edges):
+            return self._edges[phase + 1] - began < limit
+        if self._ended or self._now - began >= limit:
+            return False
+        raise UndecidedError(began + limit)
+
+    def _is_pwm(self, pulse: int) -> bool:
+        edges, periods = self._edges, []  # type: tuple[list[int], list[int]]
+        for later in range(pulse, max(1, pulse - 2 * FEWEST_CYCLES + 2), -2):
+            period, widest = edges[later] - edges[later - 2], self._widest_beside(later, later - 2)
+            if edges[later - 1] - edges[later - 2] >= widest or not self._steady(period, periods):
+                break
+            periods.append(period)
+        while len(periods) < FEWEST_CYCLES - 1:
+            if not self._under(pulse + 1, self._slowest_train):
+                return False
+            period = edges[pulse + 2] - edges[pulse]
+            if not self._steady(period, periods):
+                return False
+            if not self._under(pulse + 2, self._widest_beside(pulse, pulse + 2)):
+                return False
+            periods.append(period)
+            pulse += 2
+        return True
+
+    def _widest_beside(self, pulse: int, other: int) -> float:
+        """A train's pulses may straddle the glitch width, through sampling or in a fade."""
+        edges = self._edges
+        growth = drift(abs(edges[other] - edges[pulse]), self._clock.slack)
+        return max(3 * self._narrow, edges[pulse + 1] - edges[pulse] + growth)
+
+    def _steady(self, period: int, others: "list[int]") -> bool:
+        usual = others[0] if others else period
+        return period < self._slowest_train and abs(period - usual) <= usual / 4 + self._clock.slack
+
+
+def without_empty_phases(edges: "list[int]") -> "list[int]":
+    """Two edges at one tick cancel out."""
+    kept = []  # type: list[int]
+    for edge in edges:
+        if kept and edge <= kept[-1]:
+            kept.pop()
+        else:
+            kept.append(edge)
+    return kept

@@ -1,0 +1,173 @@
+"""The annotation classes, and each event's texts from longest to shortest."""
+
+from ..events import Command, Event, Finding, Mode, Onset, PwmRun
+from ..pieces import Frame
+from ..units import format_quantity
+
+# Id, description, row. PulseView takes a class's hue from its place here, and this order makes
+# errors, NACK and ignored frames red, warnings yellow, ACK and codes green, and onsets blue.
+CLASSES = (
+    ("start", "Start", "bits"),
+    ("bit", "Bit", "bits"),
+    ("eos", "End of stream", "bits"),
+    ("address", "Address", "fields"),
+    ("nack", "No acknowledge", "fields"),
+    ("rfa", "Request for acknowledge", "fields"),
+    ("ack", "Acknowledge", "fields"),
+    ("value", "Value", "fields"),
+    ("register", "Register", "fields"),
+    ("reserved", "Reserved bits", "fields"),
+    ("ack-unknown", "Undecided acknowledge", "fields"),
+    ("state-code", "Code in force", "state"),
+    ("command", "Command", "commands"),
+    ("shutdown", "Shutdown", "modes"),
+    ("entry", "Entry into EasyScale mode", "modes"),
+    ("pwm-mode", "Entry into PWM mode", "modes"),
+    ("error", "Error", "findings"),
+    ("warning", "Warning", "findings"),
+    ("pwm-run", "PWM run", "modes"),
+    ("note", "Note", "findings"),
+    ("state-off", "Shut down", "state"),
+    ("onset", "Start of a shutdown or of PWM", "fields"),
+    ("state-ignored", "From an ignored frame on", "state"),
+    ("state-fault", "From a finding on", "state"),
+    ("state-entered", "EasyScale mode with no code yet", "state"),
+    ("state-pwm", "PWM mode", "state"),
+    ("state-unknown", "Unknown mode or code", "state"),
+)
+ROWS = ("bits", "fields", "commands", "modes", "findings", "state")
+INDEX = {name: index for index, (name, _, _) in enumerate(CLASSES)}
+
+PART_TEXTS = {
+    "start": ("Start", "S"),
+    "bit": ("{}",),
+    "eos": ("End of stream", "EOS", "E"),
+    "address": ("Address: 0x{:02X}", "Addr 0x{:02X}", "0x{:02X}", "{:02X}"),
+    "rfa": ("Request ACK: {}", "RFA: {}", "RFA", "R"),
+    "register": ("Register: {}", "Reg {}", "{}"),
+    "value": ("Value: {}", "{}"),
+    "reserved": ("Reserved: {}", "Res", "-"),
+}
+ANSWERS = {
+    "ack": ("ack", ["ACK", "A"]),
+    "nack": ("nack", ["NACK", "N"]),
+    "unknown": ("ack-unknown", ["ACK undecided", "ACK?", "?"]),
+}
+MODES = {
+    "shutdown": ("shutdown", ["Shutdown", "Off"]),
+    "easyscale": ("entry", ["Entry: EasyScale mode", "Entry", "E"]),
+    "pwm": ("pwm-mode", ["No entry: PWM mode", "PWM mode", "PWM", "P"]),
+}
+MOST_KNOWN_FRAMES = 1024
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    Label = list[int | list[str]]
+
+
+def part_label(kind: str, value: "int | str | None") -> "Label":
+    if kind == "answer":
+        name, texts = ANSWERS[str(value)]
+        return [INDEX[name], texts]
+    if kind == "reserved":
+        value = "not 0" if value else "0"
+    return [INDEX[kind], [text.format(value) for text in PART_TEXTS[kind]]]
+
+
+def marks_of(frame: Frame) -> "list[int]":
+    """Return the ticks that `parts_of` refers to: the edges, the end, and the start's start."""
+    # An idle line is one long start, of which a bit's worth is shown.
+    shown = min(frame.lead, frame.edges[2] - frame.start)
+    return frame.edges + [frame.end, frame.start - shown]
+
+
+def parts_of(command: Command) -> "list[tuple[int, int, str, int | str | None]]":
+    """Return the first and last mark, kind and value of each start, bit, EOS and field."""
+    word = command.frame.word
+    layout, closing = word.layout, 2 * word.layout.length
+    parts = [(closing + 2, 0, "start", None)]  # type: list[tuple[int, int, str, int | str | None]]
+    for pulse, bit in enumerate(word.bits):
+        fall = 2 * pulse
+        if pulse == layout.inner_eos:
+            parts += [(fall, fall + 1, "eos", None), (fall + 1, fall + 2, "start", None)]
+        else:
+            parts.append((fall, fall + 2, "bit", bit))
+    parts.append((closing, closing + 1, "eos", None))
+    for name, first, last in layout.spans:
+        if name != "eos":
+            value = any(word.bits[first:last]) if name == "reserved" else getattr(word, name)
+            parts.append((2 * first, 2 * last, name, int(value)))
+    if command.ack:
+        parts.append((closing, closing + 1, "answer", command.ack))
+    return parts
+
+
+def describe_output(outputs: "tuple[float | None, int | None, float | None]") -> str:
+    """For example `92 mV, 161 mA (46 %)`; empty if nothing is known."""
+    percent, millivolts, milliamps = outputs
+    amounts = [] if millivolts is None else ["{} mV".format(millivolts)]
+    if milliamps is not None:
+        amounts.append(format_quantity(milliamps / 1000, "A") if milliamps else "0 mA")
+    if percent is None:
+        return ", ".join(amounts)
+    share = "{:g} %".format(round(percent, 1))
+    return "{} ({})".format(", ".join(amounts), share) if amounts else share
+
+
+def command_texts(command: Command, rset: "float | None") -> "list[str]":
+    word, chip = command.frame.word, command.chip
+    code = "code {}".format(word.value)
+    output = describe_output(command.outputs(rset))
+    pieces = ["register {}".format(word.register)] if len(chip.registers) > 1 else []
+    pieces += [code, output] if output else [code]
+    if command.ack:
+        pieces.append(ANSWERS[command.ack][1][0])
+    if command.accepted is False:
+        pieces.append("ignored")
+    target = chip.name if command.is_for_chip else "Address 0x{:02X}".format(word.address)
+    line = ", ".join(pieces)
+    mark = "!" if command.accepted is False else ""
+    return ["{}: {}".format(target, line), line, code + mark, "{}{}".format(word.value, mark)]
+
+
+def pwm_texts(run: PwmRun, rate: float) -> "list[str]":
+    frequency = format_quantity(rate / run.period, "Hz")
+    duty = "{:.3g} %".format(100 * run.duty)
+    if run.fade:
+        return ["PWM fade: {}, {} on average".format(frequency, duty), "Fade", "F"]
+    return ["PWM: {}, {}".format(frequency, duty), "PWM " + duty, duty, "P"]
+
+
+class FrameLabels:
+    """A driver repeats a few frames, so the labels of each are made once."""
+
+    def __init__(self, rset: "float | None") -> None:
+        self._rset = rset
+        self._known = {}  # type: dict[object, list[tuple[int, int, Label]]]
+
+    def of(self, command: Command) -> "list[tuple[int, int, Label]]":
+        """Return each label with the indexes in the frame's marks between which it goes."""
+        key = command.frame.word.bits, command.ack, command.accepted, command.chip
+        if key not in self._known:
+            if len(self._known) >= MOST_KNOWN_FRAMES:
+                self._known.clear()
+            labels = [(a, b, part_label(kind, value)) for a, b, kind, value in parts_of(command)]
+            whole = [INDEX["command"], command_texts(command, self._rset)]  # type: Label
+            self._known[key] = labels + [(0, len(command.frame.edges), whole)]
+        return self._known[key]
+
+
+def label(event: Event, rate: float) -> "Label":
+    if isinstance(event, Finding):
+        problem = "{}: {}".format(event.rule, event.problem)
+        texts = ["{} Fix: {}".format(problem, event.fix), problem, event.rule, "!"]
+        return [INDEX[event.severity], texts]
+    if isinstance(event, Mode):
+        name, texts = MODES[event.mode]
+        return [INDEX[name], texts]
+    if isinstance(event, PwmRun):
+        return [INDEX["pwm-run"], pwm_texts(event, rate)]
+    if isinstance(event, Onset) and isinstance(event.of, PwmRun):
+        return [INDEX["onset"], pwm_texts(event.of, rate)]
+    length = format_quantity((event.end - event.start) / rate, "s", 2)
+    return [INDEX["onset"], ["Low for {} or more".format(length), length + "+", "Off"]]

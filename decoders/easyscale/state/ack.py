@@ -1,0 +1,36 @@
+"""Tell the chip's ACK from the host's own EOS. Both pull the same wire, so only length can."""
+
+from ..clock import Clock
+from ..datasheet.chips import Chip
+from ..pieces import Frame
+
+ACK, NACK, UNKNOWN = "ack", "nack", "unknown"
+
+# In microseconds. No datasheet of a TPS6116x gives an ACK a minimum, so these two are a judgement,
+# and between them the host's other lows decide.
+SURELY_EOS = 50
+LIKELY_ACK = 100
+# A TPS624xx's, with its delay. That is no limit on the line, which the host may keep low.
+LONGEST_ACK = 2 + 520
+
+
+def answer_to(frame: Frame, chip: Chip, clock: Clock) -> str:
+    """A NACK is one only if no error of sampling can explain it."""
+    low = frame.last_low
+    if low is None:
+        return UNKNOWN
+    if len(frame.closing) > 1:
+        return ACK
+    if "ack-min" in chip.limits:
+        if low < clock.floor(chip.limits["ack-min"]):
+            return NACK
+        return UNKNOWN if low > clock.ceiling(LONGEST_ACK) else ACK
+    if low > clock.ticks(chip.limits["eos-max"]):
+        return ACK
+    inner = frame.word.layout.inner_eos
+    own = frame.phases[2 * inner] if inner else max(frame.phases[::2])
+    if low >= clock.ticks(LIKELY_ACK) and low > 2 * own:
+        return ACK
+    low, own = low + clock.slack, own - clock.slack
+    is_eos = low < clock.ticks(SURELY_EOS) or (low < clock.ticks(LIKELY_ACK) and low <= 2 * own)
+    return NACK if is_eos else UNKNOWN

@@ -1,0 +1,229 @@
+"""Gather PWM cycles into runs of one frequency and duty.
+
+A cycle that does not fit the current run starts a rival. If the run resumes, that was jitter. If
+the rival lasts, it takes over. Rivals that keep the period but never settle on a duty are a fade.
+
+A run's mean can hide cycles that are outside the chip's range, and a sweep makes no run at all. So
+cycles in a row that are all too slow, or all too fast, are gathered apart, as an excursion.
+"""
+
+from ..clock import NEVER, Clock
+from ..events import Onset, PwmRun
+from ..framing.pulses import phases_of
+from ..framing.shapes import FEWEST_CYCLES, PATIENCE, PWM_CYCLES
+
+# The share by which a phase may differ from that of its run, and a share of the period besides.
+JITTER, PERIOD_JITTER = 0.07, 0.003
+# The share by which a period may differ from that of its fade.
+FADE_DRIFT = 0.1
+# A run is over when this many periods pass without a cycle.
+MISSED_CYCLES = 4
+
+
+class Excursion(PwmRun):
+    """Only for the rules, and no event."""
+
+    __slots__ = ()
+
+
+class Cycles:
+    def __init__(self, start: int, low: int, high: int, is_fade: bool = False) -> None:
+        self.start = self.end = start
+        self.is_fade = is_fade
+        self.first = self.last = low, high
+        self.count = self.time = self.high = 0
+        self.is_announced = False
+        # The least and the most that a low and a high may last to fit.
+        self.ranges = (0.0, 0.0, 0.0, 0.0)
+
+    def add(self, end: int, count: int, time: int, high: int, last: "tuple[int, int]") -> None:
+        self.end, self.last = end, last
+        self.count += count
+        self.time += time
+        self.high += high
+
+    def center_ranges(self, slack: int) -> None:
+        low, high = (self.time - self.high) / self.count, self.high / self.count
+        extra = PERIOD_JITTER * (low + high) + slack
+        less, more = 1 - JITTER, 1 + JITTER
+        self.ranges = (
+            low * less - extra,
+            low * more + extra,
+            high * less - extra,
+            high * more + extra,
+        )
+
+    def fits(self, low: int, high: int) -> bool:
+        least_low, most_low, least_high, most_high = self.ranges
+        return least_low <= low <= most_low and least_high <= high <= most_high
+
+
+class PwmTracker:
+    """Returns an `Onset` once a run is sure, and the `PwmRun` when it ends.
+
+    From `sure_count` cycles on they are surely PWM, and some run is reported whatever their shape.
+    """
+
+    def __init__(self, clock: Clock, pin: str, sure_count: float = NEVER) -> None:
+        self._pin = pin
+        self._sure_count = sure_count
+        self._slack = clock.slack
+        self._patience = int(clock.ticks(PATIENCE))
+        # The fall, and perhaps the rise, of the cycle that has not ended.
+        self._open = []  # type: list[int]
+        self._run = self._rival = self._fade = self._all = None  # type: Cycles | None
+        self._outside = None  # type: Cycles | None
+        self._side = 0
+        # The shortest and the longest period that may be legal.
+        self.periods = (0.0, NEVER)
+        self._has_reported = False
+        self._found = []  # type: list[Onset | PwmRun]
+        self.fewest = FEWEST_CYCLES
+        self.deadline = NEVER
+
+    @property
+    def open_since(self) -> float:
+        """The earliest tick at which a run that is still to be reported can start."""
+        oldest = self._run or self._fade or self._rival
+        if self._sure_count != NEVER and not self._has_reported:
+            oldest = self._all
+        starts = [cycles.start for cycles in (oldest, self._outside) if cycles]
+        return min(starts + self._open[:1], default=NEVER)
+
+    @property
+    def current(self) -> "PwmRun | None":
+        """The run that has been announced, so far."""
+        cycles = self._run or self._fade
+        return self._as_event(cycles) if cycles and cycles.is_announced else None
+
+    def feed(self, edges: "list[int]") -> "list[Onset | PwmRun]":
+        """Take falls and rises in turn. Call `stop` first if the deadline has passed."""
+        edges = self._open + edges
+        closed = (len(edges) - 1) // 2 * 2
+        self._open, phases = edges[closed:], phases_of(edges[: closed + 1])
+        if phases:
+            self._add_cycles(edges, phases)
+        wait, every = self._patience, self._all
+        if every and every.count >= FEWEST_CYCLES:
+            wait = MISSED_CYCLES * max(every.time // every.count, sum(every.last))
+        self.deadline = self._open[0] + wait + 1
+        return self._hand_over()
+
+    def stop(self) -> "list[Onset | PwmRun]":
+        """The pulses have ceased, or something else has begun."""
+        self._retire_rival()
+        self._report(self._run, self._fade)
+        if self._all and self._all.count >= self._sure_count and not self._has_reported:
+            self._found.append(self._as_event(self._all))
+            self._fade = self._all
+        self._end_excursion()
+        self._run = self._fade = self._all = None
+        self._open, self._has_reported, self.deadline = [], False, NEVER
+        return self._hand_over()
+
+    def _hand_over(self) -> "list[Onset | PwmRun]":
+        found, self._found = self._found, []
+        return found
+
+    def _add_cycles(self, edges: "list[int]", phases: "list[int]") -> None:
+        lows, highs, run = phases[::2], phases[1::2], self._run
+        whole = edges[len(phases)], len(lows), sum(phases), sum(highs), (lows[-1], highs[-1])
+        self._all = self._all or Cycles(edges[0], lows[0], highs[0], is_fade=True)
+        self._all.add(*whole)
+        least, most = (min(lows), min(highs)), (max(lows), max(highs))
+        is_steady = run and run.fits(*least) and run.fits(*most)
+        is_on_one_side = self._side_of(sum(least)) == self._side_of(sum(most)) == self._side
+        if run and run.is_announced and is_steady and is_on_one_side:
+            run.add(*whole)
+            if self._outside:
+                self._outside.add(*whole)
+            self._rival = self._fade = None
+            return
+        for fall, low, high in zip(edges[::2], lows, highs):
+            self._add_cycle(fall, low, high)
+
+    def _side_of(self, period: float) -> int:
+        """-1 if too short, 1 if too long, else 0."""
+        return (period > self.periods[1]) - (period < self.periods[0])
+
+    def _follow_excursion(self, fall: int, low: int, high: int) -> None:
+        side = self._side_of(low + high)
+        if side != self._side:
+            self._end_excursion()
+            self._side, self._outside = side, Cycles(fall, low, high) if side else None
+        if self._outside:
+            self._outside.add(fall + low + high, 1, low + high, high, (low, high))
+
+    def _end_excursion(self) -> None:
+        """One that lies in a run which is outside the range as a whole is left to that run."""
+        outside, run = self._outside, self._run or self._fade
+        is_reported = run and (run is self._all or self._is_long_enough(run))
+        is_covered = run and is_reported and self._side_of(run.time / run.count) == self._side
+        if outside and outside.count >= FEWEST_CYCLES and not is_covered:
+            self._found.append(self._as_event(outside, Excursion))
+        self._side, self._outside = 0, None
+
+    def _add_cycle(self, fall: int, low: int, high: int) -> None:
+        self._follow_excursion(fall, low, high)
+        if self._run and self._run.fits(low, high):
+            self._run.add(fall + low + high, 1, low + high, high, (low, high))
+            self._rival = self._fade = None
+        else:
+            self._add_to_rival(fall, low, high)
+        current = self._run or self._fade
+        if current and not current.is_announced and current.count >= PWM_CYCLES:
+            current.is_announced = True
+            self._found.append(Onset(self._as_event(current)))
+
+    def _add_to_rival(self, fall: int, low: int, high: int) -> None:
+        if self._rival and not self._rival.fits(low, high):
+            self._retire_rival()
+        rival = self._rival = self._rival or Cycles(fall, low, high)
+        rival.add(fall + low + high, 1, low + high, high, (low, high))
+        # From its first cycles on a run's ranges stand still, so many cycles can be tested at once.
+        rival.center_ranges(self._slack)
+        if rival.count >= FEWEST_CYCLES:
+            self._report(self._run, self._fade)
+            self._run, self._rival, self._fade = rival, None, None
+
+    def _retire_rival(self) -> None:
+        rival, self._rival = self._rival, None
+        if not rival:
+            return
+        if self._fade:
+            period, usual = rival.time / rival.count, self._fade.time / self._fade.count
+            if abs(period - usual) > FADE_DRIFT * usual + self._slack:
+                self._report(self._fade)
+                self._fade = None
+        fade = self._fade = self._fade or Cycles(rival.start, *rival.first, is_fade=True)
+        fade.add(rival.end, rival.count, rival.time, rival.high, rival.last)
+        run = self._run
+        if run and (fade.end - run.end) * run.count >= FEWEST_CYCLES * run.time:
+            self._report(run)
+            self._run = None
+
+    def _report(self, *candidates: "Cycles | None") -> None:
+        for cycles in candidates:
+            if cycles and self._is_long_enough(cycles):
+                self._found.append(self._as_event(cycles))
+                self._has_reported = True
+
+    def _is_long_enough(self, cycles: Cycles) -> bool:
+        return cycles.count >= (PWM_CYCLES if cycles.is_fade else self.fewest)
+
+    def _as_event(self, cycles: Cycles, kind: "type[PwmRun]" = PwmRun) -> PwmRun:
+        count, time = cycles.count, cycles.time
+        # A period runs from fall to fall, which a change of duty can shift.
+        shift = max(abs(first - last) for first, last in zip(cycles.first, cycles.last))
+        blur = (self._slack + 2 * shift) / count
+        return kind(
+            cycles.start,
+            cycles.end,
+            self._pin,
+            count,
+            time / count,
+            blur,
+            cycles.high / time,
+            cycles.is_fade,
+            cycles.is_announced,
+        )

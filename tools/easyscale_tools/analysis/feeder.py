@@ -1,0 +1,150 @@
+"""Feed one signal's batches to the core."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from easyscale import events as core
+from easyscale.analyzer import Analyzer
+from easyscale.clock import NEVER, Clock
+from easyscale.framing.pulses import Edges
+from easyscale.units import format_quantity
+
+from ..errors import UnusableError
+from ..readers.base import Capture, Measures, Ticks
+from ..readers.edges import NO_TICKS, Batch
+from .settings import Settings
+from .time_range import TimeRange
+
+# The core works fastest on lists that stay in the processor's cache.
+EDGES_AT_ONCE = 4096
+
+
+class ArrayEdges(Edges):
+    def __init__(self, ticks: Ticks) -> None:
+        self._lengths = ticks[1:] - ticks[:-1]
+        self.ticks, self.phases = ticks.tolist(), self._lengths.tolist()
+        self.shortest = int(self._lengths.min()) if self.phases else NEVER
+
+    def bits_from(self, fall: int) -> bytes:
+        return (self._lengths[fall:-1:2] < self._lengths[fall + 1 :: 2]).tobytes()
+
+
+class Follower:
+    """An analyzer for one signal of a batch. It starts when that signal's level is first known."""
+
+    def __init__(
+        self, capture: Capture, settings: Settings, index: int = 0, pwm_index: int | None = None
+    ) -> None:
+        self._capture = capture
+        self._settings = settings
+        self._index = index
+        self._pwm_index = pwm_index
+        self.range = TimeRange(capture, settings.start, settings.end)
+        # The PWM pin counts as high until its level is known.
+        self._level = self._pwm_level = 1
+        self._measures: list[Measures] = []
+        # The signals that have no data now, and since when any has had none.
+        self._missing: set[int] = set()
+        self._gap_start = 0
+        self.analyzer: Analyzer | None = None
+        self.start = self.now = 0
+
+    @cached_property
+    def clock(self) -> Clock:
+        """A reader may know the sample rate only once it has begun to read."""
+        return Clock(self._capture.rate, self._settings.samplerate or self._capture.samplerate)
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """The part of the capture that has been read, and was asked for."""
+        return int(max(self.start, self.range.first)), int(min(self.now, self.range.last))
+
+    @property
+    def is_done(self) -> bool:
+        return self.analyzer is not None and self.analyzer.is_past_span
+
+    def feed(self, batch: Batch) -> Iterator[list[core.Event]]:
+        line = batch.lines[self._index]
+        if measures := batch.measures.get(self._index):
+            self._measures.append(measures)
+        if line.start is None or line.start > batch.now:
+            return
+        analyzer = self.analyzer or self._begin(line.start, line.first_level)
+        for measures in self._measures:
+            analyzer.measure(*measures)
+        self._measures.clear()
+        edges, pwm_edges = batch.edges.get(self._index, NO_TICKS), self._pwm_edges(batch)
+        for tick, index in self._turns(batch):
+            count, pwm_count = (e.searchsorted(tick, "right") for e in (edges, pwm_edges))
+            yield from self._follow(analyzer, edges[:count], pwm_edges[:pwm_count], tick)
+            edges, pwm_edges = edges[count:], pwm_edges[pwm_count:]
+            self._gap_start = self._gap_start if self._missing else tick
+            self._missing ^= {index}
+            if not self._missing:
+                yield self._skip_gap(analyzer)
+        yield from self._follow(analyzer, edges, pwm_edges, batch.now)
+
+    def finish(self) -> list[core.Event]:
+        if not self.analyzer:
+            return []
+        events = self._skip_gap(self.analyzer) if self._missing else []
+        return events + self.range.keep(self.analyzer.finish(self.now))
+
+    def refuse_empty_range(self) -> None:
+        if not self.range.is_whole and self.span[0] > self.span[1]:
+            side, tick = (
+                ("begins", self.start) if self.range.last < self.start else ("ends", self.now)
+            )
+            time = format_quantity(self._capture.seconds(tick), "s", 6)
+            raise UnusableError(
+                f"it {side} at {time}, outside --from and --to; write them like 20ms"
+            )
+
+    def _begin(self, start: int, level: int) -> Analyzer:
+        settings, span = self._settings, (self.range.first, self.range.last)
+        self.start, self.now, self._level = start, start, level ^ settings.invert
+        self.analyzer = Analyzer(
+            self.clock, start, self._level, settings.chip, settings.glitch, self._pin_level, span
+        )
+        return self.analyzer
+
+    @property
+    def _pin_level(self) -> int | None:
+        return None if self._pwm_index is None else self._pwm_level
+
+    def _turns(self, batch: Batch) -> list[tuple[int, int]]:
+        """Where either signal's data stops or comes again."""
+        own = [index for index in (self._index, self._pwm_index) if index is not None]
+        return sorted((max(t, self.start), n) for n in own for t in batch.gaps.get(n, ()))
+
+    def _follow(
+        self, analyzer: Analyzer, edges: Ticks, pwm_edges: Ticks, now: int
+    ) -> Iterator[list[core.Event]]:
+        self._level ^= len(edges) & 1
+        self._pwm_level ^= len(pwm_edges) & 1
+        if self._missing:
+            self.now = now
+            return
+        for offset in range(0, max(len(edges), 1), EDGES_AT_ONCE):
+            end = offset + EDGES_AT_ONCE
+            self.now = int(edges[end]) - 1 if end < len(edges) else now
+            some = ArrayEdges(edges[offset:end])
+            events = analyzer.feed(some, self.now, None if offset else pwm_edges.tolist())
+            yield self.range.keep(events)
+
+    def _skip_gap(self, analyzer: Analyzer) -> list[core.Event]:
+        if self.now == self._gap_start:
+            return []
+        events = analyzer.skip(self._gap_start, self.now, self._level, self._pin_level)
+        return self.range.keep(events)
+
+    def _pwm_edges(self, batch: Batch) -> Ticks:
+        if self._pwm_index is None:
+            return NO_TICKS
+        pin, edges = batch.lines[self._pwm_index], batch.edges.get(self._pwm_index, NO_TICKS)
+        edges = edges[edges > self.start]
+        if pin.level != self._pwm_level ^ len(edges) & 1:
+            return np.append(np.int64(max(self.start, pin.start or 0)), edges)
+        return edges

@@ -1,0 +1,152 @@
+"""Find a signal by its name, or the one that carries frames."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ...errors import UnusableError, printable, quote
+from ...readers.base import Capture, Signal
+from ...readers.edges import Batch
+from ...readers.source import Source
+from ..settings import Settings
+from .full_scan import EDGES_FOR_A_RIVAL, Sighting, survey
+from .quick_scan import Skim
+
+MOST_LISTED = 12
+LONGEST_LISTED_NAME = 100
+# Reading on with every signal is slower than with one, and pays only if this much has been read.
+SHARE_WORTH_KEEPING = 0.15
+# How instruments and people write a channel's number: D0, Channel 0, CH 1, CH1V, C1.
+NUMBERED = re.compile(r"(d|dio|ch|chan|channel|c)?[ _]?([0-9]{1,4})(?:v| ?\(m?v\))?", re.IGNORECASE)
+BIT_OF_BUS = re.compile(r"(.+?) ?\[(-?[0-9]{1,9})\]")
+
+
+def find_signal(capture: Capture, name: str) -> Signal:
+    name = name.strip()
+    matches = named(capture.signals, name)
+    if not matches and (part := BIT_OF_BUS.fullmatch(name)):
+        index = int(part[2])
+        for bus in named(capture.signals, part[1]):
+            indexes = bus.indexes or range(1)
+            if index not in indexes:
+                raise UnusableError(f"{quote(bus.name)} has bits {indexes[0]} to {indexes[-1]}")
+            bit = bus.bit + indexes.index(index)
+            matches.append(replace(bus, name=f"{bus.name}[{index}]", indexes=None, bit=bit))
+    if not matches:
+        raise UnusableError(f"it has no signal {quote(name)}; it has {listing(capture.signals)}")
+    if len(matches) > 1:
+        if len({signal.name for signal in matches}) == 1:
+            raise UnusableError(f"several signals are named {quote(name)}; rename all but one")
+        raise UnusableError(f"{quote(name)} could be {listing(matches)}; give the full name")
+    if matches[0].indexes:
+        raise bus_refusal(matches[0], "is a bus")
+    return matches[0]
+
+
+def named(signals: Sequence[Signal], name: str) -> list[Signal]:
+    """The signals that fit best: by full name before short name, and exactly before in any case."""
+    folded = name.casefold()
+    for fits in (
+        lambda signal: signal.name == name,
+        lambda signal: signal.name.casefold() == folded,
+        lambda signal: name in signal.short_names,
+        lambda signal: folded in map(str.casefold, signal.short_names),
+        lambda signal: signal.name.casefold().endswith(f".{folded}"),
+        lambda signal: signal.name.casefold().replace(" ", "") == folded.replace(" ", ""),
+        lambda signal: is_same_channel(name, signal.name.rpartition(".")[2]),
+    ):
+        if matches := distinct(filter(fits, signals)):
+            return matches
+    return []
+
+
+def is_same_channel(typed: str, name: str) -> bool:
+    """A scope has both a CH1 and a D1, so these two never stand for each other."""
+    one, other = NUMBERED.fullmatch(typed), NUMBERED.fullmatch(name)
+    if not (one and other) or int(one[2]) != int(other[2]):
+        return False
+    return not (one[1] and other[1]) or one[1][0].lower() == other[1][0].lower()
+
+
+def distinct(signals: Iterable[Signal]) -> list[Signal]:
+    """One name for each wire."""
+    wires: dict[object, Signal] = {}
+    for signal in signals:
+        wires.setdefault(signal.wire, signal)
+    return list(wires.values())
+
+
+def wires_of(capture: Capture) -> list[Signal]:
+    wires = [signal for signal in capture.signals if not signal.indexes]
+    if not capture.signals:
+        raise UnusableError("it declares no digital signal; dump the CTRL or EN pin")
+    if not wires:
+        raise bus_refusal(capture.signals[0], "is a bus, and the file has no single wire")
+    return wires
+
+
+def bus_refusal(bus: Signal, problem: str) -> UnusableError:
+    example = quote(f"{bus.name}[{(bus.indexes or [0])[0]}]", LONGEST_LISTED_NAME)
+    return UnusableError(f"{quote(bus.name)} {problem}; pick a bit, as in --signal {example}")
+
+
+class Choice(NamedTuple):
+    signal: Signal
+    reason: str
+    # A first pass over the signal that need not begin again.
+    begun: Iterator[Batch] | None = None
+
+
+def choose_signal(
+    source: Source, capture: Capture, settings: Settings, pwm: Signal | None
+) -> Choice:
+    """A live pipe is not searched for a second signal with frames."""
+    wires = distinct(wires_of(capture))
+    if pwm and len(wires) > 1:
+        wires = [signal for signal in wires if signal.wire != pwm.wire]
+    if len(wires) == 1:
+        return Choice(wires[0], "the only one")
+    if not source.is_pipe:
+        skim = Skim(capture, wires, settings)
+        if choice := pick(capture, skim.sightings, lambda seen: bool(seen.frame)):
+            is_far = source.share_read > SHARE_WORTH_KEEPING
+            return choice._replace(begun=skim.resume(choice.signal) if is_far else None)
+    whole = replace(settings, start=None, end=None)
+    sightings = survey(capture, wires, whole, 0 if source.is_pipe else EDGES_FOR_A_RIVAL)
+    if choice := (
+        pick(capture, sightings, lambda seen: bool(seen.frame))
+        or pick(capture, sightings, lambda seen: seen.has_broken_frames)
+    ):
+        return choice
+    capture.refuse_unreadable(wires)
+    sightings.sort(key=lambda sighting: not sighting.edges)
+    names = listing([sighting.signal for sighting in sightings])
+    hint = ""
+    if bus := next((signal for signal in capture.signals if signal.indexes), None):
+        hint = f", or a bit of a bus such as {quote(f'{bus.name}[0]')}"
+    raise UnusableError(f"no signal carries frames; pick one with --signal: {names}{hint}")
+
+
+def pick(
+    capture: Capture, sightings: list[Sighting], carries: Callable[[Sighting], bool]
+) -> Choice | None:
+    """The one signal that carries frames, or else the only one that moves."""
+    carriers = [seen for seen in sightings if carries(seen)]
+    # A simulator dumps one net under a name of its own in each module that it passes through.
+    if len({(seen.frame, seen.edges, seen.last) for seen in carriers}) == 1:
+        return Choice(carriers[0].signal, "which carries frames")
+    if carriers:
+        names = listing([seen.signal for seen in carriers])
+        raise UnusableError(f"several signals carry frames; pick one with --signal: {names}")
+    moving = [seen.signal for seen in sightings if seen.edges]
+    # A signal that could not be read may have been the one.
+    if len(moving) == 1 and not capture.problems:
+        return Choice(moving[0], "the only one that moves")
+    return None
+
+
+def listing(signals: Sequence[Signal]) -> str:
+    names = [printable(signal.name[-LONGEST_LISTED_NAME:]) for signal in signals[:MOST_LISTED]]
+    rest = len(signals) - len(names)
+    return ", ".join(names or ["none"]) + (f" and {rest:,} more" if rest else "")
