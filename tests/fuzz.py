@@ -61,8 +61,8 @@ def read(data, device="auto"):
             names = [s.name + (f"[{s.indexes[-1]}]" if s.indexes else "") for s in capture.signals]
         for name in [*names[-1:], None]:
             with analysed(str(path), Settings(signal=name, device=device), listener) as analysis:
-                outcome = Checker(analysis, Criteria()).run()
-            report_text(outcome.report, Style(), outcome)
+                result = Checker(analysis, Criteria()).run()
+            report_text(result.report, Style(), result)
     except CaptureError as error:
         assert str(error).isprintable() and len(str(error)) < 3000
 

@@ -11,14 +11,14 @@ import math
 from .checks.margins import Margins
 from .clock import NEVER, Clock
 from .datasheet.chips import Chip
-from .dispatch import Judge
+from .dispatch import Dispatcher
 from .events import Event
 from .framing.identify import Line
 from .framing.pulses import Edges
 from .framing.spikes import DEFAULT_GLITCH, SpikeFilter
 from .framing.splitter import Splitter
 from .pieces import PWM, Burst, Piece
-from .volts import Lapse, Levels, Swing
+from .volts import BadLevel, EdgeTiming, Levels
 
 
 class Analyzer:
@@ -43,100 +43,102 @@ class Analyzer:
         self._reopens_at = span[0] if span[0] > start else NEVER
         self._last = span[1]
         self._line = Line(clock, chip, pwm_level is not None)
-        self._judge = Judge(clock, self._line.chip, start, pwm_level, glitch)
+        self._dispatcher = Dispatcher(clock, self._line.chip, start, pwm_level, glitch)
         self._begin(start, level)
 
     @property
     def chip(self) -> Chip:
-        return self._judge.model.chip
+        return self._dispatcher.model.chip
 
     @property
     def margins(self) -> Margins:
-        return self._judge.margins
+        return self._dispatcher.margins
 
     @property
     def unchecked(self) -> "set[str]":
-        return self._judge.unchecked
+        return self._dispatcher.unchecked
 
     @property
     def deadline(self) -> "int | None":
         """The tick at which to call `feed` again even if no edge has come."""
         due = NEVER
-        for stage in (self._spikes, self._splitter, self._line, self._judge):
+        for stage in (self._spikes, self._splitter, self._line, self._dispatcher):
             # A deadline in the past belongs to a stage that waits for the one before it.
             if self._now < stage.deadline < due:
                 due = stage.deadline
         return None if due == NEVER else math.ceil(due)
 
     @property
-    def lulls(self) -> "tuple[int, int]":
+    def idle_timeouts(self) -> "tuple[int, int]":
         """How long a low and a high may last before edges that a caller holds back should come."""
-        return self._splitter.lulls
+        return self._splitter.idle_timeouts
 
     @property
     def settled(self) -> float:
         """No later event starts before this tick."""
-        return min(self._followed, self._splitter.oldest_spike, self._judge.settled)
+        return min(self._followed, self._splitter.oldest_spike, self._dispatcher.settled)
 
     @property
     def state_settled(self) -> float:
         """No later change of mode or code starts before this tick."""
-        return min(self._followed, self._judge.model.state_settled)
+        return min(self._followed, self._dispatcher.model.state_settled)
 
     @property
     def is_past_span(self) -> bool:
         return min(self._followed, self._splitter.oldest_spike) > self._last
 
-    def measure(self, levels: Levels, swings: "list[Swing]", lapses: "list[Lapse]") -> None:
+    def measure(
+        self, levels: Levels, timings: "list[EdgeTiming]", bad_levels: "list[BadLevel]"
+    ) -> None:
         """Take what was measured on an analog trace, before the edges that it is about."""
-        self._judge.measure(levels, swings, lapses)
+        self._dispatcher.measure(levels, timings, bad_levels)
 
     def feed(
         self, edges: "Edges | list[int]", now: int, pwm_edges: "list[int] | None" = None
     ) -> "list[Event]":
         """Take every edge since the last call up to and including `now`. Each flips its line."""
         if pwm_edges:
-            self._judge.pin_edges.extend(pwm_edges)
+            self._dispatcher.pin_edges.extend(pwm_edges)
         self._run(edges if isinstance(edges, Edges) else Edges(edges), now, False)
-        return self._hand_over()
+        return self._flush()
 
     def skip(self, start: int, end: int, level: int, pwm_level: "int | None") -> "list[Event]":
         """The capture has no data from `start` to `end`, where it goes on with these levels."""
         self._run(Edges([]), start, True)
         if start <= self._last:
-            self._judge.skip(start, end, pwm_level)
+            self._dispatcher.skip(start, end, pwm_level)
         self._begin(end, level)
-        return self._hand_over()
+        return self._flush()
 
     def finish(self, now: int) -> "list[Event]":
         self._run(Edges([]), now, True)
         if self._reopens_at != NEVER:
-            self._judge.reopen()
-        self._judge.finish(int(min(now, self._last)))
-        return self._hand_over()
+            self._dispatcher.reopen()
+        self._dispatcher.finish(int(min(now, self._last)))
+        return self._flush()
 
     def _begin(self, start: int, level: int) -> None:
         self._now = self._followed = start
         self._spikes = SpikeFilter(self._clock, self._glitch, start)
         self._splitter = Splitter(self._clock, self._line, start, level)
 
-    def _hand_over(self) -> "list[Event]":
-        events, self._judge.events = self._judge.events, []
+    def _flush(self) -> "list[Event]":
+        events, self._dispatcher.events = self._dispatcher.events, []
         return events
 
     def _run(self, edges: Edges, now: int, ended: bool) -> None:
-        self._now, judge = now, self._judge
+        self._now, dispatcher = now, self._dispatcher
         edges, spikes = self._spikes.feed(edges, now, ended)
         for piece in self._splitter.feed(edges, spikes, self._spikes.settled, ended):
             if piece.start >= self._reopens_at:
                 self._reopens_at = NEVER
-                judge.reopen()
+                dispatcher.reopen()
             if piece.start <= self._last:
-                judge.take(piece if self._last == NEVER else cut_off(piece, self._last))
+                dispatcher.dispatch(piece if self._last == NEVER else cut_off(piece, self._last))
         self._followed = int(min(self._splitter.settled, self._line.settled))
         reached = min(self._followed, self._last)
-        judge.advance(int(reached))
-        judge.release_lapses(self._last if ended else reached)
+        dispatcher.advance(int(reached))
+        dispatcher.flush_bad_levels(self._last if ended else reached)
 
 
 def cut_off(piece: Piece, last: float) -> Piece:

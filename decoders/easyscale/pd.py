@@ -118,18 +118,18 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
         skip = 1
         try:
             while True:
-                lulls = analyzer.lulls
+                idle_timeouts = analyzer.idle_timeouts
                 for _ in range(BURST_EDGES):
                     # Set for every call, since pysigrok counts down inside the dict.
                     timeout["skip"] = skip
                     ctrl, pwm = wait(edge_or_timeout if skip else any_edge)
                     if has_pwm and pwm != last_pwm:
-                        last_pwm, skip = pwm, lulls[0]
+                        last_pwm, skip = pwm, idle_timeouts[0]
                         pwm_edges.append(self.samplenum)
                     elif ctrl == last_ctrl:
                         break
                     if ctrl != last_ctrl:
-                        last_ctrl, skip = ctrl, lulls[ctrl ^ flip]
+                        last_ctrl, skip = ctrl, idle_timeouts[ctrl ^ flip]
                         edges.append(self.samplenum)
                 skip = self.feed(analyzer, self.samplenum)
         except (EOFError, SystemError):

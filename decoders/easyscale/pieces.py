@@ -5,7 +5,7 @@ from .datasheet.layouts import TWO_BYTES, Layout, Word
 
 # The kinds of a `Burst`.
 ENTRY = "entry"  # an entry pulse, a try at one, or a low like one
-LONG_LOW = "long low"  # a lone low that may be a shutdown
+LONE_LOW = "long low"  # a lone low that may be a shutdown
 PWM = "pwm"
 BROKEN = "broken"  # pulses that were meant as a frame
 STRAY = "stray"
@@ -77,13 +77,21 @@ class Burst(Piece):
     `layout` is what a broken frame was meant to have. A PWM run may come as several bursts.
     """
 
-    __slots__ = ("edges", "end", "has_address", "is_on_known_line", "kind", "layout", "meets_rest")
+    __slots__ = (
+        "edges",
+        "end",
+        "ends_in_long_low",
+        "has_address",
+        "is_on_known_line",
+        "kind",
+        "layout",
+    )
 
     def __init__(
         self,
         kind: str,
         edges: "list[int]",
-        meets_rest: bool = False,
+        ends_in_long_low: bool = False,
         is_on_known_line: bool = False,
         layout: Layout = TWO_BYTES,
         has_address: bool = False,
@@ -92,7 +100,7 @@ class Burst(Piece):
         self.kind = kind
         self.edges = edges
         # Whether the next low follows with no pause, and lasts as long as a shutdown.
-        self.meets_rest = meets_rest
+        self.ends_in_long_low = ends_in_long_low
         self.is_on_known_line = is_on_known_line
         self.layout = layout
         self.has_address = has_address
@@ -102,7 +110,7 @@ class Burst(Piece):
         return (len(self.edges) + 1) // 2
 
 
-class Rest(Piece):
+class LongLow(Piece):
     """A low has lasted as long as a shutdown. It may belong to the frame that it closes."""
 
     __slots__ = ("closes_frame",)
@@ -112,8 +120,8 @@ class Rest(Piece):
         self.closes_frame = closes_frame
 
 
-class Release(Piece):
-    """The end of a `Rest`."""
+class LongLowEnd(Piece):
+    """The end of a `LongLow`."""
 
     __slots__ = ()
 
@@ -130,7 +138,7 @@ class Spike(Piece):
         self.may_return = may_return
 
 
-class Identity(Piece):
+class ChipChange(Piece):
     """The first frame is about to show which chip is on the line."""
 
     __slots__ = ("chip",)

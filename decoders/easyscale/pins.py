@@ -1,16 +1,16 @@
 """Follow the PWM on both pins, and show each run to the rules and to the chip."""
 
-from .checks.entry import ModeRules
-from .checks.lone_pulses import PulseRules
+from .checks.entry import EntryChecks
+from .checks.lone_pulses import LonePulseChecks
 from .checks.margins import Margins
-from .checks.pwm import PwmRules
+from .checks.pwm import PwmChecks
 from .checks.pwm_pin import PinRules
 from .clock import NEVER, Clock
 from .events import EASYSCALE, Event, Finding, Onset, PwmRun
 from .framing.shapes import FEWEST_CYCLES, PWM_CYCLES
 from .pieces import Frame
 from .state.model import ChipModel
-from .state.pwm_runs import Excursion, PwmTracker
+from .state.pwm_runs import OutOfRangeCycles, PwmTracker
 
 
 class Runs:
@@ -26,13 +26,13 @@ class Runs:
         model: ChipModel,
         margins: Margins,
         glitch: float,
-        mode_rules: ModeRules,
-        pulse_rules: PulseRules,
+        entry_checks: EntryChecks,
+        lone_checks: LonePulseChecks,
     ) -> None:
         self._model = model
-        self._mode_rules = mode_rules
-        self._pulse_rules = pulse_rules
-        self._pwm_rules = PwmRules(clock, model, margins)
+        self._entry_checks = entry_checks
+        self._lone_checks = lone_checks
+        self._pwm_checks = PwmChecks(clock, model, margins)
         self._pin_rules = PinRules(clock, model, margins, glitch)
         self.fast = PwmTracker(clock, "ctrl", sure_count=1)
         self.slow = PwmTracker(clock, "ctrl")
@@ -43,23 +43,23 @@ class Runs:
 
     @property
     def open_since(self) -> float:
-        return min([self._pwm_rules.open_since] + [one.open_since for one in self.trackers])
+        return min([self._pwm_checks.open_since] + [one.open_since for one in self.trackers])
 
     def see_chip(self) -> None:
         self.fast.periods = self.pin.periods = self._model.bounds.pwm_periods
 
-    def see_rest(self) -> None:
+    def add_long_low(self) -> None:
         self._has_frames_since_shutdown = False
 
     def check_frame(self, frame: Frame) -> "list[Finding]":
         self._has_frames_since_shutdown = True
         self.slow.fewest = PWM_CYCLES
-        return self._pwm_rules.check_frame(frame, self.pin.current is not None) + self.check_pin()
+        return self._pwm_checks.check_frame(frame, self.pin.current is not None) + self.check_pin()
 
     def check_pin(self) -> "list[Finding]":
         """PWM that was legal on the PWM pin may be no longer, after an entry or a frame."""
         run = self.pin.current
-        return self._pwm_rules.check_conflict(run) if run else []
+        return self._pwm_checks.check_conflict(run) if run else []
 
     def take_pin_edge(self, tick: int) -> "list[Event]":
         self._pin_rules.check_low(tick, self.pin.deadline != NEVER)
@@ -70,13 +70,13 @@ class Runs:
         low_since = self._model.pin_low_since if tracker is self.pin else self._model.low_since
         if tracker.deadline == NEVER and len(edges) == 1 and low_since is None:
             return []
-        return self._judge(tracker, tracker.feed(edges))
+        return self._check(tracker, tracker.feed(edges))
 
     def stop(self, tracker: PwmTracker, now: int) -> "list[Event]":
         if tracker.deadline == NEVER:
-            return list(self._pulse_rules.release(NEVER)) if tracker is self.slow else []
+            return list(self._lone_checks.release(NEVER)) if tracker is self.slow else []
         found = tracker.stop()
-        events = self._judge(tracker, found)
+        events = self._check(tracker, found)
         runs = [run for run in found if type(run) is PwmRun and self._dims(run)]
         if runs:
             events += self._model.dim(min(runs[-1].end + round(runs[-1].period), now), None)
@@ -84,34 +84,34 @@ class Runs:
             events += self._pin_rules.release()
         return events
 
-    def _judge(self, tracker: PwmTracker, found: "list[Onset | PwmRun]") -> "list[Event]":
+    def _check(self, tracker: PwmTracker, found: "list[Onset | PwmRun]") -> "list[Event]":
         events = []  # type: list[Event]
         for event in found:
-            if isinstance(event, Excursion):
-                events += self._pwm_rules.check_frequency(event)
+            if isinstance(event, OutOfRangeCycles):
+                events += self._pwm_checks.check_frequency(event)
             else:
-                events += [event] + self._judge_run(tracker, event)
+                events += [event] + self._check_run(tracker, event)
         if tracker is self.slow:
             current = tracker.current
             if current:
-                self._pulse_rules.see_slow_run(current)
+                self._lone_checks.add_slow_run(current)
             is_dimming = current or not self._has_frames_since_shutdown
-            events += self._pulse_rules.release(tracker.open_since if is_dimming else NEVER)
+            events += self._lone_checks.release(tracker.open_since if is_dimming else NEVER)
         return events
 
-    def _judge_run(self, tracker: PwmTracker, event: "Onset | PwmRun") -> "list[Event]":
+    def _check_run(self, tracker: PwmTracker, event: "Onset | PwmRun") -> "list[Event]":
         run = event.of if isinstance(event, Onset) else event
         assert isinstance(run, PwmRun)
         if tracker is self.slow:
-            self._pulse_rules.see_slow_run(run)
+            self._lone_checks.add_slow_run(run)
         elif tracker is self.pin:
             self._pin_rules.see_run()
         if run is event and run.is_announced:
-            return list(self._pwm_rules.check_frequency(run))
-        events = list(self._pwm_rules.check_onset(run))  # type: list[Event]
+            return list(self._pwm_checks.check_frequency(run))
+        events = list(self._pwm_checks.check_onset(run))  # type: list[Event]
         if self._dims(run):
             if self._model.mode != EASYSCALE:
-                self._mode_rules.note_pwm()
+                self._entry_checks.note_pwm()
             events += self._model.dim(run.start, run.duty)
         return events
 

@@ -13,7 +13,7 @@ class Levels:
         self.allowance = allowance
 
 
-class Swing:
+class EdgeTiming:
     """One edge: when it crosses the chip's low and high limit, and the level before it."""
 
     __slots__ = ("at_high", "at_low", "level_before", "tick")
@@ -25,7 +25,7 @@ class Swing:
         self.level_before = level_before
 
 
-class Lapse:
+class BadLevel:
     """A stretch in which a high or a low gets to `volts`: not far enough, or past the ratings."""
 
     def __init__(self, start: int, end: int, is_high: bool, volts: float) -> None:

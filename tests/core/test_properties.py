@@ -11,7 +11,7 @@ from easyscale.datasheet.chips import find_chip
 from easyscale.framing.identify import Line
 from easyscale.framing.pulses import Edges
 from easyscale.framing.splitter import Splitter
-from easyscale.pieces import FOREIGN, JUNK, Burst, Frame, Rest
+from easyscale.pieces import FOREIGN, JUNK, Burst, Frame, LongLow
 from easyscale.units import parse_rate, parse_time
 from waves import ADDRESSES, Driver, Wave, drivers, messy_waves
 
@@ -30,7 +30,7 @@ def test_on_a_known_line_the_pieces_cover_every_low_exactly_once(wave, device):
         elif isinstance(piece, Burst):
             assert piece.kind not in (FOREIGN, JUNK)
             covered += piece.edges[::2]
-        elif isinstance(piece, Rest) and not piece.closes_frame:
+        elif isinstance(piece, LongLow) and not piece.closes_frame:
             covered.append(piece.start)
     assert covered == (edges[::2] if level else [0, *edges[1::2]])
 

@@ -98,7 +98,7 @@ def size_of(analyzer):
     """The items in everything that it holds, leaving out code and the bounded caches."""
     # The pieces that wait for a first frame have a limit of their own, and so have the PWM pin's
     # edges beside them.
-    waiting, pin_edges = analyzer._line._waiting, analyzer._judge.pin_edges
+    waiting, pin_edges = analyzer._line._waiting, analyzer._dispatcher.pin_edges
     assert len(waiting) < MOST_WAITING
     assert not waiting or not pin_edges or pin_edges[0] >= waiting[0].start
     seen, pending, size = {id(waiting), id(pin_edges)} if waiting else set(), [analyzer], 0
@@ -185,9 +185,9 @@ def test_only_what_is_still_open_holds_later_events_back(wave, time):
 def test_a_caller_may_hold_edges_back_for_as_long_as_a_frame_could_go_on():
     wave = entered().frames(21, long=50)
     analyzer = start(wave)
-    assert analyzer.lulls == (24999, 551)
+    assert analyzer.idle_timeouts == (24999, 551)
     analyzer.feed(wave.edges(RATE), wave.changes(RATE)[-1][0])
-    assert analyzer.lulls == (24999, 1376)
+    assert analyzer.idle_timeouts == (24999, 1376)
 
 
 def dimmed():

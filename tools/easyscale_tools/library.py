@@ -86,9 +86,9 @@ def check(
     )
     criteria = Criteria.of(expect, strict, ignore)
     with analysis_of(source, settings, timescale) as analysis:
-        outcome = Checker(analysis, criteria).run()
-    object.__setattr__(outcome.report, "_text", report_text(outcome.report, Style(), outcome))
-    return outcome.report
+        result = Checker(analysis, criteria).run()
+    object.__setattr__(result.report, "_text", report_text(result.report, Style(), result))
+    return result.report
 
 
 def encode(

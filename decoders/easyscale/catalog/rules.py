@@ -38,7 +38,7 @@ RULES = (
             "The low level is {measured:volts}, and the pin is rated for {limit:volts} at least.",
             "set the input to DC coupling, since AC coupling moves the whole trace down. If it is "
             "DC, look for a ground offset between the probe, the host and the chip."),
-        "lapse": (
+        "once": (
             "The line reaches {measured:volts} for {length:time}, past the pin's rating of "
             "{limit:volts}.",
             "look for another driver on the line, a supply that moves, or a ground offset: the "
@@ -52,7 +52,7 @@ RULES = (
             "high at all.",
             "drive the pin to 1.8 V or more. Look for a divider, a weak pull-up against a "
             "pull-down, or a 10× probe on a 1× setting."),
-        "lapse": (
+        "once": (
             "A high reaches only {measured:volts} (needs {limit:volts}), so the chip may miss it.",
             "use a pull-up a third the size or less, and look for another driver or a sagging "
             "supply on the line."),
@@ -65,7 +65,7 @@ RULES = (
             "see no low at all.",
             "drive the pin to under 0.2 V. Look for a series resistor or diode against the "
             "pull-up, or a ground offset between the probe, the host and the chip."),
-        "lapse": (
+        "once": (
             "A low reaches only {measured:volts} (may be {limit:volts} at most), so the chip may "
             "miss it.",
             "look for another driver on the line, a ground offset, or a pull-up too strong for "
@@ -284,7 +284,7 @@ RULES = (
     }),
     Rule("ack-long", ERROR,
          "RFA is set and the low outlasts the ACK delay plus the longest ACK.",
-         "Release the line after the EOS, and check the pull-up.", {
+         "LongLowEnd the line after the EOS, and check the pull-up.", {
         "": (
             "The line stays low for {measured:time} after RFA (an ACK ends within {limit:time}).",
             "release the pin {advice.gap} after the last bit, and check the pull-up."),

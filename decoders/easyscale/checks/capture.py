@@ -12,7 +12,7 @@ USUAL_RATES = (1e5, 2e5, 5e5, 1e6, 2e6, 4e6, 8e6, 12e6, 24e6, 50e6, 100e6, 200e6
 DOUBTFUL_SAMPLES = 1.5
 
 
-class CaptureRules:
+class CaptureChecks:
     def __init__(self, clock: Clock, glitch: float) -> None:
         self._clock = clock
         self._glitch = glitch

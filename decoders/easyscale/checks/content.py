@@ -59,10 +59,10 @@ def wrong_address(frame: Frame, chip: Chip) -> Finding:
 def incomplete(burst: Burst, chip: Chip) -> Finding:
     layout = burst.layout
     # A shutdown closes the last bit as an EOS does.
-    pulses = burst.count + burst.meets_rest
+    pulses = burst.count + burst.ends_in_long_low
     bits = pulses - 2 if layout.inner_eos and pulses > BYTE else pulses - 1
     missing = layout.pulses - pulses
-    if missing > 1 and burst.meets_rest:
+    if missing > 1 and burst.ends_in_long_low:
         case = "frame-incomplete/shutdown"
     elif missing == 1:
         case = "frame-incomplete/one-short" + ("-of-bytes" if layout.inner_eos else "")

@@ -11,7 +11,7 @@ MOST_RESTARTS = 2
 LONGEST_BLINK = 100000
 
 
-class ModeRules:
+class EntryChecks:
     """Each check reads `model` as it is before the piece."""
 
     def __init__(self, clock: Clock, model: ChipModel, margins: Margins) -> None:
@@ -19,7 +19,7 @@ class ModeRules:
         self._model = model
         self._margins = margins
         # The wake-up that the last frame followed, and what was wrong with its entry.
-        self._judged = None  # type: WakeUp | None
+        self._checked = None  # type: WakeUp | None
         self._entry_faults = []  # type: list[Finding]
         self._try = None  # type: tuple[WakeUp, Burst] | None
         self._last_framed = None  # type: WakeUp | None
@@ -41,11 +41,11 @@ class ModeRules:
     def note_pwm(self) -> None:
         """PWM before any frame shows that no entry was meant."""
         if self._model.restart is not self._last_framed:
-            self._judged = self._last_framed = self._model.restart
+            self._checked = self._last_framed = self._model.restart
             self._entry_faults, self._restarts, self._last_code = [], 0, None
 
     def check_broken(self, burst: Burst) -> "list[Finding]":
-        return self._check_entry(False) + self._check_heard(burst, self._model.mode)
+        return self._check_entry(False) + self._check_ignored(burst, self._model.mode)
 
     def check_frame(self, frame: Frame, mode: str, is_joined: bool) -> "list[Finding]":
         model, findings = self._model, []
@@ -54,8 +54,8 @@ class ModeRules:
         else:
             findings = self._check_entry(is_joined) + self._check_restart()
         if mode in (PWM, SHUTDOWN):
-            return findings + self._check_heard(frame, mode)
-        if model.chip.fears_zero_step and model.chip.is_meant_by(frame.word):
+            return findings + self._check_ignored(frame, mode)
+        if model.chip.damaged_by_zero_step and model.chip.is_meant_by(frame.word):
             code, last, self._last_code = frame.word.value, self._last_code, frame.word.value
             if code and last == 0:
                 findings.append(Finding("zero-step", model.chip, frame.start, frame.end, code, 0))
@@ -76,9 +76,9 @@ class ModeRules:
     def _check_entry(self, is_joined: bool) -> "list[Finding]":
         """The first frame after a wake-up shows that EasyScale was meant."""
         wake = self._model.restart
-        if wake is self._judged or self._model.mode == SHUTDOWN:
+        if wake is self._checked or self._model.mode == SHUTDOWN:
             return []
-        self._judged, self._entry_faults = wake, []
+        self._checked, self._entry_faults = wake, []
         if not wake or is_joined:
             return []
         tried = self._try[1] if self._try and self._try[0] is wake else None
@@ -117,7 +117,7 @@ class ModeRules:
                 )
         return findings
 
-    def _check_heard(self, piece: "Frame | Burst", mode: str) -> "list[Finding]":
+    def _check_ignored(self, piece: "Frame | Burst", mode: str) -> "list[Finding]":
         model = self._model
         if mode == SHUTDOWN:
             low = (piece.start - (model.pin_low_since or 0)) / self._clock.rate

@@ -15,9 +15,9 @@ from ..framing.pulses import phases_of
 from ..pieces import Frame
 from ..state.ack import ACK
 from ..state.model import ChipModel
-from ..volts import Lapse, Levels, Swing
+from ..volts import BadLevel, EdgeTiming, Levels
 from .margins import Margins
-from .timing import TimingRules
+from .timing import TimingChecks
 
 # By how much to speed the edges up. The advice is the step after the first that would do.
 FACTORS = (1, 1.5, 2, 3, 5, 10, 20, 50)
@@ -31,8 +31,8 @@ LEAST_TIMES = {
 }
 
 
-def duration(swing: Swing) -> int:
-    return abs(swing.at_high - swing.at_low)
+def duration(edge: EdgeTiming) -> int:
+    return abs(edge.at_high - edge.at_low)
 
 
 class Breach:
@@ -45,29 +45,29 @@ class Breach:
         self.end = end
 
 
-class LevelRules:
+class LevelChecks:
     def __init__(self, clock: Clock, levels: Levels, margins: Margins) -> None:
         self._clock = clock
         self._levels = levels
         self._margins = margins
-        self._swings = deque()  # type: deque[Swing]
-        self._lapses = deque()  # type: deque[Lapse]
-        self.is_judged = False
+        self._timings = deque()  # type: deque[EdgeTiming]
+        self._bad_levels = deque()  # type: deque[BadLevel]
+        self.is_checked = False
         self.are_legal = True
 
     @property
     def open_since(self) -> float:
-        return self._lapses[0].start if self._lapses else NEVER
+        return self._bad_levels[0].start if self._bad_levels else NEVER
 
-    def add(self, swings: "list[Swing]", lapses: "list[Lapse]") -> None:
-        self._swings.extend(swings)
-        self._lapses.extend(lapses)
+    def add(self, timings: "list[EdgeTiming]", bad_levels: "list[BadLevel]") -> None:
+        self._timings.extend(timings)
+        self._bad_levels.extend(bad_levels)
 
     def check_levels(self, chip: Chip, start: int, end: int) -> "list[Finding]":
         """Fires once, at the first place that shows both levels, since they hold throughout."""
-        if self.is_judged:
+        if self.is_checked:
             return []
-        self.is_judged = True
+        self.is_checked = True
         findings = self._check_range(chip, start, end) or self._check_logic(chip, start, end)
         self.are_legal = not findings
         return findings
@@ -76,17 +76,17 @@ class LevelRules:
         self, frame: Frame, chip: Chip, ack: "str | None", timing: "list[Finding]"
     ) -> "list[Finding]":
         """Return the frame's findings, with those of `timing` put down to the edges if they are."""
-        swings = self._swings_of(frame)
-        findings = self._check_edges(frame, chip, swings, timing)
+        timings = self._timings_of(frame)
+        findings = self._check_edges(frame, chip, timings, timing)
         reach = frame.end + self._clock.ticks(ACK_FOLLOWS) * frame.word.rfa
-        lapses = []
-        while self._lapses and self._lapses[0].start <= reach:
-            lapses.append(self._lapses.popleft())
-        for lapse in lapses:
-            is_ack = frame.word.rfa and lapse.end > frame.edges[-1] and not lapse.is_high
-            findings += self._check_lapse(lapse, chip, is_ack)
-        if ack == ACK and frame.end in swings and not lapses:
-            self._margins.note(chip, "ack-low-max", swings[frame.end].level_before)
+        bad_levels = []
+        while self._bad_levels and self._bad_levels[0].start <= reach:
+            bad_levels.append(self._bad_levels.popleft())
+        for bad_level in bad_levels:
+            is_ack = frame.word.rfa and bad_level.end > frame.edges[-1] and not bad_level.is_high
+            findings += self._check_bad_level(bad_level, chip, is_ack)
+        if ack == ACK and frame.end in timings and not bad_levels:
+            self._margins.note(chip, "ack-low-max", timings[frame.end].level_before)
         return findings
 
     def check_low(self, model: ChipModel, fall: int, rise: int) -> "list[Finding]":
@@ -103,12 +103,12 @@ class LevelRules:
         """A phase outside a frame is long enough at 0.8 V. `case` is its finding if it is not."""
         name, rate = LEAST_TIMES[case], self._clock.rate
         # Of several edges at one tick the last counts.
-        swings = {swing.tick: swing for swing in self._swings if swing.tick in (start, end)}
-        if len(swings) < 2:
+        timings = {edge.tick: edge for edge in self._timings if edge.tick in (start, end)}
+        if len(timings) < 2:
             return []
 
         def shortest(factor: float) -> "tuple[int, str]":
-            first, last = swings[start], swings[end]
+            first, last = timings[start], timings[end]
             return min(
                 (
                     self._crossing(last, chip, at, factor)
@@ -126,18 +126,18 @@ class LevelRules:
         breach = Breach(chip.limits[threshold], finding, start, end)
         return [
             self._slow_edge(
-                chip, breach, max(swings.values(), key=duration), next(enough, FACTORS[-1])
+                chip, breach, max(timings.values(), key=duration), next(enough, FACTORS[-1])
             )
         ]
 
     def release(self, chip: Chip, before: float) -> "list[Finding]":
-        """Judge what lies before a tick and in no frame, and forget it."""
+        """Dispatcher what lies before a tick and in no frame, and forget it."""
         findings = []
-        while self._lapses and self._lapses[0].end < before:
-            findings += self._check_lapse(self._lapses.popleft(), chip, False)
+        while self._bad_levels and self._bad_levels[0].end < before:
+            findings += self._check_bad_level(self._bad_levels.popleft(), chip, False)
         # The last two stay: a wake-up and a fall may begin an entry, and a rise a frame's start.
-        while len(self._swings) > 2 and self._swings[2].tick < before:
-            self._swings.popleft()
+        while len(self._timings) > 2 and self._timings[2].tick < before:
+            self._timings.popleft()
         return findings
 
     def _check_range(self, chip: Chip, start: int, end: int) -> "list[Finding]":
@@ -162,52 +162,52 @@ class LevelRules:
                 findings.append(Finding("level-low", chip, start, end, levels.low, most))
         return findings
 
-    def _check_lapse(self, lapse: Lapse, chip: Chip, is_ack: bool) -> "list[Finding]":
+    def _check_bad_level(self, bad_level: BadLevel, chip: Chip, is_ack: bool) -> "list[Finding]":
         if not self.are_legal:
             return []
-        start, end, volts = lapse.start, lapse.end, lapse.volts
+        start, end, volts = bad_level.start, bad_level.end, bad_level.volts
         length = (end - start) / self._clock.rate
         least, most = chip.limits.get("pin-min", -NEVER), chip.limits.get("pin-max", NEVER)
         if not least <= volts <= most:
             rating = least if volts < least else most
-            return [Finding("level-range/lapse", chip, start, end, volts, rating, length=length)]
+            return [Finding("level-range/once", chip, start, end, volts, rating, length=length)]
         if not 0 < volts <= chip.limits["high-min"]:
             # The reader knew only the first guess at the chip, whose ratings may be others.
-            is_dip = not lapse.is_high and volts > 0
+            is_dip = not bad_level.is_high and volts > 0
             dip = Finding("stray-pulses/dip", chip, start, end, 1, 0, volts=volts, length=length)
             return [dip] if is_dip else []
-        if lapse.is_high:
-            case, name = "level-high/lapse", "high-min"
+        if bad_level.is_high:
+            case, name = "level-high/once", "high-min"
         else:
             case, name = (
-                ("level-low/ack", "ack-low-max") if is_ack else ("level-low/lapse", "low-max")
+                ("level-low/ack", "ack-low-max") if is_ack else ("level-low/once", "low-max")
             )
         self._margins.note(chip, name, volts)
         return [Finding(case, chip, start, end, volts, chip.limit(name))]
 
-    def _swings_of(self, frame: Frame) -> "dict[int, Swing]":
-        swings, first = {}, frame.start - frame.lead
-        while self._swings and self._swings[0].tick < first:
-            self._swings.popleft()
-        for swing in self._swings:
-            if swing.tick > frame.end:
+    def _timings_of(self, frame: Frame) -> "dict[int, EdgeTiming]":
+        timings, first = {}, frame.start - frame.lead
+        while self._timings and self._timings[0].tick < first:
+            self._timings.popleft()
+        for edge in self._timings:
+            if edge.tick > frame.end:
                 break
-            swings[swing.tick] = swing
-        return swings
+            timings[edge.tick] = edge
+        return timings
 
     def _check_edges(
-        self, frame: Frame, chip: Chip, swings: "dict[int, Swing]", timing: "list[Finding]"
+        self, frame: Frame, chip: Chip, timings: "dict[int, EdgeTiming]", timing: "list[Finding]"
     ) -> "list[Finding]":
-        slowest = max(swings.values(), key=duration, default=None)
+        slowest = max(timings.values(), key=duration, default=None)
         if not slowest or slowest.at_high == slowest.at_low:
             return timing
-        breaches = self._breaches(frame, chip, swings, 1)
+        breaches = self._breaches(frame, chip, timings, 1)
         if not breaches:
             return timing
         enough = (
             n
             for n, factor in enumerate(FACTORS[:-1])
-            if not self._breaches(frame, chip, swings, factor)
+            if not self._breaches(frame, chip, timings, factor)
         )
         least = next(enough, None)
         if least is None:
@@ -226,12 +226,12 @@ class LevelRules:
             f.with_case(f.case + SLOW_EDGE, edge) if f.rule in TIMING_RULES else f for f in timing
         ]
 
-    def _slow_edge(self, chip: Chip, breach: Breach, slowest: Swing, factor: float) -> Finding:
+    def _slow_edge(self, chip: Chip, breach: Breach, slowest: EdgeTiming, factor: float) -> Finding:
         volts, finding, start, end = breach.volts, breach.finding, breach.start, breach.end
         details = dict(self._describe(chip, slowest, factor), volts=volts, breach=finding.problem)
         return Finding("slow-edge", chip, start, end, finding.measured, finding.limit, **details)
 
-    def _describe(self, chip: Chip, slowest: Swing, factor: float) -> "dict[str, object]":
+    def _describe(self, chip: Chip, slowest: EdgeTiming, factor: float) -> "dict[str, object]":
         is_rise = slowest.at_high > slowest.at_low
         ends = chip.limits["low-max"], chip.limits["high-min"]
         return {
@@ -244,14 +244,14 @@ class LevelRules:
         }
 
     def _breaches(
-        self, frame: Frame, chip: Chip, swings: "dict[int, Swing]", factor: float
+        self, frame: Frame, chip: Chip, timings: "dict[int, EdgeTiming]", factor: float
     ) -> "list[Breach]":
         """What the frame would break at either threshold, with edges that much faster."""
         breaches = []  # type: list[Breach]
         ticks = [frame.start - frame.lead] + frame.edges + frame.closing
         for name in THRESHOLDS:
             moved = [
-                self._crossing(swings[t], chip, name, factor) if t in swings else t for t in ticks
+                self._crossing(timings[t], chip, name, factor) if t in timings else t for t in ticks
             ]
             for place in range(1, len(moved)):
                 moved[place] = max(moved[place], moved[place - 1] + 1)
@@ -259,8 +259,8 @@ class LevelRules:
             other = Frame(
                 frame.word, edges, phases_of(edges), edges[0] - moved[0], closing, edges[-1]
             )
-            rules = TimingRules(self._clock, chip, Margins(self._clock))
-            origin = moved[0] - (ticks[0] in swings)
+            rules = TimingChecks(self._clock, chip, Margins(self._clock))
+            origin = moved[0] - (ticks[0] in timings)
             found = rules.check(other, ACK if frame.word.rfa else None, False, origin)
             own = dict(zip(moved, ticks))
             breaches += [
@@ -270,17 +270,17 @@ class LevelRules:
             ]
         return breaches
 
-    def _crossing(self, swing: Swing, chip: Chip, name: str, factor: float) -> int:
+    def _crossing(self, edge: EdgeTiming, chip: Chip, name: str, factor: float) -> int:
         """An edge is taken for an RC curve, so its two crossings tell when it began."""
-        own = swing.at_high if name == "high-min" else swing.at_low
+        own = edge.at_high if name == "high-min" else edge.at_low
         levels, limits = self._levels, (chip.limits["low-max"], chip.limits["high-min"])
-        is_rise = swing.at_high > swing.at_low
+        is_rise = edge.at_high > edge.at_low
         goal = levels.high if is_rise else levels.low
         near, far = sorted(abs(goal - limit) for limit in limits)
         if factor == 1 or not 0 < near < far:
             return own
-        time_constant = duration(swing) / math.log(far / near)
-        began = min(swing.at_low, swing.at_high) - time_constant * math.log(
+        time_constant = duration(edge) / math.log(far / near)
+        began = min(edge.at_low, edge.at_high) - time_constant * math.log(
             (levels.high - levels.low) / far
         )
         return round(began + (own - began) / factor)

@@ -5,13 +5,13 @@ A lone low may turn out to be a cycle of slow PWM, so its finding waits until th
 
 from ..clock import NEVER, Clock
 from ..events import EASYSCALE, Finding, PwmRun
-from ..framing.shapes import PATIENCE
+from ..framing.shapes import TIMEOUT
 from ..pieces import ENTRY, STRAY, Burst
 from ..state.model import ChipModel
 from .margins import Margins
 
 
-class PulseRules:
+class LonePulseChecks:
     """Each check reads `model` as it is before the piece."""
 
     def __init__(self, clock: Clock, model: ChipModel, margins: Margins) -> None:
@@ -54,7 +54,7 @@ class PulseRules:
             seconds, limit = (rise - fall) / self._clock.rate, chip.limit("shutdown-min")
             self._waiting.append(Finding("shutdown-short", chip, fall, rise, seconds, limit))
 
-    def see_next(self, is_a_frame: bool) -> None:
+    def add_next_piece(self, is_a_frame: bool) -> None:
         """Away from a wake-up, a low like an entry pulse needs a frame after it."""
         if not self._entry_like:
             return
@@ -66,11 +66,11 @@ class PulseRules:
             limit = chip.limit("entry-low-min")
             self._waiting.append(Finding("re-entry", chip, low.start, low.end, seconds, limit))
 
-    def see_end(self, now: int) -> None:
+    def add_end(self, now: int) -> None:
         if self._entry_like:
-            self.see_next(now - self._entry_like[0].end < self._clock.ticks(PATIENCE))
+            self.add_next_piece(now - self._entry_like[0].end < self._clock.ticks(TIMEOUT))
 
-    def see_slow_run(self, run: PwmRun) -> None:
+    def add_slow_run(self, run: PwmRun) -> None:
         self._slow_run = run
         self._waiting = [finding for finding in self._waiting if not self._is_a_cycle(finding)]
 

@@ -6,11 +6,11 @@ from ..events import EASYSCALE, UNKNOWN, Finding, PwmRun
 from ..framing.shapes import PWM_CYCLES
 from ..pieces import Frame
 from ..state.model import ChipModel, WakeUp
-from ..state.pwm_runs import Excursion
+from ..state.pwm_runs import OutOfRangeCycles
 from .margins import Margins
 
 
-class PwmRules:
+class PwmChecks:
     """Each check reads `model` as it is when the run is first sure, or when the frame begins."""
 
     def __init__(self, clock: Clock, model: ChipModel, margins: Margins) -> None:
@@ -18,21 +18,21 @@ class PwmRules:
         self._model = model
         self._margins = margins
         # For each pin and rule, the start of the run that it last fired on.
-        self._blamed = {}  # type: dict[tuple[str, str], int]
+        self._reported = {}  # type: dict[tuple[str, str], int]
         # The wake-up whose window has been judged, or has been followed by a frame.
-        self._judged = None  # type: WakeUp | None
+        self._checked = None  # type: WakeUp | None
         # The last frame and the last long run on CTRL.
         self._last_frame = None  # type: Frame | None
         self._last_run = None  # type: PwmRun | None
 
     @property
     def open_since(self) -> float:
-        wake = self._unjudged()
+        wake = self._unchecked_wake_up()
         return (wake.began if wake.otherwise else wake.tick) if wake else NEVER
 
     @property
     def _pin_must_stay_high(self) -> bool:
-        return self._model.chip.has_pwm_pin and not self._model.chip.may_dim_twice
+        return self._model.chip.has_pwm_pin and not self._model.chip.allows_pwm_with_frames
 
     def check_onset(self, run: PwmRun) -> "list[Finding]":
         findings = self.check_conflict(run) + self.check_frequency(run)
@@ -41,12 +41,12 @@ class PwmRules:
             if run.cycles >= PWM_CYCLES - 1:
                 self._last_run = run
         elif not self._model.is_window_open:
-            self._judged = self._model.restart
+            self._checked = self._model.restart
         return findings
 
     def check_frame(self, frame: Frame, is_pin_running: bool) -> "list[Finding]":
         model, findings = self._model, []
-        self._judged, self._last_frame = model.restart, frame
+        self._checked, self._last_frame = model.restart, frame
         if self._last_run and self._shares_unknown_mode(self._last_run):
             frequency = self._clock.rate / self._last_run.period
             case = "pwm-conflict/unknown"
@@ -79,7 +79,7 @@ class PwmRules:
         if chip.has_pwm_pin != (run.pin == "pwm") or "pwm-min" not in chip.limits:
             return []
         findings = self._check_range(run)
-        if findings or not isinstance(run, Excursion):
+        if findings or not isinstance(run, OutOfRangeCycles):
             for name in ("pwm-min", "pwm-max"):
                 self._margins.note(chip, name, self._clock.rate / run.period)
         return findings
@@ -97,9 +97,9 @@ class PwmRules:
         case = "pwm-frequency/shutdown" if shuts_down else "pwm-frequency"
         return self._once(case, run, chip.limit("pwm-min"), side="more", low=low / rate)
 
-    def _unjudged(self) -> "WakeUp | None":
+    def _unchecked_wake_up(self) -> "WakeUp | None":
         wake = self._model.restart
-        return None if wake is self._judged else wake
+        return None if wake is self._checked else wake
 
     def _shares_unknown_mode(self, earlier: "Frame | PwmRun") -> bool:
         """Whether the mode is unknown, and cannot have changed since then."""
@@ -109,7 +109,7 @@ class PwmRules:
 
     def _check_window(self, run: PwmRun) -> "list[Finding]":
         """PWM before any frame shows that EasyScale was not meant."""
-        wake, chip = self._unjudged(), self._model.chip
+        wake, chip = self._unchecked_wake_up(), self._model.chip
         if not wake:
             return []
         fall, rise = wake.longest
@@ -122,9 +122,9 @@ class PwmRules:
         elif inside >= self._clock.ceiling(MARGINAL_ENTRY * limit):
             rule, limit = "entry-marginal", MARGINAL_ENTRY * limit
         else:
-            self._judged = None if self._model.is_window_open else wake
+            self._checked = None if self._model.is_window_open else wake
             return []
-        self._judged = wake
+        self._checked = wake
         case = rule + "/lone" if is_lone else rule
         return [
             Finding(case, chip, fall, rise, inside / self._clock.rate, limit / 1e6, wake=wake.tick)
@@ -133,7 +133,7 @@ class PwmRules:
     def _check_doubtful_window(self, wake: WakeUp) -> "list[Finding]":
         if wake.selected != EASYSCALE:
             return []
-        self._judged, chip = wake, self._model.chip
+        self._checked, chip = wake, self._model.chip
         seconds, limit = (wake.tick - wake.began) / self._clock.rate, chip.limit("shutdown-min")
         case = "entry-doubtful/pwm"
         return [Finding(case, chip, wake.began, wake.tick, seconds, limit, wake=wake.tick)]
@@ -143,7 +143,7 @@ class PwmRules:
     ) -> "list[Finding]":
         frequency = self._clock.rate / run.period
         finding = Finding(case, self._model.chip, run.start, run.end, frequency, limit, **more)
-        if self._blamed.get((run.pin, finding.rule)) == run.start:
+        if self._reported.get((run.pin, finding.rule)) == run.start:
             return []
-        self._blamed[run.pin, finding.rule] = run.start
+        self._reported[run.pin, finding.rule] = run.start
         return [finding]

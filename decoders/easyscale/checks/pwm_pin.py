@@ -49,6 +49,6 @@ class PinRules:
         chip, seconds = self._model.chip, (rise - fall) / self._clock.rate
         if seconds < self._glitch:
             return Finding("glitch/pin", chip, fall, rise, seconds, self._glitch)
-        if self._model.mode == EASYSCALE and not chip.may_dim_twice:
+        if self._model.mode == EASYSCALE and not chip.allows_pwm_with_frames:
             return Finding("pwm-conflict/pin-pulse", chip, fall, rise, seconds, None)
         return Finding("stray-pulses/pin", chip, fall, rise, 1, 0, length=seconds)

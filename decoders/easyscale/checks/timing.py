@@ -42,7 +42,7 @@ class RatioFinding(Finding):
         }
 
 
-class TimingRules:
+class TimingChecks:
     def __init__(self, clock: Clock, chip: Chip, margins: Margins) -> None:
         self._clock = clock
         self._chip = chip

@@ -116,8 +116,8 @@ class Chip:
         registers: "tuple[int, ...]" = (0,),
         keeps_code: bool = False,
         resets_code: bool = False,
-        fears_zero_step: bool = False,
-        may_dim_twice: bool = False,
+        damaged_by_zero_step: bool = False,
+        allows_pwm_with_frames: bool = False,
     ) -> None:
         """`source` is the chip's own document, and `borrowed` the chip whose limits stand in."""
         self.name = name
@@ -130,9 +130,9 @@ class Chip:
         self.registers = registers
         self.keeps_code = keeps_code
         self.resets_code = resets_code
-        self.fears_zero_step = fears_zero_step
+        self.damaged_by_zero_step = damaged_by_zero_step
         # Whether nothing forbids PWM on its PWM pin in EasyScale mode.
-        self.may_dim_twice = may_dim_twice
+        self.allows_pwm_with_frames = allows_pwm_with_frames
         self.is_guess = not source
         self.has_modes = "shutdown-min" in limits
         self.has_pwm_pin = "pin-shutdown-min" in limits
@@ -163,15 +163,15 @@ CHIPS = (
     Chip("TPS61160",  0x72, TWO_BYTES, TPS61165,  FEEDBACK, "SLVS791C"),
     Chip("TPS61161",  0x72, TWO_BYTES, TPS61165,  FEEDBACK, "SLVS791C"),
     Chip("TPS61165",  0x72, TWO_BYTES, TPS61165,  FEEDBACK, "SLVS790C",
-         keeps_code=True, fears_zero_step=True),
+         keeps_code=True, damaged_by_zero_step=True),
     Chip("TPS61162",  0x8F, ONE_WORD,  TPS61163,  CURRENT,  "none",
          borrowed="TPS61163", resets_code=True),
     Chip("TPS61162D", 0x8F, ONE_WORD,  TPS61162D, CURRENT,  "its datasheet", resets_code=True),
     Chip("TPS61163",  0x8F, ONE_WORD,  TPS61163,  CURRENT,  "SLVSBQ2D", resets_code=True),
     Chip("TPS61162A", 0x8F, ONE_WORD,  TPS61163,  RAW,      "SLVSC26B",
-         borrowed="TPS61163", resets_code=True, may_dim_twice=True),
+         borrowed="TPS61163", resets_code=True, allows_pwm_with_frames=True),
     Chip("TPS61163A", 0x8F, ONE_WORD,  TPS61163,  RAW,      "SLVSC26B",
-         borrowed="TPS61163", resets_code=True, may_dim_twice=True),
+         borrowed="TPS61163", resets_code=True, allows_pwm_with_frames=True),
     Chip("TPS61170",  0x72, TWO_BYTES, TPS61165,  HIGH_FEEDBACK, "SLVS789C"),
     Chip("TPS61158",  0x58, TWO_BYTES, AL3050,    RAW,      "driver code", borrowed="AL3050"),
     Chip("TPS62400",  0x4E, TWO_BYTES, TPS62410,  ONE_CONVERTER, "SLVS681E",
@@ -215,10 +215,10 @@ def find_chip(name: str) -> "Chip | None":
                     "expect pwm".format(part.upper(), part[:-1])
                 )
             return CHIP_BY_NAME.get(part, CHIP_BY_NAME["tps62400"])
-    raise ValueError("unknown device {!r}; {}".format(name[:40], way_out(typed)))
+    raise ValueError("unknown device {!r}; {}".format(name[:40], suggestions_for(typed)))
 
 
-def way_out(typed: str) -> str:
+def suggestions_for(typed: str) -> str:
     from difflib import get_close_matches
 
     stem = re.sub(r"(?<=[0-9]{4})[a-z]{2}.*", "", typed[:40])

@@ -1,12 +1,15 @@
-"""Choose what each pulse of a passage is part of.
+"""Choose the pieces that explain a segment best.
 
-Neither gaps nor shapes delimit a frame: an EOS looks like a bit, two bytes can be far apart, and
-two frames can touch. So every reading of some pulses gets a cost, and the cheapest row of readings
-that covers them all wins. What is legal is cheap, each oddity costs a little, and junk can cover
-anything at a price. No reading is ever discarded, so no pulse is either.
+A *candidate* is one guess: "pulses 3 to 20 are a frame". Each candidate has a cost. A legal piece
+is cheap, and everything unusual about it costs a little more. Junk can cover any pulses, at a high
+cost. The best fit is the row of candidates that covers every pulse once, at the least total cost.
 
-Junk costs most where it ends without a pause. That is what stops a frame with a bit too many from
-passing as a frame and a stray pulse.
+    pulses        L  e  0 1 1 1 0 0 1 0 E 0 0 0 1 0 1 0 1 E
+    one row      [low][entry][           frame            ]      1 + 1 + 1
+    another      [low][               junk                ]      1 + 10 + 19 * 0.5
+
+Junk costs most where it begins or ends without a pause. That is why a frame with one bit too many
+becomes one burst of junk, and does not pass as a frame and a stray pulse.
 """
 
 from collections import defaultdict
@@ -14,13 +17,13 @@ from collections import defaultdict
 from ..clock import NEVER
 from ..datasheet.chips import GUESS_BY_ADDRESS
 from ..datasheet.layouts import ONE_WORD, TWO_BYTES, Layout
-from ..pieces import CUT, ENTRY, JUNK, LONG_LOW, PWM, Frame
+from ..pieces import CUT, ENTRY, JUNK, LONE_LOW, PWM, Frame
 from ..state.ack import SURELY_EOS
 from .identify import Line
-from .segment import Passage
+from .segment import Segment
 from .shapes import (
     CLEAR_RATIO,
-    FEWEST_PACED,
+    FEWEST_FOR_BIT_RATE,
     LONGEST_BROKEN_FRAME,
     MOST_ODD_BITS,
     PAUSE,
@@ -32,12 +35,12 @@ from .shapes import (
     STRICT_RATIO,
     drift,
     flipped_pulse,
-    has_one_pace,
+    has_one_bit_rate,
     is_near,
     median,
     odd_bits,
-    pace_of,
     pwm_spans,
+    usual_phases,
     usual_ratio,
 )
 
@@ -55,14 +58,14 @@ CUT_BURST, CUT_PULSE = 6.0, 0.1
 WRONG_ADDRESS = 7.0
 # A low that is nearly a shutdown, or is like an entry and out of place.
 ODD_LOW = 7.0
-JUNK_BURST, JUNK_PULSE, JUNK_OVER_PAUSE, JUNK_TIGHT_END = 10.0, 0.5, 2.0, 15.0
+JUNK_BURST, JUNK_PULSE, JUNK_OVER_PAUSE, JUNK_WITHOUT_PAUSE = 10.0, 0.5, 2.0, 15.0
 
 # Six 24-bit codes begin with a sound 16-bit frame. This is how they go on from their RFA bit.
 WORD_TAIL_AT = 11
 WORD_TAIL = ONE_WORD.pack(address=0x8F)[WORD_TAIL_AT : TWO_BYTES.length]
 
 
-class Reading:
+class Candidate:
     """Pulses `first` up to `end`, taken for one piece."""
 
     def __init__(
@@ -83,108 +86,110 @@ def could_begin_a_word(frame: Frame, line: Line) -> bool:
     )
 
 
-def cheapest_row(passage: Passage, line: Line) -> "list[Reading]":
-    return Tiler(passage, line).cheapest_row()
+def best_fit(segment: Segment, line: Line) -> "list[Candidate]":
+    return BestFit(segment, line).best_fit()
 
 
-def is_set_off(passage: Passage, row: "list[Reading]", place: int) -> bool:
+def has_pauses(segment: Segment, row: "list[Candidate]", place: int) -> bool:
     """Whether a frame has a pause, a long low or a frame to the same address on each side."""
     own = row[place]
 
-    def address_of(reading: Reading) -> "int | None":
-        return reading.frame.word.address if reading.frame else None
+    def address_of(candidate: Candidate) -> "int | None":
+        return candidate.frame.word.address if candidate.frame else None
 
-    def is_bounded(pause: int, others: "list[Reading]") -> bool:
-        return passage.pauses[pause] or any(
-            other.kind in (ENTRY, LONG_LOW) or address_of(other) == address_of(own)
+    def is_bounded(pause: int, others: "list[Candidate]") -> bool:
+        return segment.pauses[pause] or any(
+            other.kind in (ENTRY, LONE_LOW) or address_of(other) == address_of(own)
             for other in others
         )
 
     return is_bounded(own.first, row[:place][-1:]) and is_bounded(own.end, row[place + 1 :][:1])
 
 
-class Tiler:
-    def __init__(self, passage: Passage, line: Line) -> None:
-        self._passage = passage
+class BestFit:
+    def __init__(self, segment: Segment, line: Line) -> None:
+        self._segment = segment
         self._line = line
-        self._clock = passage.clock
+        self._clock = segment.clock
 
-    def cheapest_row(self) -> "list[Reading]":
-        passage, pauses = self._passage, self._passage.pauses
-        readings = defaultdict(list)  # type: dict[int, list[Reading]]
-        for reading in self._frames() + self._lows() + self._pwm() + self._cuts():
-            readings[reading.end].append(reading)
-        # For each place, the cheapest row up to it and that row's last reading.
-        costs, lasts = [0.0], []  # type: tuple[list[float], list[Reading]]
-        # Junk from one place to another costs `openings` at the one and `toll` at the other.
-        openings, toll = [], 0.0  # type: tuple[list[float], float]
-        for end in range(1, passage.count + 1):
-            toll += JUNK_OVER_PAUSE * pauses[end - 1]
-            openings.append(costs[-1] + JUNK_BURST + JUNK_TIGHT_END * (not pauses[end - 1]) - toll)
-            toll += JUNK_PULSE
-            near = openings[-LONGEST_BROKEN_FRAME:]
-            opening = min(near)
-            best = Reading(JUNK, end - len(near) + near.index(opening), end, 0)
-            cost = opening + toll + JUNK_TIGHT_END * (not pauses[end])
-            if end > passage.closed:
+    def best_fit(self) -> "list[Candidate]":
+        segment, pauses = self._segment, self._segment.pauses
+        candidates = defaultdict(list)  # type: dict[int, list[Candidate]]
+        for candidate in self._frames() + self._lows() + self._pwm() + self._cuts():
+            candidates[candidate.end].append(candidate)
+        # For each place, the cheapest row up to it and that row's last candidate.
+        costs, lasts = [0.0], []  # type: tuple[list[float], list[Candidate]]
+        # Prefix sums: junk over pulses i to j costs `start_costs[i]` plus the running cost at j.
+        start_costs, running_cost = [], 0.0  # type: tuple[list[float], float]
+        for end in range(1, segment.count + 1):
+            running_cost += JUNK_OVER_PAUSE * pauses[end - 1]
+            start_costs.append(
+                costs[-1] + JUNK_BURST + JUNK_WITHOUT_PAUSE * (not pauses[end - 1]) - running_cost
+            )
+            running_cost += JUNK_PULSE
+            near = start_costs[-LONGEST_BROKEN_FRAME:]
+            start_cost = min(near)
+            best = Candidate(JUNK, end - len(near) + near.index(start_cost), end, 0)
+            cost = start_cost + running_cost + JUNK_WITHOUT_PAUSE * (not pauses[end])
+            if end > segment.closed:
                 cost = NEVER
-            for reading in readings.get(end, ()):
-                if costs[reading.first] + reading.cost < cost:
-                    best, cost = reading, costs[reading.first] + reading.cost
+            for candidate in candidates.get(end, ()):
+                if costs[candidate.first] + candidate.cost < cost:
+                    best, cost = candidate, costs[candidate.first] + candidate.cost
             costs.append(cost)
             lasts.append(best)
         return self._row_from(lasts)
 
-    def _row_from(self, lasts: "list[Reading]") -> "list[Reading]":
+    def _row_from(self, lasts: "list[Candidate]") -> "list[Candidate]":
         """Junk is weighed a frame's worth at a time, but what has no pause in it is one burst."""
-        row, end = [], len(lasts)  # type: tuple[list[Reading], int]
+        row, end = [], len(lasts)  # type: tuple[list[Candidate], int]
         while end:
             last = lasts[end - 1]
-            if row and row[-1].kind == last.kind == JUNK and not self._passage.pauses[end]:
-                last = Reading(JUNK, last.first, row.pop().end, 0)
+            if row and row[-1].kind == last.kind == JUNK and not self._segment.pauses[end]:
+                last = Candidate(JUNK, last.first, row.pop().end, 0)
             row.append(last)
             end = last.first
         return row[::-1]
 
-    def _frames(self) -> "list[Reading]":
-        passage, readings = self._passage, []
+    def _frames(self) -> "list[Candidate]":
+        segment, candidates = self._segment, []
         for layout in self._line.layouts:
-            firsts = set(self._set_off_places(layout))
-            for first in range(passage.count - layout.length):
-                if passage.has_address(first, layout) and self._line.expects(
-                    passage.word_at(first, layout)
+            firsts = set(self._places_with_pauses(layout))
+            for first in range(segment.count - layout.length):
+                if segment.has_address(first, layout) and self._line.expects(
+                    segment.word_at(first, layout)
                 ):
                     firsts.add(first)
             for first in sorted(firsts):
-                readings += self._frames_at(first, layout)
-        return readings
+                candidates += self._frames_at(first, layout)
+        return candidates
 
-    def _set_off_places(self, layout: Layout) -> "list[int]":
+    def _places_with_pauses(self, layout: Layout) -> "list[int]":
         """Any other address proves nothing. So pauses must set off the frame, or a row of them."""
-        passage, size, places = self._passage, layout.pulses, []  # type: tuple[Passage, int, list[int]]
-        for first in range(passage.count - layout.length):
-            if passage.pauses[first] or not first:
+        segment, size, places = self._segment, layout.pulses, []  # type: tuple[Segment, int, list[int]]
+        for first in range(segment.count - layout.length):
+            if segment.pauses[first] or not first:
                 end = first + size
-                while not passage.pauses[end] and passage.repeats_address(end, layout):
+                while not segment.pauses[end] and segment.repeats_address(end, layout):
                     end += size
-                if passage.pauses[end] or (passage.goes_on and end + size > passage.count):
+                if segment.pauses[end] or (segment.goes_on and end + size > segment.count):
                     places += range(first, end, size)
         return places
 
-    def _frames_at(self, first: int, layout: Layout) -> "list[Reading]":
-        passage, end = self._passage, first + layout.pulses
-        frame = passage.frame_at(first, layout, 1)
+    def _frames_at(self, first: int, layout: Layout) -> "list[Candidate]":
+        segment, end = self._segment, first + layout.pulses
+        frame = segment.frame_at(first, layout, 1)
         cost = self._cost_of(frame, first)
         if cost == NEVER:
             return []
-        readings = [Reading(FRAME, first, end, cost, frame)]
-        if frame.word.rfa and end < passage.closed:
-            let_go, ack = passage.phases[2 * end - 1 : 2 * end + 1]
+        candidates = [Candidate(FRAME, first, end, cost, frame)]
+        if frame.word.rfa and end < segment.closed:
+            let_go, ack = segment.phases[2 * end - 1 : 2 * end + 1]
             longest_delay = self._clock.ceiling(self._line.chip.limits["eos-min"])
             if let_go < longest_delay and ack >= self._clock.ticks(SURELY_EOS):
-                frame = passage.frame_at(first, layout, 3)
-                readings.append(Reading(FRAME, first, end + 1, cost, frame))
-        return readings
+                frame = segment.frame_at(first, layout, 3)
+                candidates.append(Candidate(FRAME, first, end + 1, cost, frame))
+        return candidates
 
     def _cost_of(self, frame: Frame, first: int) -> float:
         word, line, bounds = frame.word, self._line, self._line.bounds
@@ -200,10 +205,10 @@ class Tiler:
             if ratio < STRICT_RATIO or (odd and not is_flipped):
                 return NEVER
         faulty = {n for n in word.layout.bit_pulses if not bounds.is_legal_bit(*frame.bit(n))}
-        pauses = self._passage.pauses
+        pauses = self._segment.pauses
         is_enclosed = not (pauses[first] or pauses[first + word.layout.pulses])
         # Any long noise holds an address somewhere, but not with most bits from the same delays.
-        if is_enclosed and faulty and not has_one_pace(frame, bounds.slack):
+        if is_enclosed and faulty and not has_one_bit_rate(frame, bounds.slack):
             return NEVER
         return (
             LEGAL
@@ -215,7 +220,7 @@ class Tiler:
         )
 
     def _doubts_about(self, frame: Frame, first: int) -> int:
-        word, pauses = frame.word, self._passage.pauses
+        word, pauses = frame.word, self._segment.pauses
         end = first + word.layout.pulses
         owner = GUESS_BY_ADDRESS.get((word.layout, word.address), self._line.chip)
         is_reserved = not owner.has_bits_of(word)
@@ -235,80 +240,80 @@ class Tiler:
         )
 
     def _is_woken(self, pulse: int) -> bool:
-        before = self._passage.phases[2 * pulse - 2] if pulse else self._passage.low_before
+        before = self._segment.phases[2 * pulse - 2] if pulse else self._segment.low_before
         return before >= self._line.bounds.least_doubtful
 
-    def _lows(self) -> "list[Reading]":
-        passage, bounds = self._passage, self._line.bounds
-        shortest, readings = self._clock.ticks(SHORTEST_TRY), []
-        for pulse, low in enumerate(passage.phases[: 2 * passage.closed : 2]):
+    def _lows(self) -> "list[Candidate]":
+        segment, bounds = self._segment, self._line.bounds
+        shortest, candidates = self._clock.ticks(SHORTEST_TRY), []
+        for pulse, low in enumerate(segment.phases[: 2 * segment.closed : 2]):
             if low < shortest:
                 continue
             is_woken, is_long = self._is_woken(pulse), low >= bounds.least_entry
             if not self._line.chip.has_modes and low >= bounds.least_power_save:
-                readings.append(Reading(LONG_LOW, pulse, pulse + 1, LEGAL))
+                candidates.append(Candidate(LONE_LOW, pulse, pulse + 1, LEGAL))
             elif low >= bounds.least_doubtful and not is_woken:
-                readings.append(Reading(LONG_LOW, pulse, pulse + 1, ODD_LOW))
+                candidates.append(Candidate(LONE_LOW, pulse, pulse + 1, ODD_LOW))
             elif is_woken or (is_long and not self._is_like_next_bits(pulse)):
                 cost = LEGAL if is_woken and is_long else ODD_LOW
-                readings.append(Reading(ENTRY, pulse, pulse + 1, cost))
-        if passage.closed < passage.count:
-            readings.append(Reading(OPEN_LOW, passage.closed, passage.count, LEGAL))
-        return readings
+                candidates.append(Candidate(ENTRY, pulse, pulse + 1, cost))
+        if segment.closed < segment.count:
+            candidates.append(Candidate(OPEN_LOW, segment.closed, segment.count, LEGAL))
+        return candidates
 
     def _is_like_next_bits(self, pulse: int) -> bool:
         """A slow 0 has the shape of an entry, and would hide that a frame has a bit too many."""
-        phases, slack = self._passage.phases, self._clock.slack
+        phases, slack = self._segment.phases, self._clock.slack
         low, high = phases[2 * pulse : 2 * pulse + 2]
-        later = phases[2 * pulse + 2 : 2 * (pulse + 1 + FEWEST_PACED)]
-        if len(later) < 2 * FEWEST_PACED:
+        later = phases[2 * pulse + 2 : 2 * (pulse + 1 + FEWEST_FOR_BIT_RATE)]
+        if len(later) < 2 * FEWEST_FOR_BIT_RATE:
             return False
-        short, long = pace_of(later)
+        short, long = usual_phases(later)
         return is_near(low, long, SAME_DELAY, slack) and is_near(high, short, SAME_DELAY, slack)
 
-    def _pwm(self) -> "list[Reading]":
-        passage, readings = self._passage, []
-        for first, end in pwm_spans(passage.phases[: 2 * passage.closed], self._clock.slack):
+    def _pwm(self) -> "list[Candidate]":
+        segment, candidates = self._segment, []
+        for first, end in pwm_spans(segment.phases[: 2 * segment.closed], self._clock.slack):
             earliest, latest = first - self._overhang(first, -1), end + self._overhang(end, 1)
             # A frame beside the run may have a pulse that is like a cycle.
-            readings += [
-                Reading(PWM, begin, stop, STEADY_PWM)
+            candidates += [
+                Candidate(PWM, begin, stop, STEADY_PWM)
                 for begin in range(earliest, max(first, min(first + 1, end - PWM_CYCLES)) + 1)
                 for stop in range(end - 1, latest + 1)
             ]
-        return readings
+        return candidates
 
     def _overhang(self, place: int, way: int) -> int:
         """How many pulses beyond a run's end fit into its period: a part cycle or a part step."""
-        phases = self._passage.phases
+        phases = self._segment.phases
         inside = place if way < 0 else place - 2
         period = sum(phases[2 * inside : 2 * inside + 2])
         for count in range(PWM_STEP - 1):
             # The high that joins the pulse to the run, and the pulse's own low.
             at = 2 * (place - count - 1) if way < 0 else 2 * (place + count) - 1
-            is_inside = 0 <= at < 2 * self._passage.closed - 1
+            is_inside = 0 <= at < 2 * self._segment.closed - 1
             if not is_inside or max(phases[at : at + 2]) > period + drift(period, 0):
                 return count
         return PWM_STEP - 1
 
-    def _cuts(self) -> "list[Reading]":
-        """Of two equal readings the first wins, and only a trailing burst is surely cut."""
-        passage, line, readings = self._passage, self._line, []
-        for size in range(1, min(line.most_pulses - 1, passage.count) + 1):
-            first, cost = passage.count - size, CUT_BURST + CUT_PULSE * size
-            if passage.goes_on:
-                readings.append(Reading(JUNK, first, passage.count, cost))
-            elif passage.is_last and line.could_be_cut_after(passage.phases[2 * first :]):
-                readings.append(Reading(CUT, first, passage.count, cost))
-        return readings + self._leading_cuts() if passage.opening else readings
+    def _cuts(self) -> "list[Candidate]":
+        """Of two equal candidates the first wins, and only a trailing burst is surely cut."""
+        segment, line, candidates = self._segment, self._line, []
+        for size in range(1, min(line.most_pulses - 1, segment.count) + 1):
+            first, cost = segment.count - size, CUT_BURST + CUT_PULSE * size
+            if segment.goes_on:
+                candidates.append(Candidate(JUNK, first, segment.count, cost))
+            elif segment.is_last and line.could_be_cut_after(segment.phases[2 * first :]):
+                candidates.append(Candidate(CUT, first, segment.count, cost))
+        return candidates + self._leading_cuts() if segment.opening else candidates
 
-    def _leading_cuts(self) -> "list[Reading]":
+    def _leading_cuts(self) -> "list[Candidate]":
         """They stay junk for now, since only a frame shows the line's pace."""
-        passage, line = self._passage, self._line
+        segment, line = self._segment, self._line
         # A lone low like an entry is one, even just after the capture's start.
-        fewest = 2 if passage.phases[0] >= line.bounds.least_entry else 1
+        fewest = 2 if segment.phases[0] >= line.bounds.least_entry else 1
         return [
-            Reading(JUNK, 0, size, CUT_BURST + CUT_PULSE * size)
-            for size in range(fewest, min(line.most_pulses - 1, passage.closed) + 1)
-            if line.could_be_cut_before(passage.opening + passage.phases[: 2 * size - 1])
+            Candidate(JUNK, 0, size, CUT_BURST + CUT_PULSE * size)
+            for size in range(fewest, min(line.most_pulses - 1, segment.closed) + 1)
+            if line.could_be_cut_before(segment.opening + segment.phases[: 2 * size - 1])
         ]

@@ -8,9 +8,9 @@ from collections import deque
 
 from ..clock import NEVER, Clock
 from ..pieces import JUNK, Piece, Spike
-from .best_fit import Reading, cheapest_row
+from .best_fit import Candidate, best_fit
 from .identify import Line
-from .segment import IN_REST, Passage
+from .segment import IN_LONG_LOW, Segment
 from .shapes import QUIET, odd_bits
 
 
@@ -33,45 +33,47 @@ class DroppedSpikes:
         for spike in spikes:
             (self._kept if spike.may_return else self._given_up).append(spike)
 
-    def hand_over(self, settled: float) -> "list[Piece]":
-        """Return the spikes that no passage from `settled` on can need."""
+    def flush(self, settled: float) -> "list[Piece]":
+        """Return the spikes that no segment from `settled` on can need."""
         self._give_up(settled - self._quiet)
         spikes, self._given_up = self._given_up, []
         return spikes
 
-    def restore(self, passage: Passage, row: "list[Reading]") -> "list[int] | None":
-        """Return the passage's edges with the spikes that its frames need, if there are any."""
-        self._give_up(passage.edges[0] - min(passage.before[1] - 1, self._quiet))
-        suspects = self._in_junk(passage, row) if self._kept else []
+    def restore(self, segment: Segment, row: "list[Candidate]") -> "list[int] | None":
+        """Return the segment's edges with the spikes that its frames need, if there are any."""
+        self._give_up(segment.edges[0] - min(segment.before[1] - 1, self._quiet))
+        suspects = self._in_junk(segment, row) if self._kept else []
         if not suspects:
             return None
-        row = cheapest_row(passage.with_edges(with_spikes(passage.edges, suspects)), self._line)
-        spans = [(reading.frame.start, reading.frame.end) for reading in row if reading.frame]
+        row = best_fit(segment.with_edges(with_spikes(segment.edges, suspects)), self._line)
+        spans = [
+            (candidate.frame.start, candidate.frame.end) for candidate in row if candidate.frame
+        ]
         needed = [s for s in suspects if any(a <= s.end and s.start <= b for a, b in spans)]
         if not needed:
             return None
         self._kept = deque(spike for spike in self._kept if spike not in needed)
-        return with_spikes(passage.edges, needed)
+        return with_spikes(segment.edges, needed)
 
     def _give_up(self, before: float) -> None:
         while self._kept and self._kept[0].start < before:
             self._given_up.append(self._kept.popleft())
 
-    def _in_junk(self, passage: Passage, row: "list[Reading]") -> "list[Spike]":
-        falls = passage.edges[::2] + [
-            passage.edges[-1] if passage.ending == IN_REST else passage.end
+    def _in_junk(self, segment: Segment, row: "list[Candidate]") -> "list[Spike]":
+        falls = segment.edges[::2] + [
+            segment.edges[-1] if segment.ending == IN_LONG_LOW else segment.end
         ]
         falls[0] -= self._quiet
-        slack = passage.clock.slack
+        slack = segment.clock.slack
         # A start that is only a spike joins two lows, and the joined low may be in the next piece.
         spans = [
-            (falls[max(reading.first - 1, 0)], falls[min(reading.end + 1, passage.count)])
-            for reading in row
-            if reading.kind == JUNK or (reading.frame and odd_bits(reading.frame, slack))
+            (falls[max(candidate.first - 1, 0)], falls[min(candidate.end + 1, segment.count)])
+            for candidate in row
+            if candidate.kind == JUNK or (candidate.frame and odd_bits(candidate.frame, slack))
         ]
         inside = []
         for spike in self._kept:
-            if spike.start > passage.end:
+            if spike.start > segment.end:
                 break
             if any(start <= spike.start and spike.end < end for start, end in spans):
                 inside.append(spike)

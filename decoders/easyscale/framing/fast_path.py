@@ -28,7 +28,7 @@ PWM_SLICE = PWM_CYCLES + 1
 MOST_SLICES = 32
 
 
-class Shortcuts:
+class FastPath:
     def __init__(self, clock: Clock, line: Line, pulses: Pulses) -> None:
         self._slack = clock.slack
         self._line = line
@@ -62,7 +62,7 @@ class Shortcuts:
         edges, phases, bits = self._pulses.edges, self._pulses.phases, self._pulses.bits
         layout, words, slack = last.word.layout, self._words, self._slack
         words[last.word.bits] = last.word
-        longest, frames = min(self._quiet, int(self._line.rest)), []
+        longest, frames = min(self._quiet, int(self._line.longest_low)), []
         # A 24-bit frame has no EOS inside, so its closing one is tested twice.
         inner, length = 2 * (layout.inner_eos or layout.length), layout.length
         for pulse in range(first, len(bits) - length, layout.pulses):
@@ -97,7 +97,7 @@ class Shortcuts:
                 max(highs),
             )
             spread = max(most_low - least_low, most_high - least_high)
-            is_brief = most_high <= self._quiet and most_low <= self._line.rest
+            is_brief = most_high <= self._quiet and most_low <= self._line.longest_low
             if is_brief and spread <= drift(least_low + least_high, self._slack):
                 return slices * PWM_SLICE
             slices //= 4
@@ -114,12 +114,14 @@ class Shortcuts:
         if not (line.expects(word) and line.chip.has_bits_of(word)):
             return None
         phases, inner = pulses.phases[fall:eos], layout.inner_eos
-        if inner and (phases[2 * inner] > line.rest or phases[2 * inner + 1] > self._byte_gap):
+        if inner and (
+            phases[2 * inner] > line.longest_low or phases[2 * inner + 1] > self._byte_gap
+        ):
             return None
-        closing = [] if pulses.is_over(eos, line.rest) else pulses.edges[eos + 1 : eos + 2]
+        closing = [] if pulses.is_over(eos, line.longest_low) else pulses.edges[eos + 1 : eos + 2]
         edges = pulses.edges[fall : eos + 1]
         frame = Frame(word, edges, phases, pulses.phases[fall - 1], closing, pulses.now)
-        is_brief = self._quiet >= frame.longs[-1] <= line.rest
+        is_brief = self._quiet >= frame.longs[-1] <= line.longest_low
         if (
             is_brief
             and has_clear_even_bits(frame, self._slack)
@@ -131,7 +133,7 @@ class Shortcuts:
     def _is_ruled_out_early(self, first: int, layout: Layout) -> bool:
         """For a frame that lacks edges: a phase too long for even bits saves waiting for them."""
         pulses, fall, end = self._pulses, 2 * first, 2 * (first + layout.length)
-        longest = min(self._quiet, self._line.rest)  # type: float
+        longest = min(self._quiet, self._line.longest_low)  # type: float
         if pulses.any_over(fall, fall + 4, longest):
             return True
         one, other = max(pulses.phases[fall : fall + 2]), max(pulses.phases[fall + 2 : fall + 4])
@@ -143,7 +145,7 @@ class Shortcuts:
         eos = fall + 2 * layout.inner_eos
         return (
             pulses.any_over(fall, eos, longest)
-            or pulses.is_over(eos, self._line.rest)
+            or pulses.is_over(eos, self._line.longest_low)
             or pulses.is_over(eos + 1, self._byte_gap)
             or pulses.any_over(eos + 2, end, longest)
         )

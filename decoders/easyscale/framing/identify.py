@@ -20,38 +20,38 @@ from ..pieces import (
     PWM,
     STRAY,
     Burst,
+    ChipChange,
     Frame,
-    Identity,
+    LongLow,
+    LongLowEnd,
     Piece,
-    Release,
-    Rest,
 )
 from .pulses import bits_of, phases_of
 from .segment import ADDRESSES
 from .shapes import (
     ABOUT,
     FEWEST_CYCLES,
-    FEWEST_PACED,
+    FEWEST_FOR_BIT_RATE,
     LONGEST_BROKEN_FRAME,
     MOST_ODD_BITS,
-    PATIENCE,
     QUIET,
-    SAME_PACE,
+    SAME_BIT_RATE,
     STRICT_RATIO,
     STRICTLY_UNEVEN,
+    TIMEOUT,
     has_even_bits,
     is_near,
     is_steady,
     median,
     odd_bits,
-    pace_of,
+    usual_phases,
     usual_ratio,
 )
 
 MOST_WAITING = 64
 # Another protocol can hold an entry pattern by chance. After this many unexplained pulses and no
 # frame, an entry no longer vouches for what follows.
-MOST_PULSES_VOUCHED_FOR = 2 * LONGEST_BROKEN_FRAME
+MOST_PULSES_AFTER_ENTRY = 2 * LONGEST_BROKEN_FRAME
 # The high between the bytes, counted in phases from a frame's first low and from its last.
 BYTE_GAP, BYTE_GAP_FROM_END = 2 * BYTE - 1, -2 * BYTE
 WIDEST_WINDOW = max(chip.limits.get("entry-window-max", 0) for chip in GUESSES)
@@ -73,7 +73,7 @@ class Line:
         self._has_entered = False
         self._unexplained = 0
         # The longest phase of a bit, and the longest high between two bytes.
-        self._reach = self._byte_gap = 0  # type: float
+        self._longest_phase = self._byte_gap = 0  # type: float
         self._waiting = []  # type: list[Piece]
         self._woke = -NEVER
         # Every edge since the capture began, while they may all be the end of one frame.
@@ -107,13 +107,13 @@ class Line:
     def could_be_cut_before(self, phases: "list[int]", is_addressed: bool = False) -> bool:
         """`phases` runs from the capture's start to the last low, which may be an ACK."""
         byte_gap = self._byte_gap if self.last_frame or is_addressed else NEVER
-        is_near = self._are_in_reach(phases[:-1], BYTE_GAP_FROM_END + 1, byte_gap)
+        is_near = self._could_be_in_a_frame(phases[:-1], BYTE_GAP_FROM_END + 1, byte_gap)
         return is_near or self._is_cut_pwm(phases[2:], phases[:2])
 
     def could_be_cut_after(self, phases: "list[int]") -> bool:
         """`phases` runs from a fall to the capture's end."""
         closed = len(phases) - 1 - len(phases) % 2
-        is_near = self._are_in_reach(phases, BYTE_GAP, self._byte_gap)
+        is_near = self._could_be_in_a_frame(phases, BYTE_GAP, self._byte_gap)
         return is_near or self._is_cut_pwm(phases[:closed], phases[closed:])
 
     def begin(self, start: int, first_rise: int) -> None:
@@ -121,18 +121,18 @@ class Line:
         self._opening = [start, first_rise]
         self._woke = first_rise if first_rise > start else -NEVER
 
-    def add_frame(self, frame: Frame, is_set_off: bool) -> None:
-        """`is_set_off` says whether it has a pause, or something as good, on each side."""
+    def add_frame(self, frame: Frame, has_pauses: bool) -> None:
+        """`has_pauses` says whether it has a pause, or something as good, on each side."""
         self._advance(frame.start)
         if not self.last_frame:
             self._look_for_entry(frame.edges, False)
-        if not self._believes(frame, is_set_off):
+        if not self._confirms(frame, has_pauses):
             self._wait(frame)
             return
         if len(self.layouts) > 1:
             self._identify(frame)
         self._learn_from(frame)
-        self._flush()
+        self._flush_waiting()
         self._opening = None
         self._ready.append(frame)
 
@@ -144,7 +144,7 @@ class Line:
 
     def add(self, piece: Piece) -> None:
         self._advance(piece.start)
-        if isinstance(piece, Release):
+        if isinstance(piece, LongLowEnd):
             self._woke = piece.start
         elif isinstance(piece, Burst) and piece.kind in (ENTRY, JUNK):
             self._unexplained += piece.count
@@ -152,13 +152,13 @@ class Line:
         if self._depends_on_first_frame(piece):
             self._wait(piece)
         else:
-            self._flush()
+            self._flush_waiting()
             self._ready.append(self._named(piece))
 
-    def hand_over(self, now: int, ended: bool) -> "list[Piece]":
+    def flush(self, now: int, ended: bool) -> "list[Piece]":
         """No piece that is still to be added starts before `now`."""
         if ended:
-            self._flush(is_last=True)
+            self._flush_waiting(is_last=True)
         self._advance(now)
         pieces, self._ready = self._ready, []
         return pieces
@@ -166,13 +166,15 @@ class Line:
     def _set_chip(self, chip: Chip) -> None:
         self.chip, self.bounds = chip, Bounds(chip, self._clock)
         # A longer low is a shutdown, or on a chip that has none, an idle line.
-        self.rest = self.bounds.least_shutdown - 1 if chip.has_modes else self._clock.ticks(QUIET)
+        self.longest_low = (
+            self.bounds.least_shutdown - 1 if chip.has_modes else self._clock.ticks(QUIET)
+        )
 
     def _advance(self, now: int) -> None:
         if self.deadline <= now:
-            self._flush()
+            self._flush_waiting()
 
-    def _flush(self, is_last: bool = False) -> None:
+    def _flush_waiting(self, is_last: bool = False) -> None:
         if self._waiting:
             self._ready += [self._named(piece, is_last) for piece in self._waiting]
             self._waiting, self.deadline = [], NEVER
@@ -180,13 +182,13 @@ class Line:
     def _wait(self, piece: Piece) -> None:
         self._waiting.append(piece)
         # After a wake-up with no low at all, every chip that has modes is in PWM mode.
-        patience = WIDEST_WINDOW if isinstance(piece, Release) else PATIENCE
+        patience = WIDEST_WINDOW if isinstance(piece, LongLowEnd) else TIMEOUT
         self.deadline = self._waiting[0].start + round(self._clock.ticks(patience))
         if len(self._waiting) >= MOST_WAITING:
-            self._flush()
+            self._flush_waiting()
 
     def _depends_on_first_frame(self, piece: Piece) -> bool:
-        if self.last_frame or isinstance(piece, Rest):
+        if self.last_frame or isinstance(piece, LongLow):
             return False
         if isinstance(piece, Burst) and piece.kind == PWM:
             return False
@@ -205,10 +207,10 @@ class Line:
             if is_alone:
                 self._has_entered, self._unexplained = True, 0
 
-    def _believes(self, frame: Frame, is_set_off: bool) -> bool:
-        if self._is_identified or self._is_vouched_for(frame):
+    def _confirms(self, frame: Frame, has_pauses: bool) -> bool:
+        if self._is_identified or self._is_confirmed_by_entry(frame):
             return True
-        if not (is_set_off and self.expects(frame.word) and usual_ratio(frame) >= STRICT_RATIO):
+        if not (has_pauses and self.expects(frame.word) and usual_ratio(frame) >= STRICT_RATIO):
             return False
         slack = self._clock.slack
         if len(odd_bits(frame, slack, STRICTLY_UNEVEN)) <= MOST_ODD_BITS:
@@ -217,9 +219,9 @@ class Line:
         halves = frame.phases[: BYTE_GAP - 1], frame.phases[BYTE_GAP + 1 :]
         return frame.word.layout is TWO_BYTES and all(has_even_bits(one, slack) for one in halves)
 
-    def _is_vouched_for(self, frame: Frame) -> bool:
+    def _is_confirmed_by_entry(self, frame: Frame) -> bool:
         """After an entry pattern, bits need only be legal or come from one pair of delays."""
-        if not self._has_entered or self._unexplained > MOST_PULSES_VOUCHED_FOR:
+        if not self._has_entered or self._unexplained > MOST_PULSES_AFTER_ENTRY:
             return False
         pulses = frame.word.layout.bit_pulses
         if self.expects(frame.word) and all(
@@ -232,13 +234,13 @@ class Line:
     def _learn_from(self, frame: Frame) -> None:
         self.last_frame, self._unexplained = frame, 0
         # An interrupt says nothing about how near a driver's bits are to each other.
-        if frame.longs[-1] > self._reach:
+        if frame.longs[-1] > self._longest_phase:
             longest = min(frame.longs[-1], max(self.bounds.most_long, median(frame.longs)))
-            self._reach = max(self._reach, longest)
+            self._longest_phase = max(self._longest_phase, longest)
         if frame.word.layout.inner_eos:
             eos, gap = frame.phases[BYTE_GAP - 1], frame.phases[BYTE_GAP]
-            if eos > self._reach or gap > self._byte_gap:
-                self._reach = max(self._reach, min(eos, self.bounds.most_eos))
+            if eos > self._longest_phase or gap > self._byte_gap:
+                self._longest_phase = max(self._longest_phase, min(eos, self.bounds.most_eos))
                 self._byte_gap = max(self._byte_gap, gap)
 
     def _identify(self, frame: Frame) -> None:
@@ -254,18 +256,18 @@ class Line:
             chip, self._is_identified = GUESS_BY_ADDRESS[word.layout, word.address], True
         if chip is not self.chip:
             self._set_chip(chip)
-            self._ready.append(Identity((self._waiting or [frame])[0].start, chip))
+            self._ready.append(ChipChange((self._waiting or [frame])[0].start, chip))
 
-    def _are_in_reach(self, phases: "list[int]", byte_gap_at: int, byte_gap: float) -> bool:
+    def _could_be_in_a_frame(self, phases: "list[int]", byte_gap_at: int, byte_gap: float) -> bool:
         """Until a frame has shown the line's pace, any legal pace will do."""
-        reach = self._reach * SAME_PACE if self.last_frame else self.bounds.most_long
+        reach = self._longest_phase * SAME_BIT_RATE if self.last_frame else self.bounds.most_long
         limits = [reach] * len(phases)
         if -len(phases) <= byte_gap_at < len(phases):
-            limits[byte_gap_at] = max(reach, byte_gap * SAME_PACE)
+            limits[byte_gap_at] = max(reach, byte_gap * SAME_BIT_RATE)
         return all(phase <= limit + self._clock.slack for phase, limit in zip(phases, limits))
 
     def _is_cut_pwm(self, phases: "list[int]", outer: "list[int]") -> bool:
-        period, slowest = sum(phases[:2]), self.chip.limits.get("pwm-min", NEVER) / SAME_PACE
+        period, slowest = sum(phases[:2]), self.chip.limits.get("pwm-min", NEVER) / SAME_BIT_RATE
         is_legal = period * slowest <= self._clock.rate
         return is_legal and max(outer) <= period and is_steady(phases, self._clock.slack)
 
@@ -275,9 +277,9 @@ class Line:
                 self._opening = None
                 return piece
             # A sound frame that nothing has proved is not a broken one.
-            is_sound = not odd_bits(piece, self._clock.slack)
+            is_legal = not odd_bits(piece, self._clock.slack)
             edges = piece.edges + piece.closing if piece.closing else piece.edges[:-1]
-            piece = Burst(FOREIGN if is_sound and piece.start < self._known_since else JUNK, edges)
+            piece = Burst(FOREIGN if is_legal and piece.start < self._known_since else JUNK, edges)
         if not isinstance(piece, Burst):
             self._opening = None
             return piece
@@ -316,14 +318,14 @@ class Line:
         phases, is_known = phases_of(burst.edges), burst.start >= self._known_since
         addressed, sized = self._address_in(burst), self._layout_by_size(burst)
         if is_known:
-            is_broken = bool(addressed or sized) or self._has_own_pace(phases)
+            is_broken = bool(addressed or sized) or self._has_line_s_bit_rate(phases)
         elif self.last_frame:
-            is_broken = bool(addressed or sized) and self._has_own_pace(phases)
+            is_broken = bool(addressed or sized) and self._has_line_s_bit_rate(phases)
         else:
             is_broken = addressed is TWO_BYTES and self._is_unmistakable(burst, phases)
         kind = BROKEN if is_broken else STRAY if is_known else FOREIGN
         meant = addressed or sized or self.chip.layout
-        return Burst(kind, burst.edges, burst.meets_rest, is_known, meant, bool(addressed))
+        return Burst(kind, burst.edges, burst.ends_in_long_low, is_known, meant, bool(addressed))
 
     def _layout_by_size(self, burst: Burst) -> "Layout | None":
         layouts = self.own_layouts
@@ -340,9 +342,11 @@ class Line:
         address = phases[: 2 * (BYTE - 1)]
         return burst.count <= LONGEST_BROKEN_FRAME and has_even_bits(address, self._clock.slack)
 
-    def _has_own_pace(self, phases: "list[int]") -> bool:
-        if not self.last_frame or len(phases) < 2 * FEWEST_PACED - 1:
+    def _has_line_s_bit_rate(self, phases: "list[int]") -> bool:
+        if not self.last_frame or len(phases) < 2 * FEWEST_FOR_BIT_RATE - 1:
             return False
         usual = median(self.last_frame.shorts), median(self.last_frame.longs)
         slack = self._clock.slack
-        return all(is_near(own, due, SAME_PACE, slack) for own, due in zip(pace_of(phases), usual))
+        return all(
+            is_near(own, due, SAME_BIT_RATE, slack) for own, due in zip(usual_phases(phases), usual)
+        )

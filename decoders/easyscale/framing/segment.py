@@ -15,14 +15,14 @@ ADDRESSES = {
 NEIGHBOURS = 4
 
 # How a passage ends.
-IN_PAUSE, IN_REST, AT_END, GOES_ON = "in a pause", "in a rest", "at the end", "goes on"
+IN_PAUSE, IN_LONG_LOW, AT_END, GOES_ON = "in a pause", "in a rest", "at the end", "goes on"
 
 
-class Passage:
+class Segment:
     """`edges` begins with a fall, and the last phase lasts until `end`.
 
     `before` is the low and the high before the first pulse. With `is_first` those are all that the
-    capture has of them. With `is_tight`, the first pulse follows other pulses with no pause.
+    capture has of them. With `has_no_pause`, the first pulse follows other pulses with no pause.
     """
 
     def __init__(
@@ -33,7 +33,7 @@ class Passage:
         ending: str,
         before: "list[int]",
         is_first: bool,
-        is_tight: bool,
+        has_no_pause: bool,
     ) -> None:
         self.clock = clock
         self.edges = edges
@@ -41,7 +41,7 @@ class Passage:
         self.ending = ending
         self.before = before
         self.is_first = is_first
-        self.is_tight = is_tight
+        self.has_no_pause = has_no_pause
         self.phases = phases_of(edges + [end])
         self.bits = bits_of(self.phases)
         self.count = (len(edges) + 1) // 2
@@ -52,12 +52,12 @@ class Passage:
         self.low_before = before[0]
         self.opening = before if is_first else []
         # For each place before a pulse, and after the last, whether the line rests there.
-        self.pauses = [not is_tight] + self._inner_pauses() + [True]
+        self.pauses = [not has_no_pause] + self._inner_pauses() + [True]
 
-    def with_edges(self, edges: "list[int]") -> "Passage":
+    def with_edges(self, edges: "list[int]") -> "Segment":
         before = [self.before[0], self.before[1] + edges[0] - self.edges[0]]
-        return Passage(
-            self.clock, edges, self.end, self.ending, before, self.is_first, self.is_tight
+        return Segment(
+            self.clock, edges, self.end, self.ending, before, self.is_first, self.has_no_pause
         )
 
     def has_address(self, first: int, layout: Layout) -> bool:
@@ -88,10 +88,10 @@ class Passage:
         )
 
     def burst(self, kind: str, first: int, end: int) -> Burst:
-        meets_rest = self.ending == IN_REST and end == self.closed
-        if meets_rest:
-            meets_rest = self.phases[-2] <= PAUSE * max(self.phases[2 * first : -2])
-        return Burst(kind, self.edges[2 * first : 2 * end], meets_rest)
+        ends_in_long_low = self.ending == IN_LONG_LOW and end == self.closed
+        if ends_in_long_low:
+            ends_in_long_low = self.phases[-2] <= PAUSE * max(self.phases[2 * first : -2])
+        return Burst(kind, self.edges[2 * first : 2 * end], ends_in_long_low)
 
     def _inner_pauses(self) -> "list[bool]":
         lows, highs = self.phases[::2], self.phases[1::2]

@@ -18,7 +18,7 @@ QUIET = 2500
 # The datasheets let the data byte come any time, but a lone address must be reported some time.
 LONGEST_BYTE_GAP = 1e6
 # How long a piece waits for what may explain it: a first frame, or more cycles of slow PWM.
-PATIENCE = 50000
+TIMEOUT = 50000
 
 # A bit is odd if a phase is this many times, or this part of, that of most bits of its value.
 UNEVEN = 2
@@ -30,11 +30,11 @@ MOST_ODD_BITS = 2
 CLEAR_RATIO = 1.1
 STRICT_RATIO = 1.4
 # How far apart two bit rates or two phases may be, and still come from one driver's delays.
-SAME_PACE = 1.25
+SAME_BIT_RATE = 1.25
 # The same for two phases that come from one and the same delay.
 SAME_DELAY = 1.1
 # This many pulses show a bit rate.
-FEWEST_PACED = 5
+FEWEST_FOR_BIT_RATE = 5
 # A loop that is off sends up to this many pulses more or fewer than a frame has.
 ABOUT = 3
 LONGEST_BROKEN_FRAME = ONE_WORD.pulses + ABOUT
@@ -104,7 +104,7 @@ def usual_ratio(frame: Frame) -> float:
     return float(ratios[len(ratios) // 4])
 
 
-def pace_of(phases: "list[int]") -> "tuple[int, int]":
+def usual_phases(phases: "list[int]") -> "tuple[int, int]":
     """Return the usual shorter and longer phase of these pulses."""
     lows, highs = phases[::2], phases[1::2]
     return median(list(map(min, lows, highs))), median(list(map(max, lows, highs)))
@@ -113,16 +113,16 @@ def pace_of(phases: "list[int]") -> "tuple[int, int]":
 def has_even_bits(phases: "list[int]", slack: int) -> bool:
     """Whether pulses are clear zeros and ones from one driver's delays."""
     bits = [sorted(pair) for pair in zip(phases[::2], phases[1::2])]
-    short, long = pace_of(phases)
+    short, long = usual_phases(phases)
     return all(
         own_long >= STRICT_RATIO * own_short
         and is_near(own_short, short, STRICTLY_UNEVEN, slack)
-        and is_near(own_long, long, SAME_PACE, slack)
+        and is_near(own_long, long, SAME_BIT_RATE, slack)
         for own_short, own_long in bits
     )
 
 
-def has_one_pace(frame: Frame, slack: int) -> bool:
+def has_one_bit_rate(frame: Frame, slack: int) -> bool:
     """Whether the bits' longer phases are all alike, but for those that an interrupt can hit."""
     return is_near(frame.longs[0], frame.longs[-1 - MOST_ODD_BITS], STRICTLY_UNEVEN, slack)
 

@@ -72,7 +72,7 @@ class SpikeFilter:
             self._in_train, self._in_a_row = False, 0
         try:
             while self._next < len(held):
-                self._take_cluster(kept, spikes)
+                self._filter_cluster(kept, spikes)
         except UndecidedError as undecided:
             self.deadline = undecided.deadline
         self.settled = held[self._next] if self._next < len(held) else now
@@ -81,7 +81,7 @@ class SpikeFilter:
         self._next -= stale
         return kept, spikes
 
-    def _take_cluster(self, kept: "list[int]", spikes: "list[Spike]") -> None:
+    def _filter_cluster(self, kept: "list[int]", spikes: "list[Spike]") -> None:
         first = last = self._next
         while last - first < LONGEST_CLUSTER and self._under(last, self._narrow):
             last += 1

@@ -125,7 +125,7 @@ class ChipModel:
         if self.mode == SHUTDOWN or fall is None:
             return self._wake_up(tick)
         is_doubtful = tick - fall >= self.bounds.least_doubtful and not self.is_in_entry(fall, tick)
-        events = self._see_low(fall, tick)
+        events = self._add_low(fall, tick)
         return events + self._doubt(fall, tick) if is_doubtful else events
 
     def pin_edge(self, tick: int) -> "list[Event]":
@@ -137,13 +137,13 @@ class ChipModel:
         self._duty = duty
         return [self._state(tick)] if self.mode == PWM and not self.is_window_open else []
 
-    def receive(self, frame: Frame, mode: str, ack: "str | None", is_sound: bool) -> "list[Event]":
+    def receive(self, frame: Frame, mode: str, ack: "str | None", is_legal: bool) -> "list[Event]":
         """`mode` is that in which the frame began. A sound frame is legal and surely read right."""
         word = frame.word
         accepted = None  # type: bool | None
         if mode in (PWM, SHUTDOWN) or ack == NACK or not self.chip.is_meant_by(word):
             accepted = False
-        elif is_sound and (mode == EASYSCALE or ack == ACK):
+        elif is_legal and (mode == EASYSCALE or ack == ACK):
             accepted = True
         command = Command(frame, self.chip, ack, accepted)
         if accepted is False:
@@ -152,7 +152,7 @@ class ChipModel:
         self._code, self._register, self._is_code_sure = word.value, word.register, bool(accepted)
         return [command, self._state(frame.edges[-1])]
 
-    def garble(self, tick: int) -> "list[Event]":
+    def mark_code_as_unsure(self, tick: int) -> "list[Event]":
         """The chip may have made a frame of a broken one."""
         if self.mode in (PWM, SHUTDOWN):
             return []
@@ -255,7 +255,7 @@ class ChipModel:
         self.mode, self.is_window_open = self.wake.mode, True
         return self.wake
 
-    def _see_low(self, fall: int, rise: int) -> "list[Event]":
+    def _add_low(self, fall: int, rise: int) -> "list[Event]":
         wake = self.wake
         if not wake:
             return []

@@ -1,16 +1,17 @@
-"""Gather PWM cycles into runs of one frequency and duty.
+"""Group PWM cycles into runs of one frequency and duty. A cycle is a low and the high after it.
 
-A cycle that does not fit the current run starts a rival. If the run resumes, that was jitter. If
-the rival lasts, it takes over. Rivals that keep the period but never settle on a duty are a fade.
+A cycle that does not fit the current run may be the start of the next run. If the current run then
+goes on, that cycle was jitter. If eight like it follow, the next run begins. Cycles that keep the
+period, but never stay at one duty, are a fade.
 
-A run's mean can hide cycles that are outside the chip's range, and a sweep makes no run at all. So
-cycles in a row that are all too slow, or all too fast, are gathered apart, as an excursion.
+The mean frequency of a run can hide cycles that are outside the chip's range. So eight or more
+cycles in a row that are all too slow, or all too fast, are also reported by themselves.
 """
 
 from ..clock import NEVER, Clock
 from ..events import Onset, PwmRun
 from ..framing.pulses import phases_of
-from ..framing.shapes import FEWEST_CYCLES, PATIENCE, PWM_CYCLES
+from ..framing.shapes import FEWEST_CYCLES, PWM_CYCLES, TIMEOUT
 
 # The share by which a phase may differ from that of its run, and a share of the period besides.
 JITTER, PERIOD_JITTER = 0.07, 0.003
@@ -20,7 +21,7 @@ FADE_DRIFT = 0.1
 MISSED_CYCLES = 4
 
 
-class Excursion(PwmRun):
+class OutOfRangeCycles(PwmRun):
     """Only for the rules, and no event."""
 
     __slots__ = ()
@@ -68,10 +69,10 @@ class PwmTracker:
         self._pin = pin
         self._sure_count = sure_count
         self._slack = clock.slack
-        self._patience = int(clock.ticks(PATIENCE))
+        self._timeout = int(clock.ticks(TIMEOUT))
         # The fall, and perhaps the rise, of the cycle that has not ended.
         self._open = []  # type: list[int]
-        self._run = self._rival = self._fade = self._all = None  # type: Cycles | None
+        self._run = self._next_run = self._fade = self._all = None  # type: Cycles | None
         self._outside = None  # type: Cycles | None
         self._side = 0
         # The shortest and the longest period that may be legal.
@@ -84,7 +85,7 @@ class PwmTracker:
     @property
     def open_since(self) -> float:
         """The earliest tick at which a run that is still to be reported can start."""
-        oldest = self._run or self._fade or self._rival
+        oldest = self._run or self._fade or self._next_run
         if self._sure_count != NEVER and not self._has_reported:
             oldest = self._all
         starts = [cycles.start for cycles in (oldest, self._outside) if cycles]
@@ -103,25 +104,25 @@ class PwmTracker:
         self._open, phases = edges[closed:], phases_of(edges[: closed + 1])
         if phases:
             self._add_cycles(edges, phases)
-        wait, every = self._patience, self._all
+        wait, every = self._timeout, self._all
         if every and every.count >= FEWEST_CYCLES:
             wait = MISSED_CYCLES * max(every.time // every.count, sum(every.last))
         self.deadline = self._open[0] + wait + 1
-        return self._hand_over()
+        return self._flush()
 
     def stop(self) -> "list[Onset | PwmRun]":
         """The pulses have ceased, or something else has begun."""
-        self._retire_rival()
+        self._drop_next_run()
         self._report(self._run, self._fade)
         if self._all and self._all.count >= self._sure_count and not self._has_reported:
             self._found.append(self._as_event(self._all))
             self._fade = self._all
-        self._end_excursion()
+        self._end_out_of_range()
         self._run = self._fade = self._all = None
         self._open, self._has_reported, self.deadline = [], False, NEVER
-        return self._hand_over()
+        return self._flush()
 
-    def _hand_over(self) -> "list[Onset | PwmRun]":
+    def _flush(self) -> "list[Onset | PwmRun]":
         found, self._found = self._found, []
         return found
 
@@ -137,7 +138,7 @@ class PwmTracker:
             run.add(*whole)
             if self._outside:
                 self._outside.add(*whole)
-            self._rival = self._fade = None
+            self._next_run = self._fade = None
             return
         for fall, low, high in zip(edges[::2], lows, highs):
             self._add_cycle(fall, low, high)
@@ -146,57 +147,57 @@ class PwmTracker:
         """-1 if too short, 1 if too long, else 0."""
         return (period > self.periods[1]) - (period < self.periods[0])
 
-    def _follow_excursion(self, fall: int, low: int, high: int) -> None:
+    def _track_out_of_range(self, fall: int, low: int, high: int) -> None:
         side = self._side_of(low + high)
         if side != self._side:
-            self._end_excursion()
+            self._end_out_of_range()
             self._side, self._outside = side, Cycles(fall, low, high) if side else None
         if self._outside:
             self._outside.add(fall + low + high, 1, low + high, high, (low, high))
 
-    def _end_excursion(self) -> None:
+    def _end_out_of_range(self) -> None:
         """One that lies in a run which is outside the range as a whole is left to that run."""
         outside, run = self._outside, self._run or self._fade
         is_reported = run and (run is self._all or self._is_long_enough(run))
         is_covered = run and is_reported and self._side_of(run.time / run.count) == self._side
         if outside and outside.count >= FEWEST_CYCLES and not is_covered:
-            self._found.append(self._as_event(outside, Excursion))
+            self._found.append(self._as_event(outside, OutOfRangeCycles))
         self._side, self._outside = 0, None
 
     def _add_cycle(self, fall: int, low: int, high: int) -> None:
-        self._follow_excursion(fall, low, high)
+        self._track_out_of_range(fall, low, high)
         if self._run and self._run.fits(low, high):
             self._run.add(fall + low + high, 1, low + high, high, (low, high))
-            self._rival = self._fade = None
+            self._next_run = self._fade = None
         else:
-            self._add_to_rival(fall, low, high)
+            self._add_to_next_run(fall, low, high)
         current = self._run or self._fade
         if current and not current.is_announced and current.count >= PWM_CYCLES:
             current.is_announced = True
             self._found.append(Onset(self._as_event(current)))
 
-    def _add_to_rival(self, fall: int, low: int, high: int) -> None:
-        if self._rival and not self._rival.fits(low, high):
-            self._retire_rival()
-        rival = self._rival = self._rival or Cycles(fall, low, high)
-        rival.add(fall + low + high, 1, low + high, high, (low, high))
+    def _add_to_next_run(self, fall: int, low: int, high: int) -> None:
+        if self._next_run and not self._next_run.fits(low, high):
+            self._drop_next_run()
+        next_run = self._next_run = self._next_run or Cycles(fall, low, high)
+        next_run.add(fall + low + high, 1, low + high, high, (low, high))
         # From its first cycles on a run's ranges stand still, so many cycles can be tested at once.
-        rival.center_ranges(self._slack)
-        if rival.count >= FEWEST_CYCLES:
+        next_run.center_ranges(self._slack)
+        if next_run.count >= FEWEST_CYCLES:
             self._report(self._run, self._fade)
-            self._run, self._rival, self._fade = rival, None, None
+            self._run, self._next_run, self._fade = next_run, None, None
 
-    def _retire_rival(self) -> None:
-        rival, self._rival = self._rival, None
-        if not rival:
+    def _drop_next_run(self) -> None:
+        next_run, self._next_run = self._next_run, None
+        if not next_run:
             return
         if self._fade:
-            period, usual = rival.time / rival.count, self._fade.time / self._fade.count
+            period, usual = next_run.time / next_run.count, self._fade.time / self._fade.count
             if abs(period - usual) > FADE_DRIFT * usual + self._slack:
                 self._report(self._fade)
                 self._fade = None
-        fade = self._fade = self._fade or Cycles(rival.start, *rival.first, is_fade=True)
-        fade.add(rival.end, rival.count, rival.time, rival.high, rival.last)
+        fade = self._fade = self._fade or Cycles(next_run.start, *next_run.first, is_fade=True)
+        fade.add(next_run.end, next_run.count, next_run.time, next_run.high, next_run.last)
         run = self._run
         if run and (fade.end - run.end) * run.count >= FEWEST_CYCLES * run.time:
             self._report(run)

@@ -17,7 +17,7 @@ from waves import entered
 
 EASYSCALE = Path(sys.executable).with_name("easyscale")
 WAVE = entered(shutdown=2600).frames(21, 4, 9).changes(writers.RATE)
-PATIENCE = 60
+TIMEOUT = 60
 
 
 @contextmanager
@@ -40,7 +40,7 @@ def running(*words, env=None, **streams):
 
 def read_until(descriptor, text, meanwhile=lambda: None):
     seen = b""
-    for _ in range(PATIENCE * 10):
+    for _ in range(TIMEOUT * 10):
         if select.select([descriptor], [], [], 0.1)[0]:
             seen += os.read(descriptor, 1 << 16)
         if text in seen:
@@ -67,7 +67,7 @@ def test_frames_appear_while_the_pipe_is_open_and_ctrl_c_is_quiet(write):
         child.stdin.write(write(WAVE))
         read_until(child.stdout.fileno(), b"code   9")
         child.send_signal(signal.SIGINT)
-        assert child.wait(PATIENCE) == 130
+        assert child.wait(TIMEOUT) == 130
         assert child.stderr.read().count(b"\n") == 1
 
 
@@ -76,7 +76,7 @@ def test_a_closed_pipe_is_quiet(save):
     with running("decode", path, "--signal", "ctrl") as child:
         child.stdout.read(1)
         child.stdout.close()
-        assert (child.wait(PATIENCE), child.stderr.read()) == (141, b"")
+        assert (child.wait(TIMEOUT), child.stderr.read()) == (141, b"")
 
 
 def test_long_work_shows_progress_on_a_terminal():

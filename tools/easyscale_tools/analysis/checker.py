@@ -1,4 +1,4 @@
-"""Judge a whole capture: group the core's findings, and add those that need all of it."""
+"""Dispatcher a whole capture: group the core's findings, and add those that need all of it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from easyscale.catalog.rules import ERROR, RULE_NAMES, WARNING
 from easyscale.datasheet.chips import Chip
 
 from ..records import FindingGroup, Margin, Report, Severity
-from .excerpts import Scene, Scenes
+from .excerpts import Excerpt, Excerpts
 from .expectation import Dimming, unmet_codes
 from .no_frames import LineWatch
 from .run import BROKEN_FRAME_RULES, Analysis
@@ -35,7 +35,7 @@ class Tally:
 
 
 @dataclass
-class Outcome:
+class CheckResult:
     """A report, and what the outputs for people need beside it."""
 
     report: Report
@@ -47,7 +47,7 @@ class Outcome:
     trace: "Trace | None"
     first_values: list[int]
     worst_cases: list[core.Finding]
-    scenes: dict[str, Scene]
+    excerpts: dict[str, Excerpt]
     # In hertz, of the longest run.
     pwm_frequency: float | None
 
@@ -69,36 +69,36 @@ class Checker:
         self._first_frames: list[core.Command] = []
         self._frames = 0
         self._dimming = Dimming()
-        self._scenes = Scenes(
+        self._excerpts = Excerpts(
             analysis.capture.rate, analysis.settings.invert, len(analysis.signals)
         )
 
-    def run(self, watcher: Watcher = lambda events: None) -> Outcome:
-        analysis, follower = self._analysis, self._analysis.follower
+    def run(self, watcher: Watcher = lambda events: None) -> CheckResult:
+        analysis, feeder = self._analysis, self._analysis.feeder
         line = LineWatch(analysis)
         for batch in analysis.needed_batches():
-            for events in follower.feed(batch):
-                self._take(events)
+            for events in feeder.feed(batch):
+                self._add(events)
                 watcher(events)
-            self._scenes.add(batch)
-            self._keep_scenes()
+            self._excerpts.add(batch)
+            self._keep_excerpts()
             if not self._frames and self._criteria.expect != "pwm":
                 line.feed(batch)
-        events = follower.finish()
-        self._take(events)
+        events = feeder.finish()
+        self._add(events)
         watcher(events)
-        self._take(self._unmet_expectation(*follower.span))
+        self._add(self._unmet_expectation(*feeder.span))
         if not self._frames and self._criteria.expect != "pwm":
             cause = next((rule for rule in BROKEN_FRAME_RULES if rule in self._tallies), None)
-            self._take([line.explain(*follower.span, self._dimming.longest_run, cause)])
-        self._keep_scenes()
-        return self._outcome()
+            self._add([line.explain(*feeder.span, self._dimming.longest_run, cause)])
+        self._keep_excerpts()
+        return self._result()
 
-    def _keep_scenes(self) -> None:
+    def _keep_excerpts(self) -> None:
         for tally in self._tallies.values():
-            self._scenes.keep(tally.worst)
+            self._excerpts.keep(tally.worst)
 
-    def _take(self, events: Sequence[core.Event]) -> None:
+    def _add(self, events: Sequence[core.Event]) -> None:
         for event in events:
             if isinstance(event, core.Finding):
                 self._tally(event)
@@ -134,8 +134,8 @@ class Checker:
             return [core.Finding("expect/frames", chip, first.start, first.end, count, 0)]
         return self._dimming.unmet(chip, start, end, self._tallies.keys())
 
-    def _outcome(self) -> Outcome:
-        analysis, analyzer = self._analysis, self._analysis.follower.analyzer
+    def _result(self) -> CheckResult:
+        analysis, analyzer = self._analysis, self._analysis.feeder.analyzer
         kept = [tally for rule, tally in self._tallies.items() if rule not in self._criteria.ignore]
         # On an inverted line, everything else that was found is an artefact.
         kept.sort(
@@ -166,8 +166,8 @@ class Checker:
             unchecked=unchecked(analysis, margins, self._tallies.keys()),
         )
         values = [command.frame.word.value for command in self._first_frames[:MOST_VALUES_KEPT]]
-        clock = analysis.follower.clock
-        return Outcome(
+        clock = analysis.feeder.clock
+        return CheckResult(
             report,
             analysis.chip,
             analysis.settings,
@@ -176,6 +176,6 @@ class Checker:
             analysis.capture.trace_of(analysis.signal),
             values,
             [tally.worst for tally in kept],
-            self._scenes.by_rule,
+            self._excerpts.by_rule,
             clock.rate / run.period if (run := self._dimming.longest_run) else None,
         )

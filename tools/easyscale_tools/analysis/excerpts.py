@@ -37,7 +37,7 @@ class Phase(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Scene:
+class Excerpt:
     """In `phases`, None stands for some that are left out."""
 
     finding: core.Finding
@@ -103,13 +103,13 @@ class History:
         return phases
 
 
-class Scenes:
-    """`by_rule` has a scene for each rule whose worst finding has a place."""
+class Excerpts:
+    """`by_rule` has a excerpt for each rule whose worst finding has a place."""
 
     def __init__(self, rate: float, is_inverted: bool, signal_count: int) -> None:
         self._rate = rate
         self._histories = [History(is_inverted), History(False)][:signal_count]
-        self.by_rule: dict[str, Scene] = {}
+        self.by_rule: dict[str, Excerpt] = {}
 
     def add(self, batch: Batch) -> None:
         for index, history in enumerate(self._histories):
@@ -124,6 +124,6 @@ class Scenes:
         history = self._histories[-1 if is_on_pin else 0]
         phases, is_whole = history.around(finding.start, finding.end, self._rate)
         if phases and finding.case not in WITHOUT_PLACE:
-            self.by_rule[finding.rule] = Scene(finding, phases, is_on_pin, is_whole)
+            self.by_rule[finding.rule] = Excerpt(finding, phases, is_on_pin, is_whole)
         elif known and known.finding is not finding:
             del self.by_rule[finding.rule]

@@ -31,7 +31,7 @@ class ArrayEdges(Edges):
         return (self._lengths[fall:-1:2] < self._lengths[fall + 1 :: 2]).tobytes()
 
 
-class Follower:
+class Feeder:
     """An analyzer for one signal of a batch. It starts when that signal's level is first known."""
 
     def __init__(

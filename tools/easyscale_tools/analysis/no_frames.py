@@ -9,7 +9,7 @@ from easyscale.datasheet.chips import Chip
 from easyscale.framing.shapes import SHORTEST_TRY
 
 from ..readers.edges import NO_TICKS, Batch
-from .feeder import Follower
+from .feeder import Feeder
 from .run import Analysis
 
 # An inverted line shows itself early, and looking for longer would double the work on PWM.
@@ -22,10 +22,10 @@ class LineWatch:
         self._chip: Chip = analysis.chip
         self._is_inverted = analysis.settings.invert
         flipped = replace(analysis.settings, invert=not self._is_inverted, device="auto")
-        self._inverted = Follower(analysis.capture, flipped)
+        self._inverted = Feeder(analysis.capture, flipped)
         self._has_inverted_frames = False
         self._level: int | None = None
-        self._range = analysis.follower.range
+        self._range = analysis.feeder.range
         self._edges = self._edges_before = 0
         self._last_edge = NO_TICKS
         self._shortest = np.inf

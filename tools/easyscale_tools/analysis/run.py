@@ -11,7 +11,7 @@ from easyscale.datasheet.chips import GUESSES, Chip
 from .. import records
 from ..readers.base import Capture, Signal
 from ..readers.edges import Batch, read_edges
-from .feeder import Follower
+from .feeder import Feeder
 from .settings import Settings
 
 # Events wait for any earlier one that is still open, such as a PWM run, but only so many.
@@ -43,13 +43,13 @@ class Analysis:
         self.signal = signal
         self.signals = [signal, pwm] if pwm else [signal]
         self._begun = None if pwm else begun
-        self.follower = Follower(capture, settings, 0, 1 if pwm else None)
+        self.feeder = Feeder(capture, settings, 0, 1 if pwm else None)
         self.has_frames = False
 
     @property
     def chip(self) -> Chip:
         """The chip that was named, or the latest guess at it."""
-        analyzer = self.follower.analyzer
+        analyzer = self.feeder.analyzer
         return analyzer.chip if analyzer else self.settings.chip or GUESSES[0]
 
     def batches(self) -> Iterator[Batch]:
@@ -60,17 +60,17 @@ class Analysis:
             yield batch
 
     def needed_batches(self) -> Iterator[Batch]:
-        """For the follower, until it is past the time that was asked for."""
+        """For the feeder, until it is past the time that was asked for."""
         for batch in self.batches():
             yield batch
-            if self.follower.is_done:
+            if self.feeder.is_done:
                 break
-        self.follower.refuse_empty_range()
+        self.feeder.refuse_empty_range()
 
     def in_time_order(self, with_states: bool = False) -> Iterator[list[core.Event]]:
         """Yield the events as they are settled, a few at a time."""
         waiting: list[tuple[int, int, int, core.Event]] = []
-        arrivals, follower = count(), self.follower
+        arrivals, feeder = count(), self.feeder
         ranks = WITH_STATES if with_states else ORDER_AT_ONE_TICK
 
         def release(events: list[core.Event], settled: float) -> list[core.Event]:
@@ -85,10 +85,10 @@ class Analysis:
             return ready
 
         for batch in self.needed_batches():
-            for events in follower.feed(batch):
-                assert follower.analyzer is not None
-                yield release(events, follower.analyzer.settled)
-        yield release(follower.finish(), float("inf"))
+            for events in feeder.feed(batch):
+                assert feeder.analyzer is not None
+                yield release(events, feeder.analyzer.settled)
+        yield release(feeder.finish(), float("inf"))
 
     def record(self, event: core.Event) -> records.Event:
         start, end = self.capture.seconds(event.start), self.capture.seconds(event.end)

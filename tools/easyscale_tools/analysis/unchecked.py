@@ -34,7 +34,7 @@ def is_past(margin: Margin) -> bool:
 
 
 def unchecked(analysis: Analysis, margins: list[Margin], fired: Collection[str]) -> list[str]:
-    chip, analyzer = analysis.chip, analysis.follower.analyzer
+    chip, analyzer = analysis.chip, analysis.feeder.analyzer
     unseen = analyzer.unchecked if analyzer else set()
     applies = {
         "chip": chip.is_guess,

@@ -83,15 +83,15 @@ def check(
                         file, settings, Listener(tell, tell, bar.show), report.rereads
                     ) as found,
                 ):
-                    outcome = report.check(found, criteria)
+                    result = report.check(found, criteria)
             except CaptureError as error:
                 complain(str(error))
                 report.add_unusable(file, str(error))
                 statuses.append(UNUSABLE)
             else:
-                report.add(outcome)
-                headlines.append(headline(outcome.report))
-                statuses.append(FAILED if outcome.report.verdict == "fail" else 0)
+                report.add(result)
+                headlines.append(headline(result.report))
+                statuses.append(FAILED if result.report.verdict == "fail" else 0)
         if set(statuses) == {UNUSABLE} and chosen != "junit":
             # Leaving by an exception keeps the old output file. CI wants the JUnit file anyway.
             context.exit(UNUSABLE)

@@ -26,7 +26,7 @@ def signals(file: str, output_format: str | None, output: str | None, **given: A
     """List the signals in FILE, and say which of them look like EasyScale."""
     from ..analysis.opening import Listener, opened
     from ..analysis.signals.choice import distinct, find_signal, listing, wires_of
-    from ..analysis.signals.full_scan import survey
+    from ..analysis.signals.full_scan import full_scan
     from ..reports.signal_list import write_json, write_table
 
     with options.usage_errors():
@@ -38,14 +38,14 @@ def signals(file: str, output_format: str | None, output: str | None, **given: A
     ):
         is_named = settings.signal is not None
         wires = [find_signal(capture, settings.signal or "")] if is_named else wires_of(capture)
-        sightings = survey(capture, distinct(wires), settings)
+        summaries = full_scan(capture, distinct(wires), settings)
         unread = [signal for signal in wires if signal.key in capture.problems]
         wires = [signal for signal in wires if signal.key not in capture.problems]
         if not wires:
             capture.refuse_unreadable(unread)
         for signal in unread:
             source.notice(f"{quote(signal.name)} is left out: {capture.problems[signal.key]}")
-    by_wire = {seen.signal.wire: seen for seen in sightings}
+    by_wire = {summary.signal.wire: summary for summary in summaries}
     listed = [(signal, by_wire[signal.wire]) for signal in wires]
     with text_output(output) as out:
         (write_json if chosen == "json" else write_table)(out, capture, listed)

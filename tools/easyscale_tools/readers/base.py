@@ -51,8 +51,8 @@ class Measures(NamedTuple):
     """What the level rules need to know of a piece of a trace."""
 
     levels: volts.Levels
-    swings: list[volts.Swing]
-    lapses: list[volts.Lapse]
+    timings: list[volts.EdgeTiming]
+    bad_levels: list[volts.BadLevel]
 
 
 class Chunk(NamedTuple):
@@ -86,7 +86,7 @@ class Capture(ABC):
     signals: list[Signal] = field(default_factory=list)
     # Whether `chunks` itself goes through the source twice.
     needs_two_passes: bool = False
-    # Why a signal cannot be read, by its key. Reading the others goes on.
+    # Why a signal cannot be read, by its key. Candidate the others goes on.
     problems: dict[Hashable, str] = field(default_factory=dict)
     # How each analog signal was read, by its key.
     traces: "Traces | None" = None

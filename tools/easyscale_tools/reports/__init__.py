@@ -6,7 +6,7 @@ For `decode` a file has `write_events(out, analysis)`, and for `check` a class `
 from typing import IO, TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..analysis.checker import Outcome
+    from ..analysis.checker import CheckResult
     from ..analysis.run import Analysis
     from ..analysis.settings import Criteria
 
@@ -19,12 +19,12 @@ class CheckReport:
         self.out = out
         self.file_count = file_count
 
-    def check(self, analysis: "Analysis", criteria: "Criteria") -> "Outcome":
+    def check(self, analysis: "Analysis", criteria: "Criteria") -> "CheckResult":
         from ..analysis.checker import Checker
 
         return Checker(analysis, criteria).run()
 
-    def add(self, outcome: "Outcome") -> None:
+    def add(self, result: "CheckResult") -> None:
         """The file that was last given to `check` is done."""
 
     def add_unusable(self, file: str, message: str) -> None:

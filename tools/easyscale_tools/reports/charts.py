@@ -154,7 +154,7 @@ def legal_regions(chip: Chip) -> list[str]:
 
 
 @dataclass
-class Excerpt:
+class WaveformView:
     """The waveform from `start` to `end`, around a finding or a wake-up."""
 
     start: int
@@ -172,7 +172,7 @@ class Excerpt:
     @classmethod
     def around(
         cls, finding: core.Finding, capture: tuple[int, int], rate: float, columns: int
-    ) -> "Excerpt":
+    ) -> "WaveformView":
         span = max(finding.end - finding.start, 1)
         before = after = max(span * (3 if finding.rule in CLOSE_UPS else 0.4), 2e-6 * rate)
         start, end, window = finding.start - before, finding.end + after, None
@@ -189,7 +189,7 @@ class Excerpt:
     @classmethod
     def of_entry(
         cls, wake: int, chip: Chip, capture: tuple[int, int], rate: float, columns: int
-    ) -> "Excerpt":
+    ) -> "WaveformView":
         length = round(chip.limits.get("entry-window-max", 0) / 1e6 * rate)
         first, last = max(wake - length // 4, capture[0]), min(wake + length * 5 // 4, capture[1])
         return cls(first, max(last, first + 1), columns, None, (wake, wake + length))

@@ -20,23 +20,23 @@ from .wording import (
 )
 
 if TYPE_CHECKING:
-    from ..analysis.checker import Outcome
+    from ..analysis.checker import CheckResult
 
 
 class Checks(CheckReport):
-    def add(self, outcome: "Outcome") -> None:
-        text = report_text(outcome.report, Style.of(self.out), outcome)
+    def add(self, result: "CheckResult") -> None:
+        text = report_text(result.report, Style.of(self.out), result)
         print(text, end="\n\n" if self.file_count > 1 else "\n", file=self.out, flush=True)
 
 
-def report_text(report: Report, style: Style, outcome: "Outcome | None") -> str:
-    """Without an outcome there is only what the report's fields hold."""
+def report_text(report: Report, style: Style, result: "CheckResult | None") -> str:
+    """Without an result there is only what the report's fields hold."""
     place = f"{display_name(report.file)}, signal {printable(report.signal)}" if report.file else ""
     lines = [f"{style.paint(headline(report), tone_of(report))}  {place}".rstrip()]
     notes = [f"unchecked {name}" for name in report.unchecked]
-    if outcome:
-        notes = [subject(outcome), *([levels_of(outcome.trace)] if outcome.trace else [])]
-        notes += [f"unchecked {name}: {note}" for name, note in unchecked_notes(outcome)]
+    if result:
+        notes = [subject(result), *([levels_of(result.trace)] if result.trace else [])]
+        notes += [f"unchecked {name}: {note}" for name, note in unchecked_notes(result)]
     lines += [style.wrap(note, " " * 6, " " * 8) for note in notes]
     for group in report.findings:
         severity = style.paint(group.severity, group.severity)
@@ -46,8 +46,8 @@ def report_text(report: Report, style: Style, outcome: "Outcome | None") -> str:
             f"{severity}  {group.rule}  {occurrence(group)}".rstrip(),
             style.wrap(problem),
         ]
-        if outcome and (scene := outcome.scenes.get(group.rule)):
-            lines += ["", *draw(scene, group.severity, style), ""]
+        if result and (excerpt := result.excerpts.get(group.rule)):
+            lines += ["", *draw(excerpt, group.severity, style), ""]
         lines.append(style.wrap(f"Fix: {fix}"))
     if report.margins:
         rows = [["Margins", "worst", "limit", "margin", ""], *map(margin_row, report.margins)]

@@ -26,11 +26,11 @@ def write_events(out: IO[str], analysis: Analysis) -> None:
     for events in analysis.in_time_order(with_states=True):
         for event in events:
             listing.add(event)
-        out.write(listing.hand_over())
+        out.write(listing.flush())
         out.flush()
-    listing.pass_time(analysis.follower.span[1])
+    listing.pass_time(analysis.feeder.span[1])
     listing.sum_up_frame()
-    out.write(listing.hand_over())
+    out.write(listing.flush())
 
 
 class Listing:
@@ -75,7 +75,7 @@ class Listing:
             if more:
                 self._write(self._last_start, "", f"in this frame: {', '.join(more)}")
 
-    def hand_over(self) -> str:
+    def flush(self) -> str:
         lines, self._lines = self._lines, []
         return "".join(lines)
 
@@ -84,7 +84,7 @@ class Listing:
         if is_high != self._is_high:
             self._is_high = is_high
             self._high_since = (
-                max(state.start, self._analysis.follower.range.first) if is_high else None
+                max(state.start, self._analysis.feeder.range.first) if is_high else None
             )
 
     def _add_finding(self, finding: core.Finding) -> None:

@@ -13,7 +13,7 @@ from easyscale import events as core
 from easyscale.plugin.labels import describe_output
 from easyscale.units import format_quantity
 
-from ..analysis.checker import Checker, Outcome
+from ..analysis.checker import Checker, CheckResult
 from ..analysis.run import Analysis
 from ..analysis.settings import Criteria
 from ..errors import display_name, printable
@@ -34,14 +34,14 @@ class Section:
     """One capture's part of the page."""
 
     analysis: Analysis
-    outcome: Outcome
+    result: CheckResult
     timeline: charts.Timeline
     widths: charts.Widths
     frames: tables.FrameTable
     runs: tables.RunTable
-    excerpts: list[charts.Excerpt]
+    views: list[charts.WaveformView]
     # The first wake-up, if no finding shows one.
-    entry: charts.Excerpt | None
+    entry: charts.WaveformView | None
     first_level: int
     start: int
     end: int
@@ -84,9 +84,9 @@ class Checks(CheckReport):
         self._sections: list[Section] = []
         self._unusable: list[str] = []
 
-    def check(self, analysis: Analysis, criteria: Criteria) -> Outcome:
+    def check(self, analysis: Analysis, criteria: Criteria) -> CheckResult:
         share, rate = self.file_count, analysis.capture.rate
-        timeline = charts.Timeline(max(MOST_POINTS // share, 20), analysis.follower.range.first)
+        timeline = charts.Timeline(max(MOST_POINTS // share, 20), analysis.feeder.range.first)
         widths = charts.Widths(rate, math.ceil(2 * math.sqrt(share)))
         frames = tables.FrameTable(max(MOST_FRAMES // share, 10), criteria.ignore)
         runs = tables.RunTable(max(MOST_RUNS // share, 10))
@@ -98,29 +98,31 @@ class Checks(CheckReport):
                 frames.add(event)
                 runs.add(event)
 
-        outcome = Checker(analysis, criteria).run(watch)
-        follower, columns = analysis.follower, max(MOST_COLUMNS // share, 300)
-        read = follower.start, follower.now
-        excerpts = [charts.Excerpt.around(f, read, rate, columns) for f in outcome.worst_cases]
+        result = Checker(analysis, criteria).run(watch)
+        feeder, columns = analysis.feeder, max(MOST_COLUMNS // share, 300)
+        read = feeder.start, feeder.now
+        views = [charts.WaveformView.around(f, read, rate, columns) for f in result.worst_cases]
         entry = None
-        if timeline.first_wake is not None and not any(excerpt.window for excerpt in excerpts):
-            entry = charts.Excerpt.of_entry(timeline.first_wake, outcome.chip, read, rate, columns)
-        level = fill([*excerpts, entry] if entry else excerpts, analysis) ^ analysis.settings.invert
+        if timeline.first_wake is not None and not any(view.window for view in views):
+            entry = charts.WaveformView.of_entry(
+                timeline.first_wake, result.chip, read, rate, columns
+            )
+        level = fill([*views, entry] if entry else views, analysis) ^ analysis.settings.invert
         self._sections.append(
             Section(
                 analysis,
-                outcome,
+                result,
                 timeline,
                 widths,
                 frames,
                 runs,
-                excerpts,
+                views,
                 entry,
                 level,
-                *follower.span,
+                *feeder.span,
             )
         )
-        return outcome
+        return result
 
     def add_unusable(self, file: str, message: str) -> None:
         self._unusable.append(message)
@@ -148,19 +150,19 @@ class Checks(CheckReport):
         print(page.encode("ascii", "xmlcharrefreplace").decode(), file=self.out)
 
 
-def fill(excerpts: list[charts.Excerpt], analysis: Analysis) -> int:
-    """Read the capture again as far as the excerpts need, and return its first level."""
+def fill(views: list[charts.WaveformView], analysis: Analysis) -> int:
+    """Read the capture again as far as the views need, and return its first level."""
     level = 1
-    for batch in analysis.batches() if excerpts else ():
+    for batch in analysis.batches() if views else ():
         level = batch.lines[0].first_level
-        for excerpt in excerpts if 0 in batch.edges else ():
-            excerpt.add(batch.edges[0])
-        if batch.lines[0].start is not None and all(batch.now >= e.end for e in excerpts):
+        for view in views if 0 in batch.edges else ():
+            view.add(batch.edges[0])
+        if batch.lines[0].start is not None and all(batch.now >= e.end for e in views):
             break
-    is_analog = excerpts and analysis.capture.trace_of(analysis.signal)
+    is_analog = views and analysis.capture.trace_of(analysis.signal)
     for ticks, volts in analysis.capture.samples(analysis.signal) if is_analog else ():
-        for excerpt in excerpts:
-            excerpt.add_samples(ticks, volts)
-        if all(ticks[-1] >= excerpt.end for excerpt in excerpts):
+        for view in views:
+            view.add_samples(ticks, volts)
+        if all(ticks[-1] >= view.end for view in views):
             break
     return level

@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict
 from typing import IO
 
-from ..analysis.checker import Outcome
+from ..analysis.checker import CheckResult
 from ..analysis.run import Analysis
 from ..records import TYPE_NAMES
 from . import CheckReport
@@ -18,5 +18,5 @@ def write_events(out: IO[str], analysis: Analysis) -> None:
 
 
 class Checks(CheckReport):
-    def add(self, outcome: Outcome) -> None:
-        print(json.dumps(asdict(outcome.report)), file=self.out, flush=True)
+    def add(self, result: CheckResult) -> None:
+        print(json.dumps(asdict(result.report)), file=self.out, flush=True)

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from easyscale.catalog.rules import RULE_NAMES
 
-from ..analysis.checker import Outcome
+from ..analysis.checker import CheckResult
 from ..errors import display_name, printable
 from . import CheckReport
 from .wording import occurrence, unchecked_notes
@@ -16,26 +16,28 @@ class Checks(CheckReport):
         super().__init__(out, file_count)
         self._root = Element("testsuites", name="easyscale")
 
-    def add(self, outcome: Outcome) -> None:
-        name = display_name(outcome.report.file)
+    def add(self, result: CheckResult) -> None:
+        name = display_name(result.report.file)
         suite = SubElement(self._root, "testsuite", name=name)
         properties = SubElement(suite, "properties")
-        SubElement(properties, "property", name="signal", value=printable(outcome.report.signal))
-        SubElement(properties, "property", name="frames", value=str(outcome.report.frames))
-        unchecked = " ".join(outcome.report.unchecked)
+        SubElement(properties, "property", name="signal", value=printable(result.report.signal))
+        SubElement(properties, "property", name="frames", value=str(result.report.frames))
+        unchecked = " ".join(result.report.unchecked)
         SubElement(properties, "property", name="unchecked", value=unchecked)
-        groups = {group.rule: group for group in outcome.report.findings}
+        groups = {group.rule: group for group in result.report.findings}
         for rule in RULE_NAMES:
             case = SubElement(suite, "testcase", classname=name, name=rule)
-            if rule in outcome.criteria.ignore:
+            if rule in result.criteria.ignore:
                 SubElement(case, "skipped", message="left out with --ignore")
             elif group := groups.get(rule):
-                if outcome.fails(group):
-                    result = SubElement(case, "failure", type=group.severity, message=group.message)
+                if result.fails(group):
+                    element = SubElement(
+                        case, "failure", type=group.severity, message=group.message
+                    )
                 else:
-                    result = SubElement(case, "system-out")
-                result.text = f"{group.severity} {occurrence(group)}: {group.message}"
-        if notes := unchecked_notes(outcome):
+                    element = SubElement(case, "system-out")
+                element.text = f"{group.severity} {occurrence(group)}: {group.message}"
+        if notes := unchecked_notes(result):
             lines = (f"unchecked {name}: {note}" for name, note in notes)
             SubElement(suite, "system-out").text = "\n".join(lines)
 

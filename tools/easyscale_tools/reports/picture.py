@@ -13,7 +13,7 @@ from easyscale.units import format_quantity
 from .style import Style
 
 if TYPE_CHECKING:
-    from ..analysis.excerpts import Phase, Scene
+    from ..analysis.excerpts import Excerpt, Phase
 
     Phases = list[Phase | None]
 
@@ -67,17 +67,17 @@ CAPTIONS = {
 }
 
 
-def draw(scene: "Scene", severity: str, style: Style) -> list[str]:
+def draw(excerpt: "Excerpt", severity: str, style: Style) -> list[str]:
     strokes = BOX_DRAWING if style.has_box_drawing else ASCII
     width = style.width - len(INDENT)
-    for phases, stretch in layouts(scene.phases):
+    for phases, stretch in layouts(excerpt.phases):
         rows = rows_of(phases, stretch, strokes)
         if max(map(len, rows)) <= width:
             break
     lines = [INDENT + row for row in rows[:3]]
-    if scene.finding.rule == "no-frames":
+    if excerpt.finding.rule == "no-frames":
         return lines
-    carets, caption = rows[3], caption_of(scene)
+    carets, caption = rows[3], caption_of(excerpt)
     if len(carets) + 1 + len(caption) <= width:
         underline = f"{carets} {caption}".rstrip()
     elif carets.index("^") > len(caption):
@@ -87,8 +87,8 @@ def draw(scene: "Scene", severity: str, style: Style) -> list[str]:
     return [*lines, INDENT + style.paint(underline, severity)]
 
 
-def caption_of(scene: "Scene") -> str:
-    finding = scene.finding
+def caption_of(excerpt: "Excerpt") -> str:
+    finding = excerpt.finding
     if finding.rule.startswith("level-"):
         return show(finding.measured or 0, "volts")
     if finding.rule == "address":
@@ -97,7 +97,7 @@ def caption_of(scene: "Scene") -> str:
         return "timed at 0.8 V"
     caption = CAPTIONS.get(finding.case) or CAPTIONS.get(finding.rule)
     caption = caption or str(finding.details.get("bit", ""))
-    return f"{caption} (this is the PWM pin)" if scene.is_on_pwm_pin else caption
+    return f"{caption} (this is the PWM pin)" if excerpt.is_on_pwm_pin else caption
 
 
 def layouts(phases: "Phases") -> Iterator[tuple["Phases", float]]:

@@ -10,7 +10,7 @@ from easyscale.datasheet.chips import LIMITS
 from ..records import FindingGroup, Margin, Report
 
 if TYPE_CHECKING:
-    from ..analysis.checker import Outcome
+    from ..analysis.checker import CheckResult
     from ..readers.analog.traces import Trace
 
 # As shares of the limit. A margin under the first is thin, and one over the second says nothing.
@@ -31,19 +31,19 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def subject(outcome: "Outcome") -> str:
+def subject(result: "CheckResult") -> str:
     """For example `TPS61165, 3 frames: 21, 31, 4`."""
-    report, chip = outcome.report, outcome.chip
-    values = ", ".join(map(str, outcome.first_values))
-    more = ", ..." if report.frames > len(outcome.first_values) else ""
+    report, chip = result.report, result.chip
+    values = ", ".join(map(str, result.first_values))
+    more = ", ..." if report.frames > len(result.first_values) else ""
     frames = f"{counted(report.frames, 'frame')}: {values}{more}" if report.frames else "no frames"
-    start, end = outcome.settings.start, outcome.settings.end
+    start, end = result.settings.start, result.settings.end
     part = "" if start is None else f" from {moment(start)}"
     part += "" if end is None else f" to {moment(end)}"
-    if outcome.pwm_frequency:
-        frames += f", PWM at {quantity(outcome.pwm_frequency, 'hz')}"
-    if outcome.criteria.ignore:
-        frames += f"; ignoring {', '.join(sorted(outcome.criteria.ignore))}"
+    if result.pwm_frequency:
+        frames += f", PWM at {quantity(result.pwm_frequency, 'hz')}"
+    if result.criteria.ignore:
+        frames += f"; ignoring {', '.join(sorted(result.criteria.ignore))}"
     return f"{'limits of the ' if chip.is_guess else ''}{chip.name}{part}, {frames}"
 
 
@@ -85,9 +85,9 @@ def tone_of(report: Report) -> str:
     return "warning" if report.verdict == "pass" and has_warnings else report.verdict
 
 
-def unchecked_notes(outcome: "Outcome") -> list[tuple[str, str]]:
+def unchecked_notes(result: "CheckResult") -> list[tuple[str, str]]:
     """The name of each thing that the verdict does not cover, and what to do about it."""
-    chip, sample = outcome.chip, quantity(outcome.sample, "time")
+    chip, sample = result.chip, quantity(result.sample, "time")
     notes = {
         "chip": "No chip was named. With --device, its own limits and rules apply.",
         "limits": f"Some limits of the {chip.name} are not published, so those of the "
@@ -99,14 +99,14 @@ def unchecked_notes(outcome: "Outcome") -> list[tuple[str, str]]:
         "sampling": f"A margin is negative by no more than sampling every {sample} can explain. "
         "Capture faster, or give --samplerate if the times are finer.",
     }
-    if outcome.trace:
+    if result.trace:
         notes["sampling"] = (
             f"A margin is negative by no more than the trace's noise or sampling every {sample} "
             "can explain. Capture faster, or with a finer vertical scale."
         )
     if not chip.has_modes:
         notes["chip"] = "Address 0x4E is also 0x72 sent LSB first. Name the chip with --device."
-    return [(name, notes[name]) for name in outcome.report.unchecked]
+    return [(name, notes[name]) for name in result.report.unchecked]
 
 
 def occurrence(group: FindingGroup) -> str:

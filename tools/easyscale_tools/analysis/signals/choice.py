@@ -10,12 +10,12 @@ from ...readers.base import Capture, Signal
 from ...readers.edges import Batch
 from ...readers.source import Source
 from ..settings import Settings
-from .full_scan import EDGES_FOR_A_RIVAL, Sighting, survey
-from .quick_scan import Skim
+from .full_scan import EDGES_FOR_A_SECOND_SIGNAL, SignalSummary, full_scan
+from .quick_scan import QuickScan
 
 MOST_LISTED = 12
 LONGEST_LISTED_NAME = 100
-# Reading on with every signal is slower than with one, and pays only if this much has been read.
+# Candidate on with every signal is slower than with one, and pays only if this much has been read.
 SHARE_WORTH_KEEPING = 0.15
 # How instruments and people write a channel's number: D0, Channel 0, CH 1, CH1V, C1.
 NUMBERED = re.compile(r"(d|dio|ch|chan|channel|c)?[ _]?([0-9]{1,4})(?:v| ?\(m?v\))?", re.IGNORECASE)
@@ -108,20 +108,20 @@ def choose_signal(
     if len(wires) == 1:
         return Choice(wires[0], "the only one")
     if not source.is_pipe:
-        skim = Skim(capture, wires, settings)
-        if choice := pick(capture, skim.sightings, lambda seen: bool(seen.frame)):
+        quick_scan = QuickScan(capture, wires, settings)
+        if choice := pick(capture, quick_scan.summaries, lambda summary: bool(summary.frame)):
             is_far = source.share_read > SHARE_WORTH_KEEPING
-            return choice._replace(begun=skim.resume(choice.signal) if is_far else None)
+            return choice._replace(begun=quick_scan.resume(choice.signal) if is_far else None)
     whole = replace(settings, start=None, end=None)
-    sightings = survey(capture, wires, whole, 0 if source.is_pipe else EDGES_FOR_A_RIVAL)
+    summaries = full_scan(capture, wires, whole, 0 if source.is_pipe else EDGES_FOR_A_SECOND_SIGNAL)
     if choice := (
-        pick(capture, sightings, lambda seen: bool(seen.frame))
-        or pick(capture, sightings, lambda seen: seen.has_broken_frames)
+        pick(capture, summaries, lambda summary: bool(summary.frame))
+        or pick(capture, summaries, lambda summary: summary.has_broken_frames)
     ):
         return choice
     capture.refuse_unreadable(wires)
-    sightings.sort(key=lambda sighting: not sighting.edges)
-    names = listing([sighting.signal for sighting in sightings])
+    summaries.sort(key=lambda summary: not summary.edges)
+    names = listing([summary.signal for summary in summaries])
     hint = ""
     if bus := next((signal for signal in capture.signals if signal.indexes), None):
         hint = f", or a bit of a bus such as {quote(f'{bus.name}[0]')}"
@@ -129,17 +129,17 @@ def choose_signal(
 
 
 def pick(
-    capture: Capture, sightings: list[Sighting], carries: Callable[[Sighting], bool]
+    capture: Capture, summaries: list[SignalSummary], carries: Callable[[SignalSummary], bool]
 ) -> Choice | None:
     """The one signal that carries frames, or else the only one that moves."""
-    carriers = [seen for seen in sightings if carries(seen)]
+    carriers = [summary for summary in summaries if carries(summary)]
     # A simulator dumps one net under a name of its own in each module that it passes through.
-    if len({(seen.frame, seen.edges, seen.last) for seen in carriers}) == 1:
+    if len({(summary.frame, summary.edges, summary.last) for summary in carriers}) == 1:
         return Choice(carriers[0].signal, "which carries frames")
     if carriers:
-        names = listing([seen.signal for seen in carriers])
+        names = listing([summary.signal for summary in carriers])
         raise UnusableError(f"several signals carry frames; pick one with --signal: {names}")
-    moving = [seen.signal for seen in sightings if seen.edges]
+    moving = [summary.signal for summary in summaries if summary.edges]
     # A signal that could not be read may have been the one.
     if len(moving) == 1 and not capture.problems:
         return Choice(moving[0], "the only one that moves")

@@ -7,16 +7,16 @@ from easyscale import events as core
 
 from ...readers.base import Capture, Signal, Ticks
 from ...readers.edges import read_edges
-from ..feeder import Follower
+from ..feeder import Feeder
 from ..run import BROKEN_FRAME_RULES
 from ..settings import Settings
 
 # Once one signal has shown a frame, a second gets this many edges of the file to show one too.
-EDGES_FOR_A_RIVAL = 200_000
+EDGES_FOR_A_SECOND_SIGNAL = 200_000
 
 
 @dataclass
-class Sighting:
+class SignalSummary:
     signal: Signal
     edges: int = 0
     first: int | None = None
@@ -39,12 +39,15 @@ class Sighting:
                 self.has_broken_frames = True
 
 
-def survey(
-    capture: Capture, signals: Sequence[Signal], settings: Settings, patience: float = float("inf")
-) -> list[Sighting]:
-    """Reads to the end, or for `patience` edges after the first frame on any signal."""
-    sightings = [Sighting(signal) for signal in signals]
-    followers: dict[int, Follower] = {}
+def full_scan(
+    capture: Capture,
+    signals: Sequence[Signal],
+    settings: Settings,
+    most_edges: float = float("inf"),
+) -> list[SignalSummary]:
+    """Reads to the end, or for `most_edges` edges after the first frame on any signal."""
+    summaries = [SignalSummary(signal) for signal in signals]
+    feeders: dict[int, Feeder] = {}
     started: set[int] = set()
     edges_since_frame: int | None = None
     for batch in read_edges(capture, signals):
@@ -53,17 +56,17 @@ def survey(
         for index, edges in batch.edges.items():
             if (len(edges) or index in batch.gaps) and index not in started:
                 started.add(index)
-                followers[index] = Follower(capture, settings, index)
-            sightings[index].count(edges)
-        for index, follower in list(followers.items()):
-            for events in follower.feed(batch):
-                sightings[index].note(events)
-                if sightings[index].frame:
+                feeders[index] = Feeder(capture, settings, index)
+            summaries[index].count(edges)
+        for index, feeder in list(feeders.items()):
+            for events in feeder.feed(batch):
+                summaries[index].note(events)
+                if summaries[index].frame:
                     edges_since_frame = edges_since_frame or 0
-                    del followers[index]
+                    del feeders[index]
                     break
-        if edges_since_frame is not None and edges_since_frame >= patience:
-            return sightings
-    for index, follower in followers.items():
-        sightings[index].note(follower.finish())
-    return sightings
+        if edges_since_frame is not None and edges_since_frame >= most_edges:
+            return summaries
+    for index, feeder in feeders.items():
+        summaries[index].note(feeder.finish())
+    return summaries

@@ -17,7 +17,7 @@ from easyscale.framing.shapes import UNEVEN
 from ...readers.base import Capture, Signal, Ticks
 from ...readers.edges import NO_TICKS, Batch, read_edges
 from ..settings import Settings
-from .full_scan import EDGES_FOR_A_RIVAL, Sighting
+from .full_scan import EDGES_FOR_A_SECOND_SIGNAL, SignalSummary
 
 # The edges on each side of an address that hold its frame and the pulses next to that.
 REACH = 64
@@ -27,17 +27,17 @@ SPELLINGS = [np.frombuffer(bits, np.uint8) for known in ADDRESSES.values() for b
 IS_ADDRESS = np.isin(np.arange(256), np.packbits(SPELLINGS))
 
 
-class Skim:
+class QuickScan:
     """Reads to the end, or until a second signal has had its chance to show a frame too."""
 
     def __init__(self, capture: Capture, signals: Sequence[Signal], settings: Settings) -> None:
         self._capture = capture
         self._settings = settings
-        self.sightings = [Sighting(signal) for signal in signals]
+        self.summaries = [SignalSummary(signal) for signal in signals]
         self._recent = [NO_TICKS] * len(signals)
         self._batches = read_edges(capture, signals)
         self._kept: list[Batch] | None = []
-        weight, patience = 0, EDGES_FOR_A_RIVAL
+        weight, edges_left = 0, EDGES_FOR_A_SECOND_SIGNAL
         has_frame = False
         for batch in self._batches:
             count = sum(map(len, batch.edges.values()))
@@ -46,25 +46,25 @@ class Skim:
                 self._kept.append(batch)
             else:
                 self._kept = None
-            patience -= count * has_frame
+            edges_left -= count * has_frame
             for index, edges in batch.edges.items():
                 has_frame |= self._look(index, edges, batch)
-            if patience <= 0:
+            if edges_left <= 0:
                 break
 
     def resume(self, signal: Signal) -> Iterator[Batch] | None:
         """The signal's batches from the start, if those that were read could all be kept."""
-        index = [sighting.signal for sighting in self.sightings].index(signal)
+        index = [summary.signal for summary in self.summaries].index(signal)
         if self._kept is None:
             return None
         return (batch.only(index) for batch in chain(self._kept, self._batches))
 
     def _look(self, index: int, edges: Ticks, batch: Batch) -> bool:
         """Return whether the signal has shown a frame."""
-        sighting, recent = self.sightings[index], self._recent[index]
-        sighting.count(edges)
-        if sighting.frame or not (len(edges) or len(recent)):
-            return bool(sighting.frame)
+        summary, recent = self.summaries[index], self._recent[index]
+        summary.count(edges)
+        if summary.frame or not (len(edges) or len(recent)):
+            return bool(summary.frame)
         # Edges that were looked at once more after a pause can show nothing new.
         edges, is_stale = np.append(recent, edges), not len(edges)
         self._recent[index] = NO_TICKS if is_stale else edges[-2 * REACH :].copy()
@@ -76,8 +76,8 @@ class Skim:
             start = int(edges[first - 1]) if first else line.start or 0
             now = int(edges[end]) - 1 if end < len(edges) else batch.now
             analyzer = Analyzer(clock, start, 1, settings.chip, settings.glitch)
-            sighting.note(analyzer.feed(edges[first:end].tolist(), now))
-            if sighting.frame:
+            summary.note(analyzer.feed(edges[first:end].tolist(), now))
+            if summary.frame:
                 return True
         return False
 

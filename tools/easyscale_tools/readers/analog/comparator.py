@@ -45,7 +45,7 @@ class Stays(NamedTuple):
     is_resting: Flags
 
 
-class Passages(NamedTuple):
+class Crossings(NamedTuple):
     """Each edge with its new level, its crossings of the band's ends, and the volts before it."""
 
     ticks: Ticks
@@ -75,7 +75,7 @@ class Comparator:
         """No later edge is earlier than this."""
         return int(self._ticks[0]) if len(self._ticks) else None
 
-    def feed(self, ticks: Ticks, volts: Floats, is_last: bool = False) -> Passages:
+    def feed(self, ticks: Ticks, volts: Floats, is_last: bool = False) -> Crossings:
         """There must be a sample, here or in an earlier call."""
         band = self._band
         if self.first is None:
@@ -98,7 +98,7 @@ class Comparator:
         is_rise = sides[flips + 1] == OVER
         times = self._times(ticks, volts, left[flips], reached[flips], is_rise, is_resting[flips])
         before = self._levels_before(volts, left[flips], reached[flips])
-        return Passages(times[0], is_rise.view(np.uint8), times[1], times[2], before, stays)
+        return Crossings(times[0], is_rise.view(np.uint8), times[1], times[2], before, stays)
 
     def _keep(self, ticks: Ticks, volts: Floats, side: int) -> None:
         if len(ticks) > MOST_WAITING:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from easyscale.volts import Lapse
+from easyscale.volts import BadLevel
 
 from ..base import Flags, Floats, Ticks, changes_in
 from .comparator import FEWEST_SAMPLES, SHORTEST_STAY, Band
@@ -31,7 +31,7 @@ class Outliers:
         self._shortest = SHORTEST_STAY * rate
         self._furthest = np.maximum if is_high else np.minimum
         # The stretch that is going on, and its count of samples.
-        self._open: tuple[Lapse, int] | None = None
+        self._open: tuple[BadLevel, int] | None = None
 
     @property
     def settled(self) -> int | None:
@@ -39,7 +39,7 @@ class Outliers:
         is_void = self._open and not self._is_high and self._open[0].volts <= self._depths[0]
         return self._open[0].start if self._open and not is_void else None
 
-    def feed(self, ticks: Ticks, volts: Floats) -> Iterator[Lapse]:
+    def feed(self, ticks: Ticks, volts: Floats) -> Iterator[BadLevel]:
         """With no samples, the trace has ended."""
         is_past = volts > self._limit if self._is_high else volts < self._limit
         (before, count), self._open = self._open or (None, 0), None
@@ -58,13 +58,13 @@ class Outliers:
             starts[0], counts[0] = before.start, counts[0] + count
             depths[0] = self._furthest(depths[0], before.volts)
 
-        def lapse(at: int) -> Lapse:
-            return Lapse(int(starts[at]), int(stops[at]), self._is_high, float(depths[at]))
+        def bad_level(at: int) -> BadLevel:
+            return BadLevel(int(starts[at]), int(stops[at]), self._is_high, float(depths[at]))
 
         is_found = self._counts(stops - starts, counts, depths)
         if is_past[-1]:
-            self._open, is_found[-1] = (lapse(-1), int(counts[-1])), False
-        yield from map(lapse, np.flatnonzero(is_found).tolist())
+            self._open, is_found[-1] = (bad_level(-1), int(counts[-1])), False
+        yield from map(bad_level, np.flatnonzero(is_found).tolist())
 
     def _counts(self, lengths: Ticks | int, counts: Ticks | int, depths: Floats | float) -> Flags:
         is_deep = np.logical_and(self._depths[0] < depths, depths < self._depths[1])

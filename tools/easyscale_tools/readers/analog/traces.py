@@ -12,10 +12,10 @@ from operator import attrgetter
 import numpy as np
 
 from easyscale.datasheet.chips import TPS61165
-from easyscale.volts import Lapse, Levels, Swing
+from easyscale.volts import BadLevel, EdgeTiming, Levels
 
 from ..base import Chunk, Floats, Hints, Measures, Samples
-from .comparator import OVER, UNDER, Band, Comparator, Passages, Stays
+from .comparator import OVER, UNDER, Band, Comparator, Crossings, Stays
 from .levels import OFF_SCALE, STILL_THRESHOLD, Histogram, TraceLevels
 from .outliers import Outliers, outliers_of
 
@@ -114,7 +114,7 @@ class TraceReader:
         self._outliers: list[Outliers] = []
         if hints.limits and trace.levels and not trace.levels.is_clipped:
             found = trace.levels
-            # Where the trace does reach legal levels, each place that does not is a lapse.
+            # Where the trace does reach legal levels, each place that does not is a bad_level.
             low, high = (found.floor, found.ceiling) if trace.chip_band else (found.low, found.high)
             self._levels = Levels(low, high, found.allowance)
             self._outliers = outliers_of(found, hints.limits, trace.chip_band, rate)
@@ -127,7 +127,7 @@ class TraceReader:
         return np.where(np.abs(volts) < OFF_SCALE, volts, threshold + np.sign(volts) * reach)
 
     def feed(self, samples: Samples, is_last: bool = False) -> Chunk:
-        odd = [lapse for outliers in self._outliers for lapse in outliers.feed(*samples)]
+        odd = [bad_level for outliers in self._outliers for bad_level in outliers.feed(*samples)]
         if self._trace.is_still and self._trace.levels:
             ends = np.append(samples[0][:1], samples[0][-1:])
             samples = ends, np.full(len(ends), self._trace.levels.low)
@@ -147,18 +147,20 @@ class TraceReader:
         if self._edges.first and self._levels:
             yield self.feed((np.empty(0, np.int64), np.empty(0)), is_last=True)
 
-    def _measures(self, levels: Levels, found: Passages, odd: list[Lapse]) -> Measures:
+    def _measures(self, levels: Levels, found: Crossings, odd: list[BadLevel]) -> Measures:
         band = self._trace.chip_band
         if not band:
             return Measures(levels, [], sorted(odd, key=attrgetter("start")))
         columns = (found.ticks, found.at_lower, found.at_upper, found.volts_before)
         is_timed_here = self._watcher is self._edges
-        swings = list(map(Swing, *(column.tolist() for column in columns))) if is_timed_here else []
-        odd += lapses(found.stays, band, levels.allowance)
-        return Measures(levels, swings, sorted(odd, key=attrgetter("start")))
+        timings = (
+            list(map(EdgeTiming, *(column.tolist() for column in columns))) if is_timed_here else []
+        )
+        odd += bad_levels(found.stays, band, levels.allowance)
+        return Measures(levels, timings, sorted(odd, key=attrgetter("start")))
 
 
-def lapses(stays: Stays, band: Band, allowance: float) -> Iterator[Lapse]:
+def bad_levels(stays: Stays, band: Band, allowance: float) -> Iterator[BadLevel]:
     """Each stay that is a phase at a bad level, or a pulse that never got through."""
     reach = FAILED_PULSE * (band.upper - band.lower)
     for at in np.flatnonzero(stays.is_resting | (stays.came_from == stays.went_to)):
@@ -169,4 +171,4 @@ def lapses(stays: Stays, band: Band, allowance: float) -> Iterator[Lapse]:
         elif came_from == went_to == OVER and least < band.upper - reach - allowance:
             is_high, volts = False, mean if is_resting and mean - least < reach / 2 else least
         if (band.upper - volts if is_high else volts - band.lower) > allowance:
-            yield Lapse(int(start), int(end), bool(is_high), float(volts))
+            yield BadLevel(int(start), int(end), bool(is_high), float(volts))
