@@ -13,11 +13,12 @@ from .clock import NEVER, Clock
 from .datasheet.chips import Chip
 from .dispatch import Dispatcher
 from .events import Event
+from .framing.classify import Classifier
 from .framing.identify import Line
 from .framing.pulses import Edges
 from .framing.spikes import DEFAULT_GLITCH, SpikeFilter
 from .framing.splitter import Splitter
-from .pieces import PWM, Burst, Piece
+from .pieces import Piece, PwmCycles
 from .volts import BadLevel, EdgeTiming, Levels
 
 
@@ -43,6 +44,7 @@ class Analyzer:
         self._reopens_at = span[0] if span[0] > start else NEVER
         self._last = span[1]
         self._line = Line(clock, chip, pwm_level is not None)
+        self._classifier = Classifier(self._line)
         self._dispatcher = Dispatcher(clock, self._line.chip, start, pwm_level, glitch)
         self._begin(start, level)
 
@@ -62,7 +64,7 @@ class Analyzer:
     def deadline(self) -> "int | None":
         """The tick at which to call `feed` again even if no edge has come."""
         due = NEVER
-        for stage in (self._spikes, self._splitter, self._line, self._dispatcher):
+        for stage in (self._spikes, self._splitter, self._classifier, self._dispatcher):
             # A deadline in the past belongs to a stage that waits for the one before it.
             if self._now < stage.deadline < due:
                 due = stage.deadline
@@ -120,7 +122,7 @@ class Analyzer:
     def _begin(self, start: int, level: int) -> None:
         self._now = self._followed = start
         self._spikes = SpikeFilter(self._clock, self._glitch, start)
-        self._splitter = Splitter(self._clock, self._line, start, level)
+        self._splitter = Splitter(self._line, self._classifier, start, level)
 
     def _flush(self) -> "list[Event]":
         events, self._dispatcher.events = self._dispatcher.events, []
@@ -135,7 +137,7 @@ class Analyzer:
                 dispatcher.reopen()
             if piece.start <= self._last:
                 dispatcher.dispatch(piece if self._last == NEVER else cut_off(piece, self._last))
-        self._followed = int(min(self._splitter.settled, self._line.settled))
+        self._followed = int(min(self._splitter.settled, self._classifier.settled))
         reached = min(self._followed, self._last)
         dispatcher.advance(int(reached))
         dispatcher.flush_bad_levels(self._last if ended else reached)
@@ -143,6 +145,6 @@ class Analyzer:
 
 def cut_off(piece: Piece, last: float) -> Piece:
     """PWM comes in slices of any size, so it must end at the same cycle in each."""
-    if not (isinstance(piece, Burst) and piece.kind == PWM):
+    if not isinstance(piece, PwmCycles):
         return piece
-    return Burst(PWM, piece.edges[: 2 * sum(fall <= last for fall in piece.edges[::2])])
+    return PwmCycles(piece.edges[: 2 * sum(fall <= last for fall in piece.edges[::2])])

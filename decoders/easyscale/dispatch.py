@@ -14,17 +14,17 @@ from .datasheet.chips import Chip
 from .events import EASYSCALE, UNKNOWN, Finding
 from .framing.pulses import phases_of
 from .pieces import (
-    BROKEN,
-    CUT,
-    ENTRY,
-    FOREIGN,
-    PWM,
+    BrokenFrame,
     Burst,
     ChipChange,
+    CutBurst,
+    EntryPulse,
+    ForeignPulses,
     Frame,
     LongLow,
     LongLowEnd,
     Piece,
+    PwmCycles,
     Spike,
 )
 from .pins import Runs
@@ -201,24 +201,31 @@ class Dispatcher:
         return self._runs.check_frame(frame)
 
     def _add_burst(self, burst: Burst) -> None:
-        is_lone = burst.count == 1 and burst.kind != PWM
-        self._begin_piece(burst.start, burst.kind in (BROKEN, CUT), burst.kind == PWM, is_lone)
-        if self._level_checks and burst.kind in (PWM, BROKEN):
+        is_lone = burst.count == 1 and not isinstance(burst, PwmCycles)
+        self._begin_piece(
+            burst.start,
+            isinstance(burst, (BrokenFrame, CutBurst)),
+            isinstance(burst, PwmCycles),
+            is_lone,
+        )
+        if self._level_checks and isinstance(burst, (PwmCycles, BrokenFrame)):
             end = burst.edges[:9][-1]
             self.events += self._level_checks.check_levels(self.model.chip, burst.start, end)
-        if burst.kind == PWM:
+        if isinstance(burst, PwmCycles):
             self._add_pwm(burst.edges)
             return
         self.events += self._lone_checks.check_burst(burst)
-        if burst.kind == ENTRY:
+        if isinstance(burst, EntryPulse):
             self._entry_checks.note_try(burst)
-        elif burst.kind == BROKEN:
+        elif isinstance(burst, BrokenFrame):
             self.events.append(incomplete(burst, self.model.chip))
             self.events += self._entry_checks.check_broken(burst) if burst.has_address else []
             self.events += self.model.mark_code_as_unsure(burst.start)
         is_cycle = is_lone and burst.start > self.model.origin
         self._follow(
-            burst.edges, is_lone or burst.kind != FOREIGN, self._runs.slow if is_cycle else None
+            burst.edges,
+            is_lone or not isinstance(burst, ForeignPulses),
+            self._runs.slow if is_cycle else None,
         )
         if not is_cycle:
             self.events += self._lone_checks.release(NEVER)

@@ -1,17 +1,7 @@
-"""What a low can be part of. Every low belongs to exactly one piece. Times are in ticks."""
+"""What framing hands on. Every low on the line is in exactly one piece. Times are in ticks."""
 
 from .datasheet.chips import Chip
-from .datasheet.layouts import TWO_BYTES, Layout, Word
-
-# The kinds of a `Burst`.
-ENTRY = "entry"  # an entry pulse, a try at one, or a low like one
-LONE_LOW = "long low"  # a lone low that may be a shutdown
-PWM = "pwm"
-BROKEN = "broken"  # pulses that were meant as a frame
-STRAY = "stray"
-CUT = "cut"  # the capture begins or ends inside it
-FOREIGN = "foreign"  # on a line that has not shown itself to be EasyScale
-JUNK = "junk"  # one of the last five, until `Line` has said which
+from .datasheet.layouts import Layout, Word
 
 
 class Piece:
@@ -22,12 +12,16 @@ class Piece:
 
 
 class Frame(Piece):
-    """One command, from its first falling edge to the end of its closing EOS or ACK.
+    """One command, from its first falling edge to the end of its last EOS or its ACK.
 
-    `edges` has the fall and rise of each pulse, then the closing fall, and `phases` the times
-    between them. `closing` has the edges after that: none if the closing low runs into a shutdown
-    or past the end of the capture, and three if the host let go before the ACK.
-    `lead` is the high before the frame, as far as the capture has it.
+        ------+  +-----+     +--+  . . .  +--+      +------
+              +--+     +-----+  +- . . . -+  +------+
+         lead |<---------- edges ----------->|      ^ closing
+
+    `edges` ends with the fall that closes the last bit, and `phases` has the times between them.
+    `closing` has the edges after that. It is empty if the last low runs into a shutdown or past the
+    end of the capture, and has three edges if the line rose between the EOS and the ACK.
+    `lead` is the length of the high before the frame.
     """
 
     __slots__ = ("closing", "edges", "end", "lead", "longs", "phases", "shorts", "word")
@@ -39,7 +33,7 @@ class Frame(Piece):
         phases: "list[int]",
         lead: int,
         closing: "list[int]",
-        latest: int,
+        latest_end: int,
     ) -> None:
         self.start = edges[0]
         self.word = word
@@ -47,14 +41,14 @@ class Frame(Piece):
         self.phases = phases
         self.lead = lead
         self.closing = closing
-        # The bits' shorter and longer phases, in rising order.
+        # The shorter and the longer phase of each bit, sorted by length.
         self.shorts = sorted(word.shorts(phases))  # type: list[int]
         self.longs = sorted(word.longs(phases))  # type: list[int]
-        self.end = closing[-1] if closing else min(edges[-1] + self.shorts[0], latest)
+        self.end = closing[-1] if closing else min(edges[-1] + self.shorts[0], latest_end)
 
     @property
     def last_low(self) -> "int | None":
-        """The low in which the chip may answer."""
+        """The length of the low in which the chip may answer, if that low has ended."""
         closing = self.closing
         if not closing:
             return None
@@ -72,46 +66,74 @@ class Frame(Piece):
 
 
 class Burst(Piece):
-    """Pulses that are no frame. `edges` has their falls and rises, as far as the capture does.
+    """One or more pulses that are no frame. `edges` has the fall and the rise of each low."""
 
-    `layout` is what a broken frame was meant to have. A PWM run may come as several bursts.
-    """
+    __slots__ = ("edges", "end")
 
-    __slots__ = (
-        "edges",
-        "end",
-        "ends_in_long_low",
-        "has_address",
-        "is_on_known_line",
-        "kind",
-        "layout",
-    )
-
-    def __init__(
-        self,
-        kind: str,
-        edges: "list[int]",
-        ends_in_long_low: bool = False,
-        is_on_known_line: bool = False,
-        layout: Layout = TWO_BYTES,
-        has_address: bool = False,
-    ) -> None:
+    def __init__(self, edges: "list[int]") -> None:
         self.start, self.end = edges[0], edges[-1]
-        self.kind = kind
         self.edges = edges
-        # Whether the next low follows with no pause, and lasts as long as a shutdown.
-        self.ends_in_long_low = ends_in_long_low
-        self.is_on_known_line = is_on_known_line
-        self.layout = layout
-        self.has_address = has_address
 
     @property
     def count(self) -> int:
         return (len(self.edges) + 1) // 2
 
 
+class EntryPulse(Burst):
+    """An entry low, a failed try at one, or a lone low elsewhere that is as long as one."""
+
+    def __init__(self, edges: "list[int]", is_on_known_line: bool = False) -> None:
+        super().__init__(edges)
+        self.is_on_known_line = is_on_known_line
+
+
+class LoneLow(Burst):
+    """A low that is nearly as long as a shutdown. On a TPS624xx, one that selects power-save."""
+
+
+class PwmCycles(Burst):
+    """Cycles of PWM. A long run comes as several of these pieces."""
+
+
+class Junk(Burst):
+    """Pulses that fit nothing. `framing.classify` turns them into one of the next four pieces.
+
+    `ends_in_long_low` says that a `LongLow` follows with no pause.
+    """
+
+    def __init__(self, edges: "list[int]", ends_in_long_low: bool = False) -> None:
+        super().__init__(edges)
+        self.ends_in_long_low = ends_in_long_low
+
+
+class BrokenFrame(Burst):
+    """Pulses that were meant as a frame of this `layout`. `bits` says how each pulse reads."""
+
+    def __init__(self, junk: Junk, bits: bytes, layout: Layout, has_address: bool) -> None:
+        super().__init__(junk.edges)
+        self.ends_in_long_low = junk.ends_in_long_low
+        self.bits = bits
+        self.layout = layout
+        self.has_address = has_address
+
+
+class CutBurst(Burst):
+    """Pulses that the start or the end of the capture cuts. They get no finding."""
+
+
+class StrayPulses(Burst):
+    """Pulses on an EasyScale line that belong to nothing."""
+
+
+class ForeignPulses(Burst):
+    """Pulses on a line that has shown no sign of EasyScale. They may be any other protocol."""
+
+
 class LongLow(Piece):
-    """A low has lasted as long as a shutdown. It may belong to the frame that it closes."""
+    """A low has lasted as long as a shutdown, and may go on. `LongLowEnd` follows when it ends.
+
+    With `closes_frame`, the low began as the last EOS of the frame before it.
+    """
 
     __slots__ = ("closes_frame",)
 
@@ -121,13 +143,15 @@ class LongLow(Piece):
 
 
 class LongLowEnd(Piece):
-    """The end of a `LongLow`."""
-
     __slots__ = ()
 
 
 class Spike(Piece):
-    """Narrow phases that were dropped. `edges` are as they came, and `kept` stands in for them."""
+    """Narrow phases that were dropped from the line.
+
+    `edges` are the dropped edges. `kept` has the one edge that replaces them if they changed the
+    level, and is empty otherwise. `may_return` says whether a frame may still get them back.
+    """
 
     __slots__ = ("edges", "end", "kept", "may_return")
 
@@ -139,7 +163,7 @@ class Spike(Piece):
 
 
 class ChipChange(Piece):
-    """The first frame is about to show which chip is on the line."""
+    """No chip was named, and the address of the first frame shows another one than was assumed."""
 
     __slots__ = ("chip",)
 

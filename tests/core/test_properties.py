@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 
 from easyscale.clock import Clock
 from easyscale.datasheet.chips import find_chip
+from easyscale.framing.classify import Classifier
 from easyscale.framing.identify import Line
 from easyscale.framing.pulses import Edges
 from easyscale.framing.splitter import Splitter
-from easyscale.pieces import FOREIGN, JUNK, Burst, Frame, LongLow
+from easyscale.pieces import Burst, ForeignPulses, Frame, Junk, LongLow
 from easyscale.units import parse_rate, parse_time
 from waves import ADDRESSES, Driver, Wave, drivers, messy_waves
 
@@ -22,13 +23,14 @@ devices = st.sampled_from(sorted(ADDRESSES))
 @given(messy_waves(), devices)
 def test_on_a_known_line_the_pieces_cover_every_low_exactly_once(wave, device):
     clock, edges, level = Clock(RATE), wave.edges(RATE), wave.phases[0][0]
-    splitter = Splitter(clock, Line(clock, find_chip(device), False), 0, level)
+    line = Line(clock, find_chip(device), False)
+    splitter = Splitter(line, Classifier(line), 0, level)
     covered = []
     for piece in splitter.feed(Edges(edges), [], wave.changes(RATE)[-1][0], True):
         if isinstance(piece, Frame):
             covered += (piece.edges + piece.closing)[::2]
         elif isinstance(piece, Burst):
-            assert piece.kind not in (FOREIGN, JUNK)
+            assert not isinstance(piece, ForeignPulses | Junk)
             covered += piece.edges[::2]
         elif isinstance(piece, LongLow) and not piece.closes_frame:
             covered.append(piece.start)

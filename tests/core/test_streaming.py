@@ -10,7 +10,7 @@ from easyscale.analyzer import Analyzer
 from easyscale.clock import Clock
 from easyscale.datasheet.chips import find_chip
 from easyscale.events import Command, Finding, Onset
-from easyscale.framing.identify import MOST_WAITING
+from easyscale.framing.classify import MOST_WAITING
 from waves import ADDRESSES, Wave, bits16, bits24, entered, messy_waves, summary
 
 RATE = 1e7
@@ -98,7 +98,7 @@ def size_of(analyzer):
     """The items in everything that it holds, leaving out code and the bounded caches."""
     # The pieces that wait for a first frame have a limit of their own, and so have the PWM pin's
     # edges beside them.
-    waiting, pin_edges = analyzer._line._waiting, analyzer._dispatcher.pin_edges
+    waiting, pin_edges = analyzer._classifier._waiting, analyzer._dispatcher.pin_edges
     assert len(waiting) < MOST_WAITING
     assert not waiting or not pin_edges or pin_edges[0] >= waiting[0].start
     seen, pending, size = {id(waiting), id(pin_edges)} if waiting else set(), [analyzer], 0

@@ -4,7 +4,7 @@ from ..datasheet.chips import GUESS_BY_ADDRESS, Chip
 from ..datasheet.layouts import BYTE, TWO_BYTES
 from ..events import Finding
 from ..framing.shapes import flipped_pulse
-from ..pieces import Burst, Frame
+from ..pieces import BrokenFrame, Frame
 
 
 def check_content(frame: Frame, chip: Chip) -> "list[Finding]":
@@ -56,7 +56,7 @@ def wrong_address(frame: Frame, chip: Chip) -> Finding:
     return Finding(case, chip, start, end, sent, due, **details)
 
 
-def incomplete(burst: Burst, chip: Chip) -> Finding:
+def incomplete(burst: BrokenFrame, chip: Chip) -> Finding:
     layout = burst.layout
     # A shutdown closes the last bit as an EOS does.
     pulses = burst.count + burst.ends_in_long_low

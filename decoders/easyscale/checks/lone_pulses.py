@@ -6,7 +6,7 @@ A lone low may turn out to be a cycle of slow PWM, so its finding waits until th
 from ..clock import NEVER, Clock
 from ..events import EASYSCALE, Finding, PwmRun
 from ..framing.shapes import TIMEOUT
-from ..pieces import ENTRY, STRAY, Burst
+from ..pieces import Burst, EntryPulse, StrayPulses
 from ..state.model import ChipModel
 from .margins import Margins
 
@@ -30,14 +30,15 @@ class LonePulseChecks:
         return min(starts + [self._entry_like[0].start if self._entry_like else NEVER])
 
     def check_burst(self, burst: Burst) -> "list[Finding]":
-        if burst.kind not in (ENTRY, STRAY) or not burst.is_on_known_line:
+        is_entry_like = isinstance(burst, EntryPulse) and burst.is_on_known_line
+        if not (is_entry_like or isinstance(burst, StrayPulses)):
             return []
         if burst.count > 1:
             chip = self._model.chip
             return [Finding("stray-pulses", chip, burst.start, burst.end, burst.count, 0)]
         if burst.end - burst.start < self._model.bounds.least_power_save:
             self._waiting.append(self._stray("stray-pulses/power-save", burst))
-        elif burst.kind == STRAY:
+        elif not is_entry_like:
             self._waiting.append(self._stray("stray-pulses/one", burst))
         elif self._model.chip.has_modes and not self._is_a_try(burst):
             self._entry_like = burst, self._model.mode == EASYSCALE

@@ -39,6 +39,10 @@ class Bounds:
     def breaks_ratio(self, short: float, long: float) -> bool:
         return long + self.slack < BIT_RATIO * (short - self.slack)
 
+    def is_entry(self, delay: float, low: int) -> bool:
+        """Whether a low that begins `delay` after a wake-up selects EasyScale."""
+        return delay >= self.least_delay and min(low, self.window - delay) >= self.least_entry
+
     def is_legal_bit(self, short: float, long: float) -> bool:
         return (
             self.least_phase <= short <= self.most_short

@@ -11,6 +11,8 @@ from operator import itemgetter
 EOS = "eos"
 # The pulses of a byte and its EOS.
 BYTE = 9
+# Among the phases of a 16-bit frame, the place of the high between the two bytes.
+BYTE_GAP = 2 * BYTE - 1
 PULSE_NAMES = {
     "address": "DA{}",
     "rfa": "RFA",

@@ -17,10 +17,11 @@ from collections import defaultdict
 from ..clock import NEVER
 from ..datasheet.chips import GUESS_BY_ADDRESS
 from ..datasheet.layouts import ONE_WORD, TWO_BYTES, Layout
-from ..pieces import CUT, ENTRY, JUNK, LONE_LOW, PWM, Frame
+from ..pieces import CutBurst, EntryPulse, Frame, Junk, LoneLow, LongLow, Piece, PwmCycles
 from ..state.ack import SURELY_EOS
+from .cut_bursts import could_be_cut_by_end, could_be_cut_by_start
 from .identify import Line
-from .segment import Segment
+from .segment import AT_CAPTURE_END, AT_LONG_LOW, CAPTURE_START, CUT_OFF, Segment
 from .shapes import (
     CLEAR_RATIO,
     FEWEST_FOR_BIT_RATE,
@@ -43,8 +44,6 @@ from .shapes import (
     usual_phases,
     usual_ratio,
 )
-
-FRAME, OPEN_LOW = "frame", "open low"
 
 # A frame, a shutdown, or the entry pulse after it.
 LEGAL = 1.0
@@ -69,7 +68,7 @@ class Candidate:
     """Pulses `first` up to `end`, taken for one piece."""
 
     def __init__(
-        self, kind: str, first: int, end: int, cost: float, frame: "Frame | None" = None
+        self, kind: "type[Piece]", first: int, end: int, cost: float, frame: "Frame | None" = None
     ) -> None:
         self.kind = kind
         self.first = first
@@ -81,7 +80,7 @@ class Candidate:
 def could_begin_a_word(frame: Frame, line: Line) -> bool:
     return (
         frame.word.layout is TWO_BYTES
-        and ONE_WORD in line.own_layouts
+        and ONE_WORD in line.chip_layouts
         and frame.word.bits.startswith(WORD_TAIL, WORD_TAIL_AT)
     )
 
@@ -99,7 +98,7 @@ def has_pauses(segment: Segment, row: "list[Candidate]", place: int) -> bool:
 
     def is_bounded(pause: int, others: "list[Candidate]") -> bool:
         return segment.pauses[pause] or any(
-            other.kind in (ENTRY, LONE_LOW) or address_of(other) == address_of(own)
+            other.kind in (EntryPulse, LoneLow) or address_of(other) == address_of(own)
             for other in others
         )
 
@@ -129,9 +128,9 @@ class BestFit:
             running_cost += JUNK_PULSE
             near = start_costs[-LONGEST_BROKEN_FRAME:]
             start_cost = min(near)
-            best = Candidate(JUNK, end - len(near) + near.index(start_cost), end, 0)
+            best = Candidate(Junk, end - len(near) + near.index(start_cost), end, 0)
             cost = start_cost + running_cost + JUNK_WITHOUT_PAUSE * (not pauses[end])
-            if end > segment.closed:
+            if end > segment.whole_count:
                 cost = NEVER
             for candidate in candidates.get(end, ()):
                 if costs[candidate.first] + candidate.cost < cost:
@@ -145,8 +144,8 @@ class BestFit:
         row, end = [], len(lasts)  # type: tuple[list[Candidate], int]
         while end:
             last = lasts[end - 1]
-            if row and row[-1].kind == last.kind == JUNK and not self._segment.pauses[end]:
-                last = Candidate(JUNK, last.first, row.pop().end, 0)
+            if row and row[-1].kind == last.kind == Junk and not self._segment.pauses[end]:
+                last = Candidate(Junk, last.first, row.pop().end, 0)
             row.append(last)
             end = last.first
         return row[::-1]
@@ -172,7 +171,9 @@ class BestFit:
                 end = first + size
                 while not segment.pauses[end] and segment.repeats_address(end, layout):
                     end += size
-                if segment.pauses[end] or (segment.goes_on and end + size > segment.count):
+                if segment.pauses[end] or (
+                    segment.ending is CUT_OFF and end + size > segment.count
+                ):
                     places += range(first, end, size)
         return places
 
@@ -182,13 +183,13 @@ class BestFit:
         cost = self._cost_of(frame, first)
         if cost == NEVER:
             return []
-        candidates = [Candidate(FRAME, first, end, cost, frame)]
-        if frame.word.rfa and end < segment.closed:
+        candidates = [Candidate(Frame, first, end, cost, frame)]
+        if frame.word.rfa and end < segment.whole_count:
             let_go, ack = segment.phases[2 * end - 1 : 2 * end + 1]
             longest_delay = self._clock.ceiling(self._line.chip.limits["eos-min"])
             if let_go < longest_delay and ack >= self._clock.ticks(SURELY_EOS):
                 frame = segment.frame_at(first, layout, 3)
-                candidates.append(Candidate(FRAME, first, end + 1, cost, frame))
+                candidates.append(Candidate(Frame, first, end + 1, cost, frame))
         return candidates
 
     def _cost_of(self, frame: Frame, first: int) -> float:
@@ -240,25 +241,26 @@ class BestFit:
         )
 
     def _is_woken(self, pulse: int) -> bool:
-        before = self._segment.phases[2 * pulse - 2] if pulse else self._segment.low_before
+        before = self._segment.phases[2 * pulse - 2] if pulse else self._segment.before[0]
         return before >= self._line.bounds.least_doubtful
 
     def _lows(self) -> "list[Candidate]":
         segment, bounds = self._segment, self._line.bounds
         shortest, candidates = self._clock.ticks(SHORTEST_TRY), []
-        for pulse, low in enumerate(segment.phases[: 2 * segment.closed : 2]):
+        for pulse, low in enumerate(segment.phases[: 2 * segment.whole_count : 2]):
             if low < shortest:
                 continue
             is_woken, is_long = self._is_woken(pulse), low >= bounds.least_entry
             if not self._line.chip.has_modes and low >= bounds.least_power_save:
-                candidates.append(Candidate(LONE_LOW, pulse, pulse + 1, LEGAL))
+                candidates.append(Candidate(LoneLow, pulse, pulse + 1, LEGAL))
             elif low >= bounds.least_doubtful and not is_woken:
-                candidates.append(Candidate(LONE_LOW, pulse, pulse + 1, ODD_LOW))
+                candidates.append(Candidate(LoneLow, pulse, pulse + 1, ODD_LOW))
             elif is_woken or (is_long and not self._is_like_next_bits(pulse)):
                 cost = LEGAL if is_woken and is_long else ODD_LOW
-                candidates.append(Candidate(ENTRY, pulse, pulse + 1, cost))
-        if segment.closed < segment.count:
-            candidates.append(Candidate(OPEN_LOW, segment.closed, segment.count, LEGAL))
+                candidates.append(Candidate(EntryPulse, pulse, pulse + 1, cost))
+        if segment.whole_count < segment.count:
+            kind = LongLow if segment.ending is AT_LONG_LOW else CutBurst
+            candidates.append(Candidate(kind, segment.whole_count, segment.count, LEGAL))
         return candidates
 
     def _is_like_next_bits(self, pulse: int) -> bool:
@@ -273,11 +275,11 @@ class BestFit:
 
     def _pwm(self) -> "list[Candidate]":
         segment, candidates = self._segment, []
-        for first, end in pwm_spans(segment.phases[: 2 * segment.closed], self._clock.slack):
+        for first, end in pwm_spans(segment.phases[: 2 * segment.whole_count], self._clock.slack):
             earliest, latest = first - self._overhang(first, -1), end + self._overhang(end, 1)
             # A frame beside the run may have a pulse that is like a cycle.
             candidates += [
-                Candidate(PWM, begin, stop, STEADY_PWM)
+                Candidate(PwmCycles, begin, stop, STEADY_PWM)
                 for begin in range(earliest, max(first, min(first + 1, end - PWM_CYCLES)) + 1)
                 for stop in range(end - 1, latest + 1)
             ]
@@ -291,7 +293,7 @@ class BestFit:
         for count in range(PWM_STEP - 1):
             # The high that joins the pulse to the run, and the pulse's own low.
             at = 2 * (place - count - 1) if way < 0 else 2 * (place + count) - 1
-            is_inside = 0 <= at < 2 * self._segment.closed - 1
+            is_inside = 0 <= at < 2 * self._segment.whole_count - 1
             if not is_inside or max(phases[at : at + 2]) > period + drift(period, 0):
                 return count
         return PWM_STEP - 1
@@ -301,11 +303,15 @@ class BestFit:
         segment, line, candidates = self._segment, self._line, []
         for size in range(1, min(line.most_pulses - 1, segment.count) + 1):
             first, cost = segment.count - size, CUT_BURST + CUT_PULSE * size
-            if segment.goes_on:
-                candidates.append(Candidate(JUNK, first, segment.count, cost))
-            elif segment.is_last and line.could_be_cut_after(segment.phases[2 * first :]):
-                candidates.append(Candidate(CUT, first, segment.count, cost))
-        return candidates + self._leading_cuts() if segment.opening else candidates
+            if segment.ending is CUT_OFF:
+                candidates.append(Candidate(Junk, first, segment.count, cost))
+            elif segment.ending is AT_CAPTURE_END and could_be_cut_by_end(
+                line, segment.phases[2 * first :]
+            ):
+                candidates.append(Candidate(CutBurst, first, segment.count, cost))
+        return (
+            candidates + self._leading_cuts() if segment.beginning is CAPTURE_START else candidates
+        )
 
     def _leading_cuts(self) -> "list[Candidate]":
         """They stay junk for now, since only a frame shows the line's pace."""
@@ -313,7 +319,7 @@ class BestFit:
         # A lone low like an entry is one, even just after the capture's start.
         fewest = 2 if segment.phases[0] >= line.bounds.least_entry else 1
         return [
-            Candidate(JUNK, 0, size, CUT_BURST + CUT_PULSE * size)
-            for size in range(fewest, min(line.most_pulses - 1, segment.closed) + 1)
-            if line.could_be_cut_before(segment.opening + segment.phases[: 2 * size - 1])
+            Candidate(Junk, 0, size, CUT_BURST + CUT_PULSE * size)
+            for size in range(fewest, min(line.most_pulses - 1, segment.whole_count) + 1)
+            if could_be_cut_by_start(line, segment.before + segment.phases[: 2 * size - 1])
         ]

@@ -6,18 +6,18 @@ or borrows a pulse. So a spike is put back where that turns such pulses into a f
 
 from collections import deque
 
-from ..clock import NEVER, Clock
-from ..pieces import JUNK, Piece, Spike
+from ..clock import NEVER
+from ..pieces import Junk, Piece, Spike
 from .best_fit import Candidate, best_fit
 from .identify import Line
-from .segment import IN_LONG_LOW, Segment
+from .segment import AT_LONG_LOW, Segment
 from .shapes import QUIET, odd_bits
 
 
 class DroppedSpikes:
-    def __init__(self, clock: Clock, line: Line) -> None:
+    def __init__(self, line: Line) -> None:
         self._line = line
-        self._quiet = int(clock.ticks(QUIET))
+        self._quiet = int(line.clock.ticks(QUIET))
         self._kept = deque()  # type: deque[Spike]
         self._given_up = []  # type: list[Piece]
 
@@ -61,7 +61,7 @@ class DroppedSpikes:
 
     def _in_junk(self, segment: Segment, row: "list[Candidate]") -> "list[Spike]":
         falls = segment.edges[::2] + [
-            segment.edges[-1] if segment.ending == IN_LONG_LOW else segment.end
+            segment.edges[-1] if segment.ending == AT_LONG_LOW else segment.end
         ]
         falls[0] -= self._quiet
         slack = segment.clock.slack
@@ -69,7 +69,7 @@ class DroppedSpikes:
         spans = [
             (falls[max(candidate.first - 1, 0)], falls[min(candidate.end + 1, segment.count)])
             for candidate in row
-            if candidate.kind == JUNK or (candidate.frame and odd_bits(candidate.frame, slack))
+            if candidate.kind is Junk or (candidate.frame and odd_bits(candidate.frame, slack))
         ]
         inside = []
         for spike in self._kept:

@@ -3,7 +3,6 @@
 Nearly all of a long capture is one or the other, so this is where the time goes.
 """
 
-from ..clock import Clock
 from ..datasheet.layouts import Layout, Word  # noqa: F401 (in a type comment)
 from ..pieces import Frame
 from .best_fit import could_begin_a_word
@@ -29,7 +28,8 @@ MOST_SLICES = 32
 
 
 class FastPath:
-    def __init__(self, clock: Clock, line: Line, pulses: Pulses) -> None:
+    def __init__(self, line: Line, pulses: Pulses) -> None:
+        clock = line.clock
         self._slack = clock.slack
         self._line = line
         self._pulses = pulses

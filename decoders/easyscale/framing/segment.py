@@ -1,28 +1,29 @@
-"""A row of pulses that is read as a whole, because nothing outside it can change the reading."""
+"""A row of pulses whose pieces are chosen together, because no piece can cross its ends."""
 
 from ..clock import Clock
 from ..datasheet.chips import GUESSES
 from ..datasheet.layouts import LAYOUTS, Layout, Word
-from ..pieces import Burst, Frame
+from ..pieces import Burst, Frame, Junk, Piece
 from .pulses import bits_of, phases_of
 from .shapes import PAUSE, PAUSING_LOW, QUIET
 
+# For each layout, the bits of every known address, in the order on the wire.
 ADDRESSES = {
     layout: tuple(layout.spell_address(chip.address) for chip in GUESSES if chip.layout is layout)
     for layout in LAYOUTS
 }
-# The pulses on each side that set the pace for a pause between them.
+# A high is a pause if it is long compared with this many pulses on each side of it.
 NEIGHBOURS = 4
 
-# How a passage ends.
-IN_PAUSE, IN_LONG_LOW, AT_END, GOES_ON = "in a pause", "in a rest", "at the end", "goes on"
+# What lies before a segment, and how it ends.
+CAPTURE_START, PAUSE_BEFORE, NO_PAUSE = "capture start", "pause", "no pause"
+AT_PAUSE, AT_LONG_LOW, AT_CAPTURE_END, CUT_OFF = "pause", "long low", "capture end", "cut off"
 
 
 class Segment:
-    """`edges` begins with a fall, and the last phase lasts until `end`.
+    """`edges` begins with a fall, and the last phase is known to last until `end`.
 
-    `before` is the low and the high before the first pulse. With `is_first` those are all that the
-    capture has of them. With `has_no_pause`, the first pulse follows other pulses with no pause.
+    `before` has the low and the high before the first pulse. Pulses are numbered from 0.
     """
 
     def __init__(
@@ -30,41 +31,36 @@ class Segment:
         clock: Clock,
         edges: "list[int]",
         end: int,
-        ending: str,
         before: "list[int]",
-        is_first: bool,
-        has_no_pause: bool,
+        beginning: str,
+        ending: str,
     ) -> None:
         self.clock = clock
         self.edges = edges
         self.end = end
-        self.ending = ending
         self.before = before
-        self.is_first = is_first
-        self.has_no_pause = has_no_pause
+        self.beginning = beginning
+        self.ending = ending
         self.phases = phases_of(edges + [end])
         self.bits = bits_of(self.phases)
         self.count = (len(edges) + 1) // 2
-        # All pulses but a last one whose low has not ended.
-        self.closed = len(edges) // 2
-        self.is_last = ending == AT_END
-        self.goes_on = ending == GOES_ON
-        self.low_before = before[0]
-        self.opening = before if is_first else []
-        # For each place before a pulse, and after the last, whether the line rests there.
-        self.pauses = [not has_no_pause] + self._inner_pauses() + [True]
+        # One less than `count` if the last low has not ended.
+        self.whole_count = len(edges) // 2
+        # `pauses[n]` says whether a pause lies before pulse n. The end counts as one.
+        self.pauses = [beginning is not NO_PAUSE] + self._inner_pauses() + [True]
 
     def with_edges(self, edges: "list[int]") -> "Segment":
         before = [self.before[0], self.before[1] + edges[0] - self.edges[0]]
-        return Segment(
-            self.clock, edges, self.end, self.ending, before, self.is_first, self.has_no_pause
-        )
+        return Segment(self.clock, edges, self.end, before, self.beginning, self.ending)
 
     def has_address(self, first: int, layout: Layout) -> bool:
         return self.bits.startswith(ADDRESSES[layout], first + layout.address_at)
 
     def repeats_address(self, first: int, layout: Layout) -> bool:
-        """Whether a frame here has the address of one just before it, and that is no PWM."""
+        """Whether a frame here has the same address as one right before it.
+
+        0x00 and 0xFF do not count, since that is how steady PWM reads.
+        """
         at = first + layout.address_at
         address = self.bits[at : at + 8]
         is_whole = first + layout.pulses <= self.count
@@ -76,6 +72,7 @@ class Segment:
         return layout.read(self.bits[first : first + layout.length])
 
     def frame_at(self, first: int, layout: Layout, closing_edges: int) -> Frame:
+        """`closing_edges` is 1, or 3 to include a separate ACK low after the EOS."""
         fall, last = 2 * first, 2 * (first + layout.length)
         lead = self.phases[fall - 1] if first else self.before[1]
         return Frame(
@@ -87,11 +84,12 @@ class Segment:
             self.end,
         )
 
-    def burst(self, kind: str, first: int, end: int) -> Burst:
-        ends_in_long_low = self.ending == IN_LONG_LOW and end == self.closed
-        if ends_in_long_low:
-            ends_in_long_low = self.phases[-2] <= PAUSE * max(self.phases[2 * first : -2])
-        return Burst(kind, self.edges[2 * first : 2 * end], ends_in_long_low)
+    def burst(self, kind: "type[Piece]", first: int, end: int) -> Burst:
+        assert issubclass(kind, Burst)
+        edges = self.edges[2 * first : 2 * end]
+        if kind is Junk and self.ending is AT_LONG_LOW and end == self.whole_count:
+            return Junk(edges, self.phases[-2] <= PAUSE * max(self.phases[2 * first : -2]))
+        return kind(edges)
 
     def _inner_pauses(self) -> "list[bool]":
         lows, highs = self.phases[::2], self.phases[1::2]

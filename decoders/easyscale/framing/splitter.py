@@ -1,54 +1,78 @@
-"""Split a stream of edges into pieces, so that every low belongs to exactly one.
+"""Cut the stream of pulses into segments, and turn each segment into pieces.
 
-From a settled place the stream is scanned for the next place that no piece can span: a quiet line,
-a shutdown, or a clean frame. The segment between the two goes to `tiling`, which weighs its
-readings. Where no such place comes, a segment is cut off, and its last pulses are read again as
-the start of the next. What needs no weighing is taken at once: see `shortcuts`.
+The splitter looks at one pulse after the other until it finds a place that no piece can cross: a
+high of 2.5 ms, a long low, or the start of a clean frame. The pulses up to there are a segment, and
+`best_fit` chooses its pieces.
+
+On a busy line no such place may come. The segment is then cut off after 256 pulses. The pieces near
+the cut may be wrong, so those pulses are not used up: they also begin the next segment.
 """
 
-from ..clock import NEVER, Clock
+from ..clock import NEVER
 from ..datasheet.layouts import BYTE, TWO_BYTES
-from ..pieces import CUT, PWM, Burst, Frame, LongLow, LongLowEnd, Piece, Spike
-from .best_fit import OPEN_LOW, Candidate, best_fit, has_pauses
+from ..pieces import CutBurst, Frame, LongLow, LongLowEnd, Piece, PwmCycles, Spike
+from .best_fit import Candidate, best_fit, has_pauses
+from .classify import Classifier
 from .dropped_spikes import DroppedSpikes
 from .fast_path import PWM_SLICE, FastPath
 from .identify import Line
 from .pulses import Edges, Pulses, UndecidedError
-from .segment import ADDRESSES, AT_END, GOES_ON, IN_LONG_LOW, IN_PAUSE, Segment
+from .segment import (
+    ADDRESSES,
+    AT_CAPTURE_END,
+    AT_LONG_LOW,
+    AT_PAUSE,
+    CAPTURE_START,
+    CUT_OFF,
+    NO_PAUSE,
+    PAUSE_BEFORE,
+    Segment,
+)
 from .shapes import LONGEST_BYTE_GAP, PAUSE, PWM_CYCLES, QUIET, are_alike
 
-# In pulses. A piece is sure once two of the longest frames fit after its start.
+# In pulses. A piece is sure once two of the longest frames fit between its start and the cut.
 LOOK_AHEAD = 52
 LONGEST_SEGMENT = 256
+# After this many like cycles, the first `PWM_SLICE` of them are PWM whatever follows.
 SURE_PWM = PWM_SLICE + PWM_CYCLES
-# The longer phase that is assumed until a frame has been seen, in microseconds.
+# In microseconds: the longer phase of a bit, until a frame has shown the real one.
 ASSUMED_LONG_PHASE = 20
+
+# The splitter's state says where the next pulse stands.
+FIRST_PULSE = "the first after the start of the capture"
+AFTER_PAUSE = "after a pause or a long low"
+AFTER_PULSES = "right after other pulses"
+AFTER_PWM = "right after PWM, which may go on"
+LAST_EOS = "the last EOS of a frame, which has become a long low"
+IN_LONG_LOW = "a long low that has been reported, and has not ended"
 
 
 class Splitter:
     """Follows the line from tick `start`, where it has `level`."""
 
-    def __init__(self, clock: Clock, line: Line, start: int, level: int) -> None:
-        self._clock = clock
+    def __init__(self, line: Line, classifier: Classifier, start: int, level: int) -> None:
+        self._clock = line.clock
         self._line = line
+        self._classifier = classifier
         self._pulses = Pulses(start, level)
-        self._fast_path = FastPath(clock, line, self._pulses)
-        self._spikes = DroppedSpikes(clock, line)
-        self._quiet = int(clock.ticks(QUIET))
-        # The first pulse that is in no piece yet, and what came before it.
-        self._next = 0
-        self._is_first = True
-        self._has_no_pause = self._is_resting = self._closes_frame = self._follows_pwm = False
-        # How far the scan has come, how many like cycles end there, and where it last waited.
-        self._scanned = self._alike = self._last_wait = 0
+        self._fast_path = FastPath(line, self._pulses)
+        self._spikes = DroppedSpikes(line)
+        self._quiet = int(line.clock.ticks(QUIET))
+        self._state = FIRST_PULSE
+        # These three are numbers of pulses: the first that is in no piece yet, the first that the
+        # scan has not passed, and the first after the last long gap between two bytes.
+        self._next = self._scanned = self._after_byte_gap = 0
+        # How many like cycles in a row the scan has just passed.
+        self._like_cycles = 0
         self.settled = start
         self.deadline = NEVER
 
     @property
     def idle_timeouts(self) -> "tuple[int, int]":
-        """The low and the high after which a frame like the last one has surely ended."""
+        """(low, high) in ticks. After a level has lasted this long, a frame has surely ended."""
         frame = self._line.last_frame
         longest = frame.longs[-1] if frame else self._clock.ticks(ASSUMED_LONG_PHASE)
+        # The next frame may be a tenth slower than the last.
         return int(self._line.longest_low) + 1, min(int(PAUSE * longest * 1.1), self._quiet) + 1
 
     @property
@@ -57,7 +81,7 @@ class Splitter:
 
     def feed(self, edges: Edges, spikes: "list[Spike]", now: int, ended: bool) -> "list[Piece]":
         """Return the pieces that are decided, in time order, and after them the spikes."""
-        pulses, line = self._pulses, self._line
+        pulses = self._pulses
         pulses.extend(edges, now, ended)
         self._spikes.add(spikes)
         self.deadline = NEVER
@@ -66,87 +90,85 @@ class Splitter:
                 self._split_next()
         except UndecidedError as undecided:
             self.deadline = undecided.deadline
-        is_waiting = 2 * self._next < len(pulses.edges) and not (self._is_resting or ended)
+        is_waiting = 2 * self._next < len(pulses.edges) and not (
+            self._state is IN_LONG_LOW or ended
+        )
         self.settled = pulses.edges[2 * self._next] if is_waiting else now
         glitches = self._spikes.flush(NEVER if ended else self.settled)
         if not is_waiting:
             self.deadline = min(self.deadline, self._spikes.deadline)
         self._drop_old_pulses()
-        return line.flush(self.settled, ended) + glitches
+        return self._classifier.flush(self.settled, ended) + glitches
 
     def _drop_old_pulses(self) -> None:
-        stale = self._next - 1
-        if stale > 0:
-            self._pulses.drop(stale)
-            self._next -= stale
-            self._scanned -= stale
-            self._last_wait -= stale
+        """One pulse before the next is kept, since it shows whether a pause lies between them."""
+        count = self._next - 1
+        if count > 0:
+            self._pulses.drop(count)
+            self._next -= count
+            self._scanned -= count
+            self._after_byte_gap -= count
 
-    def _move_to(self, pulse: int, has_no_pause: bool = False, follows_pwm: bool = False) -> None:
-        self._next = self._scanned = self._last_wait = pulse
-        self._is_first = self._closes_frame = False
-        self._has_no_pause, self._follows_pwm = has_no_pause, follows_pwm
+    def _move_to(self, pulse: int, state: str) -> None:
+        self._next = self._scanned = self._after_byte_gap = pulse
+        self._state = state
 
     def _split_next(self) -> None:
-        first = self._next
+        """Make one or more pieces, or raise `UndecidedError`."""
+        first, state = self._next, self._state
         if self._scanned == first:
-            if self._add_long_low():
+            if state is LAST_EOS or state is IN_LONG_LOW or self._is_long_low(first):
+                self._add_long_low()
                 return
             if first == 0:
                 self._add_first_low()
                 return
-            frame = (
-                None
-                if self._has_no_pause
-                else self._fast_path.clean_frame_at(first, self._is_first)
-            )
-            if frame:
-                self._add_frame(frame, first, True)
-                self._add_repeats(frame)
-                return
-        cycles = self._fast_path.steady_cycles_at(first) if self._follows_pwm else 0
+            if state is AFTER_PAUSE or state is FIRST_PULSE:
+                frame = self._fast_path.clean_frame_at(first, state is FIRST_PULSE)
+                if frame:
+                    self._add_frame(frame, first, True, AFTER_PAUSE)
+                    self._add_repeats(frame)
+                    return
+        cycles = self._fast_path.steady_cycles_at(first) if state is AFTER_PWM else 0
         if cycles:
             self._add_pwm(cycles)
         else:
             self._scan()
 
-    def _add_first_low(self) -> None:
-        edges = self._pulses.edges[:2]
-        self._line.begin(edges[0], edges[-1])
-        if edges[1:] != edges[:1]:
-            self._line.add(Burst(CUT, edges))
-        self._move_to(1)
-        self._is_first = True
-
-    def _add_long_low(self) -> bool:
-        pulses, fall = self._pulses, 2 * self._next
-        if not self._is_resting:
-            if not (self._closes_frame or self._is_long_low(fall)):
-                return False
-            self._is_resting = True
-            self._line.add(LongLow(pulses.edges[fall], self._closes_frame))
-        if fall + 1 == len(pulses.edges):
-            raise UndecidedError()
-        self._is_resting = False
-        self._line.add(LongLowEnd(pulses.edges[fall + 1]))
-        self._move_to(self._next + 1)
-        return True
-
-    def _is_long_low(self, low: int) -> bool:
+    def _is_long_low(self, pulse: int) -> bool:
         try:
-            return self._pulses.is_over(low, self._line.longest_low)
+            return self._pulses.is_over(2 * pulse, self._line.longest_low)
         except UndecidedError:
             if self._pulses.ended:
                 return False
             raise
 
-    def _add_frame(self, frame: Frame, first: int, has_pauses: bool) -> None:
-        """A last low that runs into a shutdown is left to be taken as a rest."""
+    def _add_first_low(self) -> None:
+        """Pulse 0 is the low in which the capture begins. It is empty if the line begins high."""
+        edges = self._pulses.edges[:2]
+        self._classifier.begin(edges[0], edges[-1])
+        if edges[1:] != edges[:1]:
+            self._classifier.add(CutBurst(edges))
+        self._move_to(1, FIRST_PULSE)
+
+    def _add_long_low(self) -> None:
+        edges, fall = self._pulses.edges, 2 * self._next
+        if self._state is not IN_LONG_LOW:
+            self._classifier.add(LongLow(edges[fall], self._state is LAST_EOS))
+            self._state = IN_LONG_LOW
+        if fall + 1 == len(edges):
+            raise UndecidedError()
+        self._classifier.add(LongLowEnd(edges[fall + 1]))
+        self._move_to(self._next + 1, AFTER_PAUSE)
+
+    def _add_frame(self, frame: Frame, first: int, has_pauses: bool, next_state: str) -> None:
         eos = first + frame.word.layout.length
-        is_long_low = not frame.closing and self._is_long_low(2 * eos)
-        self._line.add_frame(frame, has_pauses)
-        self._move_to(eos if is_long_low else eos + 1 + len(frame.closing) // 2)
-        self._closes_frame = is_long_low
+        ends_in_long_low = not frame.closing and self._is_long_low(eos)
+        self._classifier.add_frame(frame, has_pauses)
+        if ends_in_long_low:
+            self._move_to(eos, LAST_EOS)
+        else:
+            self._move_to(eos + 1 + len(frame.closing) // 2, next_state)
 
     def _add_repeats(self, clean: Frame) -> None:
         line = self._line
@@ -154,100 +176,109 @@ class Splitter:
         if has_more and clean.closing and line.last_frame is clean and len(line.layouts) == 1:
             frames = self._fast_path.repeats_after(clean, self._next)
             if frames:
-                line.add_repeats(frames)
-                self._move_to(self._next + len(frames) * clean.word.layout.pulses)
+                self._classifier.add_repeats(frames)
+                self._move_to(self._next + len(frames) * clean.word.layout.pulses, AFTER_PAUSE)
 
     def _add_pwm(self, count: int) -> None:
         first = self._next
-        self._line.add(Burst(PWM, self._pulses.edges[2 * first : 2 * (first + count)]))
-        self._move_to(first + count, has_no_pause=True, follows_pwm=True)
+        self._classifier.add(PwmCycles(self._pulses.edges[2 * first : 2 * (first + count)]))
+        self._move_to(first + count, AFTER_PWM)
 
     def _scan(self) -> None:
-        """Go on pulse by pulse, until something has been taken or the input runs out."""
+        """Go on pulse by pulse, until a segment ends or the edges run out."""
         try:
             while not self._ends_segment(self._scanned):
                 self._scanned += 1
         except UndecidedError:
             if not self._pulses.ended:
                 raise
-            self._split_off_segment(len(self._pulses.edges), self._pulses.now, AT_END)
+            self._split_off_segment(len(self._pulses.edges), self._pulses.now, AT_CAPTURE_END)
 
     def _ends_segment(self, pulse: int) -> bool:
-        pulses, first, fall, rest = self._pulses, self._next, 2 * pulse, self._line.longest_low
-        if pulses.is_over(fall, rest):
-            self._split_off_segment(fall + 1, pulses.edges[fall] + int(rest) + 1, IN_LONG_LOW)
-        elif pulses.is_over(fall + 1, self._quiet) and not self._awaits_data_byte(pulse):
-            self._split_off_segment(fall + 2, pulses.edges[fall + 1] + self._quiet + 1, IN_PAUSE)
-        elif pulse > first and self._follows_pause(pulse) and self._fast_path.clean_frame_at(pulse):
-            self._split_off_segment(fall, pulses.edges[fall], IN_PAUSE)
+        """If the segment ends at this pulse, make its pieces and return True."""
+        pulses, fall, longest_low = self._pulses, 2 * pulse, self._line.longest_low
+        if pulses.is_over(fall, longest_low):
+            end = pulses.edges[fall] + int(longest_low) + 1
+            self._split_off_segment(fall + 1, end, AT_LONG_LOW)
+        elif pulses.is_over(fall + 1, self._quiet) and not self._is_byte_gap(pulse):
+            self._split_off_segment(fall + 2, pulses.edges[fall + 1] + self._quiet + 1, AT_PAUSE)
+        elif (
+            pulse > self._next
+            and self._follows_pause(pulse)
+            and self._fast_path.clean_frame_at(pulse)
+        ):
+            self._split_off_segment(fall, pulses.edges[fall], AT_PAUSE)
         else:
             return self._cuts_segment(pulse)
         return True
 
     def _cuts_segment(self, pulse: int) -> bool:
+        """The same for a segment that has no natural end yet, but is too long or ends in PWM."""
         pulses, count, end = self._pulses, pulse + 1 - self._next, 2 * pulse + 2
         is_alike = count > 1 and are_alike(pulses.phases, 2 * pulse, self._clock.slack)
-        self._alike = self._alike + 1 if is_alike else 1
-        if self._alike == SURE_PWM == count:
+        self._like_cycles = self._like_cycles + 1 if is_alike else 1
+        if self._like_cycles == SURE_PWM == count:
             self._add_pwm(PWM_SLICE)
-        elif self._alike == SURE_PWM:
-            self._split_off_segment(end, pulses.edges[end], GOES_ON, PWM_CYCLES)
+        elif self._like_cycles == SURE_PWM:
+            self._split_off_segment(end, pulses.edges[end], CUT_OFF, PWM_CYCLES)
         elif count == LONGEST_SEGMENT:
-            self._split_off_segment(end, pulses.edges[end], GOES_ON, LOOK_AHEAD)
+            self._split_off_segment(end, pulses.edges[end], CUT_OFF, LOOK_AHEAD)
         else:
             return False
         return True
 
     def _follows_pause(self, pulse: int) -> bool:
-        """A quick test that rules out the inside of a burst."""
         low_before, high_before, low, high = self._pulses.phases[2 * pulse - 2 : 2 * pulse + 2]
         return max(low_before, high_before) > min(PAUSE * max(low, high), self._quiet)
 
-    def _awaits_data_byte(self, eos: int) -> bool:
-        """Whether a quiet line follows what may be an address byte, and the data may yet come."""
+    def _is_byte_gap(self, eos: int) -> bool:
+        """Whether the long high after this pulse may lie between an address and its data byte."""
         pulses, first = self._pulses, eos + 1 - BYTE
         if first < self._next or TWO_BYTES not in self._line.layouts:
             return False
-        is_data_byte = first == self._last_wait > self._next
+        is_data_byte = first == self._after_byte_gap > self._next
         is_lone_byte = not is_data_byte and (first == self._next or self._follows_pause(first))
         if not (is_lone_byte or pulses.bits.startswith(ADDRESSES[TWO_BYTES], first)):
             return False
         if pulses.is_over(2 * eos + 1, self._clock.ticks(LONGEST_BYTE_GAP)):
             return False
-        self._last_wait = eos + 1
+        self._after_byte_gap = eos + 1
         return True
 
-    def _split_off_segment(self, last_edge: int, end: int, ending: str, unsure: int = 0) -> None:
-        """`unsure` is how many of its last pulses are too near its end to be taken yet."""
+    def _split_off_segment(self, edge_count: int, end: int, ending: str, unsure: int = 0) -> None:
+        """The segment ends before edge `edge_count`. Its last `unsure` pulses are not used up."""
         pulses, fall = self._pulses, 2 * self._next
-        before, edges = pulses.phases[fall - 2 : fall], pulses.edges[fall:last_edge]
-        segment = Segment(
-            self._clock, edges, end, ending, before, self._is_first, self._has_no_pause
+        beginning = {FIRST_PULSE: CAPTURE_START, AFTER_PAUSE: PAUSE_BEFORE}.get(
+            self._state, NO_PAUSE
         )
+        before, edges = pulses.phases[fall - 2 : fall], pulses.edges[fall:edge_count]
+        segment = Segment(self._clock, edges, end, before, beginning, ending)
         row = best_fit(segment, self._line)
         restored = self._spikes.restore(segment, row)
         if restored:
-            pulses.replace(fall, last_edge, restored)
-            self._scanned = self._last_wait = self._next
+            # The pulses have changed, so the scan begins again.
+            pulses.replace(fall, edge_count, restored)
+            self._move_to(self._next, self._state)
         else:
-            self._commit(segment, row, segment.count - unsure)
+            self._add_pieces(segment, row, segment.count - unsure)
 
-    def _commit(self, segment: Segment, row: "list[Candidate]", sure: int) -> None:
-        line, base = self._line, self._next
-        had_frame = line.last_frame is not None
+    def _add_pieces(self, segment: Segment, row: "list[Candidate]", sure_count: int) -> None:
+        """Make a piece of each candidate that begins in the first `sure_count` pulses."""
+        base, had_frame = self._next, self._line.last_frame is not None
         for place, candidate in enumerate(row):
             first, end = candidate.first, candidate.end
-            if first >= sure:
+            if first >= sure_count or candidate.kind is LongLow:
                 return
             if candidate.frame:
-                self._add_frame(candidate.frame, base + first, has_pauses(segment, row, place))
-                self._has_no_pause = not segment.pauses[end]
-                # The first frame shows the line's pace, so the rest is read again with it.
-                if line.last_frame and not had_frame:
-                    return
-            elif candidate.kind != OPEN_LOW or segment.ending != IN_LONG_LOW:
-                end = sure if end == segment.count else end
-                line.add(
-                    segment.burst(CUT if candidate.kind == OPEN_LOW else candidate.kind, first, end)
+                state = AFTER_PAUSE if segment.pauses[end] else AFTER_PULSES
+                self._add_frame(
+                    candidate.frame, base + first, has_pauses(segment, row, place), state
                 )
-                self._move_to(base + end, not segment.pauses[end], candidate.kind == PWM)
+                # The first frame shows the line's bit rate, so the rest is fitted again with it.
+                if self._line.last_frame and not had_frame:
+                    return
+            else:
+                end = sure_count if end == segment.count else end
+                self._classifier.add(segment.burst(candidate.kind, first, end))
+                state = AFTER_PWM if candidate.kind is PwmCycles else AFTER_PULSES
+                self._move_to(base + end, AFTER_PAUSE if segment.pauses[end] else state)

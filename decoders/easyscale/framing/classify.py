@@ -1,0 +1,231 @@
+"""Give each piece its final class, and hand the pieces on in time order.
+
+Junk becomes one of these. The first row that fits decides.
+
+    PwmCycles      it is steady, and the line has shown no entry and no frame
+    CutBurst       the capture begins inside it
+    BrokenFrame    it has an address, about a frame's count of pulses, or the line's bit rate
+    StrayPulses    the line is known to be EasyScale
+    ForeignPulses  the line is not
+
+These answers depend on the line's chip and bit rate, which only its first frame shows. So the
+pieces before that frame wait for it. They wait 50 ms at most, to keep a live view up to date.
+"""
+
+from ..clock import NEVER
+from ..datasheet.chips import GUESSES
+from ..datasheet.layouts import BYTE, ONE_WORD, TWO_BYTES, Layout
+from ..pieces import (
+    BrokenFrame,
+    Burst,
+    ChipChange,
+    CutBurst,
+    EntryPulse,
+    ForeignPulses,
+    Frame,
+    Junk,
+    LongLow,
+    LongLowEnd,
+    Piece,
+    PwmCycles,
+    StrayPulses,
+)
+from .cut_bursts import could_be_cut_by_start
+from .identify import Line
+from .pulses import bits_of, phases_of
+from .segment import ADDRESSES
+from .shapes import (
+    ABOUT,
+    FEWEST_CYCLES,
+    FEWEST_FOR_BIT_RATE,
+    LONGEST_BROKEN_FRAME,
+    SAME_BIT_RATE,
+    TIMEOUT,
+    has_even_bits,
+    is_near,
+    is_steady,
+    median,
+    odd_bits,
+    usual_phases,
+)
+
+# In pieces. This keeps memory flat on a busy line.
+MOST_WAITING = 64
+WIDEST_WINDOW = max(chip.limits.get("entry-window-max", 0) for chip in GUESSES)
+
+
+class Classifier:
+    """Pieces must be added in time order. Call `flush` at `deadline` even if none has come."""
+
+    def __init__(self, line: Line) -> None:
+        self._line = line
+        self._waiting = []  # type: list[Piece]
+        self._ready = []  # type: list[Piece]
+        # Every edge since the capture began, for as long as they may all be the end of one frame.
+        self._first_edges = None  # type: list[int] | None
+        self.deadline = NEVER
+
+    @property
+    def settled(self) -> float:
+        return self._waiting[0].start if self._waiting else NEVER
+
+    def begin(self, start: int, first_rise: int) -> None:
+        """The capture begins, or goes on after a gap. The line is low until `first_rise`."""
+        self._first_edges = [start, first_rise]
+        self._line.woke = first_rise if first_rise > start else -NEVER
+
+    def add_frame(self, frame: Frame, has_pauses: bool) -> None:
+        line = self._line
+        self._advance(frame.start)
+        if not line.last_frame:
+            line.look_for_entry(frame.edges)
+        if not line.confirms(frame, has_pauses):
+            self._wait(frame)
+            return
+        if len(line.layouts) > 1:
+            assumed = line.chip
+            line.identify(frame)
+            if line.chip is not assumed:
+                self._ready.append(ChipChange((self._waiting or [frame])[0].start, line.chip))
+        line.learn_timing(frame)
+        self._stop_waiting()
+        self._first_edges = None
+        self._ready.append(frame)
+
+    def add_repeats(self, frames: "list[Frame]") -> None:
+        """Clean frames for the chip, right after a confirmed one."""
+        for frame in frames:
+            self._line.learn_timing(frame)
+        self._ready += frames
+
+    def add(self, piece: Piece) -> None:
+        """Any piece but a frame."""
+        self._advance(piece.start)
+        if isinstance(piece, LongLowEnd):
+            self._line.woke = piece.start
+        elif isinstance(piece, (EntryPulse, Junk)):
+            self._line.add_pulses(piece.edges, isinstance(piece, EntryPulse))
+        if self._needs_first_frame(piece):
+            self._wait(piece)
+        else:
+            self._stop_waiting()
+            self._ready.append(self._classify(piece))
+
+    def flush(self, now: int, ended: bool) -> "list[Piece]":
+        """Return the pieces that are ready. No piece that is added later starts before `now`."""
+        if ended:
+            self._stop_waiting(ended)
+        self._advance(now)
+        pieces, self._ready = self._ready, []
+        return pieces
+
+    def _advance(self, now: int) -> None:
+        if self.deadline <= now:
+            self._stop_waiting()
+
+    def _wait(self, piece: Piece) -> None:
+        self._waiting.append(piece)
+        # If no low follows a wake-up within the widest window, any chip is in PWM mode.
+        timeout = WIDEST_WINDOW if isinstance(piece, LongLowEnd) else TIMEOUT
+        self.deadline = self._waiting[0].start + round(self._line.clock.ticks(timeout))
+        if len(self._waiting) >= MOST_WAITING:
+            self._stop_waiting()
+
+    def _stop_waiting(self, ended: bool = False) -> None:
+        if self._waiting:
+            self._ready += [self._classify(piece, ended) for piece in self._waiting]
+            self._waiting, self.deadline = [], NEVER
+
+    def _needs_first_frame(self, piece: Piece) -> bool:
+        """Whether a first frame could still change what the piece is, or what it does."""
+        if self._line.last_frame or isinstance(piece, (LongLow, PwmCycles)):
+            return False
+        if isinstance(piece, Junk):
+            is_broken = isinstance(self._classify_junk(piece), BrokenFrame)
+            return not is_broken or self._is_cut_by_start(piece)
+        return bool(self._waiting) or not self._line.is_identified
+
+    def _classify(self, piece: Piece, ended: bool = False) -> Piece:
+        if isinstance(piece, Frame):
+            piece = self._classify_unconfirmed(piece)
+        if not isinstance(piece, Burst):
+            self._first_edges = None
+            return piece
+        is_cut = self._add_to_first_edges(piece)
+        # A few cycles at the start of a capture may be the end of a frame, unless nothing follows.
+        if self._is_short_pwm(piece) and (ended or isinstance(piece, CutBurst) or not is_cut):
+            return PwmCycles(piece.edges)
+        if isinstance(piece, Junk):
+            return CutBurst(piece.edges) if is_cut else self._classify_junk(piece)
+        if isinstance(piece, EntryPulse):
+            return EntryPulse(piece.edges, piece.start >= self._line.known_since)
+        return piece
+
+    def _classify_unconfirmed(self, frame: Frame) -> Piece:
+        """A frame that was not confirmed by itself still counts if a later one was."""
+        line = self._line
+        if line.is_identified and line.expects(frame.word):
+            return frame
+        edges = frame.edges + frame.closing if frame.closing else frame.edges[:-1]
+        # With even bits and the right count of pulses, it is no broken frame either.
+        is_foreign = frame.start < line.known_since and not odd_bits(frame, line.clock.slack)
+        return ForeignPulses(edges) if is_foreign else Junk(edges)
+
+    def _classify_junk(self, junk: Junk) -> Burst:
+        line, phases = self._line, phases_of(junk.edges)
+        by_address, by_count = self._layout_by_address(junk), self._layout_by_count(junk)
+        is_known = junk.start >= line.known_since
+        if is_known:
+            is_broken = bool(by_address or by_count) or self._has_line_s_bit_rate(phases)
+        elif line.last_frame:
+            is_broken = bool(by_address or by_count) and self._has_line_s_bit_rate(phases)
+        else:
+            # On an unknown line it takes a clear, even address at the start of a short burst.
+            is_broken = by_address is TWO_BYTES and junk.count <= LONGEST_BROKEN_FRAME
+            is_broken = is_broken and has_even_bits(phases[: 2 * (BYTE - 1)], line.clock.slack)
+        if is_broken:
+            layout = by_address or by_count or line.chip.layout
+            return BrokenFrame(junk, bits_of(phases), layout, bool(by_address))
+        return StrayPulses(junk.edges) if is_known else ForeignPulses(junk.edges)
+
+    def _add_to_first_edges(self, burst: Burst) -> bool:
+        """Return whether the burst is still part of what the capture's start has cut."""
+        if self._first_edges and burst.start == self._first_edges[0]:
+            return True
+        is_cut = self._is_cut_by_start(burst)
+        self._first_edges = (
+            self._first_edges + burst.edges if self._first_edges and is_cut else None
+        )
+        return is_cut
+
+    def _is_cut_by_start(self, burst: Burst) -> bool:
+        first_edges, line = self._first_edges, self._line
+        if not first_edges or len(first_edges) + len(burst.edges) > 2 * line.most_pulses:
+            return False
+        has_address = self._layout_by_address(burst) is TWO_BYTES
+        return could_be_cut_by_start(line, phases_of(first_edges + burst.edges), has_address)
+
+    def _is_short_pwm(self, burst: Burst) -> bool:
+        line = self._line
+        if line.last_frame or line.has_entered or not isinstance(burst, (Junk, CutBurst)):
+            return False
+        whole = burst.edges[: len(burst.edges) // 2 * 2]
+        return burst.count > FEWEST_CYCLES and is_steady(phases_of(whole), line.clock.slack)
+
+    def _layout_by_count(self, burst: Burst) -> "Layout | None":
+        layouts = self._line.chip_layouts
+        return next((one for one in layouts if abs(burst.count - one.pulses) <= ABOUT), None)
+
+    def _layout_by_address(self, burst: Burst) -> "Layout | None":
+        """A 24-bit frame ends with its address, and a 16-bit frame begins with it."""
+        bits, layouts = bits_of(phases_of(burst.edges)), self._line.chip_layouts
+        if ONE_WORD in layouts and bits.endswith(ADDRESSES[ONE_WORD]):
+            return ONE_WORD
+        return TWO_BYTES if TWO_BYTES in layouts and bits.startswith(ADDRESSES[TWO_BYTES]) else None
+
+    def _has_line_s_bit_rate(self, phases: "list[int]") -> bool:
+        frame, slack = self._line.last_frame, self._line.clock.slack
+        if not frame or len(phases) < 2 * FEWEST_FOR_BIT_RATE - 1:
+            return False
+        pairs = zip(usual_phases(phases), (median(frame.shorts), median(frame.longs)))
+        return all(is_near(own, usual, SAME_BIT_RATE, slack) for own, usual in pairs)
