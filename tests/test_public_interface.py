@@ -5,7 +5,7 @@ import inspect
 import json
 
 import easyscale_tools
-from easyscale.catalog.rules import SEVERITIES
+from easyscale.catalog.rules import RULE_BY_NAME
 from easyscale.datasheet.chips import DEVICE_NAMES, LIMITS
 from easyscale_tools.cli.main import easyscale as command
 
@@ -82,7 +82,8 @@ def test_the_flags():
 
 
 def test_the_names_of_rules_devices_and_margins():
-    assert {rule: level for level, rules in RULES.items() for rule in words(rules)} == SEVERITIES
+    severities = {name: rule.severity for name, rule in RULE_BY_NAME.items()}
+    assert {rule: level for level, rules in RULES.items() for rule in words(rules)} == severities
     assert set(DEVICE_NAMES) == words(DEVICES)
     assert {name for name, *_ in LIMITS} == words(MARGINS)
 

@@ -1,11 +1,13 @@
 """What the core reports. `start` and `end` are in ticks. No event changes once it is made."""
 
-from .catalog.formatting import compose
-from .catalog.rules import RULE_OF_CASE, SEVERITIES, WORDINGS
+from .catalog.formatting import fill_in
+from .catalog.rules import CASES, RULE_BY_NAME
 from .datasheet.chips import Chip
-from .pieces import Frame
+from .pieces import BrokenFrame, Frame
 
 UNKNOWN, SHUTDOWN, EASYSCALE, PWM = "unknown", "shutdown", "easyscale", "pwm"
+# CTRL is called EN on a 24-bit chip, and only those chips have a PWM pin.
+CTRL_PIN, PWM_PIN = "ctrl", "pwm"
 
 
 class Event:
@@ -130,9 +132,13 @@ class Onset(Event):
 
 
 class Finding(Event):
-    """A broken rule. `case` names the texts; `measured` and `limit` are in SI units."""
+    """A broken rule. `case` names its entry in the catalog, and `details` fill in the texts.
 
-    __slots__ = ("_details", "case", "chip", "limit", "measured", "rule")
+    `measured` and `limit` are in SI units. `frame` is the frame that it is about, if any, and `pin`
+    the pin that shows it. `cause` names another rule, if this finding only follows from that one.
+    """
+
+    __slots__ = ("_details", "case", "cause", "chip", "frame", "limit", "measured", "pin", "rule")
 
     def __init__(
         self,
@@ -142,16 +148,22 @@ class Finding(Event):
         end: int,
         measured: "float | None",
         limit: "float | None",
-        **details: object
-    ) -> None:  # fmt: skip
+        frame: "Frame | BrokenFrame | None" = None,
+        pin: str = CTRL_PIN,
+        cause: "str | None" = None,
+        details: "dict[str, object] | None" = None,
+    ) -> None:
         self.start = start
         self.end = end
         self.case = case
-        self.rule = RULE_OF_CASE[case]
+        self.rule = case.partition("/")[0]
         self.chip = chip
         self.measured = measured
         self.limit = limit
-        self._details = details
+        self.frame = frame
+        self.pin = pin
+        self.cause = cause
+        self._details = details or {}
 
     @property
     def details(self) -> "dict[str, object]":
@@ -159,23 +171,41 @@ class Finding(Event):
 
     @property
     def severity(self) -> str:
-        return SEVERITIES[self.rule]
+        return RULE_BY_NAME[self.rule].severity
+
+    @property
+    def traits(self) -> "tuple[str, ...]":
+        return RULE_BY_NAME[self.rule].traits
 
     @property
     def problem(self) -> str:
-        return self._composed(WORDINGS[self.case][0])
+        return self._filled_in(CASES[self.case].problem)
 
     @property
     def fix(self) -> str:
-        return self._composed(WORDINGS[self.case][1])
+        return self._filled_in(CASES[self.case].fix)
 
     @property
     def message(self) -> str:
         return "{} Fix: {}".format(self.problem, self.fix)
 
-    def with_case(self, case: str, more: "dict[str, object]") -> "Finding":
-        details = dict(self.details, **more)
-        return Finding(case, self.chip, self.start, self.end, self.measured, self.limit, **details)
+    @property
+    def caption(self) -> str:
+        return self._filled_in(CASES[self.case].caption or RULE_BY_NAME[self.rule].caption)
 
-    def _composed(self, text: str) -> str:
-        return compose(text, self.chip, self.measured, self.limit, self.details)
+    def with_case(self, case: str, more: "dict[str, object]") -> "Finding":
+        return Finding(
+            case,
+            self.chip,
+            self.start,
+            self.end,
+            self.measured,
+            self.limit,
+            self.frame,
+            self.pin,
+            self.cause,
+            dict(self.details, **more),
+        )
+
+    def _filled_in(self, text: str) -> str:
+        return fill_in(text, self.chip, self.measured, self.limit, self.details)

@@ -29,7 +29,7 @@ def digits_to_tell_apart(measured: float, limit: float) -> int:
     return 3
 
 
-class Composer(Formatter):
+class FieldFormatter(Formatter):
     def __init__(self, digits: int) -> None:
         self._digits = digits
 
@@ -39,7 +39,7 @@ class Composer(Formatter):
         return "0x{:02X}".format(int(value)) if kind == "hex" else format(value, kind)
 
 
-def compose(
+def fill_in(
     text: str,
     chip: Chip,
     measured: "float | None",
@@ -52,4 +52,4 @@ def compose(
         usual, own = details["usual_short"], details["own_short"]
         assert isinstance(usual, float) and isinstance(own, float)
         fields["bit_advice"] = advice.bits(usual, own)
-    return Composer(digits_to_tell_apart(measured or 0, limit or 0)).vformat(text, (), fields)
+    return FieldFormatter(digits_to_tell_apart(measured or 0, limit or 0)).vformat(text, (), fields)

@@ -1,322 +1,319 @@
-"""The rules: each one's name, severity, cause and fix, and the texts of its findings.
+"""One entry for each rule. A rule stands before those that it can cause, as a report lists them."""
 
-A rule stands before those that it can cause, so this is also the order in which to fix them.
-A finding's case is `rule` or `rule/case`. Its texts are the problem and the fix: see `wording`.
-"""
-
-ERROR, WARNING, NOTE = "error", "warning", "note"
+from .rule import (
+    BIT_TIMING,
+    CLOSE_UP,
+    ERROR,
+    GAP_TIMING,
+    LASTING,
+    NOT_IN_STATE_ROW,
+    NOTE,
+    UNGRADED,
+    WARNING,
+    Case,
+    Rule,
+)
 
 MASK = "mask interrupts during a frame"
 EDGE_TIME = "The line takes {edge_time:time} to {verb} from {from_volts:volts} to {to_volts:volts}."
 FASTER_EDGES = "divide the {part} by {factor:g}, or reduce the line's capacitance."
-# A slow edge can be what breaks one of these. Its case then ends so.
-TIMING_RULES = ("bit-ratio", "phase-short", "phase-long", "start-short", "eos-short", "eos-long")
-SLOW_EDGE = "/slow-edge"
-
-
-class Rule:
-    def __init__(
-        self, name: str, severity: str, cause: str, fix: str, cases: "dict[str, tuple[str, str]]"
-    ) -> None:
-        self.name = name
-        self.severity = severity
-        self.cause = cause
-        self.fix = fix
-        self.cases = cases
-
 
 # fmt: off
 RULES = (
     Rule("level-range", WARNING,
          "A level of an analog trace is outside the pin's absolute ratings.",
          "Check the probe factor and the coupling. If they are right, the chip is at risk.", {
-        "over": (
+        "over": Case(
             "The high level is {measured:volts}, and the pin is rated for {limit:volts} at most.",
             "check that the scope's probe factor matches the probe, and that the values are volts. "
             "If they are right, lower the pull-up's supply: the chip is at risk."),
-        "under": (
+        "under": Case(
             "The low level is {measured:volts}, and the pin is rated for {limit:volts} at least.",
             "set the input to DC coupling, since AC coupling moves the whole trace down. If it is "
             "DC, look for a ground offset between the probe, the host and the chip."),
-        "once": (
+        "once": Case(
             "The line reaches {measured:volts} for {length:time}, past the pin's rating of "
             "{limit:volts}.",
             "look for another driver on the line, a supply that moves, or a ground offset: the "
             "chip is at risk."),
-    }),
+    }, caption="{measured:volts}"),
     Rule("level-high", ERROR,
          "The high of an analog trace stays under the chip's limit.",
          "Remove a divider, use a stronger pull-up, and check the probe factor.", {
-        "": (
+        "": Case(
             "The high level is {measured:volts} (needs {limit:volts}), so the chip may see no "
             "high at all.",
             "drive the pin to 1.8 V or more. Look for a divider, a weak pull-up against a "
             "pull-down, or a 10× probe on a 1× setting."),
-        "once": (
+        "once": Case(
             "A high reaches only {measured:volts} (needs {limit:volts}), so the chip may miss it.",
             "use a pull-up a third the size or less, and look for another driver or a sagging "
             "supply on the line."),
-    }),
+    }, caption="{measured:volts}", limits=("high-min",)),
     Rule("level-low", ERROR,
          "The low of an analog trace stays over the chip's limit.",
          "Remove a series resistor or diode, join the grounds, and release the pin for an ACK.", {
-        "": (
+        "": Case(
             "The low level is {measured:volts} (may be {limit:volts} at most), so the chip may "
             "see no low at all.",
             "drive the pin to under 0.2 V. Look for a series resistor or diode against the "
             "pull-up, or a ground offset between the probe, the host and the chip."),
-        "once": (
+        "once": Case(
             "A low reaches only {measured:volts} (may be {limit:volts} at most), so the chip may "
             "miss it.",
             "look for another driver on the line, a ground offset, or a pull-up too strong for "
             "the pin."),
-        "ack": (
+        "ack": Case(
             "The ACK reaches only {measured:volts} (may be {limit:volts} at most): the chip is "
             "pulling against a push-pull pin or a strong pull-up.",
             "make the pin an input or open drain for the ACK, with a pull-up of 10 kΩ. Or clear "
             "RFA."),
-    }),
+    }, caption="{measured:volts}", limits=("low-max", "ack-low-max")),
     Rule("address", ERROR,
          "The address is not the chip's.",
          "Check the constant and the bit order.", {
-        "": (
+        "": Case(
             "The address is {measured:hex}, and the {chip} answers only to {limit:hex}.",
             "send {limit:hex}."),
-        "stretched": (
+        "stretched": Case(
             "The address is {measured:hex}, not {limit:hex}, because a stretched phase flipped "
             "{bit}.",
             MASK + "."),
-        "reversed": (
+        "reversed": Case(
             "The address is {measured:hex}, not {limit:hex}, because {what} sent {wrong} first.",
             "send the address and the data {order} first."),
-        "other-chip": (
+        "other-chip": Case(
             "The address is {measured:hex}, which belongs to the {owner}. The {chip} has "
             "{limit:hex}.",
             "send {limit:hex} in a {bits}-bit frame, or name the chip that is on the board."),
-        "decimal": (
+        "decimal": Case(
             "The address is {measured:hex}, which is decimal {measured}.",
             "write it as {limit:hex}."),
-        "shifted": (
+        "shifted": Case(
             "The address is {measured:hex}, which is {limit:hex} shifted by one bit.",
             "send all eight bits of {limit:hex} as they are."),
-        "inverted": (
+        "inverted": Case(
             "The address is {measured:hex}, which is {limit:hex} with every bit flipped.",
             "send a 1 as a short low and a long high."),
-    }),
+    }, caption="address {measured:hex}", traits=(UNGRADED,)),
     Rule("frame-incomplete", ERROR,
          "Pulses were meant as a frame, and are too few, too many or too uneven.",
          "Check the bit loop, and end each byte or word with an EOS.", {
-        "": (
+        "": Case(
             "A frame has {pulses}, not {due}: {difference}.",
             "check the bit loop, end each {unit} with one EOS, and " + MASK + "."),
-        "one-short": (
+        "one-short": Case(
             "A frame has {pulses}, not {due}: a bit is missing, or the EOS that closes the last "
             "bit.",
             "send all {limit} bits, then pull the line low for {advice.gap} as the EOS."),
-        "one-short-of-bytes": (
+        "one-short-of-bytes": Case(
             "A frame has {pulses}, not {due}: a bit is missing, or the EOS between the bytes, or "
             "the EOS that closes the last bit.",
             "send 8 bits in each byte, and after each byte pull the line low for {advice.gap}, "
             "then raise it for {advice.gap}."),
-        "no-data": (
+        "no-data": Case(
             "A frame stops after the address and {data} of 8 data bits.",
             "check the loop that sends the data byte: RFA, A1, A0, then D4 to D0."),
-        "shutdown": (
+        "shutdown": Case(
             "The line stays low after {measured} of {limit} bits, long enough to shut the chip "
             "down.",
             "do not sleep or switch tasks inside a frame."),
-        "uneven": (
+        "uneven": Case(
             "All {limit} bits are there, but their timing is too uneven to read them.",
             "give each bit the same two delays, one 3 times the other, and " + MASK + "."),
-    }),
+    }, caption="broken frame"),
     Rule("entry-timing", ERROR,
          "Frames follow a wake-up whose entry pulse came too early, too late or too short, or "
          "lasted into another shutdown.",
          "Send the shutdown and the entry pattern together, with interrupts masked.", {
-        "early": (
+        "early": Case(
             "The entry low begins {measured:time} after the wake-up (needs {limit:time}).",
-            "hold the line high for {advice.delay} first."),
-        "short": (
+            "hold the line high for {advice.delay} first.",
+            caption="delay"),
+        "short": Case(
             "The entry low lasts {measured:time} (needs {limit:time}).",
             "hold it low for {advice.entry_low}."),
-        "late": (
+        "late": Case(
             "The entry low begins {delay:time} after the wake-up, so it cannot be complete before "
             "{measured:time}. The window closes at {limit:time}.",
             "with interrupts masked, {advice.entry}."),
-        "shutdown": (
+        "shutdown": Case(
             "The entry low lasts {measured:time}, and {limit:time} shuts the chip down again.",
             "hold it low for {advice.entry_low}, with interrupts masked and no sleep."),
-    }),
+    }, caption="entry low", limits=("entry-delay-min", "entry-low-min", "entry-window-max")),
     Rule("entry-accidental", ERROR,
          "PWM is meant, but a low after the wake-up selects EasyScale, so the chip stops dimming.",
          "Use faster PWM, and keep long lows out of the entry window.", {
-        "": (
+        "": Case(
             "A PWM cycle is low for {measured:time} in the entry window. {limit:time} selects "
             "EasyScale, so the chip stops dimming.",
             "run the PWM at {advice.pwm}."),
-        "lone": (
+        "lone": Case(
             "A lone low lasts {measured:time} in the entry window, beside faster PWM. "
             "{limit:time} selects EasyScale, so the chip stops dimming.",
             "remove that low: keep the line low until the timer runs, or high for the first "
             "{advice.guard}."),
-    }),
+    }, caption="selects EasyScale"),
     Rule("frame-ignored", ERROR,
          "A frame is sent while the chip is in PWM mode or shut down.",
          "Send the entry pattern after every shutdown, also on resume.", {
-        "no-entry": (
+        "no-entry": Case(
             "The chip is in PWM mode and ignores the frame: no entry pulse came between the "
             "wake-up and the frame.",
             "before the first frame after every shutdown, {advice.entry}."),
-        "bad-entry": (
+        "bad-entry": Case(
             "The chip is in PWM mode and ignores the frame, because the entry pulse missed its "
             "limit ({measured:time} against {limit:time}).",
             "see entry-timing."),
-        "pin": (
+        "pin": Case(
             "The chip is shut down and ignores the frame: its PWM pin has been low for "
             "{measured:time}.",
             "raise that pin. Then, on EN, {advice.entry}."),
-    }),
+    }, caption="ignored frame", traits=(NOT_IN_STATE_ROW,)),
     Rule("pwm-conflict", ERROR,
          "PWM runs on a pin that must stay high.",
          "Dim with frames or with PWM. To change from one to the other, shut the chip down.", {
-        "": (
+        "": Case(
             "PWM at {measured:hz} runs in EasyScale mode, where it does not dim and can be "
             "misread as frames.",
             "hold the line low for {advice.shutdown} and then start the PWM, or send frames only."),
-        "unknown": (
+        "unknown": Case(
             "PWM at {measured:hz} and frames share the line with no shutdown between, so the chip "
             "ignores one of them.",
             "hold the line low for {advice.shutdown} before each change between PWM and frames."),
-        "no-dimming": (
+        "no-dimming": Case(
             "PWM at {measured:hz} runs on the data pin, and the {chip} has no PWM dimming.",
             "keep the line still between frames."),
-        "en": (
+        "en": Case(
             "PWM at {measured:hz} runs on EN, where it does not dim the {chip}.",
             "keep EN high, and put the PWM on the PWM pin."),
-        "pin": (
+        "pin": Case(
             "PWM at {measured:hz} runs on the PWM pin in EasyScale mode.",
             "keep that pin high (SLVSBQ2D 8.3.6, Brightness Control)."),
-        "pin-pulse": (
+        "pin-pulse": Case(
             "The PWM pin is low for {measured:time} in EasyScale mode.",
-            "keep that pin high (SLVSBQ2D 8.3.6, Brightness Control)."),
-        "pin-low": (
+            "keep that pin high (SLVSBQ2D 8.3.6, Brightness Control).",
+            caption="low"),
+        "pin-low": Case(
             "The PWM pin is low while a frame is sent.",
-            "keep that pin high (SLVSBQ2D 8.3.6, Brightness Control)."),
-    }),
+            "keep that pin high (SLVSBQ2D 8.3.6, Brightness Control).",
+            caption="frame on EN"),
+    }, caption="PWM", traits=(LASTING,)),
     Rule("bit-ratio", ERROR,
          "A bit's longer phase is under twice its shorter one.",
          "Ask for 3:1, since pin calls and slow edges add time to the shorter phase.", {
-        "": (
+        "": Case(
             "{bit} is low {low:time}, high {high:time} ({measured:ratio}, needs {limit:ratio}).",
             "{bit_advice}."),
-    }),
+    }, caption="{bit}", limits=("bit-ratio",), traits=(BIT_TIMING, CLOSE_UP)),
     Rule("phase-short", ERROR,
          "A bit's phase is under its minimum.",
          "Lengthen the delays.", {
-        "": (
+        "": Case(
             "{bit} is {level} for {measured:time} (needs {limit:time}).",
             "{bit_advice}."),
-    }),
+    }, caption="{bit}", limits=("phase-min",), traits=(BIT_TIMING, CLOSE_UP)),
     Rule("phase-long", ERROR,
          "A bit's shorter or longer phase is over its maximum.",
          "Shorten the delays, never sleep inside a frame, and mask interrupts.", {
-        "": (
+        "": Case(
             "{bit} is {level} for {measured:time} (its {which} phase may last {limit:time}).",
             "with busy waits, {bit_advice}."),
-        "interrupt": (
+        "interrupt": Case(
             "{bit} is {level} for {measured:time} (its {which} phase may last {limit:time}), far "
             "longer than in the other bits.",
             MASK + ", and do not sleep in it."),
-    }),
+    }, caption="{bit}", limits=("short-phase-max", "long-phase-max"), traits=(BIT_TIMING,)),
     Rule("start-short", ERROR,
          "The high before a byte or word is too short, is only a spike, or is missing.",
          "Add a delay before the first bit of each byte or word.", {
-        "": (
+        "": Case(
             "The start before {bit} is high for {measured:time} (needs {limit:time}).",
             "wait {advice.gap} after raising the line."),
-        "spike": (
+        "spike": Case(
             "The start before {bit} is only a spike of {measured:time} (needs {limit:time}).",
             "its delay is missing, so wait {advice.gap} after raising the line."),
-        "joined": (
+        "joined": Case(
             "The entry low runs into the first bit, {bit}, so the frame has no start (needs "
             "{limit:time}).",
             "after an entry low of {advice.entry_low}, raise the line and wait {advice.gap}."),
-    }),
+    }, caption="start", limits=("start-min",), traits=(GAP_TIMING, CLOSE_UP)),
     Rule("eos-short", ERROR,
          "An EOS is too short, or is only a spike.",
          "Add a delay after the falling edge that closes the last bit.", {
-        "": (
+        "": Case(
             "The EOS after {bit} is low for {measured:time} (needs {limit:time}).",
             "wait {advice.gap} before raising the line."),
-        "spike": (
+        "spike": Case(
             "The EOS after {bit} is only a spike of {measured:time} (needs {limit:time}).",
             "its delay is missing, so wait {advice.gap} before raising the line."),
-        "released": (
+        "released": Case(
             "The driver releases the line after {measured:time} (needs {limit:time}), so it rises "
             "before the ACK.",
             "hold the EOS for {advice.gap} before releasing the pin."),
-    }),
+    }, caption="EOS", limits=("eos-min",), traits=(GAP_TIMING, CLOSE_UP)),
     Rule("eos-long", ERROR,
          "An EOS is too long, and is neither an ACK window nor a shutdown.",
          "Raise the line before interrupts are unmasked.", {
-        "": (
+        "": Case(
             "The EOS after {bit} is low for {measured:time} (may last {limit:time}).",
             "raise the line after {advice.gap}, and before interrupts are unmasked."),
-    }),
+    }, caption="EOS", limits=("eos-max",), traits=(GAP_TIMING,)),
     Rule("reserved-bits", ERROR,
          "A register or reserved bit is set that the chip does not have.",
          "Mask the code to the chip's range.", {
-        "": (
+        "": Case(
             "Reserved bits are set: {bits} (must be 0).",
             "mask the code to 0 to 511. RFA is bit 10."),
-        "register": (
+        "register": Case(
             "A1 and A0 select register {measured}, which the {chip} does not have.",
             "mask the code to 0 to 31, and select register {registers}."),
-    }),
+    }, caption="reserved bits", traits=(UNGRADED,)),
     Rule("ack-missing", ERROR,
          "RFA is set and the chip does not answer.",
          "Fix the other errors, then check that the pin is released to a pull-up.", {
-        "": (
+        "": Case(
             "RFA is set, but the line rises after {measured:time}, like the driver's own EOS. An "
             "ACK would hold it for up to {longest:time}.",
             "start with any other error. Then release the pin to a pull-up after the EOS, or "
             "clear RFA."),
-    }),
+    }, caption="no ACK", traits=(CLOSE_UP,)),
     Rule("ack-long", ERROR,
          "RFA is set and the low outlasts the ACK delay plus the longest ACK.",
          "LongLowEnd the line after the EOS, and check the pull-up.", {
-        "": (
+        "": Case(
             "The line stays low for {measured:time} after RFA (an ACK ends within {limit:time}).",
             "release the pin {advice.gap} after the last bit, and check the pull-up."),
-    }),
+    }, caption="ACK", limits=("ack-max",)),
     Rule("no-frames", ERROR,
          "The check finds no frame and was not told to expect PWM.",
          "Check the probe, the trigger and the polarity.", {
-        "": (
+        "": Case(
             "No frame: the line carries something else ({edges} edges, the shortest phase "
             "{shortest:time}).",
             "check the probe and the sample rate{naming}."),
-        "still": (
+        "still": Case(
             "No frame: the line stays {level} throughout.",
             "check that the probe is on CTRL or EN, that the pin is an output, and that the "
             "capture covers a change of brightness."),
-        "switched": (
+        "switched": Case(
             "No frame: the line only switches the chip on or off ({edges} edges).",
             "capture while the driver changes the brightness."),
-        "pwm": (
+        "pwm": Case(
             "No frame: the line carries PWM at {frequency:hz}.",
             "if that is meant, pass --expect pwm."),
-        "inverted": (
+        "inverted": Case(
             "No frame: the line carries inverted EasyScale.",
             "{action} --invert."),
-        "broken": (
+        "broken": Case(
             "No frame can be read.",
-            "see {cause}."),
-        "fast": (
+            "see {cause}.",
+            has_place=False),
+        "fast": Case(
             "No frame: the line carries pulses as short as {shortest:time}, too fast for "
             "EasyScale.",
             "send each bit as a low and a high: {bit_advice}."),
-        "slow": (
+        "slow": Case(
             "No frame: nearly every phase is over {allowed:time}, too slow for a bit's shorter "
             "phase.",
             "with busy waits, {bit_advice}."),
@@ -324,189 +321,195 @@ RULES = (
     Rule("expect", ERROR,
          "The capture does not hold what --expect names.",
          "Compare the decoded codes with what the driver was asked to send.", {
-        "code": (
+        "code": Case(
             "Frame {number} has code {measured}, not {limit}.",
             "check how the driver maps brightness to codes."),
-        "count": (
+        "count": Case(
             "The count of frames is {measured}, not {limit}.",
-            "check that the capture covers the whole sequence and nothing more."),
-        "frames": (
+            "check that the capture covers the whole sequence and nothing more.",
+            has_place=False),
+        "frames": Case(
             "PWM dimming was expected, but the driver sends frames.",
             "select the driver's PWM mode."),
-        "entered": (
+        "entered": Case(
             "PWM dimming was expected, but an entry pattern selects EasyScale, so the chip stops "
             "dimming.",
-            "keep long lows out of the first {advice.guard} after a wake-up."),
-        "off": (
+            "keep long lows out of the first {advice.guard} after a wake-up.",
+            caption="entry pattern"),
+        "off": Case(
             "PWM dimming was expected, but the chip is shut down while the PWM runs.",
-            "keep EN high."),
-        "no-pwm": (
+            "keep EN high.",
+            has_place=False),
+        "no-pwm": Case(
             "PWM dimming was expected, but there is none.",
-            "check that the timer drives this pin."),
-    }),
+            "check that the timer drives this pin.",
+            has_place=False),
+    }, caption="frame", traits=(UNGRADED,)),
     Rule("stretched", WARNING,
          "One or two bits are far longer than the others, so the code may be wrong.",
          "Mask interrupts while a frame is sent.", {
-        "": (
+        "": Case(
             "{bit} lasts {measured:time}, and the other bits {others:time} at most, so the code "
             "may be wrong.",
             MASK + "."),
-        "flipped": (
+        "flipped": Case(
             "Both phases of {bit} are long: the shorter lasts {measured:time}, against "
             "{others:time} in the other bits. An interrupt may have flipped it.",
             MASK + "."),
-    }),
+    }, caption="{bit}"),
     Rule("zero-step", WARNING,
          "On a TPS61165, code 0 is followed by a higher code, which can destroy the chip.",
          "Switch off with a shutdown, never with code 0.", {
-        "": (
+        "": Case(
             "Code {measured} follows code {limit} with no full shutdown between, which can destroy "
             "a TPS61165 (SLVS790C 10.3, Do's and Don'ts).",
             "switch off by holding the line low for {advice.shutdown}, and keep codes at 3 or "
             "more."),
-    }),
+    }, caption="frame"),
     Rule("entry-marginal", WARNING,
          "PWM is meant, but some parts take a low after the wake-up for an entry.",
          "Use faster PWM, and keep long lows out of the entry window.", {
-        "": (
+        "": Case(
             "A PWM cycle is low for {measured:time} in the entry window. Some parts take "
             "{limit:time} for an entry, and stop dimming.",
             "run the PWM at {advice.pwm}."),
-        "lone": (
+        "lone": Case(
             "A lone low lasts {measured:time} in the entry window, beside faster PWM. Some parts "
             "take {limit:time} for an entry, and stop dimming.",
             "remove that low: keep the line low until the timer runs, or high for the first "
             "{advice.guard}."),
-    }),
+    }, caption="may select EasyScale"),
     Rule("entry-doubtful", WARNING,
          "The capture begins in a long low. If that was a shutdown, the entry after it is wrong "
          "or missing.",
          "Capture from before the shutdown, and check the entry pattern.", {
-        "": (
+        "": Case(
             "The capture begins with {measured:time} of low (a shutdown needs {limit:time}). If "
             "that was a shutdown, the chip may ignore the frames, because no legal entry follows.",
             "to enter, {advice.entry}. To be sure, capture all of that."),
-        "pwm": (
+        "pwm": Case(
             "The capture begins with {measured:time} of low (a shutdown needs {limit:time}). If "
             "that was a shutdown, the next low selects EasyScale, and the PWM does not dim.",
             "keep long lows out of the first {advice.guard} after a wake-up. To be sure, capture "
             "the whole shutdown."),
-    }),
+    }, caption="shutdown?"),
     Rule("shutdown-short", WARNING,
          "A long low is no entry pulse and no PWM cycle, and may or may not shut the chip down.",
          "Hold a shutdown for longer.", {
-        "": (
+        "": Case(
             "The line is low for {measured:time} (a shutdown needs {limit:time}), so the chip may "
             "or may not have shut down.",
             "hold a shutdown for {advice.shutdown}."),
-    }),
+    }, caption="shutdown?", limits=("shutdown-min",)),
     Rule("stray-pulses", WARNING,
          "Pulses belong to no frame, entry pattern, shutdown or PWM.",
          "Find what else drives the pin, and set its level before its direction.", {
-        "": (
+        "": Case(
             "{measured} pulses belong to no frame, entry pattern, shutdown or PWM. The chip may "
             "take them for bits.",
             "find what else drives this pin, and keep the line high between frames."),
-        "one": (
+        "one": Case(
             "A low of {length:time} belongs to no frame, entry pattern, shutdown or PWM. The chip "
             "may take it for a bit.",
             "find what else drives this pin, and set its level before its direction."),
-        "entry": (
+        "entry": Case(
             "A low of {length:time} is like an entry pulse, but no wake-up comes before it and no "
             "frame after it.",
             "send the entry pattern only after a shutdown."),
-        "power-save": (
+        "power-save": Case(
             "A low of {length:time} is too short to select power-save. The chip may take it for "
             "a bit, and lose a frame that follows.",
             "to select power-save, hold the line low for {advice.power_save} or more. Else find "
             "what drives this pin."),
-        "pin": (
+        "pin": Case(
             "A low of {length:time} on the PWM pin belongs to no PWM or shutdown.",
             "find what else drives that pin, and run PWM at {advice.pwm}."),
-        "dip": (
+        "dip": Case(
             "The line dips to {volts:volts} for {length:time}. The chip sees no low, so a pulse "
             "may be lost.",
-            "look for another driver on the line, or a pull-up too strong for the pin."),
-    }),
+            "look for another driver on the line, or a pull-up too strong for the pin.",
+            caption="dip"),
+    }, caption="stray"),
     Rule("restart", WARNING,
          "Three or more frames in a row each follow a brief shutdown, so the backlight blinks.",
          "Enter EasyScale once, then send frames only.", {
-        "": (
+        "": Case(
             "{measured} frames in a row each follow a brief shutdown of their own, so the "
             "backlight blinks at every change.",
             "enter EasyScale once, then send frames only."),
-    }),
+    }, caption="shutdown"),
     Rule("pwm-frequency", WARNING,
          "PWM is outside the chip's range.",
          "Change the timer's period.", {
-        "": (
+        "": Case(
             "PWM runs at {measured:hz} (needs {limit:hz} or {side}).",
             "run it at {advice.pwm}."),
-        "shutdown": (
+        "shutdown": Case(
             "PWM runs at {measured:hz} (needs {limit:hz} or more), and each low of {low:time} "
             "shuts the chip down.",
             "run it at {advice.pwm}."),
-    }),
+    }, caption="PWM", limits=("pwm-min", "pwm-max"), traits=(LASTING,)),
     Rule("capture-gap", WARNING,
          "The file says that data is missing. The chip's mode and code are unknown after it.",
          "Capture again without the gap.", {
-        "": (
+        "": Case(
             "The file has no data for {measured:time}. Frames may be missing, and the chip's mode "
             "is unknown afterwards.",
             "the driver is not at fault. Capture fewer channels or at a lower rate, or leave out "
             "$dumpoff."),
-    }),
+    }, caption="no data"),
     Rule("slow-edge", WARNING,
          "An edge is so slow that a timing limit holds or not, by where the chip switches.",
          "Use a smaller pull-up, or drive the pin push-pull.", {
-        "": (
+        "": Case(
             EDGE_TIME + " For a chip that switches at {volts:volts}: {breach}",
             FASTER_EDGES),
-    }),
+    }, caption="timed at 0.8 V", traits=(CLOSE_UP,)),
     Rule("glitch", WARNING,
          "An isolated pulse under the glitch width was dropped.",
          "Set the pin's level before its direction, and check the probe's ground.", {
-        "": (
+        "": Case(
             "A spike of {measured:time} was dropped (under {limit:time}), but the chip may see it.",
             "set the pin's level before its direction, and check the probe's ground."),
-        "pin": (
+        "pin": Case(
             "The PWM pin has a spike of {measured:time} (under {limit:time}), which the chip may "
             "see.",
             "set the pin's level before its direction, and check the probe's ground."),
-    }),
+    }, caption="spike", traits=(CLOSE_UP,)),
     Rule("resolution", WARNING,
          "A frame's shortest phase spans under four samples.",
          "Capture at a higher sample rate.", {
-        "": (
+        "": Case(
             "The shortest phase spans {measured:g} of the {limit} samples that it needs, so a "
             "broken limit can go unseen.",
             "capture at {rate:hz} or more."),
-    }),
+    }, caption="frame", traits=(NOT_IN_STATE_ROW,)),
     Rule("re-entry", NOTE,
          "An entry pulse comes while the chip is already in EasyScale mode.",
          "Send the entry pattern only after a shutdown.", {
-        "": (
+        "": Case(
             "An entry low of {measured:time} comes while the chip is already in EasyScale mode.",
             "send it only after a shutdown."),
-    }),
+    }, caption="entry low"),
 )
 # fmt: on
 
 RULE_NAMES = tuple(rule.name for rule in RULES)
-SEVERITIES = {rule.name: rule.severity for rule in RULES}
-WORDINGS = {
-    (rule.name + "/" + case).rstrip("/"): texts
+RULE_BY_NAME = {rule.name: rule for rule in RULES}
+# By full name, such as "entry-timing/late". The plain case has the name of its rule.
+CASES = {
+    (rule.name + "/" + name).rstrip("/"): case
     for rule in RULES
-    for case, texts in rule.cases.items()
+    for name, case in rule.cases.items()
 }
-WORDINGS.update(
+# A slow edge can break any timing rule. Each of their cases has a second form that says so.
+SLOW_EDGE = "/slow-edge"
+CASES.update(
     {
-        case + SLOW_EDGE: (
-            problem + " A slow edge is the cause, not the delays. " + EDGE_TIME,
-            FASTER_EDGES,
+        name + SLOW_EDGE: Case(
+            case.problem + " A slow edge is the cause, not the delays. " + EDGE_TIME, FASTER_EDGES
         )
-        for case, (problem, _) in WORDINGS.items()
-        if case.startswith(TIMING_RULES)
+        for name, case in CASES.items()
+        if RULE_BY_NAME[name.partition("/")[0]].is_timing
     }
 )
-RULE_OF_CASE = {case: case.partition("/")[0] for case in WORDINGS}

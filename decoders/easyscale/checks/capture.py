@@ -39,4 +39,15 @@ class CaptureChecks:
         needed = FEWEST_SAMPLES * clock.rate / max(shortest - clock.sample, clock.sample / 2)
         rate = next((usual for usual in USUAL_RATES if usual >= needed), needed)
         samples, start, end = round(shortest / clock.sample, 2), frame.start, frame.end
-        return [Finding("resolution", chip, start, end, samples, FEWEST_SAMPLES, rate=rate)]
+        return [
+            Finding(
+                "resolution",
+                chip,
+                start,
+                end,
+                samples,
+                FEWEST_SAMPLES,
+                frame,
+                details={"rate": rate},
+            )
+        ]

@@ -17,10 +17,25 @@ def check_content(frame: Frame, chip: Chip) -> "list[Finding]":
         places = [n for n in range(word.layout.length) if word.reserved >> n & 1]
         start, end = frame.edges[2 * places[0]], frame.edges[2 * places[-1] + 2]
         listed = ", ".join(map(str, places))
-        return [Finding("reserved-bits", chip, start, end, word.reserved, 0, bits=listed)]
+        return [
+            Finding(
+                "reserved-bits", chip, start, end, word.reserved, 0, frame, details={"bits": listed}
+            )
+        ]
     start, end = span_of(frame, "register")
     case, known = "reserved-bits/register", " or ".join(map(str, chip.registers))
-    return [Finding(case, chip, start, end, word.register, chip.registers[-1], registers=known)]
+    return [
+        Finding(
+            case,
+            chip,
+            start,
+            end,
+            word.register,
+            chip.registers[-1],
+            frame,
+            details={"registers": known},
+        )
+    ]
 
 
 def span_of(frame: Frame, field: str) -> "tuple[int, int]":
@@ -53,7 +68,7 @@ def wrong_address(frame: Frame, chip: Chip) -> Finding:
         "wrong": "LSB" if layout.msb_first else "MSB",
     }
     start, end = span_of(frame, "address")
-    return Finding(case, chip, start, end, sent, due, **details)
+    return Finding(case, chip, start, end, sent, due, frame, details=details)
 
 
 def incomplete(burst: BrokenFrame, chip: Chip) -> Finding:
@@ -79,4 +94,4 @@ def incomplete(burst: BrokenFrame, chip: Chip) -> Finding:
         "unit": "byte" if layout.inner_eos else "word",
         "data": bits - 8,
     }
-    return Finding(case, chip, burst.start, burst.end, bits, layout.variant, **details)
+    return Finding(case, chip, burst.start, burst.end, bits, layout.variant, burst, details=details)

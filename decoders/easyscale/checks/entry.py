@@ -1,8 +1,8 @@
 """The rules on frames that depend on the chip's mode. While that is unknown, no frame is blamed."""
 
 from ..clock import NEVER, Clock
-from ..events import EASYSCALE, PWM, SHUTDOWN, Finding
-from ..pieces import Burst, Frame
+from ..events import CTRL_PIN, EASYSCALE, PWM, PWM_PIN, SHUTDOWN, Finding
+from ..pieces import BrokenFrame, Burst, Frame
 from ..state.model import ChipModel, WakeUp
 from .margins import Margins
 
@@ -44,7 +44,7 @@ class EntryChecks:
             self._checked = self._last_framed = self._model.restart
             self._entry_faults, self._restarts, self._last_code = [], 0, None
 
-    def check_broken(self, burst: Burst) -> "list[Finding]":
+    def check_broken(self, burst: BrokenFrame) -> "list[Finding]":
         return self._check_entry(False) + self._check_ignored(burst, self._model.mode)
 
     def check_frame(self, frame: Frame, mode: str, is_joined: bool) -> "list[Finding]":
@@ -58,7 +58,9 @@ class EntryChecks:
         if model.chip.damaged_by_zero_step and model.chip.is_meant_by(frame.word):
             code, last, self._last_code = frame.word.value, self._last_code, frame.word.value
             if code and last == 0:
-                findings.append(Finding("zero-step", model.chip, frame.start, frame.end, code, 0))
+                findings.append(
+                    Finding("zero-step", model.chip, frame.start, frame.end, code, 0, frame)
+                )
         return findings
 
     def _check_restart(self) -> "list[Finding]":
@@ -112,12 +114,18 @@ class EntryChecks:
                 case, seconds, limit = "entry-timing/" + case, measured / rate, chip.limit(name)
                 findings.append(
                     Finding(
-                        case, chip, start, end, seconds, limit, delay=delay / rate, wake=wake.tick
+                        case,
+                        chip,
+                        start,
+                        end,
+                        seconds,
+                        limit,
+                        details={"delay": delay / rate, "wake": wake.tick},
                     )
                 )
         return findings
 
-    def _check_ignored(self, piece: "Frame | Burst", mode: str) -> "list[Finding]":
+    def _check_ignored(self, piece: "Frame | BrokenFrame", mode: str) -> "list[Finding]":
         model = self._model
         if mode == SHUTDOWN:
             low = (piece.start - (model.pin_low_since or 0)) / self._clock.rate
@@ -138,7 +146,10 @@ class EntryChecks:
                 piece.end,
                 measured,
                 limit,
-                wake=wake,
+                piece,
+                PWM_PIN if case == "pin" else CTRL_PIN,
+                "entry-timing" if case == "bad-entry" else None,
+                details={"wake": wake},
             )
         ]
 
@@ -146,4 +157,4 @@ class EntryChecks:
         """The low that ended in one wake-up, as it bears on the entry window of another."""
         chip, seconds = self._model.chip, (low.tick - low.began) / self._clock.rate
         limit = chip.limit("shutdown-min")
-        return Finding(case, chip, low.began, low.tick, seconds, limit, wake=wake.tick)
+        return Finding(case, chip, low.began, low.tick, seconds, limit, details={"wake": wake.tick})

@@ -7,7 +7,7 @@ on a slow line is timed again at each limit.
 import math
 from collections import deque
 
-from ..catalog.rules import SLOW_EDGE, TIMING_RULES
+from ..catalog.rules import RULE_BY_NAME, SLOW_EDGE
 from ..clock import NEVER, Clock
 from ..datasheet.chips import Chip
 from ..events import Finding
@@ -29,6 +29,10 @@ LEAST_TIMES = {
     "entry-timing/early": "entry-delay-min",
     "entry-timing/short": "entry-low-min",
 }
+
+
+def is_timing(finding: Finding) -> bool:
+    return RULE_BY_NAME[finding.rule].is_timing
 
 
 def duration(edge: EdgeTiming) -> int:
@@ -170,11 +174,23 @@ class LevelChecks:
         least, most = chip.limits.get("pin-min", -NEVER), chip.limits.get("pin-max", NEVER)
         if not least <= volts <= most:
             rating = least if volts < least else most
-            return [Finding("level-range/once", chip, start, end, volts, rating, length=length)]
+            return [
+                Finding(
+                    "level-range/once", chip, start, end, volts, rating, details={"length": length}
+                )
+            ]
         if not 0 < volts <= chip.limits["high-min"]:
             # The reader knew only the first guess at the chip, whose ratings may be others.
             is_dip = not bad_level.is_high and volts > 0
-            dip = Finding("stray-pulses/dip", chip, start, end, 1, 0, volts=volts, length=length)
+            dip = Finding(
+                "stray-pulses/dip",
+                chip,
+                start,
+                end,
+                1,
+                0,
+                details={"volts": volts, "length": length},
+            )
             return [dip] if is_dip else []
         if bad_level.is_high:
             case, name = "level-high/once", "high-min"
@@ -212,24 +228,24 @@ class LevelChecks:
         least = next(enough, None)
         if least is None:
             # The driver's delays are wrong whatever the edges are.
-            is_seen = any(finding.rule in TIMING_RULES for finding in timing)
+            is_seen = any(is_timing(finding) for finding in timing)
             return (
                 timing
                 if is_seen
                 else timing + [self._slow_edge(chip, breaches[0], slowest, FACTORS[-1])]
             )
         factor = FACTORS[least + 1]
-        if not any(finding.rule in TIMING_RULES for finding in timing):
+        if not any(is_timing(finding) for finding in timing):
             return timing + [self._slow_edge(chip, breaches[0], slowest, factor)]
         edge = self._describe(chip, slowest, factor)
-        return [
-            f.with_case(f.case + SLOW_EDGE, edge) if f.rule in TIMING_RULES else f for f in timing
-        ]
+        return [f.with_case(f.case + SLOW_EDGE, edge) if is_timing(f) else f for f in timing]
 
     def _slow_edge(self, chip: Chip, breach: Breach, slowest: EdgeTiming, factor: float) -> Finding:
         volts, finding, start, end = breach.volts, breach.finding, breach.start, breach.end
         details = dict(self._describe(chip, slowest, factor), volts=volts, breach=finding.problem)
-        return Finding("slow-edge", chip, start, end, finding.measured, finding.limit, **details)
+        return Finding(
+            "slow-edge", chip, start, end, finding.measured, finding.limit, details=details
+        )
 
     def _describe(self, chip: Chip, slowest: EdgeTiming, factor: float) -> "dict[str, object]":
         is_rise = slowest.at_high > slowest.at_low
@@ -266,7 +282,7 @@ class LevelChecks:
             breaches += [
                 Breach(chip.limits[name], finding, own[finding.start], own[finding.end])
                 for finding in found
-                if finding.rule in TIMING_RULES
+                if is_timing(finding)
             ]
         return breaches
 

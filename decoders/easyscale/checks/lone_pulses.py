@@ -98,4 +98,4 @@ class LonePulseChecks:
 
     def _stray(self, case: str, low: Burst) -> Finding:
         length = (low.end - low.start) / self._clock.rate
-        return Finding(case, self._model.chip, low.start, low.end, 1, 0, length=length)
+        return Finding(case, self._model.chip, low.start, low.end, 1, 0, details={"length": length})

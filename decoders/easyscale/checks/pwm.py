@@ -2,7 +2,7 @@
 
 from ..clock import NEVER, Clock
 from ..datasheet.chips import MARGINAL_ENTRY
-from ..events import EASYSCALE, UNKNOWN, Finding, PwmRun
+from ..events import CTRL_PIN, EASYSCALE, PWM_PIN, UNKNOWN, Finding, PwmRun
 from ..framing.shapes import PWM_CYCLES
 from ..pieces import Frame
 from ..state.model import ChipModel, WakeUp
@@ -36,7 +36,7 @@ class PwmChecks:
 
     def check_onset(self, run: PwmRun) -> "list[Finding]":
         findings = self.check_conflict(run) + self.check_frequency(run)
-        if run.pin == "ctrl":
+        if run.pin == CTRL_PIN:
             findings += self._check_window(run)
             if run.cycles >= PWM_CYCLES - 1:
                 self._last_run = run
@@ -50,19 +50,23 @@ class PwmChecks:
         if self._last_run and self._shares_unknown_mode(self._last_run):
             frequency = self._clock.rate / self._last_run.period
             case = "pwm-conflict/unknown"
-            findings.append(Finding(case, model.chip, frame.start, frame.end, frequency, None))
+            findings.append(
+                Finding(case, model.chip, frame.start, frame.end, frequency, None, frame)
+            )
         self._last_run = None
         is_pin_low = model.pin_low_since is not None and self._pin_must_stay_high
         if is_pin_low and model.mode in (EASYSCALE, UNKNOWN) and not is_pin_running:
             case = "pwm-conflict/pin-low"
-            findings.append(Finding(case, model.chip, frame.start, frame.end, None, None))
+            findings.append(
+                Finding(case, model.chip, frame.start, frame.end, None, None, frame, PWM_PIN)
+            )
         return findings
 
     def check_conflict(self, run: PwmRun) -> "list[Finding]":
         model, chip = self._model, self._model.chip
         is_entered = model.mode == EASYSCALE
         is_shared = self._last_frame is not None and self._shares_unknown_mode(self._last_frame)
-        if run.pin == "pwm":
+        if run.pin == PWM_PIN:
             case = (
                 "pwm-conflict/pin" if self._pin_must_stay_high and (is_entered or is_shared) else ""
             )
@@ -76,7 +80,7 @@ class PwmChecks:
 
     def check_frequency(self, run: PwmRun) -> "list[Finding]":
         chip = self._model.chip
-        if chip.has_pwm_pin != (run.pin == "pwm") or "pwm-min" not in chip.limits:
+        if chip.has_pwm_pin != (run.pin == PWM_PIN) or "pwm-min" not in chip.limits:
             return []
         findings = self._check_range(run)
         if findings or not isinstance(run, OutOfRangeCycles):
@@ -127,7 +131,15 @@ class PwmChecks:
         self._checked = wake
         case = rule + "/lone" if is_lone else rule
         return [
-            Finding(case, chip, fall, rise, inside / self._clock.rate, limit / 1e6, wake=wake.tick)
+            Finding(
+                case,
+                chip,
+                fall,
+                rise,
+                inside / self._clock.rate,
+                limit / 1000000.0,
+                details={"wake": wake.tick},
+            )
         ]
 
     def _check_doubtful_window(self, wake: WakeUp) -> "list[Finding]":
@@ -136,13 +148,25 @@ class PwmChecks:
         self._checked, chip = wake, self._model.chip
         seconds, limit = (wake.tick - wake.began) / self._clock.rate, chip.limit("shutdown-min")
         case = "entry-doubtful/pwm"
-        return [Finding(case, chip, wake.began, wake.tick, seconds, limit, wake=wake.tick)]
+        return [
+            Finding(case, chip, wake.began, wake.tick, seconds, limit, details={"wake": wake.tick})
+        ]
 
     def _once(
         self, case: str, run: PwmRun, limit: "float | None", **more: object
     ) -> "list[Finding]":
         frequency = self._clock.rate / run.period
-        finding = Finding(case, self._model.chip, run.start, run.end, frequency, limit, **more)
+        finding = Finding(
+            case,
+            self._model.chip,
+            run.start,
+            run.end,
+            frequency,
+            limit,
+            None,
+            run.pin,
+            details=more,
+        )
         if self._reported.get((run.pin, finding.rule)) == run.start:
             return []
         self._reported[run.pin, finding.rule] = run.start

@@ -4,7 +4,7 @@ A low may turn out to be the first cycle of a run, so its finding waits until th
 """
 
 from ..clock import Clock
-from ..events import EASYSCALE, SHUTDOWN, Finding
+from ..events import EASYSCALE, PWM_PIN, SHUTDOWN, Finding
 from ..framing.shapes import FEWEST_CYCLES
 from ..state.model import ChipModel
 from .margins import Margins
@@ -48,7 +48,9 @@ class PinRules:
     def _finding(self, fall: int, rise: int) -> Finding:
         chip, seconds = self._model.chip, (rise - fall) / self._clock.rate
         if seconds < self._glitch:
-            return Finding("glitch/pin", chip, fall, rise, seconds, self._glitch)
+            return Finding("glitch/pin", chip, fall, rise, seconds, self._glitch, pin=PWM_PIN)
         if self._model.mode == EASYSCALE and not chip.allows_pwm_with_frames:
-            return Finding("pwm-conflict/pin-pulse", chip, fall, rise, seconds, None)
-        return Finding("stray-pulses/pin", chip, fall, rise, 1, 0, length=seconds)
+            return Finding("pwm-conflict/pin-pulse", chip, fall, rise, seconds, None, pin=PWM_PIN)
+        return Finding(
+            "stray-pulses/pin", chip, fall, rise, 1, 0, pin=PWM_PIN, details={"length": seconds}
+        )

@@ -5,7 +5,7 @@ from operator import truediv
 from ..clock import NEVER, Clock
 from ..datasheet.bounds import Bounds
 from ..datasheet.chips import BIT_RATIO, Chip
-from ..events import Finding
+from ..events import CTRL_PIN, Finding
 from ..framing.shapes import MOST_ODD_BITS, is_even, median, odd_bits
 from ..pieces import Frame
 from ..state.ack import LIKELY_ACK, LONGEST_ACK, NACK
@@ -22,17 +22,19 @@ NO_DELAY = 0.25
 class RatioFinding(Finding):
     """A faulty driver has one of these for every bit, so the details wait until they are read."""
 
-    __slots__ = ("_frame", "_pulse", "_rate")
+    __slots__ = ("_pulse", "_rate")
 
     def __init__(self, chip: Chip, frame: Frame, pulse: int, ratio: float, rate: float) -> None:
         self.case = self.rule = "bit-ratio"
         self.start, self.end = frame.edges[2 * pulse], frame.edges[2 * pulse + 2]
         self.chip, self.measured, self.limit = chip, ratio, BIT_RATIO
-        self._frame, self._pulse, self._rate = frame, pulse, rate
+        self.frame, self.pin, self.cause = frame, CTRL_PIN, None
+        self._pulse, self._rate = pulse, rate
 
     @property
     def details(self) -> "dict[str, object]":
-        frame, pulse, rate = self._frame, self._pulse, self._rate
+        frame, pulse, rate = self.frame, self._pulse, self._rate
+        assert isinstance(frame, Frame)
         return {
             "bit": frame.word.layout.names[pulse],
             "low": frame.phases[2 * pulse] / rate,
@@ -81,7 +83,9 @@ class TimingChecks:
     def _joined(self, frame: Frame) -> Finding:
         limit, bit = self._chip.limit("start-min"), frame.word.layout.names[0]
         fall, rise = frame.edges[:2]
-        return Finding("start-short/joined", self._chip, fall, rise, 0.0, limit, bit=bit)
+        return Finding(
+            "start-short/joined", self._chip, fall, rise, 0.0, limit, frame, details={"bit": bit}
+        )
 
     def _check_bits(self, frame: Frame, is_joined: bool) -> "list[Finding]":
         """Bits are looked at one by one only if the frame's extremes give a reason to."""
@@ -165,7 +169,7 @@ class TimingChecks:
                 "usual_short": usual_short / rate,
                 "own_short": frame.bit(pulse)[0] / rate,
             }
-            findings.append(self._breach(case, limit, frame.edges[at], width, **details))
+            findings.append(self._breach(frame, case, limit, frame.edges[at], width, **details))
         return findings
 
     def _check_stretch(self, frame: Frame, pulses: "list[int]") -> "list[Finding]":
@@ -192,8 +196,8 @@ class TimingChecks:
                 frame.edges[2 * pulse + 2],
                 measured / rate,
                 most / rate,
-                bit=names[pulse],
-                others=usual / rate,
+                frame,
+                details={"bit": names[pulse], "others": usual / rate},
             )
             for pulse, (case, measured, most, usual) in sorted(stretched.items())
         ]
@@ -205,7 +209,7 @@ class TimingChecks:
             return []
         began, bit = frame.edges[2 * pulse] - high, frame.word.layout.names[pulse]
         case = "start-short" + self._cause_of(high, "start-min")
-        return [self._breach(case, "start-min", began, high, bit=bit)]
+        return [self._breach(frame, case, "start-min", began, high, bit=bit)]
 
     def _check_closing(self, frame: Frame, ack: "str | None") -> "list[Finding]":
         fall, pulse, chip = frame.edges[-1], frame.word.layout.length, self._chip
@@ -213,7 +217,7 @@ class TimingChecks:
         if len(frame.closing) > 1:
             held = frame.closing[0] - fall
             self._margins.note(chip, "eos-min", held)
-            findings.append(self._breach("eos-short/released", "eos-min", fall, held))
+            findings.append(self._breach(frame, "eos-short/released", "eos-min", fall, held))
         least, most = self._lows["ack" if ack else "eos"]
         if not least <= low <= most:
             findings += self._check_low(frame, pulse, low, "ack" if ack else "eos")
@@ -221,7 +225,16 @@ class TimingChecks:
             longest = chip.limits.get("ack-max", LONGEST_ACK) / 1e6
             seconds, limit = low / self._clock.rate, chip.limits.get("ack-min", LIKELY_ACK) / 1e6
             findings.append(
-                Finding("ack-missing", chip, fall, frame.end, seconds, limit, longest=longest)
+                Finding(
+                    "ack-missing",
+                    chip,
+                    fall,
+                    frame.end,
+                    seconds,
+                    limit,
+                    frame,
+                    details={"longest": longest},
+                )
             )
         return findings
 
@@ -240,11 +253,13 @@ class TimingChecks:
             self._lows[kind] = min(least, low), max(most, low)
             return []
         bit = frame.word.layout.names[pulse - 1]
-        return [self._breach(case, limit, frame.edges[2 * pulse], low, bit=bit)]
+        return [self._breach(frame, case, limit, frame.edges[2 * pulse], low, bit=bit)]
 
     def _cause_of(self, width: int, limit: str) -> str:
         return "/spike" if width < NO_DELAY * self._clock.ticks(self._chip.limits[limit]) else ""
 
-    def _breach(self, case: str, limit: str, began: int, width: int, **more: object) -> Finding:
+    def _breach(
+        self, frame: Frame, case: str, limit: str, began: int, width: int, **more: object
+    ) -> Finding:
         seconds, due = width / self._clock.rate, self._chip.limit(limit)
-        return Finding(case, self._chip, began, began + width, seconds, due, **more)
+        return Finding(case, self._chip, began, began + width, seconds, due, frame, details=more)

@@ -4,7 +4,8 @@ PulseView 0.4.2 never says that a capture has ended, and draws nothing that is p
 that lasts is put in slices, each as long as the state so far.
 """
 
-from ..catalog.rules import NOTE, RULE_NAMES
+from ..catalog.rule import NOT_IN_STATE_ROW, NOTE
+from ..catalog.rules import RULE_NAMES
 from ..clock import Clock
 from ..events import EASYSCALE, PWM, SHUTDOWN, Finding, State
 from .labels import INDEX, describe_output
@@ -17,9 +18,6 @@ if TYPE_CHECKING:
 
 # A slice is no shorter than this many microseconds, or than this part of the capture so far.
 SHORTEST_SLICE, PART_OF_CAPTURE = 4000, 12
-# A span names the rule that has fired in it, unless its own text says as much or the chip is not
-# concerned.
-UNNAMED_RULES = ("frame-ignored", "resolution")
 MOST_KNOWN_STATES = 1024
 
 
@@ -47,7 +45,7 @@ class StateRow:
         return self._change(state.start)
 
     def add_finding(self, finding: Finding) -> "list[Span]":
-        if finding.severity == NOTE or finding.rule in UNNAMED_RULES:
+        if finding.severity == NOTE or NOT_IN_STATE_ROW in finding.traits:
             return []
         if self._fault and RULE_NAMES.index(self._fault.rule) < RULE_NAMES.index(finding.rule):
             return []

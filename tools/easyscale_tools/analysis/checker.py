@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, cast
 
 from easyscale import events as core
-from easyscale.catalog.rules import ERROR, RULE_NAMES, WARNING
+from easyscale.catalog.rule import ERROR, UNGRADED, WARNING
+from easyscale.catalog.rules import RULE_NAMES
 from easyscale.datasheet.chips import Chip
 
 from ..records import FindingGroup, Margin, Report, Severity
 from .excerpts import Excerpt, Excerpts
 from .expectation import Dimming, unmet_codes
 from .no_frames import LineWatch
-from .run import BROKEN_FRAME_RULES, Analysis
+from .run import Analysis
 from .settings import Criteria, Settings
 from .unchecked import unchecked
 
@@ -20,8 +21,6 @@ if TYPE_CHECKING:
     from ..readers.analog.traces import Trace
 
 MOST_VALUES_KEPT = 16
-# How far off an address or a code is says nothing about how bad it is.
-UNGRADED_RULES = ("address", "expect", "reserved-bits")
 
 Watcher = Callable[[list[core.Event]], None]
 
@@ -89,7 +88,7 @@ class Checker:
         watcher(events)
         self._add(self._unmet_expectation(*feeder.span))
         if not self._frames and self._criteria.expect != "pwm":
-            cause = next((rule for rule in BROKEN_FRAME_RULES if rule in self._tallies), None)
+            cause = "frame-incomplete" if "frame-incomplete" in self._tallies else None
             self._add([line.explain(*feeder.span, self._dimming.longest_run, cause)])
         self._keep_excerpts()
         return self._result()
@@ -120,7 +119,7 @@ class Checker:
             tally.first = finding.start
         limit = finding.limit or 0
         excess = abs((finding.measured or 0) - limit) / (limit or 1)
-        if excess > tally.excess and (tally.count == 1 or finding.rule not in UNGRADED_RULES):
+        if excess > tally.excess and (tally.count == 1 or UNGRADED not in finding.traits):
             tally.worst, tally.excess = finding, excess
 
     def _unmet_expectation(self, start: int, end: int) -> list[core.Finding]:
@@ -131,7 +130,9 @@ class Checker:
             return unmet_codes(self._expected, self._first_frames, count, chip, end)
         if count:
             first = self._first_frames[0]
-            return [core.Finding("expect/frames", chip, first.start, first.end, count, 0)]
+            return [
+                core.Finding("expect/frames", chip, first.start, first.end, count, 0, first.frame)
+            ]
         return self._dimming.unmet(chip, start, end, self._tallies.keys())
 
     def _result(self) -> CheckResult:

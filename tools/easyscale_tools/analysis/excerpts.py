@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from easyscale import events as core
+from easyscale.catalog.rules import CASES
 
 from ..readers.edges import NO_TICKS, Batch
 
@@ -15,16 +16,6 @@ from ..readers.edges import NO_TICKS, Batch
 EDGES_KEPT = 8192
 # The phases kept on each side of a finding, and at each end of a long one.
 CONTEXT, END = 3, 9
-ON_THE_PWM_PIN = (
-    "pwm-conflict/pin",
-    "pwm-conflict/pin-low",
-    "pwm-conflict/pin-pulse",
-    "frame-ignored/pin",
-    "stray-pulses/pin",
-    "glitch/pin",
-)
-# These are about the whole capture, and not about one place in it.
-WITHOUT_PLACE = ("expect/count", "expect/no-pwm", "expect/off", "no-frames/broken")
 
 
 class Phase(NamedTuple):
@@ -42,7 +33,6 @@ class Excerpt:
 
     finding: core.Finding
     phases: list[Phase | None]
-    is_on_pwm_pin: bool
     # Whether later edges can add nothing to it.
     is_whole: bool
 
@@ -119,11 +109,9 @@ class Excerpts:
         known = self.by_rule.get(finding.rule)
         if known and known.finding is finding and known.is_whole:
             return
-        is_on_pin = finding.case in ON_THE_PWM_PIN
-        is_on_pin |= finding.rule == "pwm-frequency" and finding.chip.has_pwm_pin
-        history = self._histories[-1 if is_on_pin else 0]
+        history = self._histories[-1 if finding.pin == core.PWM_PIN else 0]
         phases, is_whole = history.around(finding.start, finding.end, self._rate)
-        if phases and finding.case not in WITHOUT_PLACE:
-            self.by_rule[finding.rule] = Excerpt(finding, phases, is_on_pin, is_whole)
+        if phases and CASES[finding.case].has_place:
+            self.by_rule[finding.rule] = Excerpt(finding, phases, is_whole)
         elif known and known.finding is not finding:
             del self.by_rule[finding.rule]

@@ -12,7 +12,9 @@ def unmet_codes(
     """`first` has at least as many of the `count` frames as there are codes."""
     sent = [command.frame for command in first]
     unmet = [
-        core.Finding("expect/code", chip, f.start, f.end, f.word.value, due, number=n)
+        core.Finding(
+            "expect/code", chip, f.start, f.end, f.word.value, due, f, details={"number": n}
+        )
         for n, (f, due) in enumerate(zip(sent, codes, strict=False), 1)
         if f.word.value != due
     ]

@@ -85,7 +85,7 @@ class LineWatch:
             if self._is_inverted
             else "if the probe is behind an inverter, pass",
         }
-        return core.Finding(case, self._chip, start, end, 0, 1, **details)
+        return core.Finding(case, self._chip, start, end, 0, 1, details=details)
 
     def _look_at(self, events: list[core.Event]) -> None:
         self._has_inverted_frames |= any(isinstance(event, core.Command) for event in events)

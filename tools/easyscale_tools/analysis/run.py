@@ -16,8 +16,6 @@ from .settings import Settings
 
 # Events wait for any earlier one that is still open, such as a PWM run, but only so many.
 MOST_WAITING = 10_000
-# The rules that say why pulses like a frame's are no frame for the chip, root cause first.
-BROKEN_FRAME_RULES = ("address", "frame-incomplete")
 ORDER_AT_ONE_TICK = {core.Mode: 0, core.PwmRun: 1, core.Command: 2, core.Finding: 3}
 WITH_STATES = ORDER_AT_ONE_TICK | {core.State: 4}
 

@@ -1,12 +1,11 @@
 """Keep the events between --from and --to. The core follows the chip from the start anyway."""
 
 from easyscale import events as core
+from easyscale.catalog.rule import LASTING
 from easyscale.clock import NEVER
 
 from ..readers.base import Capture
 
-# These fire at the onset of a PWM run, and hold for as long as it lasts.
-LASTING_RULES = ("pwm-conflict", "pwm-frequency")
 # Times are shown to the microsecond, and one that is copied from the output must find its event.
 ROUNDING = 0.5e-6
 
@@ -18,7 +17,6 @@ class TimeRange:
         self.first = -NEVER if start is None else (start - ROUNDING) * capture.rate - capture.origin
         self.last = NEVER if end is None else (end + ROUNDING) * capture.rate - capture.origin
         self.is_whole = start is None and end is None
-        self._frame: core.Command | None = None
         # For each pin, the start of its run and the lasting findings on it that came too early.
         self._runs: dict[str, tuple[int, list[core.Event]]] = {}
 
@@ -31,21 +29,18 @@ class TimeRange:
                 kept += [event, *self._held_for(event)]
             elif isinstance(event, core.Onset) and isinstance(event.of, core.PwmRun):
                 self._runs[event.of.pin] = event.start, []
-            elif isinstance(event, core.Finding) and event.rule in LASTING_RULES:
-                for start, held in self._runs.values():
-                    held += [event] * (start == event.start)
+            elif isinstance(event, core.Finding) and LASTING in event.traits:
+                start, held = self._runs.get(event.pin, (None, []))
+                if start == event.start:
+                    held.append(event)
         return kept
 
     def _is_inside(self, event: core.Event) -> bool:
         if isinstance(event, core.State):
             return event.start <= self.last
-        if isinstance(event, core.Command):
-            self._frame = event
-        frame = self._frame
-        # A frame's findings come right after it, and go where it goes.
-        is_of_frame = isinstance(event, core.Command | core.Finding)
-        if frame and is_of_frame and event.start < frame.end and frame.start <= event.end:
-            return frame.start >= self.first
+        # A frame and its findings are kept or left out together.
+        if isinstance(event, core.Command | core.Finding) and event.frame:
+            return event.frame.start >= self.first
         return event.start <= self.last and event.end >= self.first - 1
 
     def _held_for(self, event: core.Event) -> list[core.Event]:

@@ -29,5 +29,5 @@ def rules(names: tuple[str, ...]) -> None:
     for rule in RULES:
         if rule.name in wanted:
             print(f"{rule.name} ({style.paint(rule.severity, rule.severity)})")
-            print(style.wrap(rule.cause))
+            print(style.wrap(rule.summary))
             print(style.wrap(f"Fix: {rule.fix}"))

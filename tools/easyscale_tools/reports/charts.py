@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from easyscale import events as core
+from easyscale.catalog.rule import BIT_TIMING, CLOSE_UP
 from easyscale.datasheet.chips import BIT_RATIO, Chip
 from easyscale.pieces import Frame
 from easyscale.units import format_quantity
@@ -25,17 +26,6 @@ LEAST_DECADE, MOST_DECADE = -0.5, 3.5
 MOST_LABELLED_EDGES = 120
 # An entry window is drawn with a finding up to this many windows later.
 FURTHEST_WINDOW = 50
-BIT_RULES = {"bit-ratio", "phase-short", "phase-long"}
-# These findings cover one bit or less, and are drawn with their neighbours.
-CLOSE_UPS = {
-    "slow-edge",
-    "bit-ratio",
-    "phase-short",
-    "start-short",
-    "eos-short",
-    "glitch",
-    "ack-missing",
-}
 
 
 class Series(Generic[Value]):
@@ -115,16 +105,15 @@ class Widths:
         self._cell = cell
         self._bits: set[tuple[int, int]] = set()
         self._faulty: set[tuple[int, int]] = set()
-        self._frame: Frame | None = None
 
     def add(self, event: core.Event) -> None:
         if isinstance(event, core.Command):
-            frame = self._frame = event.frame
+            frame = event.frame
             self._bits.update(self._cell_of(frame, pulse) for pulse in frame.word.layout.bit_pulses)
-        elif self._frame and isinstance(event, core.Finding) and event.rule in BIT_RULES:
-            # A frame's findings come right after it.
-            pulse = self._frame.edges.index(event.start) // 2
-            self._faulty.add(self._cell_of(self._frame, pulse))
+        elif isinstance(event, core.Finding) and BIT_TIMING in event.traits:
+            assert isinstance(event.frame, Frame)
+            pulse = event.frame.edges.index(event.start) // 2
+            self._faulty.add(self._cell_of(event.frame, pulse))
 
     def dots(self, faulty: bool) -> str:
         cells = self._faulty if faulty else self._bits - self._faulty
@@ -174,7 +163,7 @@ class WaveformView:
         cls, finding: core.Finding, capture: tuple[int, int], rate: float, columns: int
     ) -> "WaveformView":
         span = max(finding.end - finding.start, 1)
-        before = after = max(span * (3 if finding.rule in CLOSE_UPS else 0.4), 2e-6 * rate)
+        before = after = max(span * (3 if CLOSE_UP in finding.traits else 0.4), 2e-6 * rate)
         start, end, window = finding.start - before, finding.end + after, None
         wake = finding.details.get("wake")
         if isinstance(wake, int):

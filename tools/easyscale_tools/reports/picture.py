@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from easyscale.catalog.formatting import show
+from easyscale.events import PWM_PIN
 from easyscale.units import format_quantity
 
 from .style import Style
@@ -34,38 +34,6 @@ class Strokes(NamedTuple):
 BOX_DRAWING = Strokes(" ─", "─ ", "┐└", "┌┘")
 ASCII = Strokes(" _", "_ ", " |", " |")
 
-# What the underlined place is, by case or else by rule. A finding with a bit is named by that.
-CAPTIONS = {
-    "frame-incomplete": "broken frame",
-    "entry-timing": "entry low",
-    "entry-timing/early": "delay",
-    "entry-accidental": "selects EasyScale",
-    "entry-marginal": "may select EasyScale",
-    "entry-doubtful": "shutdown?",
-    "shutdown-short": "shutdown?",
-    "frame-ignored": "ignored frame",
-    "pwm-conflict": "PWM",
-    "pwm-conflict/pin-low": "frame on EN",
-    "pwm-conflict/pin-pulse": "low",
-    "pwm-frequency": "PWM",
-    "start-short": "start",
-    "eos-short": "EOS",
-    "eos-long": "EOS",
-    "reserved-bits": "reserved bits",
-    "ack-missing": "no ACK",
-    "ack-long": "ACK",
-    "restart": "shutdown",
-    "re-entry": "entry low",
-    "stray-pulses": "stray",
-    "stray-pulses/dip": "dip",
-    "glitch": "spike",
-    "capture-gap": "no data",
-    "expect": "frame",
-    "expect/entered": "entry pattern",
-    "zero-step": "frame",
-    "resolution": "frame",
-}
-
 
 def draw(excerpt: "Excerpt", severity: str, style: Style) -> list[str]:
     strokes = BOX_DRAWING if style.has_box_drawing else ASCII
@@ -89,15 +57,7 @@ def draw(excerpt: "Excerpt", severity: str, style: Style) -> list[str]:
 
 def caption_of(excerpt: "Excerpt") -> str:
     finding = excerpt.finding
-    if finding.rule.startswith("level-"):
-        return show(finding.measured or 0, "volts")
-    if finding.rule == "address":
-        return f"address 0x{int(finding.measured or 0):02X}"
-    if finding.rule == "slow-edge":
-        return "timed at 0.8 V"
-    caption = CAPTIONS.get(finding.case) or CAPTIONS.get(finding.rule)
-    caption = caption or str(finding.details.get("bit", ""))
-    return f"{caption} (this is the PWM pin)" if excerpt.is_on_pwm_pin else caption
+    return finding.caption + (" (this is the PWM pin)" if finding.pin == PWM_PIN else "")
 
 
 def layouts(phases: "Phases") -> Iterator[tuple["Phases", float]]:

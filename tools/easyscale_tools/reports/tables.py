@@ -3,15 +3,16 @@
 from dataclasses import dataclass, field
 
 from easyscale import events as core
-from easyscale.catalog.rules import NOTE, RULE_NAMES
+from easyscale.catalog.rule import NOTE
+from easyscale.catalog.rules import RULE_NAMES
+from easyscale.pieces import BrokenFrame, Frame
 
 
 @dataclass
 class FrameRow:
     """A frame, or with no command a broken one."""
 
-    start: int
-    end: int
+    frame: Frame | BrokenFrame
     command: core.Command | None
     rules: set[str] = field(default_factory=set)
 
@@ -37,19 +38,18 @@ class FrameTable:
 
     def add(self, event: core.Event) -> None:
         if isinstance(event, core.Command):
-            self._begin(FrameRow(event.start, event.end, event))
-        elif isinstance(event, core.Finding) and event.severity != NOTE:
-            if event.rule == "frame-incomplete":
-                self._begin(FrameRow(event.start, event.end, None))
-            # A frame's findings come right after it.
+            self._begin(FrameRow(event.frame, event))
+        elif isinstance(event, core.Finding) and event.frame and event.severity != NOTE:
             row = self._latest
-            if row and event.start < row.end and row.start <= event.end:
-                self._mark(row, event.rule)
+            if not row or row.frame is not event.frame:
+                row = self._begin(FrameRow(event.frame, None))
+            self._mark(row, event.rule)
 
-    def _begin(self, row: FrameRow) -> None:
+    def _begin(self, row: FrameRow) -> FrameRow:
         self._latest = row
         if len(self.rows) < self._most:
             self.rows.append(row)
+        return row
 
     def _mark(self, row: FrameRow, rule: str) -> None:
         if rule in self._ignored:

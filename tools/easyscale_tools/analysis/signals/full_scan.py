@@ -8,7 +8,6 @@ from easyscale import events as core
 from ...readers.base import Capture, Signal, Ticks
 from ...readers.edges import read_edges
 from ..feeder import Feeder
-from ..run import BROKEN_FRAME_RULES
 from ..settings import Settings
 
 # Once one signal has shown a frame, a second gets this many edges of the file to show one too.
@@ -35,7 +34,7 @@ class SignalSummary:
         for event in events:
             if isinstance(event, core.Command) and event.is_for_chip:
                 self.frame = self.frame or (event.start, event.frame.word.value)
-            elif isinstance(event, core.Finding) and event.rule in BROKEN_FRAME_RULES:
+            elif isinstance(event, core.Finding) and event.frame:
                 self.has_broken_frames = True
 
 

@@ -1,0 +1,53 @@
+"""The form of an entry in the catalog."""
+
+ERROR, WARNING, NOTE = "error", "warning", "note"
+
+# The traits that a rule can have.
+BIT_TIMING = "it times one bit"
+GAP_TIMING = "it times a start or an EOS"
+CLOSE_UP = "its findings are so short that a chart shows them with their neighbours"
+LASTING = "it fires when a PWM run begins, and holds for as long as the run lasts"
+UNGRADED = "the distance of `measured` from `limit` does not say how bad a finding is"
+NOT_IN_STATE_ROW = "the plugin's state row does not name it"
+
+
+class Case:
+    """One way in which a rule fires. The texts are templates: see `formatting`.
+
+    `caption` replaces the rule's. A case that is about the whole capture has no place to draw.
+    """
+
+    def __init__(self, problem: str, fix: str, caption: str = "", has_place: bool = True) -> None:
+        self.problem = problem
+        self.fix = fix
+        self.caption = caption
+        self.has_place = has_place
+
+
+class Rule:
+    """`summary` and `fix` are the general texts that `easyscale rules` prints.
+
+    `caption` names the underlined place in a picture. `limits` are the names of the chip's limits
+    that the rule checks. `cases` has the plain case under the key "".
+    """
+
+    def __init__(
+        self,
+        name: str,
+        severity: str,
+        summary: str,
+        fix: str,
+        cases: "dict[str, Case]",
+        caption: str = "",
+        limits: "tuple[str, ...]" = (),
+        traits: "tuple[str, ...]" = (),
+    ) -> None:
+        self.name = name
+        self.severity = severity
+        self.summary = summary
+        self.fix = fix
+        self.cases = cases
+        self.caption = caption
+        self.limits = limits
+        self.traits = traits
+        self.is_timing = BIT_TIMING in traits or GAP_TIMING in traits
