@@ -1,13 +1,16 @@
-"""The core's one entry point: edges in, events out, with no I/O and no history.
+"""The entry point of the core: edges go in, and events come out. It does no I/O.
 
-    edges -> spikes dropped -> pieces -> chip state and findings -> events
+    edges -> framing -> pieces -> state and checks -> events
 
-This file only wires the stages. Events come as soon as they are decided, which is not always in the
-order of their starts.
+The core streams. A stage that cannot decide yet waits for more edges, or for time to pass. So each
+stage has two times: `deadline`, when it wants to run again even if no edge has come, and `settled`,
+before which it will report nothing more. The events are the same however the edges are batched.
+They come as soon as they are decided, which is not always in the order of their starts.
 """
 
 import math
 
+from .checks.further import FurtherChecks
 from .checks.margins import Margins
 from .clock import NEVER, Clock
 from .datasheet.chips import Chip
@@ -19,14 +22,13 @@ from .framing.pulses import Edges
 from .framing.spikes import DEFAULT_GLITCH, SpikeFilter
 from .framing.splitter import Splitter
 from .pieces import Piece, PwmCycles
-from .volts import BadLevel, EdgeTiming, Levels
 
 
 class Analyzer:
     """Follows one line from tick `start`, where it has `level`. `chip` is None for `auto`.
 
-    `margins` and `unchecked` are about the pieces that start within `span`, and no piece after it
-    is judged. Events before it still come.
+    `span` is the first and last tick that the user asks about. `margins` and `unchecked` cover the
+    pieces that start in it. Pieces before it still give events, and pieces after it give none.
     """
 
     def __init__(
@@ -38,14 +40,16 @@ class Analyzer:
         glitch: float = DEFAULT_GLITCH,
         pwm_level: "int | None" = None,
         span: "tuple[float, float]" = (-NEVER, NEVER),
+        further: "FurtherChecks | None" = None,
     ) -> None:
         self._clock = clock
         self._glitch = glitch
-        self._reopens_at = span[0] if span[0] > start else NEVER
-        self._last = span[1]
+        # NEVER once the span has begun.
+        self._span_begins = span[0] if span[0] > start else NEVER
+        self._span_ends = span[1]
         self._line = Line(clock, chip, pwm_level is not None)
         self._classifier = Classifier(self._line)
-        self._dispatcher = Dispatcher(clock, self._line.chip, start, pwm_level, glitch)
+        self._dispatcher = Dispatcher(clock, self._line.chip, start, pwm_level, glitch, further)
         self._begin(start, level)
 
     @property
@@ -72,33 +76,30 @@ class Analyzer:
 
     @property
     def idle_timeouts(self) -> "tuple[int, int]":
-        """How long a low and a high may last before edges that a caller holds back should come."""
+        """(low, high) in ticks.
+
+        A caller that buffers edges must call `feed` once the line has held a level this long.
+        """
         return self._splitter.idle_timeouts
 
     @property
     def settled(self) -> float:
         """No later event starts before this tick."""
-        return min(self._followed, self._splitter.oldest_spike, self._dispatcher.settled)
+        return min(self._dispatched, self._splitter.oldest_spike, self._dispatcher.settled)
 
     @property
     def state_settled(self) -> float:
         """No later change of mode or code starts before this tick."""
-        return min(self._followed, self._dispatcher.model.state_settled)
+        return min(self._dispatched, self._dispatcher.model.state_settled)
 
     @property
     def is_past_span(self) -> bool:
-        return min(self._followed, self._splitter.oldest_spike) > self._last
-
-    def measure(
-        self, levels: Levels, timings: "list[EdgeTiming]", bad_levels: "list[BadLevel]"
-    ) -> None:
-        """Take what was measured on an analog trace, before the edges that it is about."""
-        self._dispatcher.measure(levels, timings, bad_levels)
+        return min(self._dispatched, self._splitter.oldest_spike) > self._span_ends
 
     def feed(
         self, edges: "Edges | list[int]", now: int, pwm_edges: "list[int] | None" = None
     ) -> "list[Event]":
-        """Take every edge since the last call up to and including `now`. Each flips its line."""
+        """Add every edge since the last call, up to and including `now`. Each flips its line."""
         if pwm_edges:
             self._dispatcher.pin_edges.extend(pwm_edges)
         self._run(edges if isinstance(edges, Edges) else Edges(edges), now, False)
@@ -107,20 +108,22 @@ class Analyzer:
     def skip(self, start: int, end: int, level: int, pwm_level: "int | None") -> "list[Event]":
         """The capture has no data from `start` to `end`, where it goes on with these levels."""
         self._run(Edges([]), start, True)
-        if start <= self._last:
+        if start <= self._span_ends:
             self._dispatcher.skip(start, end, pwm_level)
         self._begin(end, level)
         return self._flush()
 
     def finish(self, now: int) -> "list[Event]":
         self._run(Edges([]), now, True)
-        if self._reopens_at != NEVER:
-            self._dispatcher.reopen()
-        self._dispatcher.finish(int(min(now, self._last)))
+        if self._span_begins != NEVER:
+            self._dispatcher.begin_span()
+        self._dispatcher.finish(int(min(now, self._span_ends)))
         return self._flush()
 
     def _begin(self, start: int, level: int) -> None:
-        self._now = self._followed = start
+        self._now = start
+        # Every piece that starts before this tick has gone to the dispatcher.
+        self._dispatched = start
         self._spikes = SpikeFilter(self._clock, self._glitch, start)
         self._splitter = Splitter(self._line, self._classifier, start, level)
 
@@ -129,22 +132,22 @@ class Analyzer:
         return events
 
     def _run(self, edges: Edges, now: int, ended: bool) -> None:
-        self._now, dispatcher = now, self._dispatcher
+        self._now, dispatcher, last = now, self._dispatcher, self._span_ends
         edges, spikes = self._spikes.feed(edges, now, ended)
         for piece in self._splitter.feed(edges, spikes, self._spikes.settled, ended):
-            if piece.start >= self._reopens_at:
-                self._reopens_at = NEVER
-                dispatcher.reopen()
-            if piece.start <= self._last:
-                dispatcher.dispatch(piece if self._last == NEVER else cut_off(piece, self._last))
-        self._followed = int(min(self._splitter.settled, self._classifier.settled))
-        reached = min(self._followed, self._last)
+            if piece.start >= self._span_begins:
+                self._span_begins = NEVER
+                dispatcher.begin_span()
+            if piece.start <= last:
+                dispatcher.dispatch(piece if last == NEVER else cut_off(piece, last))
+        self._dispatched = int(min(self._splitter.settled, self._classifier.settled))
+        reached = min(self._dispatched, last)
         dispatcher.advance(int(reached))
-        dispatcher.flush_bad_levels(self._last if ended else reached)
+        dispatcher.flush(last if ended else reached)
 
 
 def cut_off(piece: Piece, last: float) -> Piece:
-    """PWM comes in slices of any size, so it must end at the same cycle in each."""
+    """PWM comes in pieces of any size. This makes a run end at the same cycle in each case."""
     if not isinstance(piece, PwmCycles):
         return piece
     return PwmCycles(piece.edges[: 2 * sum(fall <= last for fall in piece.edges[::2])])

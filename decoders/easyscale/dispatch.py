@@ -1,17 +1,23 @@
-"""Show each piece to the rules, and then to the chip. Pieces and time come in order."""
+"""Show each piece to the checks and then to the chip model, in time order.
+
+Three things can happen to the chip: a piece on CTRL, an edge on the PWM pin, and a timer that runs
+out, as when a low becomes a shutdown. Framing hands on a piece only some time after it began. So
+the PWM pin's edges and the timers wait here, and `advance` lets them happen in their turn.
+"""
 
 from collections import deque
 
 from .checks.capture import CaptureChecks
 from .checks.content import check_content, incomplete
 from .checks.entry import EntryChecks
-from .checks.levels import LevelChecks
+from .checks.further import FurtherChecks
 from .checks.lone_pulses import LonePulseChecks
 from .checks.margins import Margins
+from .checks.pwm import PwmChecks
 from .checks.timing import TimingChecks
 from .clock import NEVER, Clock
 from .datasheet.chips import Chip
-from .events import EASYSCALE, UNKNOWN, Finding
+from .events import CTRL_PIN, EASYSCALE, UNKNOWN, Finding
 from .framing.pulses import phases_of
 from .pieces import (
     BrokenFrame,
@@ -27,114 +33,131 @@ from .pieces import (
     PwmCycles,
     Spike,
 )
-from .pins import Runs
-from .state.ack import UNKNOWN as UNDECIDED
-from .state.ack import answer_to
+from .pins import CtrlPwm, PinPwm, SlowCtrlPwm
+from .state.ack import UNDECIDED, answer_to
 from .state.model import ChipModel
-from .state.pwm_runs import PwmTracker
-from .volts import BadLevel, EdgeTiming, Levels
 
 
 class Dispatcher:
     """Appends to `events`. `unchecked` names what the capture could not show."""
 
     def __init__(
-        self, clock: Clock, chip: Chip, start: int, pin_level: "int | None", glitch: float
+        self,
+        clock: Clock,
+        chip: Chip,
+        start: int,
+        pin_level: "int | None",
+        glitch: float,
+        further: "FurtherChecks | None",
     ) -> None:
         self._clock = clock
         self._glitch = glitch
+        self._further = further
         self._has_pin = pin_level is not None
         self.model = ChipModel(clock, chip, start, pin_level)
         self.margins = Margins(clock)
         self.unchecked = set()  # type: set[str]
         self.events = self.model.begin(start)
-        # The PWM pin waits here until the pieces before it on the other pin are decided.
         self.pin_edges = deque()  # type: deque[int]
         self._wake_before_span = self.model.wake
-        # Only for an analog trace.
-        self._level_checks = None  # type: LevelChecks | None
         self._capture_checks = CaptureChecks(clock, glitch)
         self._timing_checks = TimingChecks(clock, chip, self.margins)
-        self._begin()
+        self._forget_earlier_pieces()
 
-    def _begin(self) -> None:
-        """Set up all that remembers earlier pieces, which a gap in the capture ends."""
+    def _forget_earlier_pieces(self) -> None:
         clock, model, margins = self._clock, self.model, self.margins
         self._entry_checks = EntryChecks(clock, model, margins)
-        self._lone_checks = LonePulseChecks(clock, model, margins)
-        self._runs = Runs(
-            clock, model, margins, self._glitch, self._entry_checks, self._lone_checks
+        self._lone_checks = LonePulseChecks(clock, model, margins, self._glitch)
+        self._pwm_checks = PwmChecks(clock, model, margins)
+        parts = clock, model, self._pwm_checks, self._entry_checks, self._lone_checks
+        self._pwm, self._slow_pwm, self._pin_pwm = (
+            CtrlPwm(*parts),
+            SlowCtrlPwm(*parts),
+            PinPwm(*parts),
         )
-        # Whether the last piece was a frame that left nothing open, so that time changes nothing.
+        self._all_pwm = self._pwm, self._slow_pwm, self._pin_pwm
+        self._set_pwm_range()
+        # Fast path: the last piece was a frame and no timer is running, so the next frame's lows
+        # skip the chip model. That is 6 times faster on a row of frames.
         self._has_no_timer = False
 
     @property
     def deadline(self) -> float:
         if self._has_no_timer:
             return NEVER
-        fast, slow, pin = self._runs.trackers
-        return min(self.model.deadline, fast.deadline, slow.deadline, pin.deadline)
+        pwm, slow, pin = self._all_pwm
+        return min(
+            self.model.deadline, pwm.tracker.deadline, slow.tracker.deadline, pin.tracker.deadline
+        )
 
     @property
     def settled(self) -> float:
         """No later event starts before this tick, unless a later piece does."""
-        stages = self._runs, self._entry_checks, self._lone_checks
-        bad_level = self._level_checks.open_since if self._level_checks else NEVER
-        return min([self.model.settled, bad_level] + [stage.open_since for stage in stages])
-
-    def measure(
-        self, levels: Levels, timings: "list[EdgeTiming]", bad_levels: "list[BadLevel]"
-    ) -> None:
-        self._level_checks = self._level_checks or LevelChecks(self._clock, levels, self.margins)
-        self._level_checks.add(timings, bad_levels)
-
-    def flush_bad_levels(self, before: float) -> None:
-        if self._level_checks:
-            self.events += self._level_checks.release(self.model.chip, before)
+        return min(
+            self.model.settled,
+            self._entry_checks.open_since,
+            self._lone_checks.open_since,
+            self._pwm_checks.open_since,
+            self._further.open_since if self._further else NEVER,
+            min(pwm.tracker.open_since for pwm in self._all_pwm),
+        )
 
     def dispatch(self, piece: Piece) -> None:
         if isinstance(piece, Frame):
             self._add_frame(piece)
-        elif isinstance(piece, Spike):
+            return
+        if isinstance(piece, Spike):
             self.events.append(self._capture_checks.check_spike(piece, self.model.chip))
-        else:
-            self._has_no_timer = False
-            self.advance(piece.start)
-            if isinstance(piece, ChipChange):
-                self.model.identify(piece.chip)
-                self._runs.see_chip()
-                self._timing_checks = TimingChecks(self._clock, piece.chip, self.margins)
-            elif isinstance(piece, Burst):
-                self._add_burst(piece)
-            elif isinstance(piece, LongLow):
-                self._add_long_low(piece)
-            elif isinstance(piece, LongLowEnd):
-                self._rise(piece.start, True)
-                self.events += self._runs.feed(self._runs.slow, [piece.start])
+            return
+        self._has_no_timer = False
+        self.advance(piece.start)
+        if isinstance(piece, ChipChange):
+            self.model.change_chip(piece.chip)
+            self._set_pwm_range()
+            self._timing_checks = TimingChecks(self._clock, piece.chip, self.margins)
+        elif isinstance(piece, PwmCycles):
+            self._add_pwm(piece)
+        elif isinstance(piece, Burst):
+            self._add_burst(piece)
+        elif isinstance(piece, LongLow):
+            self._begin_piece(piece.start, may_go_on=self._slow_pwm)
+            self._slow_pwm.add_long_low()
+            self.model.fall(piece.start)
+            self.events += self._slow_pwm.feed([piece.start])
+        elif isinstance(piece, LongLowEnd):
+            self._check_low(piece.start)
+            self._rise(piece.start)
+            self.events += self._slow_pwm.feed([piece.start])
 
     def advance(self, now: int) -> None:
-        """Let the PWM pin's edges and all deadlines up to `now` happen, each in its turn."""
+        """Let the PWM pin's edges and the timers up to `now` happen, each in its turn."""
         while not self._has_no_timer:
             edge = self.pin_edges[0] if self.pin_edges else NEVER
             due = self.deadline
             if min(edge, due) > now:
                 return
             if edge < due:
-                self.events += self._runs.take_pin_edge(self.pin_edges.popleft())
+                self.events += self._pin_pwm.add_edge(self.pin_edges.popleft())
             elif due == self.model.deadline:
-                self.events += self.model.advance(int(due))
+                self.events += self.model.expire(int(due))
             else:
-                tracker = next(one for one in self._runs.trackers if one.deadline == due)
-                self.events += self._runs.stop(tracker, int(due))
+                pwm = next(pwm for pwm in self._all_pwm if pwm.tracker.deadline == due)
+                self.events += pwm.stop(int(due))
+
+    def flush(self, before: float) -> None:
+        """Every piece that starts before this tick has been dispatched."""
+        if self._further:
+            self.events += self._further.flush(self.model.chip, before)
 
     def skip(self, start: int, end: int, pin_level: "int | None") -> None:
+        """The capture has no data from `start` to `end`."""
         self._stop_timers(start)
-        self.events += self.model.lose_track(start, end, pin_level)
+        self.events += self.model.skip(start, end, pin_level)
         seconds = (end - start) / self._clock.rate
         self.events.append(Finding("capture-gap", self.model.chip, start, end, seconds, None))
-        self._begin()
+        self._forget_earlier_pieces()
 
-    def reopen(self) -> None:
+    def begin_span(self) -> None:
         """Forget the margins so far, and let the rules that fire only once fire again."""
         self.margins.clear()
         self._wake_before_span = self.model.wake
@@ -142,137 +165,141 @@ class Dispatcher:
         self._capture_checks = CaptureChecks(self._clock, self._glitch)
         self._timing_checks = TimingChecks(self._clock, self.model.chip, self.margins)
         self._has_no_timer = False
-        if self._level_checks:
-            self._level_checks.is_checked = False
+        if self._further:
+            self._further.begin_span()
 
     def finish(self, now: int) -> None:
         self._stop_timers(now)
-        if self._level_checks:
-            self.events += self._level_checks.check_levels(self.model.chip, now, now)
+        if self._further:
+            self.events += self._further.finish(self.model.chip, now)
         self.events += self.model.finish(now)
+
+    def _set_pwm_range(self) -> None:
+        self._pwm.tracker.periods = self._pin_pwm.tracker.periods = self.model.bounds.pwm_periods
 
     def _stop_timers(self, now: int) -> None:
         self.advance(now)
         self._has_no_timer = False
         self._lone_checks.add_end(now)
-        for tracker in self._runs.trackers:
-            self.events += self._runs.stop(tracker, now)
+        for pwm in self._all_pwm:
+            self.events += pwm.stop(now)
+
+    def _begin_piece(
+        self, start: int, is_a_frame: bool = False, may_go_on: "CtrlPwm | None" = None
+    ) -> None:
+        """A piece ends the PWM on CTRL, except the kind of which it may be one more cycle."""
+        self._lone_checks.add_next_piece(is_a_frame)
+        for pwm in (self._pwm, self._slow_pwm):
+            if pwm is not may_go_on:
+                self.events += pwm.stop(start)
 
     def _add_frame(self, frame: Frame) -> None:
-        model, chip, word = self.model, self.model.chip, frame.word
-        is_joined, findings = False, []
+        model, chip = self.model, self.model.chip
+        # If the line does not rise after the entry low, that low is also the frame's first.
+        joins_entry, findings = False, []
         if not self._has_no_timer:
             self.advance(frame.start)
             self._begin_piece(frame.start, is_a_frame=True)
-            is_joined = model.wake is model.restart and model.would_enter(*frame.edges[:2])
-            findings = self._check_surroundings(frame)
-        mode = UNKNOWN if is_joined else model.mode
-        ack = answer_to(frame, chip, self._clock) if word.rfa else None
+            joins_entry = model.wake is model.restart and model.is_entry(*frame.edges[:2])
+            findings = self._check_before_frame(frame)
+        mode = UNKNOWN if joins_entry else model.mode
+        ack = answer_to(frame, chip, self._clock) if frame.word.rfa else None
         if ack == UNDECIDED:
             self.unchecked.add("ack")
-        timing = self._timing_checks.check(frame, ack, is_joined, model.origin)
+        timing = self._timing_checks.check(frame, ack, joins_entry, model.origin)
         is_legal = self._capture_checks.is_surely_read(frame)
-        if self._level_checks:
-            findings += self._level_checks.check_levels(chip, frame.start, frame.edges[8])
-            timing = self._level_checks.check_frame(frame, chip, ack, timing)
-            is_legal &= self._level_checks.are_legal
+        if self._further:
+            timing = self._further.check_frame(frame, chip, ack, timing)
+            is_legal &= self._further.is_readable
         findings += timing + check_content(frame, chip)
         is_legal &= not findings
-        findings += self._entry_checks.check_frame(frame, mode, is_joined)
+        findings += self._entry_checks.check_frame(frame, mode, joins_entry)
         findings += self._capture_checks.check_resolution(frame, chip)
-        # Only a long low or an open window gives the frame's lows a meaning for the chip's mode.
-        has_no_timer = self._has_no_timer and frame.has_lows_under(model.bounds.least_doubtful)
-        if not has_no_timer:
-            self._has_no_timer = False
-            self._follow(frame.edges[:-1], True)
-        self.events += model.receive(frame, mode, ack, is_legal)
-        self.events += findings
-        if not has_no_timer:
-            if frame.closing:
-                self._follow(frame.edges[-1:] + frame.closing, True)
-            self.events += self._lone_checks.release(NEVER)
-            self._has_no_timer = not self._has_pin and model.deadline == NEVER
+        if self._has_no_timer and frame.has_lows_under(model.bounds.least_doubtful):
+            self.events += model.receive(frame, mode, ack, is_legal) + findings
+            return
+        self._has_no_timer = False
+        self._add_lows(frame.edges[:-1], frame=frame)
+        self.events += model.receive(frame, mode, ack, is_legal) + findings
+        if frame.closing:
+            self._add_lows(frame.edges[-1:] + frame.closing, frame=frame)
+        self.events += self._lone_checks.flush()
+        self._has_no_timer = self._is_idle()
 
-    def _check_surroundings(self, frame: Frame) -> "list[Finding]":
+    def _is_idle(self) -> bool:
+        return not self._has_pin and self.model.deadline == NEVER
+
+    def _check_before_frame(self, frame: Frame) -> "list[Finding]":
         model = self.model
         is_entry_out_of_span = model.mode == UNKNOWN and model.wake is self._wake_before_span
         if model.chip.has_modes and (is_entry_out_of_span or not model.has_seen_shutdown):
             self.unchecked.add("entry")
-        return self._runs.check_frame(frame)
+        self._slow_pwm.add_frame()
+        is_pin_running = self._pin_pwm.tracker.current is not None
+        return self._pwm_checks.check_frame(frame, is_pin_running) + self._pin_pwm.check_mode()
 
     def _add_burst(self, burst: Burst) -> None:
-        is_lone = burst.count == 1 and not isinstance(burst, PwmCycles)
-        self._begin_piece(
-            burst.start,
-            isinstance(burst, (BrokenFrame, CutBurst)),
-            isinstance(burst, PwmCycles),
-            is_lone,
-        )
-        if self._level_checks and isinstance(burst, (PwmCycles, BrokenFrame)):
-            end = burst.edges[:9][-1]
-            self.events += self._level_checks.check_levels(self.model.chip, burst.start, end)
-        if isinstance(burst, PwmCycles):
-            self._add_pwm(burst.edges)
-            return
+        model, is_lone = self.model, burst.count == 1
+        is_a_frame = isinstance(burst, (BrokenFrame, CutBurst))
+        self._begin_piece(burst.start, is_a_frame, self._slow_pwm if is_lone else None)
         self.events += self._lone_checks.check_burst(burst)
         if isinstance(burst, EntryPulse):
             self._entry_checks.note_try(burst)
         elif isinstance(burst, BrokenFrame):
-            self.events.append(incomplete(burst, self.model.chip))
+            self.events += self._further.check_burst(burst, model.chip) if self._further else []
+            self.events.append(incomplete(burst, model.chip))
             self.events += self._entry_checks.check_broken(burst) if burst.has_address else []
-            self.events += self.model.mark_code_as_unsure(burst.start)
-        is_cycle = is_lone and burst.start > self.model.origin
-        self._follow(
-            burst.edges,
-            is_lone or not isinstance(burst, ForeignPulses),
-            self._runs.slow if is_cycle else None,
-        )
-        if not is_cycle:
-            self.events += self._lone_checks.release(NEVER)
-
-    def _add_long_low(self, rest: LongLow) -> None:
-        self._begin_piece(rest.start, is_lone=True)
-        self._runs.add_long_low()
-        self.model.fall(rest.start)
-        self.events += self._runs.feed(self._runs.slow, [rest.start])
-
-    def _begin_piece(
-        self, start: int, is_a_frame: bool = False, is_pwm: bool = False, is_lone: bool = False
-    ) -> None:
-        self._lone_checks.add_next_piece(is_a_frame)
-        if not is_pwm:
-            self.events += self._runs.stop(self._runs.fast, start)
-        if not is_lone:
-            self.events += self._runs.stop(self._runs.slow, start)
-
-    def _add_pwm(self, edges: "list[int]") -> None:
-        model = self.model
-        longest = max(phases_of(edges)[::2])
-        if self._has_pin or model.is_window_open or longest >= model.bounds.least_doubtful:
-            self._follow(edges, False, self._runs.fast)
+            self.events += model.mark_code_as_unsure(burst.start)
+        if is_lone and burst.start > model.origin:
+            self._add_lows(burst.edges, pwm=self._slow_pwm)
         else:
-            self._follow(edges[:2], False)
-            self.events += self._runs.feed(self._runs.fast, edges)
+            self._add_lows(burst.edges, is_lone or not isinstance(burst, ForeignPulses))
+            self.events += self._lone_checks.flush()
 
-    def _follow(
-        self, edges: "list[int]", is_checked: bool, tracker: "PwmTracker | None" = None
+    def _add_pwm(self, cycles: PwmCycles) -> None:
+        self._begin_piece(cycles.start, may_go_on=self._pwm)
+        if self._further:
+            self.events += self._further.check_burst(cycles, self.model.chip)
+        if self._can_change_mode(cycles):
+            self._add_lows(cycles.edges, False, self._pwm)
+        else:
+            # Fast path: the model sees only the first low, and the tracker gets all cycles at once.
+            # That is twice as fast on steady PWM.
+            self._add_lows(cycles.edges[:2], False)
+            self.events += self._pwm.feed(cycles.edges)
+
+    def _can_change_mode(self, cycles: PwmCycles) -> bool:
+        model, longest = self.model, max(phases_of(cycles.edges)[::2])
+        return self._has_pin or model.is_window_open or model.bounds.may_be_shutdown(longest)
+
+    def _add_lows(
+        self,
+        edges: "list[int]",
+        are_checked: bool = True,
+        pwm: "CtrlPwm | None" = None,
+        frame: "Frame | None" = None,
     ) -> None:
-        """Show lows to the chip, and perhaps to a tracker. `edges` begins with a fall."""
+        """Show the edges to the model one at a time, and also to `pwm`. The first is a fall."""
         for place, edge in enumerate(edges):
             self.advance(edge)
-            if place % 2:
-                self._rise(edge, is_checked)
-            else:
+            if place % 2 == 0:
                 self.model.fall(edge)
-            if tracker:
-                self.events += self._runs.feed(tracker, [edge])
+            else:
+                if are_checked:
+                    self._check_low(edge, frame)
+                self._rise(edge)
+            if pwm:
+                self.events += pwm.feed([edge])
 
-    def _rise(self, tick: int, is_checked: bool) -> None:
-        model, before = self.model, self.model.mode
-        if is_checked and model.low_since is not None:
-            self._lone_checks.check_low(model.low_since, tick)
-            if self._level_checks:
-                self.events += self._level_checks.check_low(model, model.low_since, tick)
-        self.events += model.rise(tick)
-        if model.mode == EASYSCALE != before:
-            self.events += self._runs.check_pin()
+    def _check_low(self, rise: int, frame: "Frame | None" = None) -> None:
+        fall = self.model.low_since
+        if fall is not None:
+            self._lone_checks.check_shutdown(CTRL_PIN, fall, rise, frame)
+            if self._further:
+                self.events += self._further.check_low(self.model, fall, rise)
+
+    def _rise(self, tick: int) -> None:
+        before = self.model.mode
+        self.events += self.model.rise(tick)
+        if self.model.mode == EASYSCALE != before:
+            self.events += self._pin_pwm.check_mode()

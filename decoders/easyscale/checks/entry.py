@@ -3,7 +3,8 @@
 from ..clock import NEVER, Clock
 from ..events import CTRL_PIN, EASYSCALE, PWM, PWM_PIN, SHUTDOWN, Finding
 from ..pieces import BrokenFrame, Burst, Frame
-from ..state.model import ChipModel, WakeUp
+from ..state.entry_window import WakeUp
+from ..state.model import ChipModel
 from .margins import Margins
 
 MOST_RESTARTS = 2
@@ -35,7 +36,7 @@ class EntryChecks:
     def note_try(self, low: Burst) -> None:
         """A lone low that may be meant as the entry."""
         wake = self._model.restart
-        if wake and wake is self._model.wake and not wake.lows:
+        if wake and wake is self._model.wake and not wake.low_count:
             self._try = wake, low
 
     def note_pwm(self) -> None:
@@ -47,12 +48,12 @@ class EntryChecks:
     def check_broken(self, burst: BrokenFrame) -> "list[Finding]":
         return self._check_entry(False) + self._check_ignored(burst, self._model.mode)
 
-    def check_frame(self, frame: Frame, mode: str, is_joined: bool) -> "list[Finding]":
+    def check_frame(self, frame: Frame, mode: str, joins_entry: bool) -> "list[Finding]":
         model, findings = self._model, []
         if model.restart is self._last_framed:
             self._restarts = 0
         else:
-            findings = self._check_entry(is_joined) + self._check_restart()
+            findings = self._check_entry(joins_entry) + self._check_restart()
         if mode in (PWM, SHUTDOWN):
             return findings + self._check_ignored(frame, mode)
         if model.chip.damaged_by_zero_step and model.chip.is_meant_by(frame.word):
@@ -75,27 +76,27 @@ class EntryChecks:
         chip = self._model.chip
         return [Finding("restart", chip, wake.began, wake.tick, self._restarts, MOST_RESTARTS)]
 
-    def _check_entry(self, is_joined: bool) -> "list[Finding]":
+    def _check_entry(self, joins_entry: bool) -> "list[Finding]":
         """The first frame after a wake-up shows that EasyScale was meant."""
         wake = self._model.restart
         if wake is self._checked or self._model.mode == SHUTDOWN:
             return []
         self._checked, self._entry_faults = wake, []
-        if not wake or is_joined:
+        if not wake or joins_entry:
             return []
         tried = self._try[1] if self._try and self._try[0] is wake else None
         if wake.selected == EASYSCALE:
-            self._check_low(wake, *wake.longest)
-        elif wake.otherwise:
+            self._check_low(wake, *wake.best_low)
+        elif not wake.is_sure:
             return [self._long_low("entry-doubtful", wake, wake)]
         elif tried:
             self._entry_faults = self._check_low(wake, tried.start, tried.end)
-        elif wake.overran:
+        elif wake.previous:
             case = "entry-timing/shutdown"
-            self._entry_faults = [self._long_low(case, wake, wake.overran)]
-        elif wake.selected != PWM and wake.longest[1] > wake.tick:
+            self._entry_faults = [self._long_low(case, wake, wake.previous)]
+        elif wake.selected != PWM and wake.best_low[1] > wake.tick:
             # Some parts take this low for the entry, so it is judged as one.
-            self._entry_faults = self._check_low(wake, *wake.longest)
+            self._entry_faults = self._check_low(wake, *wake.best_low)
         return self._entry_faults[:]
 
     def _check_low(self, wake: WakeUp, fall: int, rise: int) -> "list[Finding]":

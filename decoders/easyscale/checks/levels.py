@@ -12,10 +12,11 @@ from ..clock import NEVER, Clock
 from ..datasheet.chips import Chip
 from ..events import Finding
 from ..framing.pulses import phases_of
-from ..pieces import Frame
+from ..pieces import Burst, Frame
 from ..state.ack import ACK
 from ..state.model import ChipModel
 from ..volts import BadLevel, EdgeTiming, Levels
+from .further import FurtherChecks
 from .margins import Margins
 from .timing import TimingChecks
 
@@ -49,15 +50,15 @@ class Breach:
         self.end = end
 
 
-class LevelChecks:
-    def __init__(self, clock: Clock, levels: Levels, margins: Margins) -> None:
+class LevelChecks(FurtherChecks):
+    def __init__(self, clock: Clock, levels: Levels) -> None:
         self._clock = clock
         self._levels = levels
-        self._margins = margins
+        self.margins = Margins(clock)
         self._timings = deque()  # type: deque[EdgeTiming]
         self._bad_levels = deque()  # type: deque[BadLevel]
-        self.is_checked = False
-        self.are_legal = True
+        self._is_checked = False
+        self.is_readable = True
 
     @property
     def open_since(self) -> float:
@@ -67,13 +68,23 @@ class LevelChecks:
         self._timings.extend(timings)
         self._bad_levels.extend(bad_levels)
 
-    def check_levels(self, chip: Chip, start: int, end: int) -> "list[Finding]":
+    def begin_span(self) -> None:
+        self.margins.clear()
+        self._is_checked = False
+
+    def check_burst(self, burst: Burst, chip: Chip) -> "list[Finding]":
+        return self._check_levels(chip, burst.start, burst.edges[:9][-1])
+
+    def finish(self, chip: Chip, now: int) -> "list[Finding]":
+        return self._check_levels(chip, now, now)
+
+    def _check_levels(self, chip: Chip, start: int, end: int) -> "list[Finding]":
         """Fires once, at the first place that shows both levels, since they hold throughout."""
-        if self.is_checked:
+        if self._is_checked:
             return []
-        self.is_checked = True
+        self._is_checked = True
         findings = self._check_range(chip, start, end) or self._check_logic(chip, start, end)
-        self.are_legal = not findings
+        self.is_readable = not findings
         return findings
 
     def check_frame(
@@ -81,7 +92,8 @@ class LevelChecks:
     ) -> "list[Finding]":
         """Return the frame's findings, with those of `timing` put down to the edges if they are."""
         timings = self._timings_of(frame)
-        findings = self._check_edges(frame, chip, timings, timing)
+        findings = self._check_levels(chip, frame.start, frame.edges[8])
+        findings += self._check_edges(frame, chip, timings, timing)
         reach = frame.end + self._clock.ticks(ACK_FOLLOWS) * frame.word.rfa
         bad_levels = []
         while self._bad_levels and self._bad_levels[0].start <= reach:
@@ -90,15 +102,15 @@ class LevelChecks:
             is_ack = frame.word.rfa and bad_level.end > frame.edges[-1] and not bad_level.is_high
             findings += self._check_bad_level(bad_level, chip, is_ack)
         if ack == ACK and frame.end in timings and not bad_levels:
-            self._margins.note(chip, "ack-low-max", timings[frame.end].level_before)
+            self.margins.note(chip, "ack-low-max", timings[frame.end].level_before)
         return findings
 
     def check_low(self, model: ChipModel, fall: int, rise: int) -> "list[Finding]":
         """A low is about to end, which may be a shutdown or the entry."""
         chip, wake = model.chip, model.wake
-        if rise - fall >= model.bounds.least_shutdown:
+        if model.bounds.is_shutdown(rise - fall):
             return self._check_least(chip, "shutdown-short", fall, rise)
-        if not (wake and model.would_enter(fall, rise)):
+        if not (wake and model.is_entry(fall, rise)):
             return []
         findings = self._check_least(chip, "entry-timing/short", fall, rise)
         return findings + self._check_least(chip, "entry-timing/early", wake.tick, fall)
@@ -134,7 +146,7 @@ class LevelChecks:
             )
         ]
 
-    def release(self, chip: Chip, before: float) -> "list[Finding]":
+    def flush(self, chip: Chip, before: float) -> "list[Finding]":
         """Dispatcher what lies before a tick and in no frame, and forget it."""
         findings = []
         while self._bad_levels and self._bad_levels[0].end < before:
@@ -157,17 +169,17 @@ class LevelChecks:
         is_still = levels.low == levels.high
         findings = []
         if not (is_still and levels.high - levels.allowance <= most):
-            self._margins.note(chip, "high-min", levels.high)
+            self.margins.note(chip, "high-min", levels.high)
             if levels.high + levels.allowance < least:
                 findings.append(Finding("level-high", chip, start, end, levels.high, least))
         if not is_still:
-            self._margins.note(chip, "low-max", levels.low)
+            self.margins.note(chip, "low-max", levels.low)
             if levels.low - levels.allowance > most:
                 findings.append(Finding("level-low", chip, start, end, levels.low, most))
         return findings
 
     def _check_bad_level(self, bad_level: BadLevel, chip: Chip, is_ack: bool) -> "list[Finding]":
-        if not self.are_legal:
+        if not self.is_readable:
             return []
         start, end, volts = bad_level.start, bad_level.end, bad_level.volts
         length = (end - start) / self._clock.rate
@@ -198,7 +210,7 @@ class LevelChecks:
             case, name = (
                 ("level-low/ack", "ack-low-max") if is_ack else ("level-low/once", "low-max")
             )
-        self._margins.note(chip, name, volts)
+        self.margins.note(chip, name, volts)
         return [Finding(case, chip, start, end, volts, chip.limit(name))]
 
     def _timings_of(self, frame: Frame) -> "dict[int, EdgeTiming]":

@@ -1,86 +1,109 @@
-"""The rules on pulses that are in no frame: stray ones, and lows that are nearly something else.
+"""The rules on pulses that are in no frame, on either pin.
 
-A lone low may turn out to be a cycle of slow PWM, so its finding waits until that is decided.
+A lone low may turn out to be the first cycle of slow PWM. So its finding waits in a list. It is
+dropped if a PWM run comes to cover it, and reported otherwise.
 """
 
 from ..clock import NEVER, Clock
-from ..events import EASYSCALE, Finding, PwmRun
+from ..events import CTRL_PIN, EASYSCALE, PWM_PIN, SHUTDOWN, Finding, PwmRun
 from ..framing.shapes import TIMEOUT
-from ..pieces import Burst, EntryPulse, StrayPulses
+from ..pieces import Burst, EntryPulse, Frame, StrayPulses
 from ..state.model import ChipModel
 from .margins import Margins
 
 
 class LonePulseChecks:
-    """Each check reads `model` as it is before the piece."""
-
-    def __init__(self, clock: Clock, model: ChipModel, margins: Margins) -> None:
+    def __init__(self, clock: Clock, model: ChipModel, margins: Margins, glitch: float) -> None:
         self._clock = clock
         self._model = model
         self._margins = margins
-        # A low like an entry pulse, out of place, and whether the chip was in EasyScale mode.
-        self._entry_like = None  # type: tuple[Burst, bool] | None
+        self._glitch = glitch
         self._waiting = []  # type: list[Finding]
+        # A low like an entry that follows no wake-up, and the mode in which it came. What it means
+        # depends on the piece after it.
+        self._late_entry = None  # type: tuple[Burst, str] | None
         self._slow_run = None  # type: PwmRun | None
 
     @property
     def open_since(self) -> float:
         """The earliest tick at which a finding that is still to come can start."""
         starts = [finding.start for finding in self._waiting]
-        return min(starts + [self._entry_like[0].start if self._entry_like else NEVER])
+        return min(starts + [self._late_entry[0].start if self._late_entry else NEVER])
 
     def check_burst(self, burst: Burst) -> "list[Finding]":
-        is_entry_like = isinstance(burst, EntryPulse) and burst.is_on_known_line
-        if not (is_entry_like or isinstance(burst, StrayPulses)):
+        model = self._model
+        is_like_entry = isinstance(burst, EntryPulse) and burst.is_on_known_line
+        if not (is_like_entry or isinstance(burst, StrayPulses)):
             return []
         if burst.count > 1:
-            chip = self._model.chip
-            return [Finding("stray-pulses", chip, burst.start, burst.end, burst.count, 0)]
-        if burst.end - burst.start < self._model.bounds.least_power_save:
-            self._waiting.append(self._stray("stray-pulses/power-save", burst))
-        elif not is_entry_like:
-            self._waiting.append(self._stray("stray-pulses/one", burst))
-        elif self._model.chip.has_modes and not self._is_a_try(burst):
-            self._entry_like = burst, self._model.mode == EASYSCALE
+            return [Finding("stray-pulses", model.chip, burst.start, burst.end, burst.count, 0)]
+        if burst.end - burst.start < model.bounds.least_power_save:
+            self._add_stray("stray-pulses/power-save", burst.start, burst.end)
+        elif not is_like_entry:
+            self._add_stray("stray-pulses/one", burst.start, burst.end)
+        elif model.chip.has_modes and not self._is_a_try(burst):
+            self._late_entry = burst, model.mode
         return []
 
-    def check_low(self, fall: int, rise: int) -> None:
-        """A low that is no cycle of fast PWM is about to end."""
+    def check_shutdown(self, pin: str, fall: int, rise: int, frame: "Frame | None" = None) -> None:
+        """A low on either pin is about to end. Note it if it is a shutdown, or nearly one."""
         model, chip = self._model, self._model.chip
         if fall == model.origin:
             return
-        if rise - fall >= model.bounds.least_shutdown:
+        if pin == PWM_PIN:
+            if rise - fall >= model.bounds.least_pin_shutdown:
+                self._margins.note(chip, "pin-shutdown-min", rise - fall)
+        elif model.bounds.is_shutdown(rise - fall):
             self._margins.note(chip, "shutdown-min", rise - fall)
-        elif rise - fall >= model.bounds.least_doubtful and not model.is_in_entry(fall, rise):
+        elif model.may_be_shutdown(fall, rise):
             seconds, limit = (rise - fall) / self._clock.rate, chip.limit("shutdown-min")
-            self._waiting.append(Finding("shutdown-short", chip, fall, rise, seconds, limit))
+            self._waiting.append(Finding("shutdown-short", chip, fall, rise, seconds, limit, frame))
+
+    def check_pin_low(self, fall: int, rise: int) -> None:
+        """A low on the PWM pin is about to end, and no PWM is known to run there."""
+        model, chip, seconds = self._model, self._model.chip, (rise - fall) / self._clock.rate
+        # While EN shuts the chip down, the PWM pin may do anything.
+        en_low = 0 if model.low_since is None else rise - model.low_since
+        is_off = model.mode == SHUTDOWN or en_low > model.bounds.most_ack
+        if is_off or fall == model.origin or rise - fall >= model.bounds.least_pin_shutdown:
+            return
+        if seconds < self._glitch:
+            case, limit = "glitch/pin", self._glitch  # type: tuple[str, float | None]
+        elif model.mode == EASYSCALE and not chip.allows_pwm_with_frames:
+            case, limit = "pwm-conflict/pin-pulse", None
+        else:
+            self._add_stray("stray-pulses/pin", fall, rise, PWM_PIN)
+            return
+        self._waiting.append(Finding(case, chip, fall, rise, seconds, limit, pin=PWM_PIN))
 
     def add_next_piece(self, is_a_frame: bool) -> None:
-        """Away from a wake-up, a low like an entry pulse needs a frame after it."""
-        if not self._entry_like:
+        """A low like an entry that follows no wake-up is stray, unless a frame comes next."""
+        if not self._late_entry:
             return
-        (low, was_entered), self._entry_like = self._entry_like, None
+        (low, mode), self._late_entry = self._late_entry, None
         if not is_a_frame:
-            self._waiting.append(self._stray("stray-pulses/entry", low))
-        elif was_entered:
+            self._add_stray("stray-pulses/entry", low.start, low.end)
+        elif mode == EASYSCALE:
             chip, seconds = self._model.chip, (low.end - low.start) / self._clock.rate
             limit = chip.limit("entry-low-min")
             self._waiting.append(Finding("re-entry", chip, low.start, low.end, seconds, limit))
 
     def add_end(self, now: int) -> None:
-        if self._entry_like:
-            self.add_next_piece(now - self._entry_like[0].end < self._clock.ticks(TIMEOUT))
+        """If the capture ends soon after such a low, its frame may have been about to come."""
+        if self._late_entry:
+            self.add_next_piece(now - self._late_entry[0].end < self._clock.ticks(TIMEOUT))
 
     def add_slow_run(self, run: PwmRun) -> None:
         self._slow_run = run
         self._waiting = [finding for finding in self._waiting if not self._is_a_cycle(finding)]
 
-    def release(self, before: float) -> "list[Finding]":
-        """Return the findings that start before a tick, and that no slow PWM has explained."""
+    def flush(self, pin: str = CTRL_PIN, before: float = NEVER) -> "list[Finding]":
+        """Return the findings on one pin that start before a tick, and are no cycle of PWM."""
         if not self._waiting:
             return []
-        due = [f for f in self._waiting if f.start < before and not self._is_a_cycle(f)]
-        self._waiting = [finding for finding in self._waiting if finding.start >= before]
+        due = [f for f in self._waiting if f.pin == pin and f.start < before]
+        self._waiting = [f for f in self._waiting if f.pin != pin or f.start >= before]
+        due = [finding for finding in due if not self._is_a_cycle(finding)]
         for finding in due:
             if finding.rule == "shutdown-short":
                 self._margins.note(finding.chip, "shutdown-min", finding.end - finding.start)
@@ -88,14 +111,17 @@ class LonePulseChecks:
 
     def _is_a_cycle(self, finding: Finding) -> bool:
         run = self._slow_run
-        return bool(
-            run and run.start <= finding.start <= run.end and finding.end < run.end + run.period
-        )
+        if not run or finding.pin != run.pin:
+            return False
+        return run.start <= finding.start <= run.end and finding.end < run.end + run.period
 
     def _is_a_try(self, low: Burst) -> bool:
+        """Whether the low was meant as the entry. Then the entry rules check it."""
         wake = self._model.wake
-        return bool(wake and not wake.lows) or self._model.is_in_entry(low.start, low.end)
+        return bool(wake and not wake.low_count) or self._model.may_be_entry(low.start, low.end)
 
-    def _stray(self, case: str, low: Burst) -> Finding:
-        length = (low.end - low.start) / self._clock.rate
-        return Finding(case, self._model.chip, low.start, low.end, 1, 0, details={"length": length})
+    def _add_stray(self, case: str, fall: int, rise: int, pin: str = CTRL_PIN) -> None:
+        chip, length = self._model.chip, (rise - fall) / self._clock.rate
+        self._waiting.append(
+            Finding(case, chip, fall, rise, 1, 0, pin=pin, details={"length": length})
+        )

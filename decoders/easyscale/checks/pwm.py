@@ -5,7 +5,8 @@ from ..datasheet.chips import MARGINAL_ENTRY
 from ..events import CTRL_PIN, EASYSCALE, PWM_PIN, UNKNOWN, Finding, PwmRun
 from ..framing.shapes import PWM_CYCLES
 from ..pieces import Frame
-from ..state.model import ChipModel, WakeUp
+from ..state.entry_window import WakeUp
+from ..state.model import ChipModel
 from ..state.pwm_runs import OutOfRangeCycles
 from .margins import Margins
 
@@ -28,7 +29,7 @@ class PwmChecks:
     @property
     def open_since(self) -> float:
         wake = self._unchecked_wake_up()
-        return (wake.began if wake.otherwise else wake.tick) if wake else NEVER
+        return (wake.tick if wake.is_sure else wake.began) if wake else NEVER
 
     @property
     def _pin_must_stay_high(self) -> bool:
@@ -116,11 +117,11 @@ class PwmChecks:
         wake, chip = self._unchecked_wake_up(), self._model.chip
         if not wake:
             return []
-        fall, rise = wake.longest
+        fall, rise = wake.best_low
         is_lone = rise - fall > run.period + self._clock.slack
-        if wake.otherwise:
+        if not wake.is_sure:
             return self._check_doubtful_window(wake) if is_lone else []
-        inside, limit = wake.inside(fall, rise), chip.limits["entry-low-min"]
+        inside, limit = wake.time_in_window(fall, rise), chip.limits["entry-low-min"]
         if wake.selected == EASYSCALE or inside >= self._clock.ceiling(limit):
             rule = "entry-accidental"
         elif inside >= self._clock.ceiling(MARGINAL_ENTRY * limit):

@@ -58,15 +58,15 @@ class TimingChecks:
         self._lows = {"eos": (NEVER, 0), "ack": (NEVER, 0)}  # type: dict[str, tuple[float, int]]
 
     def check(
-        self, frame: Frame, ack: "str | None", is_joined: bool, origin: int
+        self, frame: Frame, ack: "str | None", joins_entry: bool, origin: int
     ) -> "list[Finding]":
-        """With `is_joined`, the first low is also the entry, and says nothing of the first bit.
+        """With `joins_entry`, the first low is also the entry, and says nothing of the first bit.
 
         A start that begins with the capture, at `origin`, was longer than it looks.
         """
-        findings = self._check_bits(frame, is_joined)
+        findings = self._check_bits(frame, joins_entry)
         phases, inner, closing = frame.phases, frame.word.layout.inner_eos, frame.closing
-        if is_joined:
+        if joins_entry:
             findings.append(self._joined(frame))
         elif frame.lead < self._least_start and frame.start - frame.lead > origin:
             findings += self._check_start(frame, 0, frame.lead)
@@ -87,10 +87,10 @@ class TimingChecks:
             "start-short/joined", self._chip, fall, rise, 0.0, limit, frame, details={"bit": bit}
         )
 
-    def _check_bits(self, frame: Frame, is_joined: bool) -> "list[Finding]":
+    def _check_bits(self, frame: Frame, joins_entry: bool) -> "list[Finding]":
         """Bits are looked at one by one only if the frame's extremes give a reason to."""
         shorts, longs = frame.shorts, frame.longs
-        if is_joined:
+        if joins_entry:
             return self._check_each_bit(frame, frame.word.layout.bit_pulses[1:])
         is_usual = (
             longs[0] >= self._least_ratio * shorts[-1]

@@ -39,6 +39,12 @@ class Bounds:
     def breaks_ratio(self, short: float, long: float) -> bool:
         return long + self.slack < BIT_RATIO * (short - self.slack)
 
+    def is_shutdown(self, low: float) -> bool:
+        return low >= self.least_shutdown
+
+    def may_be_shutdown(self, low: float) -> bool:
+        return low >= self.least_doubtful
+
     def is_entry(self, delay: float, low: int) -> bool:
         """Whether a low that begins `delay` after a wake-up selects EasyScale."""
         return delay >= self.least_delay and min(low, self.window - delay) >= self.least_entry

@@ -242,7 +242,7 @@ class BestFit:
 
     def _is_woken(self, pulse: int) -> bool:
         before = self._segment.phases[2 * pulse - 2] if pulse else self._segment.before[0]
-        return before >= self._line.bounds.least_doubtful
+        return self._line.bounds.may_be_shutdown(before)
 
     def _lows(self) -> "list[Candidate]":
         segment, bounds = self._segment, self._line.bounds
@@ -253,7 +253,7 @@ class BestFit:
             is_woken, is_long = self._is_woken(pulse), low >= bounds.least_entry
             if not self._line.chip.has_modes and low >= bounds.least_power_save:
                 candidates.append(Candidate(LoneLow, pulse, pulse + 1, LEGAL))
-            elif low >= bounds.least_doubtful and not is_woken:
+            elif bounds.may_be_shutdown(low) and not is_woken:
                 candidates.append(Candidate(LoneLow, pulse, pulse + 1, ODD_LOW))
             elif is_woken or (is_long and not self._is_like_next_bits(pulse)):
                 cost = LEGAL if is_woken and is_long else ODD_LOW

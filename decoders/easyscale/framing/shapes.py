@@ -171,8 +171,8 @@ def pwm_spans(phases: "list[int]", slack: int) -> "list[tuple[int, int]]":
         period = sum(phases[2 * first : 2 * first + 2])
         # A step can leave one cycle that is like neither side.
         joint = phases[2 * last_end - 1 : 2 * first + 1]
-        is_joined = first <= last_end + 1 and max(joint, default=0) <= period
-        if not is_joined or abs(period - last_period) > drift(period, slack):
+        joins_entry = first <= last_end + 1 and max(joint, default=0) <= period
+        if not joins_entry or abs(period - last_period) > drift(period, slack):
             fades.append([])
         fades[-1].append((first, end))
         last_end, last_period = end, sum(phases[2 * end - 4 : 2 * end - 2])

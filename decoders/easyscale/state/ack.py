@@ -4,7 +4,7 @@ from ..clock import Clock
 from ..datasheet.chips import Chip
 from ..pieces import Frame
 
-ACK, NACK, UNKNOWN = "ack", "nack", "unknown"
+ACK, NACK, UNDECIDED = "ack", "nack", "unknown"
 
 # In microseconds. No datasheet of a TPS6116x gives an ACK a minimum, so these two are a judgement,
 # and between them the host's other lows decide.
@@ -18,13 +18,13 @@ def answer_to(frame: Frame, chip: Chip, clock: Clock) -> str:
     """A NACK is one only if no error of sampling can explain it."""
     low = frame.last_low
     if low is None:
-        return UNKNOWN
+        return UNDECIDED
     if len(frame.closing) > 1:
         return ACK
     if "ack-min" in chip.limits:
         if low < clock.floor(chip.limits["ack-min"]):
             return NACK
-        return UNKNOWN if low > clock.ceiling(LONGEST_ACK) else ACK
+        return UNDECIDED if low > clock.ceiling(LONGEST_ACK) else ACK
     if low > clock.ticks(chip.limits["eos-max"]):
         return ACK
     inner = frame.word.layout.inner_eos
@@ -33,4 +33,4 @@ def answer_to(frame: Frame, chip: Chip, clock: Clock) -> str:
         return ACK
     low, own = low + clock.slack, own - clock.slack
     is_eos = low < clock.ticks(SURELY_EOS) or (low < clock.ticks(LIKELY_ACK) and low <= 2 * own)
-    return NACK if is_eos else UNKNOWN
+    return NACK if is_eos else UNDECIDED

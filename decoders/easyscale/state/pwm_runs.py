@@ -92,6 +92,15 @@ class PwmTracker:
         return min(starts + self._open[:1], default=NEVER)
 
     @property
+    def is_running(self) -> bool:
+        return self.deadline != NEVER
+
+    @property
+    def is_sure(self) -> bool:
+        """Whether the cycles so far will be reported as PWM, whatever comes next."""
+        return self._all is not None and self._all.count >= self._sure_count
+
+    @property
     def current(self) -> "PwmRun | None":
         """The run that has been announced, so far."""
         cycles = self._run or self._fade
@@ -114,7 +123,7 @@ class PwmTracker:
         """The pulses have ceased, or something else has begun."""
         self._drop_next_run()
         self._report(self._run, self._fade)
-        if self._all and self._all.count >= self._sure_count and not self._has_reported:
+        if self._all and self.is_sure and not self._has_reported:
             self._found.append(self._as_event(self._all))
             self._fade = self._all
         self._end_out_of_range()

@@ -136,7 +136,7 @@ class Checker:
         return self._dimming.unmet(chip, start, end, self._tallies.keys())
 
     def _result(self) -> CheckResult:
-        analysis, analyzer = self._analysis, self._analysis.feeder.analyzer
+        analysis = self._analysis
         kept = [tally for rule, tally in self._tallies.items() if rule not in self._criteria.ignore]
         # On an inverted line, everything else that was found is an artefact.
         kept.sort(
@@ -155,7 +155,7 @@ class Checker:
             )
             for tally in kept
         ]
-        table = analyzer.margins.table() if analyzer else []
+        table = analysis.feeder.margins
         margins = [Margin(name=name, worst=worst, limit=limit) for name, worst, limit in table]
         report = Report(
             file=analysis.file,

@@ -7,6 +7,7 @@ import numpy as np
 
 from easyscale import events as core
 from easyscale.analyzer import Analyzer
+from easyscale.checks.levels import LevelChecks
 from easyscale.clock import NEVER, Clock
 from easyscale.framing.pulses import Edges
 from easyscale.units import format_quantity
@@ -48,6 +49,7 @@ class Feeder:
         # The signals that have no data now, and since when any has had none.
         self._missing: set[int] = set()
         self._gap_start = 0
+        self._level_checks: LevelChecks | None = None
         self.analyzer: Analyzer | None = None
         self.start = self.now = 0
 
@@ -62,6 +64,13 @@ class Feeder:
         return int(max(self.start, self.range.first)), int(min(self.now, self.range.last))
 
     @property
+    def margins(self) -> list[tuple[str, float, float]]:
+        """Each limit's name, its worst measurement and the limit."""
+        return [
+            row for of in (self.analyzer, self._level_checks) if of for row in of.margins.table()
+        ]
+
+    @property
     def is_done(self) -> bool:
         return self.analyzer is not None and self.analyzer.is_past_span
 
@@ -73,7 +82,8 @@ class Feeder:
             return
         analyzer = self.analyzer or self._begin(line.start, line.first_level)
         for measures in self._measures:
-            analyzer.measure(*measures)
+            assert self._level_checks
+            self._level_checks.add(measures.timings, measures.bad_levels)
         self._measures.clear()
         edges, pwm_edges = batch.edges.get(self._index, NO_TICKS), self._pwm_edges(batch)
         for tick, index in self._turns(batch):
@@ -105,8 +115,17 @@ class Feeder:
     def _begin(self, start: int, level: int) -> Analyzer:
         settings, span = self._settings, (self.range.first, self.range.last)
         self.start, self.now, self._level = start, start, level ^ settings.invert
+        if self._measures:
+            self._level_checks = LevelChecks(self.clock, self._measures[0].levels)
         self.analyzer = Analyzer(
-            self.clock, start, self._level, settings.chip, settings.glitch, self._pin_level, span
+            self.clock,
+            start,
+            self._level,
+            settings.chip,
+            settings.glitch,
+            self._pin_level,
+            span,
+            self._level_checks,
         )
         return self.analyzer
 
