@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Literal, Protocol
 
-from easyscale import encoder
 from easyscale.datasheet.chips import GUESSES, find_chip
-from easyscale.encoder import DEFAULT_BIT_RATE, DEFAULT_RATIO
 from easyscale.framing.spikes import DEFAULT_GLITCH
 
+from . import encoder
 from .analysis.settings import Criteria, Settings
+from .encoder import DEFAULT_BIT_RATE, DEFAULT_RATIO
 from .records import Event, Report
 
 if TYPE_CHECKING:

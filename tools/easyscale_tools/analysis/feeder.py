@@ -7,14 +7,15 @@ import numpy as np
 
 from easyscale import events as core
 from easyscale.analyzer import Analyzer
-from easyscale.checks.levels import LevelChecks
 from easyscale.clock import NEVER, Clock
 from easyscale.framing.pulses import Edges
 from easyscale.units import format_quantity
 
 from ..errors import UnusableError
-from ..readers.base import Capture, Measures, Ticks
+from ..readers.base import Capture, Ticks
 from ..readers.edges import NO_TICKS, Batch
+from ..readers.measures import Measures
+from .level_checks import LevelChecks
 from .settings import Settings
 from .time_range import TimeRange
 

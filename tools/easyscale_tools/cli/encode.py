@@ -4,10 +4,10 @@ import sys
 
 import click
 
-from easyscale.encoder import DEFAULT_BIT_RATE, DEFAULT_RATIO
 from easyscale.units import parse_rate, parse_time
 
 from .. import library
+from ..encoder import DEFAULT_BIT_RATE, DEFAULT_RATIO
 from . import options
 from .output import binary_output
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from easyscale import volts
 from easyscale.units import parse_rate
 
 from ..errors import UnusableError, quote
+from .measures import Measures
 
 if TYPE_CHECKING:
     from .analog.traces import Trace, Traces
@@ -45,14 +45,6 @@ class Signal:
     def wire(self) -> Hashable:
         """The same for every alias of one wire."""
         return self.key, self.bit
-
-
-class Measures(NamedTuple):
-    """What the level rules need to know of a piece of a trace."""
-
-    levels: volts.Levels
-    timings: list[volts.EdgeTiming]
-    bad_levels: list[volts.BadLevel]
 
 
 class Chunk(NamedTuple):

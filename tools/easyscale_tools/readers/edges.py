@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .base import NO_DATA, Capture, Chunk, Levels, Measures, Signal, Ticks, changes_in
+from .base import NO_DATA, Capture, Chunk, Levels, Signal, Ticks, changes_in
+from .measures import Measures
 
 NO_TICKS: Ticks = np.empty(0, np.int64)
 NO_LEVELS: Levels = np.empty(0, np.uint8)

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from easyscale.volts import BadLevel
-
 from ..base import Flags, Floats, Ticks, changes_in
+from ..measures import BadLevel
 from .comparator import FEWEST_SAMPLES, SHORTEST_STAY, Band
 from .levels import TraceLevels
 

@@ -12,9 +12,9 @@ from operator import attrgetter
 import numpy as np
 
 from easyscale.datasheet.chips import TPS61165
-from easyscale.volts import BadLevel, EdgeTiming, Levels
 
-from ..base import Chunk, Floats, Hints, Measures, Samples
+from ..base import Chunk, Floats, Hints, Samples
+from ..measures import BadLevel, EdgeTiming, Levels, Measures
 from .comparator import OVER, UNDER, Band, Comparator, Crossings, Stays
 from .levels import OFF_SCALE, STILL_THRESHOLD, Histogram, TraceLevels
 from .outliers import Outliers, outliers_of

@@ -6,19 +6,22 @@ on a slow line is timed again at each limit.
 
 import math
 from collections import deque
+from itertools import pairwise
+from typing import NamedTuple
 
-from ..catalog.rules import RULE_BY_NAME, SLOW_EDGE
-from ..clock import NEVER, Clock
-from ..datasheet.chips import Chip
-from ..events import Finding
-from ..framing.pulses import phases_of
-from ..pieces import Burst, Frame
-from ..state.ack import ACK
-from ..state.model import ChipModel
-from ..volts import BadLevel, EdgeTiming, Levels
-from .further import FurtherChecks
-from .margins import Margins
-from .timing import TimingChecks
+from easyscale.catalog.rules import RULE_BY_NAME, SLOW_EDGE
+from easyscale.checks.further import FurtherChecks
+from easyscale.checks.margins import Margins
+from easyscale.checks.timing import TimingChecks
+from easyscale.clock import NEVER, Clock
+from easyscale.datasheet.chips import Chip
+from easyscale.events import Finding
+from easyscale.framing.pulses import phases_of
+from easyscale.pieces import Burst, Frame
+from easyscale.state.ack import ACK
+from easyscale.state.model import ChipModel
+
+from ..readers.measures import BadLevel, EdgeTiming, Levels
 
 # By how much to speed the edges up. The advice is the step after the first that would do.
 FACTORS = (1, 1.5, 2, 3, 5, 10, 20, 50)
@@ -40,14 +43,13 @@ def duration(edge: EdgeTiming) -> int:
     return abs(edge.at_high - edge.at_low)
 
 
-class Breach:
-    """What a chip that switches at `volts` would find, and where that is among the usual edges."""
+class Breach(NamedTuple):
+    """What a chip that switches at `volts` would find. `start` and `end` are timed at 0.8 V."""
 
-    def __init__(self, volts: float, finding: Finding, start: int, end: int) -> None:
-        self.volts = volts
-        self.finding = finding
-        self.start = start
-        self.end = end
+    volts: float
+    finding: Finding
+    start: int
+    end: int
 
 
 class LevelChecks(FurtherChecks):
@@ -55,8 +57,8 @@ class LevelChecks(FurtherChecks):
         self._clock = clock
         self._levels = levels
         self.margins = Margins(clock)
-        self._timings = deque()  # type: deque[EdgeTiming]
-        self._bad_levels = deque()  # type: deque[BadLevel]
+        self._timings = deque[EdgeTiming]()
+        self._bad_levels = deque[BadLevel]()
         self._is_checked = False
         self.is_readable = True
 
@@ -137,7 +139,7 @@ class LevelChecks(FurtherChecks):
         least, (length, threshold) = self._clock.floor(chip.limits[name]), shortest(1)
         if length >= least:
             return []
-        enough = (after for f, after in zip(FACTORS, FACTORS[1:]) if shortest(f)[0] >= least)
+        enough = (after for f, after in pairwise(FACTORS) if shortest(f)[0] >= least)
         finding = Finding(case, chip, start, end, length / rate, chip.limit(name))
         breach = Breach(chip.limits[threshold], finding, start, end)
         return [
@@ -244,11 +246,11 @@ class LevelChecks(FurtherChecks):
             return (
                 timing
                 if is_seen
-                else timing + [self._slow_edge(chip, breaches[0], slowest, FACTORS[-1])]
+                else [*timing, self._slow_edge(chip, breaches[0], slowest, FACTORS[-1])]
             )
         factor = FACTORS[least + 1]
         if not any(is_timing(finding) for finding in timing):
-            return timing + [self._slow_edge(chip, breaches[0], slowest, factor)]
+            return [*timing, self._slow_edge(chip, breaches[0], slowest, factor)]
         edge = self._describe(chip, slowest, factor)
         return [f.with_case(f.case + SLOW_EDGE, edge) if is_timing(f) else f for f in timing]
 
@@ -275,8 +277,8 @@ class LevelChecks(FurtherChecks):
         self, frame: Frame, chip: Chip, timings: "dict[int, EdgeTiming]", factor: float
     ) -> "list[Breach]":
         """What the frame would break at either threshold, with edges that much faster."""
-        breaches = []  # type: list[Breach]
-        ticks = [frame.start - frame.lead] + frame.edges + frame.closing
+        breaches: list[Breach] = []
+        ticks = [frame.start - frame.lead, *frame.edges, *frame.closing]
         for name in THRESHOLDS:
             moved = [
                 self._crossing(timings[t], chip, name, factor) if t in timings else t for t in ticks
@@ -290,7 +292,7 @@ class LevelChecks(FurtherChecks):
             rules = TimingChecks(self._clock, chip, Margins(self._clock))
             origin = moved[0] - (ticks[0] in timings)
             found = rules.check(other, ACK if frame.word.rfa else None, False, origin)
-            own = dict(zip(moved, ticks))
+            own = dict(zip(moved, ticks, strict=True))
             breaches += [
                 Breach(chip.limits[name], finding, own[finding.start], own[finding.end])
                 for finding in found

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from easyscale.datasheet.chips import CHIPS, find_chip
-from easyscale.encoder import encode
+from easyscale_tools.encoder import encode
 from waves import Wave, bits_for
 
 

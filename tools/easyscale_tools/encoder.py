@@ -1,6 +1,6 @@
 """Turn codes into the waveform that a driver would send."""
 
-from .datasheet.chips import Chip
+from easyscale.datasheet.chips import Chip
 
 # In seconds. Each is legal, with a margin, for every chip in the table.
 SHUTDOWN = 5e-3
@@ -31,12 +31,12 @@ def encode(
     """
     layout = chip.layout
     if not 1 <= bit_rate <= 1e8:
-        raise ValueError("the bit rate must be 1 Hz to 100 MHz, not {:g}".format(bit_rate))
+        raise ValueError(f"the bit rate must be 1 Hz to 100 MHz, not {bit_rate:g}")
     if not 1 < ratio <= 1000:
-        raise ValueError("the ratio must be over 1 and at most 1000, not {:g}".format(ratio))
+        raise ValueError(f"the ratio must be over 1 and at most 1000, not {ratio:g}")
     if register not in chip.registers:
         known = " or ".join(map(str, chip.registers))
-        raise ValueError("the {} has register {}, not {}".format(chip.name, known, register))
+        raise ValueError(f"the {chip.name} has register {known}, not {register}")
     short = 1 / bit_rate / (1 + ratio)
     eos = min(max(short, SHORTEST_EOS), LONGEST_EOS)
     shapes = ([(0, ratio * short), (1, short)], [(0, short), (1, ratio * short)])
@@ -44,9 +44,7 @@ def encode(
     phases = [(0, SHUTDOWN), (1, ENTRY_DELAY), (0, ENTRY_LOW)] if chip.has_modes else []
     for value in values:
         if not 0 <= value <= layout.highest_value:
-            raise ValueError(
-                "the {} has codes 0 to {}, not {}".format(chip.name, layout.highest_value, value)
-            )
+            raise ValueError(f"the {chip.name} has codes 0 to {layout.highest_value}, not {value}")
         phases.append((1, GAP))
         bits = layout.pack(address=chip.address, rfa=rfa or ack, register=register, value=value)
         for pulse, bit in enumerate(bits):
