@@ -62,7 +62,7 @@ def read(data, device="auto"):
         for name in [*names[-1:], None]:
             with analysed(str(path), Settings(signal=name, device=device), listener) as analysis:
                 result = Checker(analysis, Criteria()).run()
-            report_text(result.report, Style(), result)
+            report_text(result, Style())
     except CaptureError as error:
         assert str(error).isprintable() and len(str(error)) < 3000
 

@@ -87,7 +87,7 @@ def check(
     criteria = Criteria.of(expect, strict, ignore)
     with analysis_of(source, settings, timescale) as analysis:
         result = Checker(analysis, criteria).run()
-    object.__setattr__(result.report, "_text", report_text(result.report, Style(), result))
+    object.__setattr__(result.report, "_text", report_text(result, Style()))
     return result.report
 
 

@@ -90,7 +90,11 @@ class WithText:
     __slots__ = ("_text",)
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self)
+        return {**vars(self), "_text": getattr(self, "_text", "")}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        for name, value in state.items():
+            object.__setattr__(self, name, value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,11 +113,10 @@ class Report(WithText):
     unchecked: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
-        """What `easyscale check` prints. A copy of a report has no pictures."""
-        from .reports.check_text import report_text
-        from .reports.style import Style
-
-        return getattr(self, "_text", "") or report_text(self, Style(), None)
+        """What `easyscale check` prints. A report that a program made itself has a short text."""
+        findings = (f"{group.severity}  {group.rule}  {group.message}" for group in self.findings)
+        short = "\n".join([f"{self.verdict.upper()}  {self.file}".rstrip(), *findings])
+        return getattr(self, "_text", "") or short
 
     def assert_passed(self) -> None:
         """Raise an AssertionError with the report's text, unless the verdict is a pass."""

@@ -18,7 +18,6 @@ from ..clock import NEVER
 from ..datasheet.chips import GUESS_BY_ADDRESS
 from ..datasheet.layouts import ONE_WORD, TWO_BYTES, Layout
 from ..pieces import CutBurst, EntryPulse, Frame, Junk, LoneLow, LongLow, Piece, PwmCycles
-from ..state.ack import SURELY_EOS
 from .cut_bursts import could_be_cut_by_end, could_be_cut_by_start
 from .identify import Line
 from .segment import AT_CAPTURE_END, AT_LONG_LOW, CAPTURE_START, CUT_OFF, Segment
@@ -32,6 +31,7 @@ from .shapes import (
     PWM_STEP,
     QUIET,
     SAME_DELAY,
+    SHORTEST_ACK,
     SHORTEST_TRY,
     STRICT_RATIO,
     drift,
@@ -187,7 +187,7 @@ class BestFit:
         if frame.word.rfa and end < segment.whole_count:
             let_go, ack = segment.phases[2 * end - 1 : 2 * end + 1]
             longest_delay = self._clock.ceiling(self._line.chip.limits["eos-min"])
-            if let_go < longest_delay and ack >= self._clock.ticks(SURELY_EOS):
+            if let_go < longest_delay and ack >= self._clock.ticks(SHORTEST_ACK):
                 frame = segment.frame_at(first, layout, 3)
                 candidates.append(Candidate(Frame, first, end + 1, cost, frame))
         return candidates

@@ -40,6 +40,8 @@ ABOUT = 3
 LONGEST_BROKEN_FRAME = ONE_WORD.pulses + ABOUT
 # A shorter low after a wake-up is more likely a glitch or PWM than a try at the entry.
 SHORTEST_TRY = 50
+# A shorter low after a frame is the driver's own EOS. No datasheet of a TPS6116x gives a minimum.
+SHORTEST_ACK = 50
 
 # One more than the 16 equal bits of the 24-bit code 0.
 PWM_CYCLES = 17

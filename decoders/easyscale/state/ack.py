@@ -2,13 +2,12 @@
 
 from ..clock import Clock
 from ..datasheet.chips import Chip
+from ..framing.shapes import SHORTEST_ACK
 from ..pieces import Frame
 
 ACK, NACK, UNDECIDED = "ack", "nack", "unknown"
 
-# In microseconds. No datasheet of a TPS6116x gives an ACK a minimum, so these two are a judgement,
-# and between them the host's other lows decide.
-SURELY_EOS = 50
+# In microseconds. A low between `SHORTEST_ACK` and this may be either an ACK or an EOS.
 LIKELY_ACK = 100
 # A TPS624xx's, with its delay. That is no limit on the line, which the host may keep low.
 LONGEST_ACK = 2 + 520
@@ -32,5 +31,5 @@ def answer_to(frame: Frame, chip: Chip, clock: Clock) -> str:
     if low >= clock.ticks(LIKELY_ACK) and low > 2 * own:
         return ACK
     low, own = low + clock.slack, own - clock.slack
-    is_eos = low < clock.ticks(SURELY_EOS) or (low < clock.ticks(LIKELY_ACK) and low <= 2 * own)
+    is_eos = low < clock.ticks(SHORTEST_ACK) or (low < clock.ticks(LIKELY_ACK) and low <= 2 * own)
     return NACK if is_eos else UNDECIDED

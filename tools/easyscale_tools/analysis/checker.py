@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from easyscale import events as core
 from easyscale.catalog.rule import ERROR, UNGRADED, WARNING
 from easyscale.catalog.rules import RULE_NAMES
 from easyscale.datasheet.chips import Chip
 
+from ..readers.analog.capture import trace_of
+from ..readers.analog.traces import Trace
 from ..records import FindingGroup, Margin, Report, Severity
 from .excerpts import Excerpt, Excerpts
 from .expectation import Dimming, unmet_codes
@@ -16,9 +18,6 @@ from .no_frames import LineWatch
 from .run import Analysis
 from .settings import Criteria, Settings
 from .unchecked import unchecked
-
-if TYPE_CHECKING:
-    from ..readers.analog.traces import Trace
 
 MOST_VALUES_KEPT = 16
 
@@ -43,7 +42,7 @@ class CheckResult:
     criteria: Criteria
     # In seconds.
     sample: float
-    trace: "Trace | None"
+    trace: Trace | None
     first_values: list[int]
     worst_cases: list[core.Finding]
     excerpts: dict[str, Excerpt]
@@ -174,7 +173,7 @@ class Checker:
             analysis.settings,
             self._criteria,
             clock.sample / clock.rate,
-            analysis.capture.trace_of(analysis.signal),
+            trace_of(analysis.capture, analysis.signal),
             values,
             [tally.worst for tally in kept],
             self._excerpts.by_rule,

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,6 @@ from easyscale.units import parse_rate
 
 from ..errors import UnusableError, quote
 from .measures import Measures
-
-if TYPE_CHECKING:
-    from .analog.traces import Trace, Traces
 
 Ticks = NDArray[np.int64]
 Levels = NDArray[np.uint8]
@@ -80,25 +77,15 @@ class Capture(ABC):
     needs_two_passes: bool = False
     # Why a signal cannot be read, by its key. Candidate the others goes on.
     problems: dict[Hashable, str] = field(default_factory=dict)
-    # How each analog signal was read, by its key.
-    traces: "Traces | None" = None
 
     @abstractmethod
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         """Read these signals from the start."""
 
-    def samples(self, signal: Signal) -> Iterator[Samples]:
-        """The volts of an analog signal, from the start."""
-        raise NotImplementedError
-
     def refuse_unreadable(self, signals: Sequence[Signal]) -> None:
         for signal in signals:
             if signal.key in self.problems:
                 raise UnusableError(self.problems[signal.key])
-
-    def trace_of(self, signal: Signal) -> "Trace | None":
-        """How an analog signal was read, once it has been."""
-        return self.traces.known.get(signal.key) if self.traces else None
 
     def seconds(self, tick: int) -> float:
         return (self.origin + tick) / self.rate

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from ..errors import UnusableError, quote
+from .analog.capture import AnalogCapture
 from .analog.traces import Traces
 from .archive import Archive, ini_section, is_count, numbered_keys
 from .base import (
-    Capture,
     Chunk,
     Hints,
     Levels,
@@ -26,7 +26,7 @@ WIDEST_SAMPLE = 1024
 ANALOG_TICKS_PER_SAMPLE = 100
 
 
-class SigrokCapture(Capture):
+class SigrokCapture(AnalogCapture):
     def __init__(self, archive: Archive, hints: Hints) -> None:
         version = archive.text("version").strip() if "version" in archive.names else "2"
         if version not in ("1", "2"):
@@ -39,7 +39,7 @@ class SigrokCapture(Capture):
         self._archive = archive
         self._scale = ANALOG_TICKS_PER_SAMPLE if analogs else 1
         super().__init__(samplerate * self._scale, samplerate)
-        self.traces = self._traces = Traces(hints, self.rate)
+        self.traces = Traces(hints, self.rate)
 
         stem = settings.get("capturefile", "logic-1")
         self._logic = [stem] if stem in archive.names else archive.numbered(f"{stem}-", 1)
@@ -68,7 +68,7 @@ class SigrokCapture(Capture):
                     lanes.setdefault(lane, []).append((index, signal.bit))
                 case _:
                     streams.append(
-                        self._traces.chunks(index, signal.key, partial(self.samples, signal))
+                        self.traces.chunks(index, signal.key, partial(self.samples, signal))
                     )
         return interleave([*streams, self._logic_chunks(lanes)] if lanes else streams)
 

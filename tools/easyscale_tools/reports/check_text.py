@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 from ..errors import display_name, printable
-from ..records import Report
 from . import CheckReport
 from .picture import draw
 from .style import Style
@@ -25,18 +24,16 @@ if TYPE_CHECKING:
 
 class Checks(CheckReport):
     def add(self, result: "CheckResult") -> None:
-        text = report_text(result.report, Style.of(self.out), result)
+        text = report_text(result, Style.of(self.out))
         print(text, end="\n\n" if self.file_count > 1 else "\n", file=self.out, flush=True)
 
 
-def report_text(report: Report, style: Style, result: "CheckResult | None") -> str:
-    """Without an result there is only what the report's fields hold."""
+def report_text(result: "CheckResult", style: Style) -> str:
+    report = result.report
     place = f"{display_name(report.file)}, signal {printable(report.signal)}" if report.file else ""
     lines = [f"{style.paint(headline(report), tone_of(report))}  {place}".rstrip()]
-    notes = [f"unchecked {name}" for name in report.unchecked]
-    if result:
-        notes = [subject(result), *([levels_of(result.trace)] if result.trace else [])]
-        notes += [f"unchecked {name}: {note}" for name, note in unchecked_notes(result)]
+    notes = [subject(result), *([levels_of(result.trace)] if result.trace else [])]
+    notes += [f"unchecked {name}: {note}" for name, note in unchecked_notes(result)]
     lines += [style.wrap(note, " " * 6, " " * 8) for note in notes]
     for group in report.findings:
         severity = style.paint(group.severity, group.severity)
@@ -46,7 +43,7 @@ def report_text(report: Report, style: Style, result: "CheckResult | None") -> s
             f"{severity}  {group.rule}  {occurrence(group)}".rstrip(),
             style.wrap(problem),
         ]
-        if result and (excerpt := result.excerpts.get(group.rule)):
+        if excerpt := result.excerpts.get(group.rule):
             lines += ["", *draw(excerpt, group.severity, style), ""]
         lines.append(style.wrap(f"Fix: {fix}"))
     if report.margins:

@@ -17,6 +17,7 @@ from ..analysis.checker import Checker, CheckResult
 from ..analysis.run import Analysis
 from ..analysis.settings import Criteria
 from ..errors import display_name, printable
+from ..readers.analog.capture import AnalogCapture, trace_of
 from . import CheckReport, charts, tables, wording
 
 # Shared among the files of one report, these keep it under 2 MB.
@@ -159,8 +160,10 @@ def fill(views: list[charts.WaveformView], analysis: Analysis) -> int:
             view.add(batch.edges[0])
         if batch.lines[0].start is not None and all(batch.now >= e.end for e in views):
             break
-    is_analog = views and analysis.capture.trace_of(analysis.signal)
-    for ticks, volts in analysis.capture.samples(analysis.signal) if is_analog else ():
+    capture = analysis.capture
+    if not (views and isinstance(capture, AnalogCapture) and trace_of(capture, analysis.signal)):
+        return level
+    for ticks, volts in capture.samples(analysis.signal):
         for view in views:
             view.add_samples(ticks, volts)
         if all(ticks[-1] >= view.end for view in views):

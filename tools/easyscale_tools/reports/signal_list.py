@@ -5,6 +5,7 @@ from typing import IO
 
 from ..analysis.signals.full_scan import SignalSummary
 from ..errors import printable
+from ..readers.analog.capture import trace_of
 from ..readers.base import Capture, Signal
 from .wording import aligned, levels_of, moment
 
@@ -21,7 +22,7 @@ def times_of(capture: Capture, summary: SignalSummary) -> list[float | None]:
 def write_json(out: IO[str], capture: Capture, listed: Listed) -> None:
     for signal, summary in listed:
         first, last = times_of(capture, summary)
-        trace = capture.trace_of(signal)
+        trace = trace_of(capture, signal)
         levels = trace.levels if trace and trace.levels and not trace.levels.is_clipped else None
         fields = {
             "name": signal.name,
@@ -41,7 +42,7 @@ def write_table(out: IO[str], capture: Capture, listed: Listed) -> None:
     for signal, summary in listed:
         times = ["-" if time is None else moment(time) for time in times_of(capture, summary)]
         verdict = "yes" if summary.frame else "broken frames" if summary.has_broken_frames else ""
-        trace = capture.trace_of(signal)
+        trace = trace_of(capture, signal)
         remark = levels_of(trace) if trace else ""
         rows.append([printable(signal.name), f"{summary.edges:,}", *times, verdict, remark])
     print(aligned(rows, right={1, 2, 3}), file=out)

@@ -9,13 +9,13 @@ import numpy as np
 from easyscale.units import format_quantity
 
 from ...errors import UnusableError, quote
+from ..analog.capture import AnalogCapture
 from ..analog.levels import Histogram
 from ..analog.store import SampleStore
 from ..analog.traces import Traces
 from ..base import (
     NO_DATA,
     PICOSECONDS,
-    Capture,
     Chunk,
     Floats,
     Hints,
@@ -42,7 +42,7 @@ WIDEST_BUS = 32
 CHANNEL_RANGE = re.compile(r"D([0-9]{1,2})-D([0-9]{1,2})", re.IGNORECASE)
 
 
-class CsvCapture(Capture):
+class CsvCapture(AnalogCapture):
     def __init__(self, source: Source, hints: Hints) -> None:
         self._source = source
         self._threshold = hints.threshold
@@ -54,7 +54,7 @@ class CsvCapture(Capture):
             source.notice(axis.assumption)
         self._columns: dict[Hashable, Column] = {column.index: column for column in columns}
         super().__init__(PICOSECONDS, axis.samplerate)
-        self.traces = self._traces = Traces(hints, self.rate)
+        self.traces = Traces(hints, self.rate)
         self.signals = [signal for column in columns for signal in signals_of(column)]
         self.needs_two_passes = any(column.volts for column in columns)
         self.problems.update({column.index: column.problem for column in columns if column.problem})
@@ -79,7 +79,7 @@ class CsvCapture(Capture):
         traces = {n: signal for n, signal in enumerate(signals) if n not in logic}
         self._store([self._columns[s.key] for s in traces.values() if s.key not in self._stored])
         streams = [
-            self._traces.chunks(n, signal.key, partial(self.samples, signal))
+            self.traces.chunks(n, signal.key, partial(self.samples, signal))
             for n, signal in traces.items()
         ]
         return interleave([*streams, self._logic_chunks(logic)] if logic else streams)
@@ -114,7 +114,7 @@ class CsvCapture(Capture):
                 histogram.add(volts)
         for place, (column, histogram) in enumerate(zip(columns, histograms, strict=True)):
             self._stored[column.index] = store, place
-            self._traces.learn(column.index, histogram, column.holds)
+            self.traces.learn(column.index, histogram, column.holds)
         if step := store.rebuild_axis(self.origin):
             self.samplerate = self.rate / step
             self._source.notice(

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import UnusableError
+from ..analog.capture import AnalogCapture
 from ..base import Capture, Chunk, Signal, interleave
 
 CHANNEL_FILE = re.compile(r"digital_([0-9]{1,4})\.bin", re.IGNORECASE)
@@ -29,7 +30,8 @@ class ExportFolder(Capture):
 
     def __init__(self, parts: list[Capture]) -> None:
         if any(
-            len(part.signals) != 1 or part.rate != parts[0].rate or part.traces for part in parts
+            len(part.signals) != 1 or part.rate != parts[0].rate or isinstance(part, AnalogCapture)
+            for part in parts
         ):
             raise UnusableError("its files are not from one export of Logic 2; name one of them")
         self._parts = parts

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import UnusableError
+from ..analog.capture import AnalogCapture
 from ..analog.traces import Traces
 from ..base import (
     LATEST_TICK,
     PICOSECONDS,
-    Capture,
     Chunk,
     Hints,
     Samples,
@@ -91,7 +91,7 @@ def unpack(path: Path) -> list[Channel]:
     return channels
 
 
-class ScopeCapture(Capture):
+class ScopeCapture(AnalogCapture):
     def __init__(self, folder: Path, channels: list[Channel], hints: Hints) -> None:
         self._folder = folder
         self._channels = channels
@@ -100,11 +100,11 @@ class ScopeCapture(Capture):
         super().__init__(
             PICOSECONDS, 1 / channels[0].step, round(self._start * PICOSECONDS), signals
         )
-        self.traces = self._traces = Traces(hints, self.rate)
+        self.traces = Traces(hints, self.rate)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         streams = [
-            self._traces.chunks(n, signal.key, partial(self.samples, signal))
+            self.traces.chunks(n, signal.key, partial(self.samples, signal))
             if self._channel(signal).is_analog
             else self._logic_chunks(n, signal)
             for n, signal in enumerate(signals)
