@@ -287,3 +287,8 @@ def test_a_frame_that_a_leftover_pulse_touches_is_none(device):
     assert idle().bits("0", then=40).frames(21).run(device).values == []
     assert idle().frames(21, then=40).bits("0").run(device).values == []
     assert idle().bits("0", then=100).frames(21, then=100).bits("0").run(device).values == [21]
+
+
+def test_a_pause_is_measured_against_the_faster_of_its_two_sides():
+    slow_pwm = idle().pwm(330, 0.5, 10).high(165)
+    assert slow_pwm.bits(bits16(9, address=0x33)).run("tps61165").values == [9]

@@ -16,9 +16,10 @@ from collections import defaultdict
 
 from ..clock import NEVER
 from ..datasheet.chips import GUESS_BY_ADDRESS
-from ..datasheet.layouts import ONE_WORD, TWO_BYTES, Layout
+from ..datasheet.layouts import Layout
 from ..pieces import CutBurst, EntryPulse, Frame, Junk, LoneLow, LongLow, Piece, PwmCycles
 from .cut_bursts import could_be_cut_by_end, could_be_cut_by_start
+from .fast_path import could_begin_a_word, has_clean_bits
 from .identify import Line
 from .segment import AT_CAPTURE_END, AT_LONG_LOW, CAPTURE_START, CUT_OFF, Segment
 from .shapes import (
@@ -26,7 +27,6 @@ from .shapes import (
     FEWEST_FOR_BIT_RATE,
     LONGEST_BROKEN_FRAME,
     MOST_ODD_BITS,
-    PAUSE,
     PWM_CYCLES,
     PWM_STEP,
     QUIET,
@@ -45,27 +45,28 @@ from .shapes import (
     usual_ratio,
 )
 
-# A frame, a shutdown, or the entry pulse after it.
+# The costs. A clean frame always wins, which is what allows the fast path.
+CLEAN_FRAME = -100.0
+# Any other frame, a shutdown, or the entry pulse after it.
 LEGAL = 1.0
-# For each bit of a frame. A driver with wrong delays has many faulty bits, but all are alike.
+# Added for each bit that breaks a limit, that is odd (unlike the other bits), or both. A driver
+# with wrong delays has many faulty bits, but they are all alike.
 FAULTY_BIT, ODD_BIT, ODD_FAULTY_BIT = 0.1, 0.2, 1.5
-# A frame that would be sounder if it began or ended elsewhere.
+# Added for each sign that the frame should begin or end elsewhere.
 SUSPECT_FRAME = 3.0
 STEADY_PWM = 5.0
+# A burst that the capture cuts, and each pulse in it.
 CUT_BURST, CUT_PULSE = 6.0, 0.1
-# Any address fits any pulses, so it must cost more than a burst that the capture cuts.
+# Any pulses spell some address, so a wrong one must cost more than a cut burst.
 WRONG_ADDRESS = 7.0
-# A low that is nearly a shutdown, or is like an entry and out of place.
+# A low that is nearly a shutdown, or is like an entry and follows no wake-up.
 ODD_LOW = 7.0
+# A burst of junk, each pulse in it, each pause inside it, and each of its ends that has no pause.
 JUNK_BURST, JUNK_PULSE, JUNK_OVER_PAUSE, JUNK_WITHOUT_PAUSE = 10.0, 0.5, 2.0, 15.0
-
-# Six 24-bit codes begin with a sound 16-bit frame. This is how they go on from their RFA bit.
-WORD_TAIL_AT = 11
-WORD_TAIL = ONE_WORD.pack(address=0x8F)[WORD_TAIL_AT : TWO_BYTES.length]
 
 
 class Candidate:
-    """Pulses `first` up to `end`, taken for one piece."""
+    """The guess that pulses `first` up to, but not including, `end` are one piece of this kind."""
 
     def __init__(
         self, kind: "type[Piece]", first: int, end: int, cost: float, frame: "Frame | None" = None
@@ -75,14 +76,6 @@ class Candidate:
         self.end = end
         self.cost = cost
         self.frame = frame
-
-
-def could_begin_a_word(frame: Frame, line: Line) -> bool:
-    return (
-        frame.word.layout is TWO_BYTES
-        and ONE_WORD in line.chip_layouts
-        and frame.word.bits.startswith(WORD_TAIL, WORD_TAIL_AT)
-    )
 
 
 def best_fit(segment: Segment, line: Line) -> "list[Candidate]":
@@ -116,7 +109,7 @@ class BestFit:
         candidates = defaultdict(list)  # type: dict[int, list[Candidate]]
         for candidate in self._frames() + self._lows() + self._pwm() + self._cuts():
             candidates[candidate.end].append(candidate)
-        # For each place, the cheapest row up to it and that row's last candidate.
+        # `costs[n]` is that of the best row over n pulses. That row ends in `lasts[n - 1]`.
         costs, lasts = [0.0], []  # type: tuple[list[float], list[Candidate]]
         # Prefix sums: junk over pulses i to j costs `start_costs[i]` plus the running cost at j.
         start_costs, running_cost = [], 0.0  # type: tuple[list[float], float]
@@ -140,7 +133,7 @@ class BestFit:
         return self._row_from(lasts)
 
     def _row_from(self, lasts: "list[Candidate]") -> "list[Candidate]":
-        """Junk is weighed a frame's worth at a time, but what has no pause in it is one burst."""
+        """Walk back from the end. Two bursts of junk with no pause between them become one."""
         row, end = [], len(lasts)  # type: tuple[list[Candidate], int]
         while end:
             last = lasts[end - 1]
@@ -164,7 +157,10 @@ class BestFit:
         return candidates
 
     def _places_with_pauses(self, layout: Layout) -> "list[int]":
-        """Any other address proves nothing. So pauses must set off the frame, or a row of them."""
+        """Where a frame with an unknown address may begin.
+
+        It needs a pause on each side, or must be in a row of frames that has.
+        """
         segment, size, places = self._segment, layout.pulses, []  # type: tuple[Segment, int, list[int]]
         for first in range(segment.count - layout.length):
             if segment.pauses[first] or not first:
@@ -185,6 +181,7 @@ class BestFit:
             return []
         candidates = [Candidate(Frame, first, end, cost, frame)]
         if frame.word.rfa and end < segment.whole_count:
+            # If the driver lets go too early, the line rises for a moment before the ACK.
             let_go, ack = segment.phases[2 * end - 1 : 2 * end + 1]
             longest_delay = self._clock.ceiling(self._line.chip.limits["eos-min"])
             if let_go < longest_delay and ack >= self._clock.ticks(SHORTEST_ACK):
@@ -193,7 +190,10 @@ class BestFit:
         return candidates
 
     def _cost_of(self, frame: Frame, first: int) -> float:
+        """Return NEVER if the pulses cannot be a frame."""
         word, line, bounds = frame.word, self._line, self._line.bounds
+        if self._is_clean(frame, first):
+            return CLEAN_FRAME
         if frame.longs[-1] > self._clock.ticks(QUIET) or self._begins_with_entry(frame, first):
             return NEVER
         odd, ratio = odd_bits(frame, bounds.slack), usual_ratio(frame)
@@ -208,7 +208,7 @@ class BestFit:
         faulty = {n for n in word.layout.bit_pulses if not bounds.is_legal_bit(*frame.bit(n))}
         pauses = self._segment.pauses
         is_enclosed = not (pauses[first] or pauses[first + word.layout.pulses])
-        # Any long noise holds an address somewhere, but not with most bits from the same delays.
+        # Long noise spells an address somewhere by chance, but its bits then differ in length.
         if is_enclosed and faulty and not has_one_bit_rate(frame, bounds.slack):
             return NEVER
         return (
@@ -220,28 +220,44 @@ class BestFit:
             + SUSPECT_FRAME * self._doubts_about(frame, first)
         )
 
+    def _is_clean(self, frame: Frame, first: int) -> bool:
+        segment, is_pause = self._segment, self._line.pauses.is_pause
+        low, high = segment.phases[2 * first - 2 : 2 * first] or segment.before[-2:]
+        is_first = not first and segment.beginning is CAPTURE_START
+        eos = 2 * (first + frame.word.layout.length)
+        after = segment.phases[eos + 1] if frame.closing else 0
+        return (
+            has_clean_bits(frame, self._line)
+            and (is_first or (segment.pauses[first] and is_pause(frame.longs[-1], high, low)))
+            and (
+                is_pause(frame.longs[-1], after) if frame.closing else segment.ending is AT_LONG_LOW
+            )
+        )
+
     def _doubts_about(self, frame: Frame, first: int) -> int:
+        """Count the signs that these pulses are not one frame."""
         word, pauses = frame.word, self._segment.pauses
         end = first + word.layout.pulses
         owner = GUESS_BY_ADDRESS.get((word.layout, word.address), self._line.chip)
         is_reserved = not owner.has_bits_of(word)
         holds_pause = any(pauses[first + 1 + n] for n in word.layout.bit_pulses[:-1])
-        holds_pause |= frame.phases[-1] > PAUSE * median(frame.longs)
+        holds_pause |= self._line.pauses.is_pause(median(frame.longs), frame.phases[-1])
+        # With a pause inside and none at one end, the frame takes a pulse from its neighbour.
         borrows_a_pulse = holds_pause and not (pauses[first] and pauses[end])
         is_look_alike = not pauses[end] and could_begin_a_word(frame, self._line)
         return is_reserved + 3 * borrows_a_pulse + is_look_alike
 
     def _begins_with_entry(self, frame: Frame, first: int) -> bool:
-        """A frame with a bit missing would take the entry pulse, pause and all, for its first."""
+        """Without this test, a frame that lacks a bit would use the entry pulse as its first."""
         low, high = frame.phases[:2]
         return (
             self._is_woken(first)
             and low >= self._line.bounds.least_entry
-            and high > PAUSE * median(frame.longs)
+            and self._line.pauses.is_pause(median(frame.longs), high)
         )
 
     def _is_woken(self, pulse: int) -> bool:
-        before = self._segment.phases[2 * pulse - 2] if pulse else self._segment.before[0]
+        before = self._segment.phases[2 * pulse - 2] if pulse else self._segment.before[-2]
         return self._line.bounds.may_be_shutdown(before)
 
     def _lows(self) -> "list[Candidate]":
@@ -264,7 +280,7 @@ class BestFit:
         return candidates
 
     def _is_like_next_bits(self, pulse: int) -> bool:
-        """A slow 0 has the shape of an entry, and would hide that a frame has a bit too many."""
+        """A slow 0 looks like an entry low. Taken for one, it would hide an extra bit."""
         phases, slack = self._segment.phases, self._clock.slack
         low, high = phases[2 * pulse : 2 * pulse + 2]
         later = phases[2 * pulse + 2 : 2 * (pulse + 1 + FEWEST_FOR_BIT_RATE)]
@@ -277,7 +293,7 @@ class BestFit:
         segment, candidates = self._segment, []
         for first, end in pwm_spans(segment.phases[: 2 * segment.whole_count], self._clock.slack):
             earliest, latest = first - self._overhang(first, -1), end + self._overhang(end, 1)
-            # A frame beside the run may have a pulse that is like a cycle.
+            # The run's first and last cycle may be the EOS or the first bit of a frame beside it.
             candidates += [
                 Candidate(PwmCycles, begin, stop, STEADY_PWM)
                 for begin in range(earliest, max(first, min(first + 1, end - PWM_CYCLES)) + 1)
@@ -286,7 +302,10 @@ class BestFit:
         return candidates
 
     def _overhang(self, place: int, way: int) -> int:
-        """How many pulses beyond a run's end fit into its period: a part cycle or a part step."""
+        """Count the pulses before (`way` -1) or after (1) a run that are no longer than its period.
+
+        A timer that starts or stops in the middle of a cycle leaves such pulses.
+        """
         phases = self._segment.phases
         inside = place if way < 0 else place - 2
         period = sum(phases[2 * inside : 2 * inside + 2])
@@ -299,7 +318,12 @@ class BestFit:
         return PWM_STEP - 1
 
     def _cuts(self) -> "list[Candidate]":
-        """Of two equal candidates the first wins, and only a trailing burst is surely cut."""
+        """Of two equal candidates the first wins, and only a burst at the end is surely cut."""
+        is_first = self._segment.beginning is CAPTURE_START
+        return self._cuts_at_end() + (self._cuts_at_start() if is_first else [])
+
+    def _cuts_at_end(self) -> "list[Candidate]":
+        """Where the splitter cut the segment off, the last pulses are cheap too, as junk."""
         segment, line, candidates = self._segment, self._line, []
         for size in range(1, min(line.most_pulses - 1, segment.count) + 1):
             first, cost = segment.count - size, CUT_BURST + CUT_PULSE * size
@@ -309,17 +333,15 @@ class BestFit:
                 line, segment.phases[2 * first :]
             ):
                 candidates.append(Candidate(CutBurst, first, segment.count, cost))
-        return (
-            candidates + self._leading_cuts() if segment.beginning is CAPTURE_START else candidates
-        )
+        return candidates
 
-    def _leading_cuts(self) -> "list[Candidate]":
-        """They stay junk for now, since only a frame shows the line's pace."""
+    def _cuts_at_start(self) -> "list[Candidate]":
+        """These stay junk for now. `classify` decides, once a frame has shown the bit rate."""
         segment, line = self._segment, self._line
-        # A lone low like an entry is one, even just after the capture's start.
+        # A lone low as long as an entry is an entry pulse, even right after the capture's start.
         fewest = 2 if segment.phases[0] >= line.bounds.least_entry else 1
         return [
             Candidate(Junk, 0, size, CUT_BURST + CUT_PULSE * size)
             for size in range(fewest, min(line.most_pulses - 1, segment.whole_count) + 1)
-            if could_be_cut_by_start(line, segment.before + segment.phases[: 2 * size - 1])
+            if could_be_cut_by_start(line, segment.before[-2:] + segment.phases[: 2 * size - 1])
         ]

@@ -41,14 +41,14 @@ class DroppedSpikes:
 
     def restore(self, segment: Segment, row: "list[Candidate]") -> "list[int] | None":
         """Return the segment's edges with the spikes that its frames need, if there are any."""
-        self._give_up(segment.edges[0] - min(segment.before[1] - 1, self._quiet))
+        self._give_up(segment.edges[0] - min(segment.before[-1] - 1, self._quiet))
         suspects = self._in_junk(segment, row) if self._kept else []
         if not suspects:
             return None
+        known = [candidate.frame.edges for candidate in row if candidate.frame]
         row = best_fit(segment.with_edges(with_spikes(segment.edges, suspects)), self._line)
-        spans = [
-            (candidate.frame.start, candidate.frame.end) for candidate in row if candidate.frame
-        ]
+        frames = [candidate.frame for candidate in row if candidate.frame]
+        spans = [(frame.start, frame.end) for frame in frames if frame.edges not in known]
         needed = [s for s in suspects if any(a <= s.end and s.start <= b for a, b in spans)]
         if not needed:
             return None

@@ -1,18 +1,17 @@
-"""Find the two kinds of piece that need no weighing: a clean frame, and steady PWM.
+"""Find clean frames and steady PWM without a best fit, which is 10 to 16 times faster.
 
-Nearly all of a long capture is one or the other, so this is where the time goes.
+A *clean* frame has the expected address, clear and even bits, and a pause on each side. Nearly all
+of a long capture is clean frames or steady PWM. `best_fit` would make the same pieces of them, but
+only once their segment has ended, so the fast path also lets a live view show them sooner.
 """
 
-from ..datasheet.layouts import Layout, Word  # noqa: F401 (in a type comment)
+from ..datasheet.layouts import ONE_WORD, TWO_BYTES, Layout, Word  # noqa: F401 (in a type comment)
 from ..pieces import Frame
-from .best_fit import could_begin_a_word
 from .identify import Line
 from .pulses import Pulses, UndecidedError
 from .segment import ADDRESSES
 from .shapes import (
     LONGEST_BYTE_GAP,
-    PAUSE,
-    PAUSING_LOW,
     PWM_CYCLES,
     QUIET,
     UNEVEN,
@@ -21,10 +20,33 @@ from .shapes import (
     is_near,
 )
 
-# PWM is taken in multiples of this, so that where it stops does not depend on the batches. A whole
-# run's worth of cycles is always left, which the next passage then knows for PWM by itself.
+# PWM is split off in multiples of this many cycles, so that it does not depend on the batches.
+# `PWM_CYCLES` more are always left, so that the next segment is still recognized as PWM.
 PWM_SLICE = PWM_CYCLES + 1
 MOST_SLICES = 32
+# The first 18 pulses of six 24-bit codes read as a 16-bit frame. From pulse 11 on they are these.
+WORD_TAIL_AT = 11
+WORD_TAIL = ONE_WORD.pack(address=0x8F)[WORD_TAIL_AT : TWO_BYTES.length]
+
+
+def could_begin_a_word(frame: Frame, line: Line) -> bool:
+    """Whether a 16-bit frame may be only the beginning of a 24-bit one."""
+    return (
+        frame.word.layout is TWO_BYTES
+        and ONE_WORD in line.chip_layouts
+        and frame.word.bits.startswith(WORD_TAIL, WORD_TAIL_AT)
+    )
+
+
+def has_clean_bits(frame: Frame, line: Line) -> bool:
+    """All that a clean frame needs, apart from the pauses."""
+    return (
+        line.expects(frame.word)
+        and line.chip.has_bits_of(frame.word)
+        and frame.longs[-1] <= line.longest_bit_phase
+        and has_clear_even_bits(frame, line.clock.slack)
+        and not could_begin_a_word(frame, line)
+    )
 
 
 class FastPath:
@@ -34,20 +56,17 @@ class FastPath:
         self._line = line
         self._pulses = pulses
         self._quiet = int(clock.ticks(QUIET))
-        self._pausing_low = clock.ticks(PAUSING_LOW)
+        self._pauses = line.pauses
         self._byte_gap = int(clock.ticks(LONGEST_BYTE_GAP))
-        # The words of the clean frames since the line showed its chip, by their bits.
+        # The words of the clean frames so far, by their bits.
         self._words = {}  # type: dict[bytes, Word]
 
     def clean_frame_at(self, first: int, is_first: bool = False) -> "Frame | None":
-        """A frame to the expected address, with even bits and a pause on each side.
-
-        With `is_first`, the capture's start counts as a pause.
-        """
+        """With `is_first`, the start of the capture counts as a pause."""
         for layout in self._line.layouts:
             try:
                 frame = self._even_frame_at(first, layout)
-                if frame and self._is_paused(frame, first, is_first):
+                if frame and self._has_pauses(frame, first, is_first):
                     return frame
             except UndecidedError:
                 if not self._pulses.ended:
@@ -55,14 +74,15 @@ class FastPath:
         return None
 
     def repeats_after(self, last: Frame, first: int) -> "list[Frame]":
-        """The clean frames that follow a clean one, as far as all their edges have come.
+        """The clean frames that follow a clean one, as far as their edges have come.
 
-        Each is one that `clean_frame_at` would find. Only words that it has found before are taken.
+        This is `clean_frame_at` in one loop, for words that were seen before. It saves 15 %.
         """
         edges, phases, bits = self._pulses.edges, self._pulses.phases, self._pulses.bits
         layout, words, slack = last.word.layout, self._words, self._slack
         words[last.word.bits] = last.word
-        longest, frames = min(self._quiet, int(self._line.longest_low)), []
+        pause_limit = self._pauses.limit
+        longest, frames = self._line.longest_bit_phase, []
         # A 24-bit frame has no EOS inside, so its closing one is tested twice.
         inner, length = 2 * (layout.inner_eos or layout.length), layout.length
         for pulse in range(first, len(bits) - length, layout.pulses):
@@ -76,7 +96,7 @@ class FastPath:
             lead, closing = phases[fall - 1], [edges[eos + 1]]
             frame = Frame(word, edges[fall : eos + 1], phases[fall:eos], lead, closing, 0)
             long = frame.longs[-1]
-            is_paused = lead > PAUSE * long < phases[eos + 1]
+            is_paused = lead > pause_limit(long) < phases[eos + 1]
             is_brief = long <= longest and phases[fall + inner + 1] <= self._byte_gap
             if not (is_paused and is_brief and has_clear_even_bits(frame, slack)):
                 break
@@ -84,7 +104,7 @@ class FastPath:
         return frames
 
     def steady_cycles_at(self, first: int) -> int:
-        """As many cycles as a scan would take in slices, found without looking at each."""
+        """Count the PWM cycles that the splitter's scan would split off, without a scan."""
         phases = self._pulses.phases
         slices = min((len(self._pulses.bits) - first - PWM_CYCLES) // PWM_SLICE, MOST_SLICES)
         while slices > 0:
@@ -111,8 +131,6 @@ class FastPath:
         if end > len(bits) and self._is_ruled_out_early(first, layout):
             return None
         word, fall, eos = layout.read(bits[first:end]), 2 * first, 2 * end
-        if not (line.expects(word) and line.chip.has_bits_of(word)):
-            return None
         phases, inner = pulses.phases[fall:eos], layout.inner_eos
         if inner and (
             phases[2 * inner] > line.longest_low or phases[2 * inner + 1] > self._byte_gap
@@ -121,19 +139,12 @@ class FastPath:
         closing = [] if pulses.is_over(eos, line.longest_low) else pulses.edges[eos + 1 : eos + 2]
         edges = pulses.edges[fall : eos + 1]
         frame = Frame(word, edges, phases, pulses.phases[fall - 1], closing, pulses.now)
-        is_brief = self._quiet >= frame.longs[-1] <= line.longest_low
-        if (
-            is_brief
-            and has_clear_even_bits(frame, self._slack)
-            and not could_begin_a_word(frame, line)
-        ):
-            return frame
-        return None
+        return frame if has_clean_bits(frame, line) else None
 
     def _is_ruled_out_early(self, first: int, layout: Layout) -> bool:
-        """For a frame that lacks edges: a phase too long for even bits saves waiting for them."""
+        """Not all edges of a frame have come. If one phase is already too long, do not wait."""
         pulses, fall, end = self._pulses, 2 * first, 2 * (first + layout.length)
-        longest = min(self._quiet, self._line.longest_low)  # type: float
+        longest = self._line.longest_bit_phase  # type: float
         if pulses.any_over(fall, fall + 4, longest):
             return True
         one, other = max(pulses.phases[fall : fall + 2]), max(pulses.phases[fall + 2 : fall + 4])
@@ -150,10 +161,9 @@ class FastPath:
             or pulses.any_over(eos + 2, end, longest)
         )
 
-    def _is_paused(self, frame: Frame, first: int, is_first: bool) -> bool:
+    def _has_pauses(self, frame: Frame, first: int, is_first: bool) -> bool:
         pulses, eos = self._pulses, 2 * (first + frame.word.layout.length)
-        pause = min(PAUSE * frame.longs[-1], self._quiet)
-        low_before, high_before = pulses.phases[2 * first - 2 : 2 * first]
-        if not (high_before > pause or low_before > max(pause, self._pausing_low) or is_first):
+        low, high = pulses.phases[2 * first - 2 : 2 * first]
+        if not (is_first or self._pauses.is_pause(frame.longs[-1], high, low)):
             return False
-        return not frame.closing or pulses.is_over(eos + 1, pause)
+        return not frame.closing or pulses.is_over(eos + 1, self._pauses.limit(frame.longs[-1]))

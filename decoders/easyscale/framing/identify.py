@@ -10,6 +10,7 @@ from ..datasheet.bounds import Bounds
 from ..datasheet.chips import GUESS_BY_ADDRESS, GUESS_BY_LAYOUT, Chip
 from ..datasheet.layouts import BYTE_GAP, LAYOUTS, ONE_WORD, TWO_BYTES, Layout, Word
 from ..pieces import Frame
+from .pauses import Pauses
 from .shapes import (
     LONGEST_BROKEN_FRAME,
     MOST_ODD_BITS,
@@ -32,6 +33,7 @@ class Line:
 
     def __init__(self, clock: Clock, chip: "Chip | None", has_pwm_pin: bool) -> None:
         self.clock = clock
+        self.pauses = Pauses(clock)
         # Whether the chip is certain: it was named, or a confirmed frame had its address.
         self.is_identified = chip is not None
         # Only the 24-bit chips have a PWM pin.
@@ -46,6 +48,11 @@ class Line:
         # The end of the last long low, until a pulse has followed it.
         self.woke = -NEVER
         self._pulses_since_entry = 0
+
+    @property
+    def knowledge(self) -> "tuple[bool, bool, bool]":
+        """What decides which pieces are likely. Each part changes once at most."""
+        return self.has_entered, self.last_frame is not None, len(self.layouts) == 1
 
     @property
     def chip_layouts(self) -> "tuple[Layout, ...]":
@@ -128,6 +135,7 @@ class Line:
         # A low over this is a `LongLow`: a shutdown, or on a TPS624xx an idle line.
         shutdown, quiet = self.bounds.least_shutdown, self.clock.ticks(QUIET)
         self.longest_low = shutdown - 1 if chip.has_modes else quiet
+        self.longest_bit_phase = int(min(self.longest_low, quiet))
 
     def _is_confirmed_by_entry(self, frame: Frame) -> bool:
         """After an entry pattern the bits need only be legal, or nearly all be alike."""

@@ -4,26 +4,26 @@ from ..clock import Clock
 from ..datasheet.chips import GUESSES
 from ..datasheet.layouts import LAYOUTS, Layout, Word
 from ..pieces import Burst, Frame, Junk, Piece
+from .pauses import Pauses
 from .pulses import bits_of, phases_of
-from .shapes import PAUSE, PAUSING_LOW, QUIET
 
 # For each layout, the bits of every known address, in the order on the wire.
 ADDRESSES = {
     layout: tuple(layout.spell_address(chip.address) for chip in GUESSES if chip.layout is layout)
     for layout in LAYOUTS
 }
-# A high is a pause if it is long compared with this many pulses on each side of it.
-NEIGHBOURS = 4
 
 # What lies before a segment, and how it ends.
 CAPTURE_START, PAUSE_BEFORE, NO_PAUSE = "capture start", "pause", "no pause"
-AT_PAUSE, AT_LONG_LOW, AT_CAPTURE_END, CUT_OFF = "pause", "long low", "capture end", "cut off"
+AT_QUIET, AT_LONG_LOW, AT_CLEAN_FRAME = "quiet line", "long low", "clean frame"
+AT_CAPTURE_END, CUT_OFF = "capture end", "cut off"
 
 
 class Segment:
     """`edges` begins with a fall, and the last phase is known to last until `end`.
 
-    `before` has the low and the high before the first pulse. Pulses are numbered from 0.
+    `before` and `after` have the phases of a few pulses on each side, as far as they are known.
+    The segment's own pulses are numbered from 0.
     """
 
     def __init__(
@@ -32,6 +32,7 @@ class Segment:
         edges: "list[int]",
         end: int,
         before: "list[int]",
+        after: "list[int]",
         beginning: str,
         ending: str,
     ) -> None:
@@ -39,6 +40,7 @@ class Segment:
         self.edges = edges
         self.end = end
         self.before = before
+        self.after = after
         self.beginning = beginning
         self.ending = ending
         self.phases = phases_of(edges + [end])
@@ -47,11 +49,13 @@ class Segment:
         # One less than `count` if the last low has not ended.
         self.whole_count = len(edges) // 2
         # `pauses[n]` says whether a pause lies before pulse n. The end counts as one.
-        self.pauses = [beginning is not NO_PAUSE] + self._inner_pauses() + [True]
+        inner = range(len(before) // 2 + 1, len(before) // 2 + self.count)
+        found = Pauses(clock).find(before + self.phases + after, inner)
+        self.pauses = [beginning is not NO_PAUSE] + found + [True]
 
     def with_edges(self, edges: "list[int]") -> "Segment":
-        before = [self.before[0], self.before[1] + edges[0] - self.edges[0]]
-        return Segment(self.clock, edges, self.end, before, self.beginning, self.ending)
+        before = self.before[:-1] + [self.before[-1] + edges[0] - self.edges[0]]
+        return Segment(self.clock, edges, self.end, before, self.after, self.beginning, self.ending)
 
     def has_address(self, first: int, layout: Layout) -> bool:
         return self.bits.startswith(ADDRESSES[layout], first + layout.address_at)
@@ -74,7 +78,7 @@ class Segment:
     def frame_at(self, first: int, layout: Layout, closing_edges: int) -> Frame:
         """`closing_edges` is 1, or 3 to include a separate ACK low after the EOS."""
         fall, last = 2 * first, 2 * (first + layout.length)
-        lead = self.phases[fall - 1] if first else self.before[1]
+        lead = self.phases[fall - 1] if first else self.before[-1]
         return Frame(
             self.word_at(first, layout),
             self.edges[fall : last + 1],
@@ -88,17 +92,8 @@ class Segment:
         assert issubclass(kind, Burst)
         edges = self.edges[2 * first : 2 * end]
         if kind is Junk and self.ending is AT_LONG_LOW and end == self.whole_count:
-            return Junk(edges, self.phases[-2] <= PAUSE * max(self.phases[2 * first : -2]))
+            return Junk(
+                edges,
+                not Pauses(self.clock).is_pause(max(self.phases[2 * first : -2]), self.phases[-2]),
+            )
         return kind(edges)
-
-    def _inner_pauses(self) -> "list[bool]":
-        lows, highs = self.phases[::2], self.phases[1::2]
-        longer = list(map(max, lows, highs))
-        quiet, pausing_low = self.clock.ticks(QUIET), self.clock.ticks(PAUSING_LOW)
-        pauses = []
-        for place in range(1, self.count):
-            near = sorted(longer[max(place - NEIGHBOURS - 1, 0) : place + NEIGHBOURS])
-            limit = min(PAUSE * near[(len(near) - 1) // 2], quiet)
-            low = max(lows[place - 1], lows[place])
-            pauses.append(highs[place - 1] > limit or low > max(limit, pausing_low))
-        return pauses

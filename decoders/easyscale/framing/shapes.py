@@ -8,11 +8,6 @@ from operator import truediv
 from ..datasheet.layouts import ONE_WORD
 from ..pieces import Frame
 
-# A high is a pause if it is this many times the longer phase of the bits beside it. That is more
-# than even bits differ by, and less than drivers leave between frames.
-PAUSE = 2.5
-# A low is a pause too, but only if no driver's bit is likely to have it: an entry or an ACK.
-PAUSING_LOW = 260
 # No phase of a bit is longer, even after an interrupt, since such a low is a shutdown.
 QUIET = 2500
 # The datasheets let the data byte come any time, but a lone address must be reported some time.

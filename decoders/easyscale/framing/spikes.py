@@ -48,14 +48,20 @@ class SpikeFilter:
 
     def feed(self, edges: Edges, now: int, ended: bool) -> "tuple[Edges, list[Spike]]":
         """Return the edges that are now known to be real, and the spikes."""
-        ticks, is_waiting = edges.ticks, self._next < len(self._edges)
-        if is_waiting or not ticks or min(edges.shortest, now - ticks[-1]) < self._narrow:
+        ticks = edges.ticks
+        if not self._are_all_wide(edges, now):
             kept, spikes = self._filter(ticks, now, ended)
             return Edges(kept), spikes
+        # Fast path: the edges pass untouched, so their phases need not be computed again.
         self._edges = (self._edges + ticks[-HISTORY:])[-HISTORY:]
         self._next, self._in_train, self._in_a_row = len(self._edges), False, 0
         self.settled = now
         return edges, []
+
+    def _are_all_wide(self, edges: Edges, now: int) -> bool:
+        if self._next < len(self._edges) or not edges.ticks:
+            return False
+        return min(edges.shortest, now - edges.ticks[-1]) >= self._narrow
 
     def _filter(self, edges: "list[int]", now: int, ended: bool) -> "tuple[list[int], list[Spike]]":
         held = self._edges

@@ -16,19 +16,21 @@ from .classify import Classifier
 from .dropped_spikes import DroppedSpikes
 from .fast_path import PWM_SLICE, FastPath
 from .identify import Line
+from .pauses import NEIGHBOURS
 from .pulses import Edges, Pulses, UndecidedError
 from .segment import (
     ADDRESSES,
     AT_CAPTURE_END,
+    AT_CLEAN_FRAME,
     AT_LONG_LOW,
-    AT_PAUSE,
+    AT_QUIET,
     CAPTURE_START,
     CUT_OFF,
     NO_PAUSE,
     PAUSE_BEFORE,
     Segment,
 )
-from .shapes import LONGEST_BYTE_GAP, PAUSE, PWM_CYCLES, QUIET, are_alike
+from .shapes import LONGEST_BYTE_GAP, PWM_CYCLES, QUIET, are_alike
 
 # In pulses. A piece is sure once two of the longest frames fit between its start and the cut.
 LOOK_AHEAD = 52
@@ -73,7 +75,7 @@ class Splitter:
         frame = self._line.last_frame
         longest = frame.longs[-1] if frame else self._clock.ticks(ASSUMED_LONG_PHASE)
         # The next frame may be a tenth slower than the last.
-        return int(self._line.longest_low) + 1, min(int(PAUSE * longest * 1.1), self._quiet) + 1
+        return int(self._line.longest_low) + 1, int(self._line.pauses.limit(1.1 * longest)) + 1
 
     @property
     def oldest_spike(self) -> float:
@@ -101,8 +103,8 @@ class Splitter:
         return self._classifier.flush(self.settled, ended) + glitches
 
     def _drop_old_pulses(self) -> None:
-        """One pulse before the next is kept, since it shows whether a pause lies between them."""
-        count = self._next - 1
+        """A few are kept, since the test for a pause looks back."""
+        count = self._next - NEIGHBOURS
         if count > 0:
             self._pulses.drop(count)
             self._next -= count
@@ -201,13 +203,13 @@ class Splitter:
             end = pulses.edges[fall] + int(longest_low) + 1
             self._split_off_segment(fall + 1, end, AT_LONG_LOW)
         elif pulses.is_over(fall + 1, self._quiet) and not self._is_byte_gap(pulse):
-            self._split_off_segment(fall + 2, pulses.edges[fall + 1] + self._quiet + 1, AT_PAUSE)
+            self._split_off_segment(fall + 2, pulses.edges[fall + 1] + self._quiet + 1, AT_QUIET)
         elif (
             pulse > self._next
             and self._follows_pause(pulse)
             and self._fast_path.clean_frame_at(pulse)
         ):
-            self._split_off_segment(fall, pulses.edges[fall], AT_PAUSE)
+            self._split_off_segment(fall, pulses.edges[fall], AT_CLEAN_FRAME)
         else:
             return self._cuts_segment(pulse)
         return True
@@ -229,7 +231,7 @@ class Splitter:
 
     def _follows_pause(self, pulse: int) -> bool:
         low_before, high_before, low, high = self._pulses.phases[2 * pulse - 2 : 2 * pulse + 2]
-        return max(low_before, high_before) > min(PAUSE * max(low, high), self._quiet)
+        return self._line.pauses.is_pause(max(low, high), high_before, low_before)
 
     def _is_byte_gap(self, eos: int) -> bool:
         """Whether the long high after this pulse may lie between an address and its data byte."""
@@ -251,8 +253,16 @@ class Splitter:
         beginning = {FIRST_PULSE: CAPTURE_START, AFTER_PAUSE: PAUSE_BEFORE}.get(
             self._state, NO_PAUSE
         )
-        before, edges = pulses.phases[fall - 2 : fall], pulses.edges[fall:edge_count]
-        segment = Segment(self._clock, edges, end, before, beginning, ending)
+        before, edges = (
+            pulses.phases[max(fall - 2 * NEIGHBOURS, 0) : fall],
+            pulses.edges[fall:edge_count],
+        )
+        after = (
+            pulses.phases[edge_count : edge_count + 2 * NEIGHBOURS]
+            if ending is AT_CLEAN_FRAME
+            else []
+        )
+        segment = Segment(self._clock, edges, end, before, after, beginning, ending)
         row = best_fit(segment, self._line)
         restored = self._spikes.restore(segment, row)
         if restored:
@@ -264,7 +274,7 @@ class Splitter:
 
     def _add_pieces(self, segment: Segment, row: "list[Candidate]", sure_count: int) -> None:
         """Make a piece of each candidate that begins in the first `sure_count` pulses."""
-        base, had_frame = self._next, self._line.last_frame is not None
+        base, knew = self._next, self._line.knowledge
         for place, candidate in enumerate(row):
             first, end = candidate.first, candidate.end
             if first >= sure_count or candidate.kind is LongLow:
@@ -274,11 +284,11 @@ class Splitter:
                 self._add_frame(
                     candidate.frame, base + first, has_pauses(segment, row, place), state
                 )
-                # The first frame shows the line's bit rate, so the rest is fitted again with it.
-                if self._line.last_frame and not had_frame:
-                    return
             else:
                 end = sure_count if end == segment.count else end
                 self._classifier.add(segment.burst(candidate.kind, first, end))
                 state = AFTER_PWM if candidate.kind is PwmCycles else AFTER_PULSES
                 self._move_to(base + end, AFTER_PAUSE if segment.pauses[end] else state)
+            # An entry or a first frame changes what is likely, so the rest is fitted again.
+            if self._line.knowledge != knew:
+                return

@@ -140,10 +140,8 @@ class PwmTracker:
         whole = edges[len(phases)], len(lows), sum(phases), sum(highs), (lows[-1], highs[-1])
         self._all = self._all or Cycles(edges[0], lows[0], highs[0], is_fade=True)
         self._all.add(*whole)
-        least, most = (min(lows), min(highs)), (max(lows), max(highs))
-        is_steady = run and run.fits(*least) and run.fits(*most)
-        is_on_one_side = self._side_of(sum(least)) == self._side_of(sum(most)) == self._side
-        if run and run.is_announced and is_steady and is_on_one_side:
+        if run and self._all_fit(run, lows, highs):
+            # Fast path: add all cycles at once.
             run.add(*whole)
             if self._outside:
                 self._outside.add(*whole)
@@ -151,6 +149,11 @@ class PwmTracker:
             return
         for fall, low, high in zip(edges[::2], lows, highs):
             self._add_cycle(fall, low, high)
+
+    def _all_fit(self, run: Cycles, lows: "list[int]", highs: "list[int]") -> bool:
+        least, most = (min(lows), min(highs)), (max(lows), max(highs))
+        is_on_one_side = self._side_of(sum(least)) == self._side_of(sum(most)) == self._side
+        return run.is_announced and is_on_one_side and run.fits(*least) and run.fits(*most)
 
     def _side_of(self, period: float) -> int:
         """-1 if too short, 1 if too long, else 0."""

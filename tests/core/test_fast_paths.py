@@ -1,0 +1,65 @@
+"""A fast path may save time, and must change nothing else."""
+
+from unittest.mock import patch
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from easyscale.checks.timing import TimingChecks
+from easyscale.dispatch import Dispatcher
+from easyscale.framing.fast_path import FastPath
+from easyscale.framing.spikes import SpikeFilter
+from easyscale.state.pwm_runs import PwmTracker
+from waves import Wave, entered, messy_waves, summary
+
+check_timing = TimingChecks.check
+
+
+def check_with_no_memory(self, *arguments):
+    self.__init__(self._clock, self._chip, self._margins)
+    return check_timing(self, *arguments)
+
+
+# For each fast path, the method that decides on it, and one that never takes it.
+SWITCHES = {
+    "clean frame": (FastPath, "clean_frame_at", lambda *_: None),
+    "repeated frames": (FastPath, "repeats_after", lambda *_: []),
+    "steady PWM": (FastPath, "steady_cycles_at", lambda *_: 0),
+    "no timer running": (Dispatcher, "_is_idle", lambda *_: False),
+    "PWM skips the model": (Dispatcher, "_can_change_mode", lambda *_: True),
+    "PWM cycles at once": (PwmTracker, "_all_fit", lambda *_: False),
+    "cached extremes": (TimingChecks, "check", check_with_no_memory),
+    "no spikes": (SpikeFilter, "_are_all_wide", lambda *_: False),
+}
+# This takes every fast path, and the messy pulses come before, inside or after it.
+TIDY = entered().frames(21, 21, 21, 4, 21).low(5000).pwm(40, 0.3, 150).high(900)
+
+
+def results(wave, device):
+    result = wave.run(device, 1e7)
+    return summary(result.events), result.margins, result.unchecked
+
+
+@pytest.mark.parametrize("name", SWITCHES)
+@settings(max_examples=2 * settings().max_examples)
+@given(messy_waves(), st.integers(0, len(TIDY.phases)), st.sampled_from(["auto", "tps61165"]))
+def test_on_or_off_gives_the_same_events(name, mess, place, device):
+    wave = Wave().extend(TIDY.phases[:place] + mess.phases + TIDY.phases[place:])
+    with patch.object(*SWITCHES[name]):
+        slow = results(wave, device)
+    assert results(wave, device) == slow
+
+
+@pytest.mark.parametrize("name", [name for name in SWITCHES if name != "cached extremes"])
+def test_the_tidy_capture_takes_the_fast_path(name):
+    owner, method, off = SWITCHES[name]
+    real, answers = getattr(owner, method), []
+
+    def spy(*arguments):
+        answers.append(real(*arguments))
+        return answers[-1]
+
+    with patch.object(owner, method, spy):
+        TIDY.run()
+    assert any(answer != off() for answer in answers)
