@@ -109,7 +109,10 @@ class Wave:
     def run(self, device="auto", rate=1e9, phase=0.5, pin=None, samplerate=None, **options):
         (start, level), *_, (end, _) = self.changes(rate, phase)
         pin_level = pin.phases[0][0] if pin else None
-        clock, chip = Clock(rate, samplerate), find_chip(device)
+        clock, chip = (
+            Clock(rate, samplerate),
+            find_chip(device) if isinstance(device, str) else device,
+        )
         analyzer = Analyzer(clock, start, level, chip, pwm_level=pin_level, **options)
         events = analyzer.feed(self.edges(rate, phase), end, pin.edges(rate, phase) if pin else [])
         return Result(events + analyzer.finish(end), analyzer)

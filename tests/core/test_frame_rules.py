@@ -2,7 +2,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from waves import NS, Wave, bits16, bits24, bits_for, entered, idle, span
+from easyscale.datasheet.chips import TPS61165, Chip
+from easyscale.datasheet.layouts import TWO_BYTES
+from easyscale.datasheet.scales import RAW
+from waves import NS, Wave, bits16, bits24, bits_for, entered, idle, messy_waves, span
 
 # In the frames here bit 0 is a 0 and bit 1 is a 1.
 LIMITS = [
@@ -307,3 +310,21 @@ def test_auto_takes_the_limits_of_the_first_address():
 @pytest.mark.parametrize(("register", "rules"), [(0, 0), (1, 1), (2, 0), (3, 1)])
 def test_the_registers_of_a_tps62410(register, rules):
     assert len(idle().bits(bits16(5, 0x4E, register=register)).run("tps62410").rules) == rules
+
+
+def test_the_ratio_is_the_chip_s_own():
+    limits = dict(TPS61165, **{"bit-ratio": 3})
+    chip = Chip("MADE-UP", 0x72, TWO_BYTES, limits, RAW, "no datasheet")
+    assert entered().frames(21, long=30).run(chip).rules == set()
+    result = entered().frames(21, long=25).run(chip)
+    assert (result.rules, result.margins["bit-ratio"]) == ({"bit-ratio"}, (2.5, 3))
+    assert "needs 3×" in result.first.problem and "45 µs" in result.first.fix
+
+
+@given(messy_waves())
+def test_a_tps624xx_is_never_told_about_a_shutdown(mess):
+    wave = idle().bits(bits16(3, 0x4E)).bits(bits16(3, 0x4E)[:12], last=4000).extend(mess.phases)
+    for device in ("auto", "tps62410"):
+        result = wave.run(device)
+        assert "frame-incomplete/long-low" in result.cases and result.modes == []
+        assert not any("shut" in finding.message for finding in result.findings)

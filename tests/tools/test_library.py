@@ -168,3 +168,12 @@ def test_the_verilog_example(options, status, text, needs, root):
     done = subprocess.run(command, capture_output=True, encoding="utf-8")
     assert (done.returncode, done.stderr) == (status, "")
     assert text in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("source", "options"),
+    [("missing.vcd", {"timescale": 1}), ([], {"signal": "ctrl"}), ([], {"timescale": 0})],
+)
+def test_decode_refuses_a_bad_argument_before_it_is_iterated(source, options):
+    with pytest.raises(ValueError, match=next(iter(options))):
+        decode(source, **options)

@@ -51,6 +51,8 @@ def decode(
         signal, device, pwm_signal, rset, invert, glitch, samplerate, threshold, start, end
     )
 
+    check_source(source, settings, timescale)
+
     def stream() -> Iterator[Event]:
         with analysis_of(source, settings, timescale) as analysis:
             for events in analysis.in_time_order():
@@ -84,6 +86,7 @@ def check(
     settings = Settings(
         signal, device, pwm_signal, None, invert, glitch, samplerate, threshold, start, end
     )
+    check_source(source, settings, timescale)
     criteria = Criteria.of(expect, strict, ignore)
     with analysis_of(source, settings, timescale) as analysis:
         result = Checker(analysis, criteria).run()
@@ -113,6 +116,16 @@ def encode(
     return [*changes, (now, changes[-1][1])]
 
 
+def check_source(source: Input, settings: Settings, timescale: float | None) -> None:
+    if isinstance(source, str | os.PathLike):
+        if timescale is not None:
+            raise ValueError("a file has its own time axis, so leave timescale out")
+    elif settings.signal or settings.pwm_signal:
+        raise ValueError("signal and pwm_signal name signals in a file")
+    elif timescale is not None and not 0 < timescale < 1e6:
+        raise ValueError(f"timescale must be a positive number of seconds, not {timescale}")
+
+
 @contextmanager
 def analysis_of(source: Input, settings: Settings, timescale: float | None) -> Iterator["Analysis"]:
     from .analysis.opening import Listener, analysed, blaming
@@ -120,13 +133,9 @@ def analysis_of(source: Input, settings: Settings, timescale: float | None) -> I
     from .readers.memory import MemoryCapture
 
     if isinstance(source, str | os.PathLike):
-        if timescale is not None:
-            raise ValueError("a file has its own time axis, so leave timescale out")
         with analysed(os.fspath(source), settings, Listener(warnings.warn)) as analysis:
             yield analysis
         return
-    if settings.signal or settings.pwm_signal:
-        raise ValueError("signal and pwm_signal name signals in a file")
     with blaming("the given signal"):
         capture = MemoryCapture(source, timescale)
         yield Analysis("", capture, settings, capture.signals[0], None)

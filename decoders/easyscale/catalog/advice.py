@@ -5,7 +5,8 @@ import math
 from ..datasheet.chips import Chip
 from ..units import format_quantity
 
-RATIO = 3
+# The advised ratio of a bit is this many times the chip's least, so 3:1 for a limit of 2:1.
+RATIO_MARGIN = 1.5
 
 
 def rounded_up(value: float, digits: int = 2) -> float:
@@ -22,6 +23,7 @@ class Advice:
 
     def __init__(self, chip: Chip) -> None:
         self._chip = chip
+        self.ratio = RATIO_MARGIN * chip.limits["bit-ratio"]
 
     @property
     def gap(self) -> str:
@@ -60,17 +62,22 @@ class Advice:
         middle = math.sqrt(self._chip.limit("pwm-min") * self._chip.limit("pwm-max"))
         return format_quantity(middle, "Hz", 1)
 
+    @property
+    def pieces(self) -> str:
+        """What the pulses on this chip's line can be part of."""
+        return "frame, entry pattern, shutdown or PWM" if self._chip.has_modes else "frame"
+
     def bits(self, usual_short: float, own_short: float) -> str:
         """Keep the driver's shorter phase, unless that or three times it is near a limit."""
         least, most = self._chip.limit("phase-min"), self._chip.limit("long-phase-max")
-        fits = 1.2 * least <= usual_short <= 0.85 * most / RATIO
+        fits = 1.2 * least <= usual_short <= 0.85 * most / self.ratio
         if fits and abs(own_short - usual_short) <= 0.2 * usual_short:
-            longer = rounded_up(RATIO * max(own_short, usual_short))
+            longer = rounded_up(self.ratio * max(own_short, usual_short))
             if longer <= 0.9 * most:
-                return "make the longer phase {} ({}×)".format(seconds(longer), RATIO)
+                return "make the longer phase {} ({:g}×)".format(seconds(longer), self.ratio)
         short = rounded_up(usual_short) if fits else rounded_up(2.5 * least, 1)
-        if usual_short > 0.85 * most / RATIO:
+        if usual_short > 0.85 * most / self.ratio:
             short = rounded_up(most / 10, 1)
-        return "make the shorter phase {} and the longer phase {} ({}×)".format(
-            seconds(short), seconds(RATIO * short), RATIO
+        return "make the shorter phase {} and the longer phase {} ({:g}×)".format(
+            seconds(short), seconds(self.ratio * short), self.ratio
         )

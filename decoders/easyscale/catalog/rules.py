@@ -118,9 +118,13 @@ RULES = (
             "The line stays low after {measured} of {limit} bits, long enough to shut the chip "
             "down.",
             "do not sleep or switch tasks inside a frame."),
+        "long-low": Case(
+            "The line stays low after {measured} of {limit} bits, longer than any bit may last.",
+            "do not sleep or switch tasks inside a frame."),
         "uneven": Case(
             "All {limit} bits are there, but their timing is too uneven to read them.",
-            "give each bit the same two delays, one 3 times the other, and " + MASK + "."),
+            "give each bit the same two delays, one {advice.ratio:g} times the other, and "
+            + MASK + "."),
     }, caption="broken frame"),
     Rule("entry-timing", ERROR,
          "Frames follow a wake-up whose entry pulse came too early, too late or too short, or "
@@ -299,6 +303,9 @@ RULES = (
         "switched": Case(
             "No frame: the line only switches the chip on or off ({edges} edges).",
             "capture while the driver changes the brightness."),
+        "levels": Case(
+            "No frame: the line only changes between low and high ({edges} edges).",
+            "capture while the driver changes the voltage."),
         "pwm": Case(
             "No frame: the line carries PWM at {frequency:hz}.",
             "if that is meant, pass --expect pwm."),
@@ -405,12 +412,10 @@ RULES = (
          "Pulses belong to no frame, entry pattern, shutdown or PWM.",
          "Find what else drives the pin, and set its level before its direction.", {
         "": Case(
-            "{measured} pulses belong to no frame, entry pattern, shutdown or PWM. The chip may "
-            "take them for bits.",
+            "{measured} pulses belong to no {advice.pieces}. The chip may take them for bits.",
             "find what else drives this pin, and keep the line high between frames."),
         "one": Case(
-            "A low of {length:time} belongs to no frame, entry pattern, shutdown or PWM. The chip "
-            "may take it for a bit.",
+            "A low of {length:time} belongs to no {advice.pieces}. The chip may take it for a bit.",
             "find what else drives this pin, and set its level before its direction."),
         "entry": Case(
             "A low of {length:time} is like an entry pulse, but no wake-up comes before it and no "

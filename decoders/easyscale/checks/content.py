@@ -78,7 +78,7 @@ def incomplete(burst: BrokenFrame, chip: Chip) -> Finding:
     bits = pulses - 2 if layout.inner_eos and pulses > BYTE else pulses - 1
     missing = layout.pulses - pulses
     if missing > 1 and burst.ends_in_long_low:
-        case = "frame-incomplete/shutdown"
+        case = "frame-incomplete/" + ("shutdown" if chip.has_modes else "long-low")
     elif missing == 1:
         case = "frame-incomplete/one-short" + ("-of-bytes" if layout.inner_eos else "")
     elif missing == 0:

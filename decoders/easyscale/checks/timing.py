@@ -4,7 +4,7 @@ from operator import truediv
 
 from ..clock import NEVER, Clock
 from ..datasheet.bounds import Bounds
-from ..datasheet.chips import BIT_RATIO, Chip
+from ..datasheet.chips import Chip
 from ..events import CTRL_PIN, Finding
 from ..framing.shapes import MOST_ODD_BITS, is_even, median, odd_bits
 from ..pieces import Frame
@@ -27,7 +27,7 @@ class RatioFinding(Finding):
     def __init__(self, chip: Chip, frame: Frame, pulse: int, ratio: float, rate: float) -> None:
         self.case = self.rule = "bit-ratio"
         self.start, self.end = frame.edges[2 * pulse], frame.edges[2 * pulse + 2]
-        self.chip, self.measured, self.limit = chip, ratio, BIT_RATIO
+        self.chip, self.measured, self.limit = chip, ratio, chip.limits["bit-ratio"]
         self.frame, self.pin, self.cause = frame, CTRL_PIN, None
         self._pulse, self._rate = pulse, rate
 
@@ -110,7 +110,7 @@ class TimingChecks:
     def _are_legal(self, ratio: float, least_short: float, most_short: int, most_long: int) -> bool:
         bounds = self._bounds
         return (
-            ratio >= BIT_RATIO
+            ratio >= bounds.ratio
             and least_short >= bounds.least_phase
             and most_short <= bounds.most_short
             and most_long <= bounds.most_long

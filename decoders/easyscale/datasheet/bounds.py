@@ -6,13 +6,14 @@ A time under a `least_` bound or over a `most_` bound surely breaks the limit.
 import math
 
 from ..clock import NEVER, Clock
-from .chips import BIT_RATIO, DOUBTFUL_SHUTDOWN, MARGINAL_ENTRY, Chip
+from .chips import DOUBTFUL_SHUTDOWN, MARGINAL_ENTRY, Chip
 
 
 class Bounds:
     def __init__(self, chip: Chip, clock: Clock) -> None:
         limit = chip.limits.get
         self.slack = clock.slack
+        self.ratio = chip.limits["bit-ratio"]
         self.least_phase = clock.floor(limit("phase-min"))
         self.most_short = clock.ceiling(limit("short-phase-max"))
         self.most_long = clock.ceiling(limit("long-phase-max"))
@@ -37,7 +38,7 @@ class Bounds:
         self.pwm_periods = clock.floor(1e6 / fastest), clock.ceiling(slowest and 1e6 / slowest)
 
     def breaks_ratio(self, short: float, long: float) -> bool:
-        return long + self.slack < BIT_RATIO * (short - self.slack)
+        return long + self.slack < self.ratio * (short - self.slack)
 
     def is_shutdown(self, low: float) -> bool:
         return low >= self.least_shutdown

@@ -36,7 +36,6 @@ LIMITS = (
 )
 UNITS = {name: unit for name, _, unit, _ in LIMITS}
 
-BIT_RATIO = 2
 # TI's support puts the shortest low that some parts take for an entry at 160 µs, against the
 # datasheet's 260 µs. That is the spread of the chip's oscillator, so it holds in proportion.
 MARGINAL_ENTRY = 160 / 260
@@ -44,7 +43,7 @@ MARGINAL_ENTRY = 160 / 260
 DOUBTFUL_SHUTDOWN = 1000
 
 TPS61165 = {
-    "bit-ratio": BIT_RATIO,
+    "bit-ratio": 2,
     "phase-min": 2,
     "short-phase-max": 180,
     "long-phase-max": 360,
@@ -67,7 +66,7 @@ TPS61165 = {
 TPS61163 = dict(TPS61165, **{"pwm-min": 10e3, "pin-shutdown-min": 20000, "pin-max": 7})
 TPS61162D = dict(TPS61163, **{"pwm-min": 40e3})
 AL3050 = {
-    "bit-ratio": BIT_RATIO,
+    "bit-ratio": 2,
     "phase-min": 3.5,
     "short-phase-max": 300,
     "long-phase-max": 600,
@@ -89,7 +88,7 @@ AL3050 = {
 }  # type: dict[str, float]
 # Its line may rest low, so no low after a byte is too long, with or without an ACK in it.
 TPS62410 = {
-    "bit-ratio": BIT_RATIO,
+    "bit-ratio": 2,
     "phase-min": 2,
     "short-phase-max": 200,
     "long-phase-max": 400,

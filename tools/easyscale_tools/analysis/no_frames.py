@@ -64,7 +64,7 @@ class LineWatch:
         elif run and 2 * run.cycles >= min(self._edges / 20, 100):
             case = "no-frames/pwm"
         elif not self._brief_phases and self._edges < 2 * 9:
-            case = "no-frames/switched"
+            case = "no-frames/switched" if self._chip.has_modes else "no-frames/levels"
         elif self._shortest < self._chip.limit("phase-min") / 2:
             case = "no-frames/fast"
         elif self._quick_phases < self._edges / 10:

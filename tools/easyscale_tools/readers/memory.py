@@ -25,8 +25,6 @@ class MemoryCapture(Capture):
             if int(source.size) != 1:
                 raise UnusableError(f"it is a bus of {source.size} bits; pass a single wire")
             name, self._end, source = source.references[0], source.endtime, source.tv
-        if timescale is not None and not 0 < timescale < 1e6:
-            raise ValueError(f"the timescale must be a positive number of seconds, not {timescale}")
         changes: Iterator[tuple[Any, Any]] = iter(source)
         first = list(islice(changes, CHANGES_AT_ONCE))
         if not all(isinstance(change, Sized) and len(change) == 2 for change in first):

@@ -10,7 +10,7 @@ import numpy as np
 
 from easyscale import events as core
 from easyscale.catalog.rule import BIT_TIMING, CLOSE_UP
-from easyscale.datasheet.chips import BIT_RATIO, Chip
+from easyscale.datasheet.chips import Chip
 from easyscale.pieces import Frame
 from easyscale.units import format_quantity
 
@@ -134,7 +134,8 @@ def legal_regions(chip: Chip) -> list[str]:
     """The polygons in which a 0 and a 1 are legal."""
     least = chip.limits.get("phase-min", 10**LEAST_DECADE)
     most = chip.limits.get("long-phase-max", 10**MOST_DECADE)
-    corners = [(least, BIT_RATIO * least), (least, most), (most / BIT_RATIO, most)]
+    ratio = chip.limits["bit-ratio"]
+    corners = [(least, ratio * least), (least, most), (most / ratio, most)]
     places = [(place_of(short), place_of(long)) for short, long in corners]
     return [
         " ".join(f"{x:.1f},{SIDE - y:.1f}" for x, y in polygon)
