@@ -24,7 +24,7 @@ if "sigrokdecode" in sys.builtin_module_names or "sigrokdecode" in sys.modules:
 else:
 
     def __getattr__(name: str) -> object:
-        """Where pysigrok is installed but idle, importing it would slow every other program."""
+        """Import `Decoder` only when it is asked for, since loading pysigrok takes time."""
         if name == "Decoder":
             try:
                 from .pd import Decoder

@@ -1,4 +1,4 @@
-"""A capture's time base, and how far its sampling can be trusted."""
+"""A capture's time base, and the error that its sampling puts into every measured time."""
 
 import math
 
@@ -6,7 +6,10 @@ NEVER = float("inf")
 
 
 class Clock:
-    """`rate` is in ticks per second. Without a `samplerate`, a tick is a sample."""
+    """`rate` is in ticks per second. Without a `samplerate`, a tick is a sample.
+
+    `sample` is the time between two samples, and `slack` the largest error of a time, in ticks.
+    """
 
     def __init__(self, rate: float, samplerate: "float | None" = None) -> None:
         self.rate = rate

@@ -47,7 +47,7 @@ NO_OUTPUT = None, None, None
 
 
 class Mode(Event):
-    """The low or the entry window that put the chip in `mode`."""
+    """A change of mode. The times are those of the low or the entry window that caused it."""
 
     __slots__ = ("mode",)
 
@@ -59,9 +59,9 @@ class Mode(Event):
 class State(Event):
     """The chip from `start` until the next state.
 
-    `code` is the one in force, in `register`, unless the capture leaves it in doubt: see
-    `is_code_sure`. `duty` is that of its PWM, if known. `is_ignoring` says that it has just
-    ignored a frame.
+    `code` is the last code that it got, for `register`. If the chip may have missed or misread it,
+    `is_code_sure` is false. `duty` is that of its PWM, if known. `is_ignoring` says that it has
+    just ignored a frame.
     """
 
     __slots__ = ("chip", "code", "duty", "is_code_sure", "is_ignoring", "mode", "register")
@@ -90,11 +90,11 @@ class State(Event):
 class PwmRun(Event):
     """Cycles of one period, in ticks. Their duty is the same too, unless the run is a `fade`.
 
-    `blur` is by how much the period can be off, through sampling and a changing duty.
+    `period_error` is how far the period can be off, through sampling and a changing duty.
     `is_announced` says whether the run has had an `Onset`.
     """
 
-    __slots__ = ("blur", "cycles", "duty", "fade", "is_announced", "period", "pin")
+    __slots__ = ("cycles", "duty", "fade", "is_announced", "period", "period_error", "pin")
 
     def __init__(
         self,
@@ -103,7 +103,7 @@ class PwmRun(Event):
         pin: str,
         cycles: int,
         period: float,
-        blur: float,
+        period_error: float,
         duty: float,
         fade: bool,
         is_announced: bool,
@@ -112,14 +112,14 @@ class PwmRun(Event):
         self.pin = pin
         self.cycles = cycles
         self.period = period
-        self.blur = blur
+        self.period_error = period_error
         self.duty = duty
         self.fade = fade
         self.is_announced = is_announced
 
 
 class Onset(Event):
-    """The first stretch of a shutdown or a PWM run, reported before its end is known.
+    """The beginning of a shutdown or a PWM run, reported before its end is known.
 
     Some hosts never say that a capture has ended, and would otherwise not show the last one.
     """

@@ -68,7 +68,7 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
     def reset(self) -> None:
         self.samplerate = 0
         self.analyzer = None  # type: Analyzer | None
-        # Edges go to the core a burst at a time, which costs far less than one by one.
+        # Edges are buffered, since one call to the core for a frame costs far less than 36 calls.
         self.edges, self.pwm_edges = [], []  # type: tuple[list[int], list[int]]
 
     def metadata(self, key: int, value: float) -> None:

@@ -10,7 +10,7 @@ NUMBER = re.compile(
     r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?) *(\w?)$"
     r"|([0-9]*)([RrkKM])([0-9]+)$"
 )
-# Any other comma is a decimal mark.
+# A comma before exactly three digits may mark thousands, and is refused. Any other is decimal.
 THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}(?![0-9])")
 
 

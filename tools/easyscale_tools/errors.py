@@ -6,7 +6,7 @@ class CaptureError(Exception):
 
 
 class UnusableError(Exception):
-    """The cause alone. `opening.blaming` adds the file's name."""
+    """Holds only the cause. `opening.naming_the_file` adds the file's name."""
 
 
 def quote(text: str | bytes, most: int = 40) -> str:

@@ -128,7 +128,7 @@ def check_source(source: Input, settings: Settings, timescale: float | None) -> 
 
 @contextmanager
 def analysis_of(source: Input, settings: Settings, timescale: float | None) -> Iterator["Analysis"]:
-    from .analysis.opening import Listener, analysed, blaming
+    from .analysis.opening import Listener, analysed, naming_the_file
     from .analysis.run import Analysis
     from .readers.memory import MemoryCapture
 
@@ -136,6 +136,6 @@ def analysis_of(source: Input, settings: Settings, timescale: float | None) -> I
         with analysed(os.fspath(source), settings, Listener(warnings.warn)) as analysis:
             yield analysis
         return
-    with blaming("the given signal"):
+    with naming_the_file("the given signal"):
         capture = MemoryCapture(source, timescale)
         yield Analysis("", capture, settings, capture.signals[0], None)

@@ -68,7 +68,7 @@ class Advice:
         return "frame, entry pattern, shutdown or PWM" if self._chip.has_modes else "frame"
 
     def bits(self, usual_short: float, own_short: float) -> str:
-        """Keep the driver's shorter phase, unless that or three times it is near a limit."""
+        """Keep the driver's shorter phase, unless the advised bit would then be near a limit."""
         least, most = self._chip.limit("phase-min"), self._chip.limit("long-phase-max")
         fits = 1.2 * least <= usual_short <= 0.85 * most / self.ratio
         if fits and abs(own_short - usual_short) <= 0.2 * usual_short:

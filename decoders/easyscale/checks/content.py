@@ -73,7 +73,7 @@ def wrong_address(frame: Frame, chip: Chip) -> Finding:
 
 def incomplete(burst: BrokenFrame, chip: Chip) -> Finding:
     layout = burst.layout
-    # A shutdown closes the last bit as an EOS does.
+    # The fall into a shutdown closes the last bit, so it counts as an EOS.
     pulses = burst.count + burst.ends_in_long_low
     bits = pulses - 2 if layout.inner_eos and pulses > BYTE else pulses - 1
     missing = layout.pulses - pulses

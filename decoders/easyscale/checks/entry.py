@@ -1,4 +1,8 @@
-"""The rules on frames that depend on the chip's mode. While that is unknown, no frame is blamed."""
+"""The rules on the entry pattern, and on frames that depend on the chip's mode.
+
+A missing or wrong entry is a fault only if the driver meant to send frames. So a wake-up is checked
+when the first frame after it comes. While the mode is unknown, no frame is reported as ignored.
+"""
 
 from ..clock import NEVER, Clock
 from ..events import CTRL_PIN, EASYSCALE, PWM, PWM_PIN, SHUTDOWN, Finding
@@ -13,8 +17,6 @@ LONGEST_BLINK = 100000
 
 
 class EntryChecks:
-    """Each check reads `model` as it is before the piece."""
-
     def __init__(self, clock: Clock, model: ChipModel, margins: Margins) -> None:
         self._clock = clock
         self._model = model
@@ -34,7 +36,7 @@ class EntryChecks:
         return wake.began if wake and wake is not self._last_framed else NEVER
 
     def note_try(self, low: Burst) -> None:
-        """A lone low that may be meant as the entry."""
+        """If this lone low is the first after a wake-up, it was meant as the entry."""
         wake = self._model.restart
         if wake and wake is self._model.wake and not wake.low_count:
             self._try = wake, low
@@ -95,7 +97,7 @@ class EntryChecks:
             case = "entry-timing/shutdown"
             self._entry_faults = [self._long_low(case, wake, wake.previous)]
         elif wake.selected != PWM and wake.best_low[1] > wake.tick:
-            # Some parts take this low for the entry, so it is judged as one.
+            # Some parts take this low for the entry, so it is checked as one.
             self._entry_faults = self._check_low(wake, *wake.best_low)
         return self._entry_faults[:]
 
@@ -155,7 +157,7 @@ class EntryChecks:
         ]
 
     def _long_low(self, case: str, low: WakeUp, wake: WakeUp) -> Finding:
-        """The low that ended in one wake-up, as it bears on the entry window of another."""
+        """A finding on the low that ended at `low`, to be drawn with the window of `wake`."""
         chip, seconds = self._model.chip, (low.tick - low.began) / self._clock.rate
         limit = chip.limit("shutdown-min")
         return Finding(case, chip, low.began, low.tick, seconds, limit, details={"wake": wake.tick})

@@ -17,7 +17,7 @@ class Margins:
         self._worst = {}  # type: dict[str, tuple[float, float, float]]
 
     def note(self, chip: Chip, name: str, measured: float) -> None:
-        """Times are given in ticks. A limit that the chip does not have is passed over."""
+        """Times are given in ticks. Nothing is noted for a limit that the chip lacks."""
         if name not in chip.limits:
             return
         limit = chip.limit(name)

@@ -12,7 +12,7 @@ from .margins import Margins
 
 
 class PwmChecks:
-    """Each check reads `model` as it is when the run is first sure, or when the frame begins."""
+    """A run is checked when it is announced, and its frequency again when it ends."""
 
     def __init__(self, clock: Clock, model: ChipModel, margins: Margins) -> None:
         self._clock = clock
@@ -20,7 +20,7 @@ class PwmChecks:
         self._margins = margins
         # For each pin and rule, the start of the run that it last fired on.
         self._reported = {}  # type: dict[tuple[str, str], int]
-        # The wake-up whose window has been judged, or has been followed by a frame.
+        # The wake-up whose window has been checked, or that a frame has followed.
         self._checked = None  # type: WakeUp | None
         # The last frame and the last long run on CTRL.
         self._last_frame = None  # type: Frame | None
@@ -91,9 +91,9 @@ class PwmChecks:
 
     def _check_range(self, run: PwmRun) -> "list[Finding]":
         chip, rate = self._model.chip, self._clock.rate
-        if (run.period + run.blur) * chip.limit("pwm-max") < rate:
+        if (run.period + run.period_error) * chip.limit("pwm-max") < rate:
             return self._once("pwm-frequency", run, chip.limit("pwm-max"), side="less")
-        if (run.period - run.blur) * chip.limit("pwm-min") <= rate:
+        if (run.period - run.period_error) * chip.limit("pwm-min") <= rate:
             return []
         bounds, low = self._model.bounds, run.period * (1 - run.duty)
         shuts_down = low >= (
@@ -107,13 +107,13 @@ class PwmChecks:
         return None if wake is self._checked else wake
 
     def _shares_unknown_mode(self, earlier: "Frame | PwmRun") -> bool:
-        """Whether the mode is unknown, and cannot have changed since then."""
+        """Whether the mode is unknown, and is the same as it was for the `earlier` frame or run."""
         model = self._model
         since = model.wake.tick if model.wake else model.origin
         return model.mode == UNKNOWN and earlier.start >= since
 
     def _check_window(self, run: PwmRun) -> "list[Finding]":
-        """PWM before any frame shows that EasyScale was not meant."""
+        """PWM before any frame shows that the driver meant no entry. Check that it sent none."""
         wake, chip = self._unchecked_wake_up(), self._model.chip
         if not wake:
             return []

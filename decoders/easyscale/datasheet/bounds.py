@@ -1,4 +1,4 @@
-"""A chip's limits in the ticks of one capture, widened by what sampling can hide.
+"""A chip's limits in the ticks of one capture, widened by the sampling error.
 
 A time under a `least_` bound or over a `most_` bound surely breaks the limit.
 """
@@ -22,13 +22,13 @@ class Bounds:
         self.most_eos = clock.ceiling(limit("eos-max"))
         self.most_ack = clock.ceiling(limit("ack-max"))
 
-        # A chip without modes has none of these, so no low is ever long enough.
+        # A TPS624xx has no entry and no shutdown, so for it no low is ever long enough.
         entry_low, shutdown = limit("entry-low-min", NEVER), limit("shutdown-min", NEVER)
         self.least_delay = clock.floor(limit("entry-delay-min"))
         self.least_entry = clock.floor(entry_low)
         self.least_marginal = clock.floor(MARGINAL_ENTRY * entry_low)
         self.window = round(clock.ticks(limit("entry-window-max", 0)))
-        # However coarse the sampling is, half a shutdown is none.
+        # Very coarse sampling would make any low a shutdown, so at least half of one is needed.
         self.least_shutdown = whole(max(clock.floor(shutdown), clock.ticks(shutdown) / 2, 1))
         self.least_doubtful = clock.ceiling(DOUBTFUL_SHUTDOWN if chip.has_modes else None)
         self.least_pin_shutdown = whole(clock.ceiling(limit("pin-shutdown-min")))
@@ -59,5 +59,5 @@ class Bounds:
 
 
 def whole(ticks: float) -> float:
-    """A deadline falls on a tick."""
+    """Round up, since a deadline must be a whole tick."""
     return ticks if ticks == NEVER else math.ceil(ticks)

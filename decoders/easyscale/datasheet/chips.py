@@ -39,7 +39,7 @@ UNITS = {name: unit for name, _, unit, _ in LIMITS}
 # TI's support puts the shortest low that some parts take for an entry at 160 µs, against the
 # datasheet's 260 µs. That is the spread of the chip's oscillator, so it holds in proportion.
 MARGINAL_ENTRY = 160 / 260
-# From here up to a full shutdown, nobody can say whether the chip is still on.
+# After a low between this and a full shutdown, the chip may or may not have shut down.
 DOUBTFUL_SHUTDOWN = 1000
 
 TPS61165 = {
@@ -86,7 +86,7 @@ AL3050 = {
     "pin-min": -0.3,
     "pin-max": 6,
 }  # type: dict[str, float]
-# Its line may rest low, so no low after a byte is too long, with or without an ACK in it.
+# Its line may idle low, so neither the EOS nor the ACK has a maximum.
 TPS62410 = {
     "bit-ratio": 2,
     "phase-min": 2,
@@ -118,7 +118,10 @@ class Chip:
         damaged_by_zero_step: bool = False,
         allows_pwm_with_frames: bool = False,
     ) -> None:
-        """`source` is the chip's own document, and `borrowed` the chip whose limits stand in."""
+        """`source` names the chip's own document. `borrowed` names the chip whose limits it uses.
+
+        `keeps_code` and `resets_code` say what a shutdown does to the code, if that is known.
+        """
         self.name = name
         self.address = address
         self.layout = layout
@@ -130,7 +133,7 @@ class Chip:
         self.keeps_code = keeps_code
         self.resets_code = resets_code
         self.damaged_by_zero_step = damaged_by_zero_step
-        # Whether nothing forbids PWM on its PWM pin in EasyScale mode.
+        # True where no source forbids PWM on the PWM pin in EasyScale mode.
         self.allows_pwm_with_frames = allows_pwm_with_frames
         self.is_guess = not source
         self.has_modes = "shutdown-min" in limits

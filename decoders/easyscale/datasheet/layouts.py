@@ -26,8 +26,8 @@ PULSE_NAMES = {
 class Word:
     """What the bits of one frame say.
 
-    Given the frame's phases, low and high in turn, `shorts` and `longs` pick each bit's shorter
-    and longer one.
+    `shorts` and `longs` are functions. From a frame's phases they pick each bit's shorter and
+    longer one.
     """
 
     def __init__(self, layout: "Layout", bits: bytes) -> None:
@@ -59,7 +59,7 @@ class Layout:
         self.spans = []  # type: list[tuple[str, int, int]]
         for name, width in fields:
             first = len(self.slots)
-            # Reserved bits are scattered, so they go by their place in the frame.
+            # Reserved bits are in two groups, so each is numbered by its place in the frame.
             lowest = first if name == "reserved" else 0
             weights = range(lowest, lowest + width)
             self.slots += [(name, n) for n in (reversed(weights) if msb_first else weights)]
@@ -76,7 +76,7 @@ class Layout:
         self.address_at = names.index("address")
         self.highest_value = (1 << names.count("value")) - 1
         self.has_register = "register" in names
-        # A driver sends the same few hundred frames over and over.
+        # A driver sends the same few hundred frames over and over, so words are cached.
         self.read = lru_cache(maxsize=2048)(lambda bits: Word(self, bits))
 
     def pack(self, **values: int) -> bytes:

@@ -1,7 +1,8 @@
 """Keep dropped spikes for as long as a frame may need them.
 
-Where a driver's delay is missing, an EOS or a start is only a spike. Without it the frame is junk,
-or borrows a pulse. So a spike is put back where that turns such pulses into a frame.
+Where a driver's delay is missing, an EOS or a start is only a spike. Once it is dropped, the frame
+lacks a pulse and becomes junk. So the spikes in junk are put back as a trial, and they stay if that
+makes a new frame.
 """
 
 from collections import deque
@@ -34,7 +35,7 @@ class DroppedSpikes:
             (self._kept if spike.may_return else self._given_up).append(spike)
 
     def flush(self, settled: float) -> "list[Piece]":
-        """Return the spikes that no segment from `settled` on can need."""
+        """Return the spikes that are too old for any segment that starts at `settled` or later."""
         self._give_up(settled - self._quiet)
         spikes, self._given_up = self._given_up, []
         return spikes
@@ -60,12 +61,13 @@ class DroppedSpikes:
             self._given_up.append(self._kept.popleft())
 
     def _in_junk(self, segment: Segment, row: "list[Candidate]") -> "list[Spike]":
+        """Return the spikes that lie in junk, or in a frame with odd bits."""
         falls = segment.edges[::2] + [
             segment.edges[-1] if segment.ending == AT_LONG_LOW else segment.end
         ]
         falls[0] -= self._quiet
         slack = segment.clock.slack
-        # A start that is only a spike joins two lows, and the joined low may be in the next piece.
+        # Dropping a start joins the two lows beside it, so one more pulse on each side is searched.
         spans = [
             (falls[max(candidate.first - 1, 0)], falls[min(candidate.end + 1, segment.count)])
             for candidate in row

@@ -1,8 +1,8 @@
-"""A sliding window of pulses. A pulse is a low phase and the high phase after it.
+"""The pulses that are in no piece yet. A pulse is a low phase and the high phase after it.
 
-Every question about the window has the answer that it would have with the whole capture at hand.
-If the input so far cannot give that answer, the question raises `UndecidedError` and is asked
-again later. This is what keeps the results independent of how the edges are batched.
+Framing asks questions such as "is this high over 2.5 ms?". If the high is still going on and is
+not that long yet, there is no answer. The question then raises `UndecidedError`, and is asked again
+when more edges have come or more time has passed. So no answer depends on how edges are batched.
 """
 
 from operator import lt, sub
@@ -41,8 +41,8 @@ class Edges:
 class Pulses:
     """Pulse n falls at `edges[2 * n]`. Its low is `phases[2 * n]`, and its high comes next.
 
-    `phases` and `bits` cover only what an edge has closed. The capture's first pulse stands for
-    the time before the first real falling edge.
+    `phases` and `bits` cover only what an edge has ended. Pulse 0 is the time before the first
+    falling edge. Its low is empty if the capture begins high.
     """
 
     def __init__(self, start: int, level: int) -> None:
@@ -74,6 +74,7 @@ class Pulses:
         del self.edges[: 2 * count], self.phases[: 2 * count]
 
     def is_over(self, phase: int, limit: float) -> bool:
+        """Whether phase number `phase` lasts longer than `limit`."""
         if phase < len(self.phases):
             return self.phases[phase] > limit
         if phase >= len(self.edges):
@@ -83,7 +84,7 @@ class Pulses:
         raise UndecidedError(self.edges[phase] + int(limit) + 1)
 
     def any_over(self, first: int, end: int, limit: float) -> bool:
-        """Whether one of these phases is over `limit`. If none is, they are all closed."""
+        """Whether one of these phases is over `limit`. False means that all have ended."""
         if max(self.phases[first:end], default=0) > limit:
             return True
         return end > len(self.phases) and self.is_over(len(self.phases), limit)

@@ -1,4 +1,4 @@
-"""What pulses must look like to be taken for something. This is recognition; rules judge later.
+"""What pulses must look like to be recognized. These are no datasheet limits: see `checks`.
 
 Each threshold stands here with its reason. Times are in microseconds.
 """
@@ -8,29 +8,33 @@ from operator import truediv
 from ..datasheet.layouts import ONE_WORD
 from ..pieces import Frame
 
-# No phase of a bit is longer, even after an interrupt, since such a low is a shutdown.
+# A line that holds its level this long is quiet. No phase of a bit is longer, even after an
+# interrupt, since such a low is a shutdown.
 QUIET = 2500
-# The datasheets let the data byte come any time, but a lone address must be reported some time.
+# The datasheets put no limit on the time between the two bytes. After this long, an address with
+# no data byte is reported as a broken frame.
 LONGEST_BYTE_GAP = 1e6
-# How long a piece waits for what may explain it: a first frame, or more cycles of slow PWM.
+# How long a piece waits for a later one that may explain it: a first frame, or a cycle of slow PWM.
 TIMEOUT = 50000
 
-# A bit is odd if a phase is this many times, or this part of, that of most bits of its value.
+# A bit is *odd* if one of its phases is this many times longer or shorter than in most bits of the
+# same value. Bits are *even* if none is odd.
 UNEVEN = 2
 # The same on a line that may carry another protocol. A UART's phases differ by a half or more.
 STRICTLY_UNEVEN = 1.4
-# What an interrupt or two can do to a frame.
+# One or two interrupts make this many bits odd.
 MOST_ODD_BITS = 2
-# The ratio that three bits in four must reach to be read at all, and to be no other protocol's.
+# Three bits in four must reach this ratio for pulses to be a frame. On an unknown line, and for an
+# unknown address, they must reach the strict one.
 CLEAR_RATIO = 1.1
 STRICT_RATIO = 1.4
-# How far apart two bit rates or two phases may be, and still come from one driver's delays.
+# Two bit rates that differ by no more than this factor can come from the same driver.
 SAME_BIT_RATE = 1.25
-# The same for two phases that come from one and the same delay.
+# Two phases that differ by no more than this factor can come from the same delay.
 SAME_DELAY = 1.1
 # This many pulses show a bit rate.
 FEWEST_FOR_BIT_RATE = 5
-# A loop that is off sends up to this many pulses more or fewer than a frame has.
+# A driver with a wrong loop count sends up to this many pulses more or fewer than a frame has.
 ABOUT = 3
 LONGEST_BROKEN_FRAME = ONE_WORD.pulses + ABOUT
 # A shorter low after a wake-up is more likely a glitch or PWM than a try at the entry.
@@ -42,7 +46,8 @@ SHORTEST_ACK = 50
 PWM_CYCLES = 17
 # Enough on a line that has shown no entry and no frame, as on one screen of a scope.
 FEWEST_CYCLES = 8
-# The cycles at one duty in a stepped fade. Every known address changes its bit sooner somewhere.
+# A step of a fade has at least this many like cycles. Every known address has a shorter row of
+# equal bits somewhere, so a frame is never a fade.
 PWM_STEP = 4
 # The share of a period by which a phase may change from one cycle to the next. A 0 and a 1 differ
 # by more, unless their ratio is too low to read them.
@@ -50,7 +55,7 @@ PWM_DRIFT = 0.06
 
 
 def median(values: "list[int]") -> int:
-    """The lower one of two, since interference only lengthens a phase."""
+    """Of two middle values the lower, since an interrupt can only lengthen a phase."""
     return sorted(values)[(len(values) - 1) // 2]
 
 
@@ -86,7 +91,7 @@ def odd_bits(frame: Frame, slack: int, factor: float = UNEVEN) -> "list[int]":
 
 
 def flipped_pulse(frame: Frame, address: int) -> "int | None":
-    """Return the one pulse in which a frame departs from `address`, if it is a stretched one."""
+    """If the frame's address differs from `address` in one stretched bit, return that pulse."""
     layout = frame.word.layout
     due = enumerate(layout.spell_address(address), layout.address_at)
     wrong = [pulse for pulse, bit in due if frame.word.bits[pulse] != bit]
@@ -125,7 +130,10 @@ def has_one_bit_rate(frame: Frame, slack: int) -> bool:
 
 
 def drift(period: float, slack: int) -> float:
-    """By how much a phase of PWM may change. Coarse sampling must not make everything PWM."""
+    """By how much a phase may change between two like cycles.
+
+    The sampling error counts up to a quarter period. More would make any coarse pulses PWM.
+    """
     return PWM_DRIFT * period + min(slack, period / 4)
 
 
@@ -161,7 +169,11 @@ def steady_stretches(phases: "list[int]", slack: int) -> "list[tuple[int, int]]"
 
 
 def pwm_spans(phases: "list[int]", slack: int) -> "list[tuple[int, int]]":
-    """Return the long steady stretches, and the fades whose steps outlast any frame."""
+    """Return the first and the end of each PWM run.
+
+    A run is a long row of like pulses, or several shorter rows at one period that together are
+    longer than any frame.
+    """
     fades = []  # type: list[list[tuple[int, int]]]
     last_end, last_period = -2, 0
     for first, end in steady_stretches(phases, slack):

@@ -1,8 +1,9 @@
 """Drop isolated spikes from a stream of edges, and keep narrow PWM.
 
-Narrow phases next to each other form a cluster, as when an edge rings. A cluster is replaced by
-one edge or by none. It stays if it is part of a train: a long run of narrow phases, or narrow
-pulses at a steady period. What is dropped is handed on, since a frame may turn out to need it.
+A phase is *narrow* if it is under the glitch width. Narrow phases next to each other are a
+*cluster*, as when an edge rings. A cluster that changes the level becomes one edge, and any other
+is dropped. It stays only if it is part of a *train*: more than eight narrow phases in a row, or
+eight narrow pulses at a steady period. What is dropped is handed on as a `Spike`.
 """
 
 from operator import sub
@@ -17,7 +18,7 @@ DEFAULT_GLITCH = 500e-9
 WIDEST_GLITCH = 100e-6
 LONGEST_CLUSTER = 8
 HISTORY = 2 * FEWEST_CYCLES
-# More spikes than this in a row are noise, and no frame's bits.
+# More spikes than this in a row are noise, so they are never put back into a frame.
 MOST_RETURNING = 32
 
 
@@ -36,7 +37,7 @@ class SpikeFilter:
         self._clock = clock
         self._narrow = max(1.0, round(check_glitch(glitch) * clock.rate, 6))
         self._slowest_train = clock.ticks(QUIET)
-        # Edges as they came: a few that are dealt with, then from `_next` on those that are not.
+        # The unfiltered edges. Those before `_next` are done, and are kept only to look back at.
         self._edges = []  # type: list[int]
         self._next = 0
         self._in_train = False
@@ -100,7 +101,7 @@ class SpikeFilter:
             kept += cluster
             self._in_a_row = 0
         else:
-            # The one edge goes where it leaves each level its share of the time.
+            # The new edge is placed so that the total time at each level stays the same.
             shift = sum(map(sub, cluster[2::2], cluster[1::2]))
             stand_in = [cluster[0] + shift] * (len(cluster) % 2)
             kept += stand_in
@@ -118,6 +119,10 @@ class SpikeFilter:
         raise UndecidedError(began + limit)
 
     def _is_pwm(self, pulse: int) -> bool:
+        """Whether the narrow pulse at this edge is one of eight at a steady period.
+
+        Those before it are counted first, and then those after it.
+        """
         edges, periods = self._edges, []  # type: tuple[list[int], list[int]]
         for later in range(pulse, max(1, pulse - 2 * FEWEST_CYCLES + 2), -2):
             period, widest = edges[later] - edges[later - 2], self._widest_beside(later, later - 2)
@@ -137,7 +142,7 @@ class SpikeFilter:
         return True
 
     def _widest_beside(self, pulse: int, other: int) -> float:
-        """A train's pulses may straddle the glitch width, through sampling or in a fade."""
+        """A pulse of a train may be a little over the glitch width, as it is in a fade."""
         edges = self._edges
         growth = drift(abs(edges[other] - edges[pulse]), self._clock.slack)
         return max(3 * self._narrow, edges[pulse + 1] - edges[pulse] + growth)

@@ -75,8 +75,8 @@ def part_label(kind: str, value: "int | str | None") -> "Label":
 
 
 def marks_of(frame: Frame) -> "list[int]":
-    """Return the ticks that `parts_of` refers to: the edges, the end, and the start's start."""
-    # An idle line is one long start, of which a bit's worth is shown.
+    """The ticks that `parts_of` refers to: the edges, the end, and where the start begins."""
+    # An idle line is one long start. Only the length of one bit of it is shown.
     shown = min(frame.lead, frame.edges[2] - frame.start)
     return frame.edges + [frame.end, frame.start - shown]
 

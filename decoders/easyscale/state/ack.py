@@ -1,4 +1,4 @@
-"""Tell the chip's ACK from the host's own EOS. Both pull the same wire, so only length can."""
+"""Tell the chip's ACK from the driver's own EOS. Both are lows, so only their length differs."""
 
 from ..clock import Clock
 from ..datasheet.chips import Chip
@@ -9,12 +9,12 @@ ACK, NACK, UNDECIDED = "ack", "nack", "unknown"
 
 # In microseconds. A low between `SHORTEST_ACK` and this may be either an ACK or an EOS.
 LIKELY_ACK = 100
-# A TPS624xx's, with its delay. That is no limit on the line, which the host may keep low.
+# The longest ACK of a TPS624xx, with its delay. A longer low is legal, and hides the answer.
 LONGEST_ACK = 2 + 520
 
 
 def answer_to(frame: Frame, chip: Chip, clock: Clock) -> str:
-    """A NACK is one only if no error of sampling can explain it."""
+    """The answer is NACK only if the low is too short for an ACK at any sampling error."""
     low = frame.last_low
     if low is None:
         return UNDECIDED
@@ -26,6 +26,7 @@ def answer_to(frame: Frame, chip: Chip, clock: Clock) -> str:
         return UNDECIDED if low > clock.ceiling(LONGEST_ACK) else ACK
     if low > clock.ticks(chip.limits["eos-max"]):
         return ACK
+    # In between, compare with the driver's own lows: its other EOS, or else its longest.
     inner = frame.word.layout.inner_eos
     own = frame.phases[2 * inner] if inner else max(frame.phases[::2])
     if low >= clock.ticks(LIKELY_ACK) and low > 2 * own:

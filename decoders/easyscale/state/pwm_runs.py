@@ -13,7 +13,7 @@ from ..events import Onset, PwmRun
 from ..framing.pulses import phases_of
 from ..framing.shapes import FEWEST_CYCLES, PWM_CYCLES, TIMEOUT
 
-# The share by which a phase may differ from that of its run, and a share of the period besides.
+# A phase fits a run if it is within 7 % of the run's, plus 0.3 % of the period.
 JITTER, PERIOD_JITTER = 0.07, 0.003
 # The share by which a period may differ from that of its fade.
 FADE_DRIFT = 0.1
@@ -22,12 +22,14 @@ MISSED_CYCLES = 4
 
 
 class OutOfRangeCycles(PwmRun):
-    """Only for the rules, and no event."""
+    """Cycles that are too slow or too fast. They go to the checks, and are no event."""
 
     __slots__ = ()
 
 
 class Cycles:
+    """A row of cycles: their `count`, their total `time`, and the total time of their highs."""
+
     def __init__(self, start: int, low: int, high: int, is_fade: bool = False) -> None:
         self.start = self.end = start
         self.is_fade = is_fade
@@ -60,9 +62,9 @@ class Cycles:
 
 
 class PwmTracker:
-    """Returns an `Onset` once a run is sure, and the `PwmRun` when it ends.
+    """Returns an `Onset` once a run has 17 cycles, and the `PwmRun` when it ends.
 
-    From `sure_count` cycles on they are surely PWM, and some run is reported whatever their shape.
+    If `sure_count` or more cycles come and make no run, they are all reported as one fade.
     """
 
     def __init__(self, clock: Clock, pin: str, sure_count: float = NEVER) -> None:
@@ -72,13 +74,17 @@ class PwmTracker:
         self._timeout = int(clock.ticks(TIMEOUT))
         # The fall, and perhaps the rise, of the cycle that has not ended.
         self._open = []  # type: list[int]
+        # The current run, the like cycles that may become the next, the cycles since the current
+        # run that settled on no duty, and all cycles since the tracker last stopped.
         self._run = self._next_run = self._fade = self._all = None  # type: Cycles | None
+        # The latest cycles, if they are out of range, and `_side_of` their period.
         self._outside = None  # type: Cycles | None
         self._side = 0
         # The shortest and the longest period that may be legal.
         self.periods = (0.0, NEVER)
         self._has_reported = False
         self._found = []  # type: list[Onset | PwmRun]
+        # The fewest like cycles that are reported as a run.
         self.fewest = FEWEST_CYCLES
         self.deadline = NEVER
 
@@ -107,7 +113,7 @@ class PwmTracker:
         return self._as_event(cycles) if cycles and cycles.is_announced else None
 
     def feed(self, edges: "list[int]") -> "list[Onset | PwmRun]":
-        """Take falls and rises in turn. Call `stop` first if the deadline has passed."""
+        """Add falls and rises in turn. Call `stop` first if the deadline has passed."""
         edges = self._open + edges
         closed = (len(edges) - 1) // 2 * 2
         self._open, phases = edges[closed:], phases_of(edges[: closed + 1])
@@ -168,7 +174,7 @@ class PwmTracker:
             self._outside.add(fall + low + high, 1, low + high, high, (low, high))
 
     def _end_out_of_range(self) -> None:
-        """One that lies in a run which is outside the range as a whole is left to that run."""
+        """Report the cycles, unless their whole run is out of range and is reported anyway."""
         outside, run = self._outside, self._run or self._fade
         is_reported = run and (run is self._all or self._is_long_enough(run))
         is_covered = run and is_reported and self._side_of(run.time / run.count) == self._side
@@ -193,13 +199,14 @@ class PwmTracker:
             self._drop_next_run()
         next_run = self._next_run = self._next_run or Cycles(fall, low, high)
         next_run.add(fall + low + high, 1, low + high, high, (low, high))
-        # From its first cycles on a run's ranges stand still, so many cycles can be tested at once.
+        # The ranges follow the first eight cycles, and are then fixed, which allows the fast path.
         next_run.center_ranges(self._slack)
         if next_run.count >= FEWEST_CYCLES:
             self._report(self._run, self._fade)
             self._run, self._next_run, self._fade = next_run, None, None
 
     def _drop_next_run(self) -> None:
+        """Its cycles were too few for a run, so they join the fade."""
         next_run, self._next_run = self._next_run, None
         if not next_run:
             return
@@ -211,6 +218,7 @@ class PwmTracker:
         fade = self._fade = self._fade or Cycles(next_run.start, *next_run.first, is_fade=True)
         fade.add(next_run.end, next_run.count, next_run.time, next_run.high, next_run.last)
         run = self._run
+        # The run is over if the fade has lasted for eight of its periods.
         if run and (fade.end - run.end) * run.count >= FEWEST_CYCLES * run.time:
             self._report(run)
             self._run = None
@@ -226,16 +234,16 @@ class PwmTracker:
 
     def _as_event(self, cycles: Cycles, kind: "type[PwmRun]" = PwmRun) -> PwmRun:
         count, time = cycles.count, cycles.time
-        # A period runs from fall to fall, which a change of duty can shift.
+        # A period is measured from fall to fall, and a change of duty moves the falls.
         shift = max(abs(first - last) for first, last in zip(cycles.first, cycles.last))
-        blur = (self._slack + 2 * shift) / count
+        period_error = (self._slack + 2 * shift) / count
         return kind(
             cycles.start,
             cycles.end,
             self._pin,
             count,
             time / count,
-            blur,
+            period_error,
             cycles.high / time,
             cycles.is_fade,
             cycles.is_announced,

@@ -1,1 +1,1 @@
-"""From a capture to a report: choosing the signal, running the core, and judging the whole."""
+"""From a capture to a report: choosing the signal, running the core, and checking the whole."""

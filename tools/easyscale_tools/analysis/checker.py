@@ -1,4 +1,4 @@
-"""Dispatcher a whole capture: group the core's findings, and add those that need all of it."""
+"""Check a whole capture: group the core's findings, and add those that need all of it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from ..readers.analog.traces import Trace
 from ..records import FindingGroup, Margin, Report, Severity
 from .excerpts import Excerpt, Excerpts
 from .expectation import Dimming, unmet_codes
-from .no_frames import LineWatch
+from .no_frames import LineSummary
 from .run import Analysis
 from .settings import Criteria, Settings
 from .unchecked import unchecked
@@ -25,7 +25,7 @@ Watcher = Callable[[list[core.Event]], None]
 
 
 @dataclass
-class Tally:
+class RuleCount:
     worst: core.Finding
     first: int
     count: int = 0
@@ -63,7 +63,7 @@ class Checker:
         self._criteria = criteria
         self._expected = criteria.expect if isinstance(criteria.expect, tuple) else ()
         self._frames_of_interest = max(MOST_VALUES_KEPT, len(self._expected))
-        self._tallies: dict[str, Tally] = {}
+        self._counts: dict[str, RuleCount] = {}
         self._first_frames: list[core.Command] = []
         self._frames = 0
         self._dimming = Dimming()
@@ -73,7 +73,7 @@ class Checker:
 
     def run(self, watcher: Watcher = lambda events: None) -> CheckResult:
         analysis, feeder = self._analysis, self._analysis.feeder
-        line = LineWatch(analysis)
+        line = LineSummary(analysis)
         for batch in analysis.needed_batches():
             for events in feeder.feed(batch):
                 self._add(events)
@@ -87,19 +87,19 @@ class Checker:
         watcher(events)
         self._add(self._unmet_expectation(*feeder.span))
         if not self._frames and self._criteria.expect != "pwm":
-            cause = "frame-incomplete" if "frame-incomplete" in self._tallies else None
+            cause = "frame-incomplete" if "frame-incomplete" in self._counts else None
             self._add([line.explain(*feeder.span, self._dimming.longest_run, cause)])
         self._keep_excerpts()
         return self._result()
 
     def _keep_excerpts(self) -> None:
-        for tally in self._tallies.values():
-            self._excerpts.keep(tally.worst)
+        for counted in self._counts.values():
+            self._excerpts.keep(counted.worst)
 
     def _add(self, events: Sequence[core.Event]) -> None:
         for event in events:
             if isinstance(event, core.Finding):
-                self._tally(event)
+                self._count(event)
             elif isinstance(event, core.Command):
                 self._frames += 1
                 if self._frames <= self._frames_of_interest:
@@ -109,17 +109,17 @@ class Checker:
             elif isinstance(event, core.Mode):
                 self._dimming.add_mode(event)
 
-    def _tally(self, finding: core.Finding) -> None:
-        tally = self._tallies.get(finding.rule)
-        if tally is None:
-            tally = self._tallies[finding.rule] = Tally(finding, finding.start)
-        tally.count += 1
-        if finding.start < tally.first:
-            tally.first = finding.start
+    def _count(self, finding: core.Finding) -> None:
+        counted = self._counts.get(finding.rule)
+        if counted is None:
+            counted = self._counts[finding.rule] = RuleCount(finding, finding.start)
+        counted.count += 1
+        if finding.start < counted.first:
+            counted.first = finding.start
         limit = finding.limit or 0
         excess = abs((finding.measured or 0) - limit) / (limit or 1)
-        if excess > tally.excess and (tally.count == 1 or UNGRADED not in finding.traits):
-            tally.worst, tally.excess = finding, excess
+        if excess > counted.excess and (counted.count == 1 or UNGRADED not in finding.traits):
+            counted.worst, counted.excess = finding, excess
 
     def _unmet_expectation(self, start: int, end: int) -> list[core.Finding]:
         chip, count = self._analysis.chip, self._frames
@@ -132,27 +132,29 @@ class Checker:
             return [
                 core.Finding("expect/frames", chip, first.start, first.end, count, 0, first.frame)
             ]
-        return self._dimming.unmet(chip, start, end, self._tallies.keys())
+        return self._dimming.unmet(chip, start, end, self._counts.keys())
 
     def _result(self) -> CheckResult:
         analysis = self._analysis
-        kept = [tally for rule, tally in self._tallies.items() if rule not in self._criteria.ignore]
-        # On an inverted line, everything else that was found is an artefact.
+        kept = [
+            counted for rule, counted in self._counts.items() if rule not in self._criteria.ignore
+        ]
+        # On an inverted line, everything else that was found follows from the inversion.
         kept.sort(
             key=lambda t: (t.worst.case != "no-frames/inverted", RULE_NAMES.index(t.worst.rule))
         )
         groups = [
             FindingGroup(
-                rule=tally.worst.rule,
-                severity=cast(Severity, tally.worst.severity),
-                count=tally.count,
-                first=analysis.capture.seconds(tally.first),
-                start=analysis.capture.seconds(tally.worst.start),
-                message=tally.worst.message,
-                measured=tally.worst.measured,
-                limit=tally.worst.limit,
+                rule=counted.worst.rule,
+                severity=cast(Severity, counted.worst.severity),
+                count=counted.count,
+                first=analysis.capture.seconds(counted.first),
+                start=analysis.capture.seconds(counted.worst.start),
+                message=counted.worst.message,
+                measured=counted.worst.measured,
+                limit=counted.worst.limit,
             )
-            for tally in kept
+            for counted in kept
         ]
         table = analysis.feeder.margins
         margins = [Margin(name=name, worst=worst, limit=limit) for name, worst, limit in table]
@@ -163,7 +165,7 @@ class Checker:
             frames=self._frames,
             findings=groups,
             margins=margins,
-            unchecked=unchecked(analysis, margins, self._tallies.keys()),
+            unchecked=unchecked(analysis, margins, self._counts.keys()),
         )
         values = [command.frame.word.value for command in self._first_frames[:MOST_VALUES_KEPT]]
         clock = analysis.feeder.clock
@@ -175,7 +177,7 @@ class Checker:
             clock.sample / clock.rate,
             trace_of(analysis.capture, analysis.signal),
             values,
-            [tally.worst for tally in kept],
+            [counted.worst for counted in kept],
             self._excerpts.by_rule,
             clock.rate / run.period if (run := self._dimming.longest_run) else None,
         )

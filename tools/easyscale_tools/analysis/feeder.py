@@ -87,15 +87,15 @@ class Feeder:
             self._level_checks.add(measures.timings, measures.bad_levels)
         self._measures.clear()
         edges, pwm_edges = batch.edges.get(self._index, NO_TICKS), self._pwm_edges(batch)
-        for tick, index in self._turns(batch):
+        for tick, index in self._gap_ends(batch):
             count, pwm_count = (e.searchsorted(tick, "right") for e in (edges, pwm_edges))
-            yield from self._follow(analyzer, edges[:count], pwm_edges[:pwm_count], tick)
+            yield from self._feed_edges(analyzer, edges[:count], pwm_edges[:pwm_count], tick)
             edges, pwm_edges = edges[count:], pwm_edges[pwm_count:]
             self._gap_start = self._gap_start if self._missing else tick
             self._missing ^= {index}
             if not self._missing:
                 yield self._skip_gap(analyzer)
-        yield from self._follow(analyzer, edges, pwm_edges, batch.now)
+        yield from self._feed_edges(analyzer, edges, pwm_edges, batch.now)
 
     def finish(self) -> list[core.Event]:
         if not self.analyzer:
@@ -134,12 +134,12 @@ class Feeder:
     def _pin_level(self) -> int | None:
         return None if self._pwm_index is None else self._pwm_level
 
-    def _turns(self, batch: Batch) -> list[tuple[int, int]]:
-        """Where either signal's data stops or comes again."""
+    def _gap_ends(self, batch: Batch) -> list[tuple[int, int]]:
+        """The ticks at which either signal's data stops or comes again, and which signal it is."""
         own = [index for index in (self._index, self._pwm_index) if index is not None]
         return sorted((max(t, self.start), n) for n in own for t in batch.gaps.get(n, ()))
 
-    def _follow(
+    def _feed_edges(
         self, analyzer: Analyzer, edges: Ticks, pwm_edges: Ticks, now: int
     ) -> Iterator[list[core.Event]]:
         self._level ^= len(edges) & 1

@@ -23,7 +23,7 @@ from easyscale.state.model import ChipModel
 
 from ..readers.measures import BadLevel, EdgeTiming, Levels
 
-# By how much to speed the edges up. The advice is the step after the first that would do.
+# By how much to speed the edges up. For a margin, the advice is one step more than is needed.
 FACTORS = (1, 1.5, 2, 3, 5, 10, 20, 50)
 # The ACK begins within this many microseconds of the host's EOS.
 ACK_FOLLOWS = 10
@@ -92,7 +92,7 @@ class LevelChecks(FurtherChecks):
     def check_frame(
         self, frame: Frame, chip: Chip, ack: "str | None", timing: "list[Finding]"
     ) -> "list[Finding]":
-        """Return the frame's findings, with those of `timing` put down to the edges if they are."""
+        """Return the frame's findings, with those of `timing` reworded if slow edges cause them."""
         timings = self._timings_of(frame)
         findings = self._check_levels(chip, frame.start, frame.edges[8])
         findings += self._check_edges(frame, chip, timings, timing)
@@ -118,7 +118,7 @@ class LevelChecks(FurtherChecks):
         return findings + self._check_least(chip, "entry-timing/early", wake.tick, fall)
 
     def _check_least(self, chip: Chip, case: str, start: int, end: int) -> "list[Finding]":
-        """A phase outside a frame is long enough at 0.8 V. `case` is its finding if it is not."""
+        """A phase that is long enough at 0.8 V may be too short at another threshold: `case`."""
         name, rate = LEAST_TIMES[case], self._clock.rate
         # Of several edges at one tick the last counts.
         timings = {edge.tick: edge for edge in self._timings if edge.tick in (start, end)}
@@ -149,7 +149,7 @@ class LevelChecks(FurtherChecks):
         ]
 
     def flush(self, chip: Chip, before: float) -> "list[Finding]":
-        """Dispatcher what lies before a tick and in no frame, and forget it."""
+        """Check the bad levels before a tick that lay in no frame, and forget them."""
         findings = []
         while self._bad_levels and self._bad_levels[0].end < before:
             findings += self._check_bad_level(self._bad_levels.popleft(), chip, False)
@@ -301,7 +301,10 @@ class LevelChecks(FurtherChecks):
         return breaches
 
     def _crossing(self, edge: EdgeTiming, chip: Chip, name: str, factor: float) -> int:
-        """An edge is taken for an RC curve, so its two crossings tell when it began."""
+        """When the edge would cross a threshold if it were `factor` times faster.
+
+        The edge is taken to be an RC curve, so its two crossings show when it began.
+        """
         own = edge.at_high if name == "high-min" else edge.at_low
         levels, limits = self._levels, (chip.limits["low-max"], chip.limits["high-min"])
         is_rise = edge.at_high > edge.at_low

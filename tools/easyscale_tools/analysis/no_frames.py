@@ -16,7 +16,7 @@ from .run import Analysis
 MOST_EDGES_TRIED_INVERTED = 100_000
 
 
-class LineWatch:
+class LineSummary:
     def __init__(self, analysis: Analysis) -> None:
         self._rate = analysis.capture.rate
         self._chip: Chip = analysis.chip

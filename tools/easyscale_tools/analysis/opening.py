@@ -25,7 +25,7 @@ class Listener:
 
 
 @contextmanager
-def blaming(name: str) -> Iterator[None]:
+def naming_the_file(name: str) -> Iterator[None]:
     try:
         yield
     except UnusableError as error:
@@ -42,7 +42,7 @@ def opened(
     limits = (settings.chip or GUESSES[0]).limits if knows_chip and not settings.invert else None
     hints = Hints("" if path == "-" else path, settings.samplerate, settings.threshold, limits)
     with (
-        blaming(name),
+        naming_the_file(name),
         open_path(
             path, hints, lambda text: listener.warn(f"{name}: {text}"), listener.progress
         ) as found,

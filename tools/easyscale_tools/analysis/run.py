@@ -23,7 +23,7 @@ WITH_STATES = ORDER_AT_ONE_TICK | {core.State: 4}
 class Analysis:
     """One signal of one capture, and perhaps the chip's PWM pin.
 
-    `begun` is a first pass over the signal that choosing it has already started.
+    `begun` has the signal's batches if the search for the signal has already read some of them.
     """
 
     def __init__(
@@ -58,7 +58,7 @@ class Analysis:
             yield batch
 
     def needed_batches(self) -> Iterator[Batch]:
-        """For the feeder, until it is past the time that was asked for."""
+        """The batches up to the time that was asked for."""
         for batch in self.batches():
             yield batch
             if self.feeder.is_done:

@@ -88,8 +88,8 @@ def remove_plugin_files(target: Path) -> None:
 
 @contextmanager
 def staging_folder(folder: Path) -> Iterator[Path]:
-    """On Windows, tempfile retries a denied folder almost for ever, and an administrator's
-    temporary folder hands on rights that keep other users out.
+    """This avoids tempfile. On Windows it retries a denied folder almost for ever, and a folder
+    that it makes for an administrator cannot be read by other users.
     """
     scratch = folder / f".easyscale-{os.urandom(4).hex()}"
     scratch.mkdir()

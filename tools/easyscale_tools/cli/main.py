@@ -74,8 +74,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The core makes many short-lived objects and no cycles, so frequent collections only cost.
     gc.set_threshold(100_000)
-    # Once glibc has seen a block this large freed, it stops returning each batch's arrays to the
-    # system, only to fetch them again for the next. The block itself is never touched.
+    # glibc returns each batch's arrays to the system, and then asks for them again. It stops doing
+    # that once a block of this size has been freed. The block itself is never touched.
     bytes(8 << 20)
     prepare_streams()
     easyscale(prog_name="easyscale")

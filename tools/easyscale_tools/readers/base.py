@@ -1,4 +1,4 @@
-"""The interface behind which every format stands."""
+"""The interface that every format implements."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -75,7 +75,7 @@ class Capture(ABC):
     signals: list[Signal] = field(default_factory=list)
     # Whether `chunks` itself goes through the source twice.
     needs_two_passes: bool = False
-    # Why a signal cannot be read, by its key. Candidate the others goes on.
+    # Why a signal cannot be read, by its key. Reading the others goes on.
     problems: dict[Hashable, str] = field(default_factory=dict)
 
     @abstractmethod

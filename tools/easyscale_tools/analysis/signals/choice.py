@@ -15,7 +15,8 @@ from .quick_scan import QuickScan
 
 MOST_LISTED = 12
 LONGEST_LISTED_NAME = 100
-# Candidate on with every signal is slower than with one, and pays only if this much has been read.
+# The search reads all signals, which is slower than reading one. So the analysis goes on from where
+# the search stopped only if this share of the file has been read.
 SHARE_WORTH_KEEPING = 0.15
 # How instruments and people write a channel's number: D0, Channel 0, CH 1, CH1V, C1.
 NUMBERED = re.compile(r"(d|dio|ch|chan|channel|c)?[ _]?([0-9]{1,4})(?:v| ?\(m?v\))?", re.IGNORECASE)
@@ -94,7 +95,7 @@ def bus_refusal(bus: Signal, problem: str) -> UnusableError:
 class Choice(NamedTuple):
     signal: Signal
     reason: str
-    # A first pass over the signal that need not begin again.
+    # The signal's batches, if the search has kept those that it read.
     begun: Iterator[Batch] | None = None
 
 

@@ -1,4 +1,4 @@
-"""Look at many signals at once, to see which of them carry EasyScale."""
+"""Run the core on many signals at once, to see which of them carry EasyScale."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,6 +1,6 @@
 """Look quickly for frames on many signals at once.
 
-The core takes long over pulses that are no frames. So NumPy first finds where a signal spells a
+The core is slow on pulses that are no frames. So NumPy first finds where a signal spells a
 known address in even bits, and the core reads only the pulses around those places.
 """
 
@@ -65,7 +65,7 @@ class QuickScan:
         summary.count(edges)
         if summary.frame or not (len(edges) or len(recent)):
             return bool(summary.frame)
-        # Edges that were looked at once more after a pause can show nothing new.
+        # If the signal is idle, its last edges get one more look, now that the pause is known.
         edges, is_stale = np.append(recent, edges), not len(edges)
         self._recent[index] = NO_TICKS if is_stale else edges[-2 * REACH :].copy()
         line, settings = batch.lines[index], self._settings

@@ -1,6 +1,6 @@
-"""Find the edges of a trace, as passages through a band of volts.
+"""Find the edges of a trace, where it crosses a band of volts.
 
-Each sample is under the band, in it or over it. An edge is a passage from one side to the other,
+Each sample is under the band, in it or over it. An edge is a move from one side to the other,
 and is timed where it last crosses the threshold. Between samples the trace is a straight line.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 from ..base import Flags, Floats, Levels, Ticks, changes_in
 
 UNDER, INSIDE, OVER = range(3)
-# Samples inside the band wait for their passage to end. Past this many they are thinned out.
+# Samples inside the band wait until the trace leaves it. Past this many they are thinned out.
 MOST_WAITING = 1 << 16
 # A trace rests in the band if it stays this long, in seconds and in samples, and spreads by less
 # than this share of the band. A ramp through all of it spreads by 0.29.
@@ -33,7 +33,7 @@ class Band:
 
 
 class Stays(NamedTuple):
-    """The longer stays inside the band: their first and last tick, and their volts."""
+    """Each time that the trace stays in the band for a while: first and last tick, and volts."""
 
     start: Ticks
     end: Ticks

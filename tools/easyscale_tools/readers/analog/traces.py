@@ -1,6 +1,6 @@
 """Read a capture's analog traces as the chip sees them.
 
-Where a trace's levels are legal, an edge is a passage from the chip's low limit to its high limit,
+Where a trace's levels are legal, an edge is a move from the chip's low limit to its high limit,
 timed midway. Where they are not, the chip would see nothing, and edges are found at half the swing
 so that the frames still show.
 """
@@ -114,7 +114,7 @@ class TraceReader:
         self._outliers: list[Outliers] = []
         if hints.limits and trace.levels and not trace.levels.is_clipped:
             found = trace.levels
-            # Where the trace does reach legal levels, each place that does not is a bad_level.
+            # Where the trace does reach legal levels, each place that does not is a bad level.
             low, high = (found.floor, found.ceiling) if trace.chip_band else (found.low, found.high)
             self._levels = Levels(low, high, found.allowance)
             self._outliers = outliers_of(found, hints.limits, trace.chip_band, rate)

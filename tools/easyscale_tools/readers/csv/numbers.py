@@ -2,7 +2,7 @@
 
 An instrument prints its numbers in a few shapes, such as `-0.000000e+00`. All cells of one shape
 have each digit in the same place, so their values are one product of their digits with fixed
-weights. Every cell is held against its shape, so nothing is taken for a number that is none.
+weights. Every cell is compared with its shape, so nothing else is read as a number.
 Signs are read apart, so that most columns have just one shape.
 """
 

@@ -16,7 +16,7 @@ from .container import DAMAGED, rewrite
 
 CONVERTER = Path(__file__).with_name("to_vcd.py")
 MOST_MEMORY = 1 << 30
-# A damaged file can make pywellen spin. A sound one takes far less than this for each byte.
+# A damaged file can make pywellen spin. A good one takes far less than this for each byte.
 LEAST_SECONDS, SECONDS_PER_BYTE = 8, 1e-4
 
 

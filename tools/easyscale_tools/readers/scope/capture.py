@@ -47,7 +47,7 @@ def is_installed() -> bool:
 
 
 def open_scope(source: Source, hints: Hints, name: str | None) -> "ScopeCapture | None":
-    """`name` is the format's, if its mark is known. Without one, None says that it is none."""
+    """`name` is the format's, if its mark is known. Return None if it is no scope's file."""
     if not is_installed():
         if name:
             raise UnusableError(f"it is a {name} file, which needs the extra 'scope': {INSTALL}")

@@ -34,7 +34,7 @@ class VcdCapture(Capture):
     def _body(self) -> Blocks:
         skip, padding = self._header.size, b""
         for block in self._source.blocks():
-            # A crash can leave zeros after half a word, which they must not complete.
+            # A crash can leave zero bytes after half a word. That word must not count as whole.
             if text := block[skip:].rstrip(b"\0"):
                 yield padding + text
             padding = b" " if block.endswith(b"\0") else b""

@@ -72,7 +72,7 @@ class Tokens:
         return self._before.take(tokens) + 1
 
     def ends(self, tokens: Ticks) -> Ticks:
-        """Nearly always one or two spaces part the tokens, which saves looking for every end."""
+        """One or two spaces nearly always separate the tokens, so ends need no search."""
         if self._ends is None:
             ends = self._before.take(tokens + 1, mode="clip")
             ends[tokens == len(self) - 1] = self._last_end()
