@@ -284,3 +284,30 @@ def messy_waves(draw):
             bits = bits[: draw(st.integers(3, 23))] if kind == 3 else bits
             wave.bits(bits, odd=odd, last=draw(time), then=draw(time))
     return wave
+
+
+# SLVS790C, figure 12, as a low and a high for each pulse: address 0x72, then RFA and code 21.
+# fmt: off
+FIGURE_16 = [
+    30, 10,  10, 30,  10, 30,  10, 30,  30, 10,  30, 10,  10, 30,  30, 10,  # 0 1 1 1 0 0 1 0
+    12, 14,  # EOS, start
+    10, 30,  30, 10,  30, 10,  10, 30,  30, 10,  10, 30,  30, 10,  10, 30,  # RFA A1 A0 D4..D0
+    400, 1000,  # ACK
+]
+
+
+# SLVSBQ2D, figure 12: code 0x135, RFA, address 0x8F, least significant bit first.
+FIGURE_24 = [
+    4, 9,  9, 4,  4, 9,  9, 4,  4, 9,  4, 9,  9, 4,  9, 4,  4, 9,  # D0..D8
+    9, 4,  4, 9,  9, 4,  9, 4,  9, 4,  9, 4,  9, 4,  # 0, RFA, five 0
+    4, 9,  4, 9,  4, 9,  4, 9,  9, 4,  9, 4,  9, 4,  4, 9,  # 1 1 1 1 0 0 0 1
+    5, 1000,  # EOS and no ACK
+]
+# fmt: on
+
+
+def spelled(times):
+    wave = Wave().high(1000)
+    for place, time in enumerate(times):
+        wave.add(place % 2, time)
+    return wave

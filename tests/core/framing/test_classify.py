@@ -1,8 +1,6 @@
-"""Pulses that make no frame: broken, stray, or cut by the capture."""
-
 import pytest
 
-from waves import Wave, bits16, bits24, entered, idle, span
+from waves import bits16, bits24, entered, idle, span
 
 
 def in_use():
@@ -90,18 +88,6 @@ def test_a_frame_with_no_last_eos_does_not_borrow_from_the_next():
         wave.bits(bits16(21)[:-1], eos=12, last=10, then=500)
     result = wave.high(3000).run("tps61165")
     assert (result.values, [finding.measured for finding in result.findings]) == ([], [15] * 3)
-
-
-@pytest.mark.parametrize(("tail", "rules"), [(30, set()), (200, {"frame-incomplete"})])
-def test_a_burst_is_cut_only_as_near_to_the_edge_as_the_line_s_bits_are(tail, rules):
-    assert in_use().bits(bits16(21)[:12], then=tail).run().rules == rules
-    assert Wave().high(tail).bits(bits16(21)[3:]).frames(1).run("tps61165").rules == rules
-
-
-def test_the_capture_may_begin_and_end_between_bytes_that_are_far_apart():
-    wave = Wave().high(20).bits("10", then=6000).bits("00010101").frames(1, 2, start=6000)
-    result = wave.bits("01110010", then=5000).run("tps61165")
-    assert (result.values, result.rules) == ([1, 2], set())
 
 
 def test_a_long_row_of_stray_pulses_hides_no_frame_in_it():

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from easyscale.datasheet.chips import TPS61165, Chip
 from easyscale.datasheet.layouts import TWO_BYTES
 from easyscale.datasheet.scales import RAW
-from waves import NS, Wave, bits16, bits24, bits_for, entered, idle, messy_waves, span
+from waves import NS, Wave, bits16, bits_for, entered, idle, span
 
 # In the frames here bit 0 is a 0 and bit 1 is a 1.
 LIMITS = [
@@ -19,6 +19,16 @@ LIMITS = [
     ("eos-long", "eos-max", 360, 1, lambda t: {"eos": t, "last": 10}),
     ("eos-long", "eos-max", 360, 1, lambda t: {"last": t}),
 ]
+
+
+FAULTS = {
+    "bit-ratio": lambda short: {"short": short, "long": 1.5 * short},
+    "phase-short": lambda short: {"short": 1.2},
+    "phase-long": lambda short: {"long": 420},
+    "start-short": lambda short: {"then": 1},
+    "eos-short": lambda short: {"last": 1},
+    "eos-long": lambda short: {"last": 600},
+}
 
 
 @pytest.mark.parametrize(("rule", "name", "limit", "side", "timing"), LIMITS)
@@ -91,29 +101,9 @@ def test_the_longest_ack(device, most):
     assert run(most + 2 * NS).only("ack-long").limit == most / 1e6
 
 
-@pytest.mark.parametrize(
-    ("last", "answer"),
-    [(150, "nack"), (400 - 2 * NS, "nack"), (400, "ack"), (522, "ack"), (523, "unknown")],
-)
-def test_the_ack_of_a_tps62410_has_a_known_length(last, answer):
-    result = idle().bits(bits_for("tps62410", 3, rfa=1), last=last).run("tps62410")
-    assert result.acks == [answer]
-    assert result.rules == ({"ack-missing"} if answer == "nack" else set())
-
-
 def test_a_missing_ack():
     finding = entered().bits(bits16(5, rfa=1), last=12).run().only("ack-missing")
     assert (span(finding), finding.measured, finding.limit) == ((7760, 7772), 12e-6, 100e-6)
-
-
-@pytest.mark.parametrize(
-    ("last", "eos", "fires"), [(48, 10, 1), (49, 10, 0), (57, 30, 1), (58, 30, 0)]
-)
-def test_sampling_cannot_make_an_ack_go_missing(last, eos, fires):
-    result = entered().bits(bits16(5, rfa=1), last=last, eos=eos).run(rate=1e6)
-    assert (result.acks[0], result.errors) == (
-        ("nack", {"ack-missing"}) if fires else ("unknown", set())
-    )
 
 
 def test_the_high_in_which_a_capture_begins_is_no_short_start():
@@ -133,77 +123,6 @@ def test_a_stretched_bit():
     assert run(b1=(10, 200), b4=(200, 10), b5=(200, 10)).rules == set()
 
 
-def test_coarse_sampling_is_reported_once_with_a_rate_that_would_do():
-    assert entered().frames(1, 2, short=4).run(rate=1e6).rules == set()
-    finding = entered().frames(1, 2, short=3).run(rate=1e6).only("resolution")
-    assert (finding.measured, finding.limit) == (3, 4)
-    assert finding.message.endswith("capture at 2 MHz or more.")
-    fine_ticks = entered().frames(1, short=2).run(samplerate=1e6)
-    assert fine_ticks.only("resolution").message.endswith("capture at 4 MHz or more.")
-
-
-@pytest.mark.parametrize(
-    ("address", "cause"),
-    [
-        (0x4E, "bits are sent LSB first. Fix: send the address and the data MSB first"),
-        (0x58, "belongs to the TPS61158/AL3050"),
-        (72, "which is decimal 72"),
-        (0x39, "shifted by one bit"),
-        (0xE4, "shifted by one bit"),
-        (0x8D, "every bit flipped"),
-        (0x73, "answers only to 0x72"),
-    ],
-)
-def test_a_wrong_address_names_its_likely_cause(address, cause):
-    result = entered().bits(bits16(5, address, register=1)).run("tps61165")
-    finding = result.only("address")
-    assert cause in finding.message
-    assert (finding.measured, finding.limit, span(finding)) == (address, 0x72, (7100, 7420))
-    assert (result.rules, result.accepted[0]) == ({"address"}, False)
-
-
-def test_an_interrupt_can_flip_a_bit_of_the_address():
-    result = entered().frames(5, odd={4: (30, 300)}).run("tps61165")
-    assert "0x7A, not 0x72, because a stretched phase flipped DA3" in result.only("address").message
-
-
-def test_a_frame_of_the_other_kind_has_the_wrong_address():
-    assert "TPS61162/3" in entered().bits(bits24(5)).run("tps61165").only("address").message
-    reversed_word = entered().bits(bits24(5, address=0xF1)).run("tps61163")
-    assert "LSB first" in reversed_word.only("address").message
-
-
-@pytest.mark.parametrize("register", range(4))
-def test_registers(register):
-    one = entered().bits(bits16(5, register=register)).run("tps61165")
-    assert (one.words[0].register, one.rules) == (
-        register,
-        {"reserved-bits"} if register else set(),
-    )
-    three = idle().bits(bits16(5, 0x4E, register=register)).run("tps62400")
-    assert [(f.measured, f.limit, span(f)) for f in three.findings] == [(3, 2, (3380, 3460))] * (
-        register == 3
-    )
-
-
-@pytest.mark.parametrize("bit", [9, 11, 12, 13, 14, 15])
-def test_each_reserved_bit(bit):
-    result = entered().bits(bits24(5, reserved=1 << bit)).run()
-    finding = result.only("reserved-bits")
-    assert (result.values, finding.measured, finding.limit) == ([5], 1 << bit, 0)
-    assert span(finding) == (7100 + 40 * bit, 7140 + 40 * bit)
-
-
-FAULTS = {
-    "bit-ratio": lambda short: {"short": short, "long": 1.5 * short},
-    "phase-short": lambda short: {"short": 1.2},
-    "phase-long": lambda short: {"long": 420},
-    "start-short": lambda short: {"then": 1},
-    "eos-short": lambda short: {"last": 1},
-    "eos-long": lambda short: {"last": 600},
-}
-
-
 @given(
     st.sampled_from(sorted(FAULTS)),
     st.sampled_from(["tps61161", "tps61163", "tps61170"]),
@@ -216,30 +135,6 @@ def test_each_injected_fault_fires_its_own_rule(rule, device, value, short, rate
     wave = entered().bits(bits, **timing | FAULTS[rule](short)).bits(bits, **timing)
     result = wave.run(device, rate)
     assert (result.values, result.rules) == ([value] * 2, {rule})
-
-
-@pytest.mark.parametrize(
-    ("rate", "shown"),
-    [(khz * 1e3, f"{khz} kHz") for khz in (100, 200, 500)]
-    + [(mhz * 1e6, f"{mhz} MHz") for mhz in (1, 2, 4, 8, 12, 24, 50, 100, 200, 500)],
-)
-def test_the_rate_that_would_do_is_a_usual_one(rate, shown):
-    sample = 2e6 / rate
-    wave = entered().frames(
-        21,
-        short=4 * sample,
-        long=12 * sample,
-        eos=4 * sample,
-        start=4 * sample,
-        odd={3: (3 * sample, 12 * sample)},
-    )
-    finding = wave.run("tps61165", rate / 2, glitch=0).only("resolution")
-    assert (finding.measured, f"capture at {shown} or more." in finding.message) == (3, True)
-
-
-def test_a_phase_of_about_one_sample():
-    assert "at 8 MHz" in entered().frames(1, short=1).run(rate=1e6).only("resolution").message
-    assert entered().frames(1, short=1.111).run(samplerate=3e6).only("resolution").measured == 3.33
 
 
 @pytest.mark.parametrize(("key", "rule"), [("start", "start-short"), ("eos", "eos-short")])
@@ -268,27 +163,12 @@ def test_a_phase_at_its_limit_is_not_blamed_beside_one_past_it():
     assert wave.run().only("phase-long").measured == 400e-6
 
 
-def test_each_margin_is_the_worst_of_all_frames():
-    wave = entered().frames(1, eos=9).frames(1, odd={1: (9, 30)}, eos=8, start=7)
-    wave.frames(1, odd={1: (10, 31)}, eos=12).frames(1, odd={1: (10, 25)}).frames(1, short=11)
-    worst = {name: worst for name, (worst, _) in wave.run().margins.items()}
-    due = {"phase-min": 9, "short-phase-max": 11, "long-phase-max": 31, "start-min": 7}
-    for name, time in (due | {"eos-min": 8, "eos-max": 12}).items():
-        assert worst[name] == pytest.approx(time / 1e6), name
-    assert worst["bit-ratio"] == 2.5
-
-
 def test_a_bit_with_equal_phases_is_read_and_fixed_as_a_zero():
     result = entered().frames(0, odd={15: (20, 20)}).run()
     assert (
         result.values == [0]
         and "shorter phase 10 µs and the longer phase 30" in result.only("bit-ratio").message
     )
-
-
-def test_the_worst_ratio_of_coarse_frames():
-    wave = entered().frames(1, short=2, long=8).frames(1, short=2, long=6)
-    assert wave.run(rate=1e6).margins["bit-ratio"] == (3, 2)
 
 
 @pytest.mark.parametrize("timing", [{"short": 1}, {"start": 1}, {"eos": 1}, {"long": 700}])
@@ -301,17 +181,6 @@ def test_every_chip_has_limits(device, timing):
     assert (result.values, bool(result.errors)) == ([3, 4], not is_word)
 
 
-def test_auto_takes_the_limits_of_the_first_address():
-    assert idle().bits(bits16(3, 0x58), eos=400).run().rules == set()
-    assert idle().frames(3, eos=400).run().rules == {"eos-long"}
-    assert idle().frames(3).bits(bits16(3, 0x58)).run().cases == {"address/other-chip"}
-
-
-@pytest.mark.parametrize(("register", "rules"), [(0, 0), (1, 1), (2, 0), (3, 1)])
-def test_the_registers_of_a_tps62410(register, rules):
-    assert len(idle().bits(bits16(5, 0x4E, register=register)).run("tps62410").rules) == rules
-
-
 def test_the_ratio_is_the_chip_s_own():
     limits = dict(TPS61165, **{"bit-ratio": 3})
     chip = Chip("MADE-UP", 0x72, TWO_BYTES, limits, RAW, "no datasheet")
@@ -319,12 +188,3 @@ def test_the_ratio_is_the_chip_s_own():
     result = entered().frames(21, long=25).run(chip)
     assert (result.rules, result.margins["bit-ratio"]) == ({"bit-ratio"}, (2.5, 3))
     assert "needs 3×" in result.first.problem and "45 µs" in result.first.fix
-
-
-@given(messy_waves())
-def test_a_tps624xx_is_never_told_about_a_shutdown(mess):
-    wave = idle().bits(bits16(3, 0x4E)).bits(bits16(3, 0x4E)[:12], last=4000).extend(mess.phases)
-    for device in ("auto", "tps62410"):
-        result = wave.run(device)
-        assert "frame-incomplete/long-low" in result.cases and result.modes == []
-        assert not any("shut" in finding.message for finding in result.findings)

@@ -11,7 +11,7 @@ import easyscale_tools
 import writers
 from waves import Wave, bits16, bits24, entered
 
-CAPTURES = Path(__file__).parents[2] / "captures"
+CAPTURES = Path(__file__).parents[3] / "captures"
 EXPECTED = json.loads((CAPTURES / "expected.json").read_text())
 RATE = writers.RATE
 

@@ -3,16 +3,60 @@ from easyscale.plugin.labels import (
     CLASSES,
     MOST_KNOWN_FRAMES,
     FrameLabels,
+    command_texts,
     describe_output,
     label,
     marks_of,
+    parts_of,
 )
-from waves import Wave, bits16, bits24, entered, idle
+from waves import FIGURE_16, FIGURE_24, Wave, bits16, bits24, entered, idle, spelled
+
+
+def parts_in(times):
+    (command,) = spelled(times).run().commands
+    marks = [tick / 1000 - 1000 for tick in marks_of(command.frame)]
+    return [(marks[first], marks[last], *rest) for first, last, *rest in parts_of(command)]
 
 
 def named(annotation):
     index, texts = annotation
     return CLASSES[index][0], texts
+
+
+def test_each_part_of_a_16_bit_frame_has_its_place():
+    parts = parts_in(FIGURE_16)
+    assert [part for part in parts if part[2] != "bit"] == [
+        (-40, 0, "start", None),
+        (320, 332, "eos", None),
+        (332, 346, "start", None),
+        (666, 1066, "eos", None),
+        (0, 320, "address", 0x72),
+        (346, 386, "rfa", 1),
+        (386, 466, "register", 0),
+        (466, 666, "value", 21),
+        (666, 1066, "answer", "ack"),
+    ]
+    bits = [part for part in parts if part[2] == "bit"]
+    assert "".join(str(part[3]) for part in bits) == "0111001010010101"
+    assert bits[8][:2] == (346, 386)
+
+
+def test_each_field_of_a_24_bit_frame_has_its_place():
+    assert parts_in(FIGURE_24)[-6:-1] == [
+        (0, 117, "value", 0x135),
+        (117, 130, "reserved", 0),
+        (130, 143, "rfa", 1),
+        (143, 208, "reserved", 0),
+        (208, 312, "address", 0x8F),
+    ]
+
+
+def test_the_command_line_of_a_frame():
+    frame = entered().bits(bits16(21, rfa=1), last=400).run("tps61165").commands[0]
+    assert command_texts(frame, None)[0] == "TPS61165: code 21, 92 mV (46 %), ACK"
+    assert command_texts(frame, 0.57)[0] == "TPS61165: code 21, 92 mV, 161 mA (46 %), ACK"
+    stray = entered().bits(bits16(21, 0x73)).run("tps61165").commands[0]
+    assert command_texts(stray, None)[::3] == ["Address 0x73: code 21, ignored", "21!"]
 
 
 def test_the_labels_of_a_frame():
