@@ -109,6 +109,14 @@ def test_the_json_keys_and_exit_codes(easyscale, root):
     assert run("check", "missing.vcd", status=2) == []
 
 
+def test_the_csv_columns(easyscale, root):
+    done = easyscale("decode", root / "captures/good-16-bit.vcd", "--format", "csv")
+    assert done.stdout.splitlines()[0] == (
+        "type,start,end,variant,address,register,value,rfa,ack,percent,millivolts,milliamps,taken,"
+        "mode,frequency,duty,fade,rule,severity,message,measured,limit"
+    )
+
+
 def test_the_plugin():
     from easyscale import Decoder
 

@@ -5,14 +5,18 @@ spreadsheet reads alike.
 """
 
 import csv
-from dataclasses import fields
 from typing import IO
 
 from ..analysis.run import Analysis
 from ..records import TYPE_NAMES
 from .style import IN_ASCII
 
-COLUMNS = ["type", *dict.fromkeys(field.name for kind in TYPE_NAMES for field in fields(kind))]
+# Programs count on this order, so a new column goes last.
+COLUMNS = [
+    *("type", "start", "end", "variant", "address", "register", "value", "rfa", "ack"),
+    *("percent", "millivolts", "milliamps", "taken", "mode", "frequency", "duty", "fade"),
+    *("rule", "severity", "message", "measured", "limit"),
+]
 
 
 def write_events(out: IO[str], analysis: Analysis) -> None:
