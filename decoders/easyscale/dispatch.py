@@ -200,7 +200,9 @@ class Dispatcher:
         if not self._has_no_timer:
             self.advance(frame.start)
             self._begin_piece(frame.start, is_a_frame=True)
-            joins_entry = model.wake is model.restart and model.is_entry(*frame.edges[:2])
+            joins_entry = model.wake is model.wake_needing_entry and model.is_entry(
+                *frame.edges[:2]
+            )
             findings = self._check_before_frame(frame)
         mode = UNKNOWN if joins_entry else model.mode
         ack = answer_to(frame, chip, self._clock) if frame.word.rfa else None

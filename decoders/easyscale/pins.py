@@ -12,7 +12,7 @@ from .checks.lone_pulses import LonePulseChecks
 from .checks.pwm import PwmChecks
 from .clock import NEVER, Clock
 from .events import CTRL_PIN, EASYSCALE, PWM_PIN, Event, Finding, Onset, PwmRun
-from .framing.shapes import FEWEST_CYCLES, PWM_CYCLES
+from .framing.shapes import FEWEST_CYCLES, SURE_CYCLES
 from .state.model import ChipModel
 from .state.pwm_runs import OutOfRangeCycles, PwmTracker
 
@@ -88,7 +88,7 @@ class SlowCtrlPwm(CtrlPwm):
 
     def add_frame(self) -> None:
         self._has_frames_since_shutdown = True
-        self.tracker.fewest = PWM_CYCLES
+        self.tracker.fewest = SURE_CYCLES
 
     def add_long_low(self) -> None:
         self._has_frames_since_shutdown = False

@@ -32,19 +32,19 @@ class EntryChecks:
     @property
     def open_since(self) -> float:
         """The earliest tick at which a finding that is still to come can start."""
-        wake = self._model.restart
+        wake = self._model.wake_needing_entry
         return wake.began if wake and wake is not self._last_framed else NEVER
 
     def note_try(self, low: Burst) -> None:
         """If this lone low is the first after a wake-up, it was meant as the entry."""
-        wake = self._model.restart
+        wake = self._model.wake_needing_entry
         if wake and wake is self._model.wake and not wake.low_count:
             self._try = wake, low
 
     def note_pwm(self) -> None:
         """PWM before any frame shows that no entry was meant."""
-        if self._model.restart is not self._last_framed:
-            self._checked = self._last_framed = self._model.restart
+        if self._model.wake_needing_entry is not self._last_framed:
+            self._checked = self._last_framed = self._model.wake_needing_entry
             self._entry_faults, self._restarts, self._last_code = [], 0, None
 
     def check_broken(self, burst: BrokenFrame) -> "list[Finding]":
@@ -52,7 +52,7 @@ class EntryChecks:
 
     def check_frame(self, frame: Frame, mode: str, joins_entry: bool) -> "list[Finding]":
         model, findings = self._model, []
-        if model.restart is self._last_framed:
+        if model.wake_needing_entry is self._last_framed:
             self._restarts = 0
         else:
             findings = self._check_entry(joins_entry) + self._check_restart()
@@ -67,7 +67,7 @@ class EntryChecks:
         return findings
 
     def _check_restart(self) -> "list[Finding]":
-        wake = self._last_framed = self._model.restart
+        wake = self._last_framed = self._model.wake_needing_entry
         self._last_code = None
         if not wake or wake.tick - wake.began >= self._clock.ticks(LONGEST_BLINK):
             self._restarts = 0
@@ -80,7 +80,7 @@ class EntryChecks:
 
     def _check_entry(self, joins_entry: bool) -> "list[Finding]":
         """The first frame after a wake-up shows that EasyScale was meant."""
-        wake = self._model.restart
+        wake = self._model.wake_needing_entry
         if wake is self._checked or self._model.mode == SHUTDOWN:
             return []
         self._checked, self._entry_faults = wake, []
@@ -93,9 +93,9 @@ class EntryChecks:
             return [self._long_low("entry-doubtful", wake, wake)]
         elif tried:
             self._entry_faults = self._check_low(wake, tried.start, tried.end)
-        elif wake.previous:
+        elif wake.before_long_entry:
             case = "entry-timing/shutdown"
-            self._entry_faults = [self._long_low(case, wake, wake.previous)]
+            self._entry_faults = [self._long_low(case, wake, wake.before_long_entry)]
         elif wake.selected != PWM and wake.best_low[1] > wake.tick:
             # Some parts take this low for the entry, so it is checked as one.
             self._entry_faults = self._check_low(wake, *wake.best_low)

@@ -3,7 +3,7 @@
 from ..clock import NEVER, Clock
 from ..datasheet.chips import MARGINAL_ENTRY
 from ..events import CTRL_PIN, EASYSCALE, PWM_PIN, UNKNOWN, Finding, PwmRun
-from ..framing.shapes import PWM_CYCLES
+from ..framing.shapes import SURE_CYCLES
 from ..pieces import Frame
 from ..state.entry_window import WakeUp
 from ..state.model import ChipModel
@@ -39,15 +39,15 @@ class PwmChecks:
         findings = self.check_conflict(run) + self.check_frequency(run)
         if run.pin == CTRL_PIN:
             findings += self._check_window(run)
-            if run.cycles >= PWM_CYCLES - 1:
+            if run.cycles >= SURE_CYCLES - 1:
                 self._last_run = run
         elif not self._model.is_window_open:
-            self._checked = self._model.restart
+            self._checked = self._model.wake_needing_entry
         return findings
 
     def check_frame(self, frame: Frame, is_pin_running: bool) -> "list[Finding]":
         model, findings = self._model, []
-        self._checked, self._last_frame = model.restart, frame
+        self._checked, self._last_frame = model.wake_needing_entry, frame
         if self._last_run and self._shares_unknown_mode(self._last_run):
             frequency = self._clock.rate / self._last_run.period
             case = "pwm-conflict/unknown"
@@ -103,7 +103,7 @@ class PwmChecks:
         return self._once(case, run, chip.limit("pwm-min"), side="more", low=low / rate)
 
     def _unchecked_wake_up(self) -> "WakeUp | None":
-        wake = self._model.restart
+        wake = self._model.wake_needing_entry
         return None if wake is self._checked else wake
 
     def _shares_unknown_mode(self, earlier: "Frame | PwmRun") -> bool:

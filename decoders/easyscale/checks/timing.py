@@ -6,7 +6,7 @@ from ..clock import NEVER, Clock
 from ..datasheet.bounds import Bounds
 from ..datasheet.chips import Chip
 from ..events import CTRL_PIN, Finding
-from ..framing.shapes import MOST_ODD_BITS, is_even, median, odd_bits
+from ..framing.shapes import MOST_IRREGULAR_BITS, irregular_bits, is_regular, median
 from ..pieces import Frame
 from ..state.ack import LIKELY_ACK, LONGEST_ACK, NACK
 from .margins import Margins
@@ -107,7 +107,7 @@ class TimingChecks:
         is_legal = self._are_all_legal or self._are_legal(
             longs[0] / shorts[-1], shorts[0], shorts[-1], longs[-1]
         )
-        if is_legal and is_even(frame, self._bounds.slack):
+        if is_legal and is_regular(frame, self._bounds.slack):
             return []
         return self._check_each_bit(frame, frame.word.layout.bit_pulses)
 
@@ -145,7 +145,7 @@ class TimingChecks:
                 findings.append(RatioFinding(chip, frame, pulse, long / short, rate))
             if not bounds.least_phase <= short <= bounds.most_short or long > bounds.most_long:
                 findings += self._check_phases(frame, pulse)
-        if not is_even(frame, bounds.slack):
+        if not is_regular(frame, bounds.slack):
             findings += self._check_stretch(frame, pulses)
         return findings
 
@@ -179,14 +179,14 @@ class TimingChecks:
     def _check_stretch(self, frame: Frame, pulses: "list[int]") -> "list[Finding]":
         slack, rate, names = self._clock.slack, self._clock.rate, frame.word.layout.names
         periods = sorted((sum(frame.bit(pulse)), pulse) for pulse in pulses)
-        others = periods[-MOST_ODD_BITS - 1][0]
+        others = periods[-MOST_IRREGULAR_BITS - 1][0]
         stretched = {
             pulse: ("stretched", period, STRETCH * others, others)
-            for period, pulse in periods[-MOST_ODD_BITS:]
+            for period, pulse in periods[-MOST_IRREGULAR_BITS:]
             if period - slack > STRETCH * (others + slack)
         }  # type: dict[int, tuple[str, int, float, int]]
-        odd, limit = odd_bits(frame, slack), FLIPPED * median(frame.longs)
-        for pulse in odd if len(odd) <= MOST_ODD_BITS else ():
+        irregular, limit = irregular_bits(frame, slack), FLIPPED * median(frame.longs)
+        for pulse in irregular if len(irregular) <= MOST_IRREGULAR_BITS else ():
             short = frame.bit(pulse)[0]
             if short > limit and pulse in pulses:
                 stretched.setdefault(

@@ -4,12 +4,13 @@ A *candidate* is one guess: "pulses 3 to 20 are a frame". Each candidate has a c
 is cheap, and everything unusual about it costs a little more. Junk can cover any pulses, at a high
 cost. The best fit is the row of candidates that covers every pulse once, at the least total cost.
 
-    pulses        L  e  0 1 1 1 0 0 1 0 E 0 0 0 1 0 1 0 1 E
-    one row      [low][entry][           frame            ]      1 + 1 + 1
-    another      [low][               junk                ]      1 + 10 + 19 * 0.5
+Junk costs 15 more at each end that has no pause. This is how a frame with one bit too many, 19
+pulses between two pauses, is read:
 
-Junk costs most where it begins or ends without a pause. That is why a frame with one bit too many
-becomes one burst of junk, and does not pass as a frame and a stray pulse.
+    a frame, then one pulse of junk     1 + (10 + 0.5 + 15) = 26.5
+    one burst of junk                   10 + 19 * 0.5       = 19.5
+
+So it becomes a broken frame, and does not pass as a frame and a stray pulse.
 """
 
 from collections import defaultdict
@@ -18,40 +19,19 @@ from ..clock import NEVER
 from ..datasheet.chips import GUESS_BY_ADDRESS
 from ..datasheet.layouts import Layout
 from ..pieces import CutBurst, EntryPulse, Frame, Junk, LoneLow, LongLow, Piece, PwmCycles
+from . import shapes
 from .cut_bursts import could_be_cut_by_end, could_be_cut_by_start
-from .fast_path import could_begin_a_word, has_clean_bits
+from .fast_path import could_begin_24_bits, has_clean_bits
 from .identify import Line
 from .segment import AT_CAPTURE_END, AT_LONG_LOW, CAPTURE_START, CUT_OFF, Segment
-from .shapes import (
-    CLEAR_RATIO,
-    FEWEST_FOR_BIT_RATE,
-    LONGEST_BROKEN_FRAME,
-    MOST_ODD_BITS,
-    PWM_CYCLES,
-    PWM_STEP,
-    QUIET,
-    SAME_DELAY,
-    SHORTEST_ACK,
-    SHORTEST_TRY,
-    STRICT_RATIO,
-    drift,
-    flipped_pulse,
-    has_one_bit_rate,
-    is_near,
-    median,
-    odd_bits,
-    pwm_spans,
-    usual_phases,
-    usual_ratio,
-)
 
 # The costs. A clean frame always wins, which is what allows the fast path.
 CLEAN_FRAME = -100.0
 # Any other frame, a shutdown, or the entry pulse after it.
 LEGAL = 1.0
-# Added for each bit that breaks a limit, that is odd (unlike the other bits), or both. A driver
-# with wrong delays has many faulty bits, but they are all alike.
-FAULTY_BIT, ODD_BIT, ODD_FAULTY_BIT = 0.1, 0.2, 1.5
+# Added for each bit that breaks a limit, that is irregular (unlike the other bits), or both. A
+# driver with wrong delays has many faulty bits, but they are all alike.
+FAULTY_BIT, IRREGULAR_BIT, IRREGULAR_FAULTY_BIT = 0.1, 0.2, 1.5
 # Added for each sign that the frame should begin or end elsewhere.
 SUSPECT_FRAME = 3.0
 STEADY_PWM = 5.0
@@ -60,7 +40,7 @@ CUT_BURST, CUT_PULSE = 6.0, 0.1
 # Any pulses spell some address, so a wrong one must cost more than a cut burst.
 WRONG_ADDRESS = 7.0
 # A low that is nearly a shutdown, or is like an entry and follows no wake-up.
-ODD_LOW = 7.0
+UNUSUAL_LOW = 7.0
 # A burst of junk, each pulse in it, each pause inside it, and each of its ends that has no pause.
 JUNK_BURST, JUNK_PULSE, JUNK_OVER_PAUSE, JUNK_WITHOUT_PAUSE = 10.0, 0.5, 2.0, 15.0
 
@@ -82,8 +62,8 @@ def best_fit(segment: Segment, line: Line) -> "list[Candidate]":
     return BestFit(segment, line).best_fit()
 
 
-def has_pauses(segment: Segment, row: "list[Candidate]", place: int) -> bool:
-    """Whether a frame has a pause, a long low or a frame to the same address on each side."""
+def has_clear_ends(segment: Segment, row: "list[Candidate]", place: int) -> bool:
+    """Whether each side of a frame has a pause, a lone low, or a frame to the same address."""
     own = row[place]
 
     def address_of(candidate: Candidate) -> "int | None":
@@ -119,7 +99,7 @@ class BestFit:
                 costs[-1] + JUNK_BURST + JUNK_WITHOUT_PAUSE * (not pauses[end - 1]) - running_cost
             )
             running_cost += JUNK_PULSE
-            near = start_costs[-LONGEST_BROKEN_FRAME:]
+            near = start_costs[-shapes.LONGEST_BROKEN_FRAME :]
             start_cost = min(near)
             best = Candidate(Junk, end - len(near) + near.index(start_cost), end, 0)
             cost = start_cost + running_cost + JUNK_WITHOUT_PAUSE * (not pauses[end])
@@ -184,7 +164,7 @@ class BestFit:
             # If the driver lets go too early, the line rises for a moment before the ACK.
             let_go, ack = segment.phases[2 * end - 1 : 2 * end + 1]
             longest_delay = self._clock.ceiling(self._line.chip.limits["eos-min"])
-            if let_go < longest_delay and ack >= self._clock.ticks(SHORTEST_ACK):
+            if let_go < longest_delay and ack >= self._clock.ticks(shapes.SHORTEST_ACK):
                 frame = segment.frame_at(first, layout, 3)
                 candidates.append(Candidate(Frame, first, end + 1, cost, frame))
         return candidates
@@ -194,29 +174,32 @@ class BestFit:
         word, line, bounds = frame.word, self._line, self._line.bounds
         if self._is_clean(frame, first):
             return CLEAN_FRAME
-        if frame.longs[-1] > self._clock.ticks(QUIET) or self._begins_with_entry(frame, first):
+        if frame.longs[-1] > self._clock.ticks(shapes.QUIET) or self._begins_with_entry(
+            frame, first
+        ):
             return NEVER
-        odd, ratio = odd_bits(frame, bounds.slack), usual_ratio(frame)
-        if ratio < CLEAR_RATIO or not line.may_hold(word):
+        irregular, ratio = shapes.irregular_bits(frame, bounds.slack), shapes.usual_ratio(frame)
+        if ratio < shapes.CLEAR_RATIO or not line.may_hold(word):
             return NEVER
         if (word.layout, word.address) not in GUESS_BY_ADDRESS:
             is_flipped = (
-                len(odd) <= MOST_ODD_BITS and flipped_pulse(frame, line.chip.address) in odd
+                len(irregular) <= shapes.MOST_IRREGULAR_BITS
+                and shapes.flipped_pulse(frame, line.chip.address) in irregular
             )
-            if ratio < STRICT_RATIO or (odd and not is_flipped):
+            if ratio < shapes.STRICT_RATIO or (irregular and not is_flipped):
                 return NEVER
         faulty = {n for n in word.layout.bit_pulses if not bounds.is_legal_bit(*frame.bit(n))}
         pauses = self._segment.pauses
         is_enclosed = not (pauses[first] or pauses[first + word.layout.pulses])
         # Long noise spells an address somewhere by chance, but its bits then differ in length.
-        if is_enclosed and faulty and not has_one_bit_rate(frame, bounds.slack):
+        if is_enclosed and faulty and not shapes.has_one_bit_rate(frame, bounds.slack):
             return NEVER
         return (
             LEGAL
             + WRONG_ADDRESS * (not line.expects(word))
-            + FAULTY_BIT * len(faulty.difference(odd))
-            + ODD_BIT * len(set(odd) - faulty)
-            + ODD_FAULTY_BIT * len(faulty.intersection(odd))
+            + FAULTY_BIT * len(faulty.difference(irregular))
+            + IRREGULAR_BIT * len(set(irregular) - faulty)
+            + IRREGULAR_FAULTY_BIT * len(faulty.intersection(irregular))
             + SUSPECT_FRAME * self._doubts_about(frame, first)
         )
 
@@ -241,10 +224,10 @@ class BestFit:
         owner = GUESS_BY_ADDRESS.get((word.layout, word.address), self._line.chip)
         is_reserved = not owner.has_bits_of(word)
         holds_pause = any(pauses[first + 1 + n] for n in word.layout.bit_pulses[:-1])
-        holds_pause |= self._line.pauses.is_pause(median(frame.longs), frame.phases[-1])
+        holds_pause |= self._line.pauses.is_pause(shapes.median(frame.longs), frame.phases[-1])
         # With a pause inside and none at one end, the frame takes a pulse from its neighbour.
         borrows_a_pulse = holds_pause and not (pauses[first] and pauses[end])
-        is_look_alike = not pauses[end] and could_begin_a_word(frame, self._line)
+        is_look_alike = not pauses[end] and could_begin_24_bits(frame, self._line)
         return is_reserved + 3 * borrows_a_pulse + is_look_alike
 
     def _begins_with_entry(self, frame: Frame, first: int) -> bool:
@@ -253,7 +236,7 @@ class BestFit:
         return (
             self._is_woken(first)
             and low >= self._line.bounds.least_entry
-            and self._line.pauses.is_pause(median(frame.longs), high)
+            and self._line.pauses.is_pause(shapes.median(frame.longs), high)
         )
 
     def _is_woken(self, pulse: int) -> bool:
@@ -262,7 +245,7 @@ class BestFit:
 
     def _lows(self) -> "list[Candidate]":
         segment, bounds = self._segment, self._line.bounds
-        shortest, candidates = self._clock.ticks(SHORTEST_TRY), []
+        shortest, candidates = self._clock.ticks(shapes.SHORTEST_ENTRY_TRY), []
         for pulse, low in enumerate(segment.phases[: 2 * segment.whole_count : 2]):
             if low < shortest:
                 continue
@@ -270,9 +253,9 @@ class BestFit:
             if not self._line.chip.has_modes and low >= bounds.least_power_save:
                 candidates.append(Candidate(LoneLow, pulse, pulse + 1, LEGAL))
             elif bounds.may_be_shutdown(low) and not is_woken:
-                candidates.append(Candidate(LoneLow, pulse, pulse + 1, ODD_LOW))
+                candidates.append(Candidate(LoneLow, pulse, pulse + 1, UNUSUAL_LOW))
             elif is_woken or (is_long and not self._is_like_next_bits(pulse)):
-                cost = LEGAL if is_woken and is_long else ODD_LOW
+                cost = LEGAL if is_woken and is_long else UNUSUAL_LOW
                 candidates.append(Candidate(EntryPulse, pulse, pulse + 1, cost))
         if segment.whole_count < segment.count:
             kind = LongLow if segment.ending is AT_LONG_LOW else CutBurst
@@ -283,20 +266,26 @@ class BestFit:
         """A slow 0 looks like an entry low. Taken for one, it would hide an extra bit."""
         phases, slack = self._segment.phases, self._clock.slack
         low, high = phases[2 * pulse : 2 * pulse + 2]
-        later = phases[2 * pulse + 2 : 2 * (pulse + 1 + FEWEST_FOR_BIT_RATE)]
-        if len(later) < 2 * FEWEST_FOR_BIT_RATE:
+        later = phases[2 * pulse + 2 : 2 * (pulse + 1 + shapes.FEWEST_FOR_BIT_RATE)]
+        if len(later) < 2 * shapes.FEWEST_FOR_BIT_RATE:
             return False
-        short, long = usual_phases(later)
-        return is_near(low, long, SAME_DELAY, slack) and is_near(high, short, SAME_DELAY, slack)
+        short, long = shapes.usual_phases(later)
+        return shapes.is_near(low, long, shapes.SAME_DELAY, slack) and shapes.is_near(
+            high, short, shapes.SAME_DELAY, slack
+        )
 
     def _pwm(self) -> "list[Candidate]":
         segment, candidates = self._segment, []
-        for first, end in pwm_spans(segment.phases[: 2 * segment.whole_count], self._clock.slack):
+        for first, end in shapes.pwm_spans(
+            segment.phases[: 2 * segment.whole_count], self._clock.slack
+        ):
             earliest, latest = first - self._overhang(first, -1), end + self._overhang(end, 1)
             # The run's first and last cycle may be the EOS or the first bit of a frame beside it.
             candidates += [
                 Candidate(PwmCycles, begin, stop, STEADY_PWM)
-                for begin in range(earliest, max(first, min(first + 1, end - PWM_CYCLES)) + 1)
+                for begin in range(
+                    earliest, max(first, min(first + 1, end - shapes.SURE_CYCLES)) + 1
+                )
                 for stop in range(end - 1, latest + 1)
             ]
         return candidates
@@ -309,13 +298,13 @@ class BestFit:
         phases = self._segment.phases
         inside = place if way < 0 else place - 2
         period = sum(phases[2 * inside : 2 * inside + 2])
-        for count in range(PWM_STEP - 1):
+        for count in range(shapes.PWM_STEP - 1):
             # The high that joins the pulse to the run, and the pulse's own low.
             at = 2 * (place - count - 1) if way < 0 else 2 * (place + count) - 1
             is_inside = 0 <= at < 2 * self._segment.whole_count - 1
-            if not is_inside or max(phases[at : at + 2]) > period + drift(period, 0):
+            if not is_inside or max(phases[at : at + 2]) > period + shapes.drift(period, 0):
                 return count
-        return PWM_STEP - 1
+        return shapes.PWM_STEP - 1
 
     def _cuts(self) -> "list[Candidate]":
         """Of two equal candidates the first wins, and only a burst at the end is surely cut."""

@@ -1,15 +1,17 @@
 """Give each piece its final class, and hand the pieces on in time order.
 
-Junk becomes one of these. The first row that fits decides.
+Junk becomes one of these:
 
     PwmCycles      it is steady, and the line has shown no entry and no frame
     CutBurst       the capture begins inside it
-    BrokenFrame    it has an address, about a frame's count of pulses, or the line's bit rate
+    BrokenFrame    it has an address, about a frame's count of pulses, or the line's bit rate;
+                   before the line is known, it needs two of these signs
     StrayPulses    the line is known to be EasyScale
     ForeignPulses  the line is not
 
 These answers depend on the line's chip and bit rate, which only its first frame shows. So the
 pieces before that frame wait for it. They wait 50 ms at most, to keep a live view up to date.
+A piece that no frame could change, such as a long low or PWM, ends the wait.
 """
 
 from ..clock import NEVER
@@ -30,24 +32,11 @@ from ..pieces import (
     PwmCycles,
     StrayPulses,
 )
+from . import shapes
 from .cut_bursts import could_be_cut_by_start
 from .identify import Line
 from .pulses import bits_of, phases_of
 from .segment import ADDRESSES
-from .shapes import (
-    ABOUT,
-    FEWEST_CYCLES,
-    FEWEST_FOR_BIT_RATE,
-    LONGEST_BROKEN_FRAME,
-    SAME_BIT_RATE,
-    TIMEOUT,
-    has_even_bits,
-    is_near,
-    is_steady,
-    median,
-    odd_bits,
-    usual_phases,
-)
 
 # In pieces. This keeps memory flat on a busy line.
 MOST_WAITING = 64
@@ -74,12 +63,12 @@ class Classifier:
         self._first_edges = [start, first_rise]
         self._line.woke = first_rise if first_rise > start else -NEVER
 
-    def add_frame(self, frame: Frame, has_pauses: bool) -> None:
+    def add_frame(self, frame: Frame, has_clear_ends: bool) -> None:
         line = self._line
         self._advance(frame.start)
         if not line.last_frame:
             line.look_for_entry(frame.edges)
-        if not line.confirms(frame, has_pauses):
+        if not line.confirms(frame, has_clear_ends):
             self._wait(frame)
             return
         if len(line.layouts) > 1:
@@ -126,7 +115,7 @@ class Classifier:
     def _wait(self, piece: Piece) -> None:
         self._waiting.append(piece)
         # If no low follows a wake-up within the widest window, any chip is in PWM mode.
-        timeout = WIDEST_WINDOW if isinstance(piece, LongLowEnd) else TIMEOUT
+        timeout = WIDEST_WINDOW if isinstance(piece, LongLowEnd) else shapes.TIMEOUT
         self.deadline = self._waiting[0].start + round(self._line.clock.ticks(timeout))
         if len(self._waiting) >= MOST_WAITING:
             self._stop_waiting()
@@ -167,8 +156,10 @@ class Classifier:
         if line.is_identified and line.expects(frame.word):
             return frame
         edges = frame.edges + frame.closing if frame.closing else frame.edges[:-1]
-        # With even bits and the right count of pulses, it is no broken frame either.
-        is_foreign = frame.start < line.known_since and not odd_bits(frame, line.clock.slack)
+        # With regular bits and the right count of pulses, it is no broken frame either.
+        is_foreign = frame.start < line.known_since and not shapes.irregular_bits(
+            frame, line.clock.slack
+        )
         return ForeignPulses(edges) if is_foreign else Junk(edges)
 
     def _classify_junk(self, junk: Junk) -> Burst:
@@ -180,9 +171,11 @@ class Classifier:
         elif line.last_frame:
             is_broken = bool(by_address or by_count) and self._has_line_s_bit_rate(phases)
         else:
-            # On an unknown line it takes a clear, even address at the start of a short burst.
-            is_broken = by_address is TWO_BYTES and junk.count <= LONGEST_BROKEN_FRAME
-            is_broken = is_broken and has_even_bits(phases[: 2 * (BYTE - 1)], line.clock.slack)
+            # On an unknown line it takes a clear, regular address at the start of a short burst.
+            is_broken = by_address is TWO_BYTES and junk.count <= shapes.LONGEST_BROKEN_FRAME
+            is_broken = is_broken and shapes.has_regular_bits(
+                phases[: 2 * (BYTE - 1)], line.clock.slack
+            )
         if is_broken:
             layout = by_address or by_count or line.chip.layout
             return BrokenFrame(junk, bits_of(phases), layout, bool(by_address))
@@ -210,11 +203,16 @@ class Classifier:
         if line.last_frame or line.has_entered or not isinstance(burst, (Junk, CutBurst)):
             return False
         whole = burst.edges[: len(burst.edges) // 2 * 2]
-        return burst.count > FEWEST_CYCLES and is_steady(phases_of(whole), line.clock.slack)
+        return burst.count > shapes.FEWEST_CYCLES and shapes.is_steady(
+            phases_of(whole), line.clock.slack
+        )
 
     def _layout_by_count(self, burst: Burst) -> "Layout | None":
         layouts = self._line.chip_layouts
-        return next((one for one in layouts if abs(burst.count - one.pulses) <= ABOUT), None)
+        return next(
+            (one for one in layouts if abs(burst.count - one.pulses) <= shapes.COUNT_TOLERANCE),
+            None,
+        )
 
     def _layout_by_address(self, burst: Burst) -> "Layout | None":
         """A 24-bit frame ends with its address, and a 16-bit frame begins with it."""
@@ -225,7 +223,9 @@ class Classifier:
 
     def _has_line_s_bit_rate(self, phases: "list[int]") -> bool:
         frame, slack = self._line.last_frame, self._line.clock.slack
-        if not frame or len(phases) < 2 * FEWEST_FOR_BIT_RATE - 1:
+        if not frame or len(phases) < 2 * shapes.FEWEST_FOR_BIT_RATE - 1:
             return False
-        pairs = zip(usual_phases(phases), (median(frame.shorts), median(frame.longs)))
-        return all(is_near(own, usual, SAME_BIT_RATE, slack) for own, usual in pairs)
+        pairs = zip(
+            shapes.usual_phases(phases), (shapes.median(frame.shorts), shapes.median(frame.longs))
+        )
+        return all(shapes.is_near(own, usual, shapes.SAME_BIT_RATE, slack) for own, usual in pairs)

@@ -12,7 +12,7 @@ from ..pieces import Junk, Piece, Spike
 from .best_fit import Candidate, best_fit
 from .identify import Line
 from .segment import AT_LONG_LOW, Segment
-from .shapes import QUIET, odd_bits
+from .shapes import QUIET, irregular_bits
 
 
 class DroppedSpikes:
@@ -61,7 +61,7 @@ class DroppedSpikes:
             self._given_up.append(self._kept.popleft())
 
     def _in_junk(self, segment: Segment, row: "list[Candidate]") -> "list[Spike]":
-        """Return the spikes that lie in junk, or in a frame with odd bits."""
+        """Return the spikes that lie in junk, or in a frame with irregular bits."""
         falls = segment.edges[::2] + [
             segment.edges[-1] if segment.ending == AT_LONG_LOW else segment.end
         ]
@@ -71,7 +71,8 @@ class DroppedSpikes:
         spans = [
             (falls[max(candidate.first - 1, 0)], falls[min(candidate.end + 1, segment.count)])
             for candidate in row
-            if candidate.kind is Junk or (candidate.frame and odd_bits(candidate.frame, slack))
+            if candidate.kind is Junk
+            or (candidate.frame and irregular_bits(candidate.frame, slack))
         ]
         inside = []
         for spike in self._kept:

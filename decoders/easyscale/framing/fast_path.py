@@ -1,40 +1,32 @@
 """Find clean frames and steady PWM without a best fit, which is 10 to 16 times faster.
 
-A *clean* frame has the expected address, clear and even bits, and a pause on each side. Nearly all
-of a long capture is clean frames or steady PWM. `best_fit` would make the same pieces of them, but
-only once their segment has ended, so the fast path also lets a live view show them sooner.
+A *clean* frame has the expected address, clear and regular bits, and a pause on each side. Nearly
+all of a long capture is clean frames or steady PWM. `best_fit` would make the same pieces of them,
+but only once their segment has ended, so the fast path also lets a live view show them sooner.
 """
 
 from ..datasheet.layouts import ONE_WORD, TWO_BYTES, Layout, Word  # noqa: F401 (in a type comment)
 from ..pieces import Frame
+from . import shapes
 from .identify import Line
 from .pulses import Pulses, UndecidedError
 from .segment import ADDRESSES
-from .shapes import (
-    LONGEST_BYTE_GAP,
-    PWM_CYCLES,
-    QUIET,
-    UNEVEN,
-    drift,
-    has_clear_even_bits,
-    is_near,
-)
 
 # PWM is split off in multiples of this many cycles, so that it does not depend on the batches.
-# `PWM_CYCLES` more are always left, so that the next segment is still recognized as PWM.
-PWM_SLICE = PWM_CYCLES + 1
+# `SURE_CYCLES` more are always left, so that the next segment is still recognized as PWM.
+PWM_SLICE = shapes.SURE_CYCLES + 1
 MOST_SLICES = 32
-# The first 18 pulses of six 24-bit codes read as a 16-bit frame. From pulse 11 on they are these.
-WORD_TAIL_AT = 11
-WORD_TAIL = ONE_WORD.pack(address=0x8F)[WORD_TAIL_AT : TWO_BYTES.length]
+# Six 24-bit frames begin like a 16-bit frame of a known address. All have the same bits 11 to 16.
+SHARED_BITS_AT = 11
+SHARED_BITS = ONE_WORD.pack(address=0x8F)[SHARED_BITS_AT : TWO_BYTES.length]
 
 
-def could_begin_a_word(frame: Frame, line: Line) -> bool:
+def could_begin_24_bits(frame: Frame, line: Line) -> bool:
     """Whether a 16-bit frame may be only the beginning of a 24-bit one."""
     return (
         frame.word.layout is TWO_BYTES
         and ONE_WORD in line.chip_layouts
-        and frame.word.bits.startswith(WORD_TAIL, WORD_TAIL_AT)
+        and frame.word.bits.startswith(SHARED_BITS, SHARED_BITS_AT)
     )
 
 
@@ -44,8 +36,8 @@ def has_clean_bits(frame: Frame, line: Line) -> bool:
         line.expects(frame.word)
         and line.chip.has_bits_of(frame.word)
         and frame.longs[-1] <= line.longest_bit_phase
-        and has_clear_even_bits(frame, line.clock.slack)
-        and not could_begin_a_word(frame, line)
+        and shapes.has_clear_regular_bits(frame, line.clock.slack)
+        and not could_begin_24_bits(frame, line)
     )
 
 
@@ -55,9 +47,9 @@ class FastPath:
         self._slack = clock.slack
         self._line = line
         self._pulses = pulses
-        self._quiet = int(clock.ticks(QUIET))
+        self._quiet = int(clock.ticks(shapes.QUIET))
         self._pauses = line.pauses
-        self._byte_gap = int(clock.ticks(LONGEST_BYTE_GAP))
+        self._byte_gap = int(clock.ticks(shapes.LONGEST_BYTE_GAP))
         # The words of the clean frames so far, by their bits.
         self._words = {}  # type: dict[bytes, Word]
 
@@ -65,7 +57,7 @@ class FastPath:
         """With `is_first`, the start of the capture counts as a pause."""
         for layout in self._line.layouts:
             try:
-                frame = self._even_frame_at(first, layout)
+                frame = self._regular_frame_at(first, layout)
                 if frame and self._has_pauses(frame, first, is_first):
                     return frame
             except UndecidedError:
@@ -96,9 +88,9 @@ class FastPath:
             lead, closing = phases[fall - 1], [edges[eos + 1]]
             frame = Frame(word, edges[fall : eos + 1], phases[fall:eos], lead, closing, 0)
             long = frame.longs[-1]
-            is_paused = lead > pause_limit(long) < phases[eos + 1]
+            is_paused = min(lead, phases[eos + 1]) > pause_limit(long)
             is_brief = long <= longest and phases[fall + inner + 1] <= self._byte_gap
-            if not (is_paused and is_brief and has_clear_even_bits(frame, slack)):
+            if not (is_paused and is_brief and shapes.has_clear_regular_bits(frame, slack)):
                 break
             frames.append(frame)
         return frames
@@ -106,9 +98,11 @@ class FastPath:
     def steady_cycles_at(self, first: int) -> int:
         """Count the PWM cycles that the splitter's scan would split off, without a scan."""
         phases = self._pulses.phases
-        slices = min((len(self._pulses.bits) - first - PWM_CYCLES) // PWM_SLICE, MOST_SLICES)
+        slices = min(
+            (len(self._pulses.bits) - first - shapes.SURE_CYCLES) // PWM_SLICE, MOST_SLICES
+        )
         while slices > 0:
-            end = 2 * (first + slices * PWM_SLICE + PWM_CYCLES)
+            end = 2 * (first + slices * PWM_SLICE + shapes.SURE_CYCLES)
             lows, highs = phases[2 * first : end : 2], phases[2 * first + 1 : end : 2]
             least_low, most_low, least_high, most_high = (
                 min(lows),
@@ -118,12 +112,12 @@ class FastPath:
             )
             spread = max(most_low - least_low, most_high - least_high)
             is_brief = most_high <= self._quiet and most_low <= self._line.longest_low
-            if is_brief and spread <= drift(least_low + least_high, self._slack):
+            if is_brief and spread <= shapes.drift(least_low + least_high, self._slack):
                 return slices * PWM_SLICE
             slices //= 4
         return 0
 
-    def _even_frame_at(self, first: int, layout: Layout) -> "Frame | None":
+    def _regular_frame_at(self, first: int, layout: Layout) -> "Frame | None":
         pulses, line = self._pulses, self._line
         bits, end, address_at = pulses.bits, first + layout.length, first + layout.address_at
         if address_at + 8 <= len(bits) and not bits.startswith(ADDRESSES[layout], address_at):
@@ -148,9 +142,9 @@ class FastPath:
         if pulses.any_over(fall, fall + 4, longest):
             return True
         one, other = max(pulses.phases[fall : fall + 2]), max(pulses.phases[fall + 2 : fall + 4])
-        if not is_near(one, other, UNEVEN, self._slack):
+        if not shapes.is_near(one, other, shapes.IRREGULAR, self._slack):
             return True
-        longest = min(longest, UNEVEN * one + self._slack)
+        longest = min(longest, shapes.IRREGULAR * one + self._slack)
         if not layout.inner_eos:
             return pulses.any_over(fall, end, longest)
         eos = fall + 2 * layout.inner_eos

@@ -1,8 +1,11 @@
 """Learn what a line is: whether it carries EasyScale, for which chip, and at which bit rate.
 
-A line is *known* to be EasyScale once the user names a chip, or once it shows an entry pattern or a
-*confirmed* frame. Until then it may carry any protocol, and other protocols spell a known address
-by chance. So the first frame must pass strict tests to be confirmed, and later frames need not.
+An unknown line may carry any protocol, and other protocols spell a known address by chance. So the
+first frame must pass strict tests, and later frames need not.
+
+    a frame is confirmed     it passed those tests, or the chip is identified
+    the line is known        a chip was named, or it showed an entry pattern or a confirmed frame
+    the chip is identified   it was named, or a confirmed frame had its address
 """
 
 from ..clock import NEVER, Clock
@@ -10,22 +13,12 @@ from ..datasheet.bounds import Bounds
 from ..datasheet.chips import GUESS_BY_ADDRESS, GUESS_BY_LAYOUT, Chip
 from ..datasheet.layouts import BYTE_GAP, LAYOUTS, ONE_WORD, TWO_BYTES, Layout, Word
 from ..pieces import Frame
+from . import shapes
 from .pauses import Pauses
-from .shapes import (
-    LONGEST_BROKEN_FRAME,
-    MOST_ODD_BITS,
-    QUIET,
-    STRICT_RATIO,
-    STRICTLY_UNEVEN,
-    has_even_bits,
-    median,
-    odd_bits,
-    usual_ratio,
-)
 
 # Another protocol can show an entry pattern by chance. If this many pulses follow it and none of
 # them make a frame, that entry no longer helps to confirm one.
-MOST_PULSES_AFTER_ENTRY = 2 * LONGEST_BROKEN_FRAME
+MOST_PULSES_AFTER_ENTRY = 2 * shapes.LONGEST_BROKEN_FRAME
 
 
 class Line:
@@ -34,14 +27,15 @@ class Line:
     def __init__(self, clock: Clock, chip: "Chip | None", has_pwm_pin: bool) -> None:
         self.clock = clock
         self.pauses = Pauses(clock)
-        # Whether the chip is certain: it was named, or a confirmed frame had its address.
         self.is_identified = chip is not None
         # Only the 24-bit chips have a PWM pin.
         self._set_chip(chip or GUESS_BY_LAYOUT[ONE_WORD if has_pwm_pin else TWO_BYTES])
         # The layouts to look for. The first frame to the right address leaves only its own.
         self.layouts = LAYOUTS  # type: tuple[Layout, ...]
+        # With a named chip, the line has always been known.
         self.known_since = -NEVER if chip else NEVER
         self.has_entered = False
+        # The last confirmed frame. While this is None, the bit rate is unknown.
         self.last_frame = None  # type: Frame | None
         # The longest phase of a bit or an EOS, and the longest high between two bytes, so far.
         self.longest_phase = self.longest_byte_gap = 0  # type: float
@@ -91,18 +85,27 @@ class Line:
             self.known_since = min(self.known_since, edges[0])
         return is_entry
 
-    def confirms(self, frame: Frame, has_pauses: bool) -> bool:
-        """Whether the frame is surely EasyScale. `has_pauses`: it has a pause on each side."""
+    def confirms(self, frame: Frame, has_clear_ends: bool) -> bool:
+        """Whether the frame is surely EasyScale. See `best_fit.has_clear_ends`."""
         if self.is_identified or self._is_confirmed_by_entry(frame):
             return True
-        if not (has_pauses and self.expects(frame.word) and usual_ratio(frame) >= STRICT_RATIO):
+        if not (
+            has_clear_ends
+            and self.expects(frame.word)
+            and shapes.usual_ratio(frame) >= shapes.STRICT_RATIO
+        ):
             return False
         slack = self.clock.slack
-        if len(odd_bits(frame, slack, STRICTLY_UNEVEN)) <= MOST_ODD_BITS:
+        if (
+            len(shapes.irregular_bits(frame, slack, shapes.STRICTLY_IRREGULAR))
+            <= shapes.MOST_IRREGULAR_BITS
+        ):
             return True
         # The bit rate may change between the bytes.
         halves = frame.phases[: BYTE_GAP - 1], frame.phases[BYTE_GAP + 1 :]
-        return frame.word.layout is TWO_BYTES and all(has_even_bits(one, slack) for one in halves)
+        return frame.word.layout is TWO_BYTES and all(
+            shapes.has_regular_bits(one, slack) for one in halves
+        )
 
     def identify(self, frame: Frame) -> None:
         """A confirmed frame shows the chip. A line has one chip and one frame length."""
@@ -122,7 +125,7 @@ class Line:
         self.last_frame, self._pulses_since_entry = frame, 0
         if frame.longs[-1] > self.longest_phase:
             # A phase over the limit is an interrupt, unless most bits are that slow.
-            longest = min(frame.longs[-1], max(self.bounds.most_long, median(frame.longs)))
+            longest = min(frame.longs[-1], max(self.bounds.most_long, shapes.median(frame.longs)))
             self.longest_phase = max(self.longest_phase, longest)
         if frame.word.layout.inner_eos:
             eos, gap = frame.phases[BYTE_GAP - 1], frame.phases[BYTE_GAP]
@@ -133,7 +136,7 @@ class Line:
     def _set_chip(self, chip: Chip) -> None:
         self.chip, self.bounds = chip, Bounds(chip, self.clock)
         # A low over this is a `LongLow`: a shutdown, or on a TPS624xx an idle line.
-        shutdown, quiet = self.bounds.least_shutdown, self.clock.ticks(QUIET)
+        shutdown, quiet = self.bounds.least_shutdown, self.clock.ticks(shapes.QUIET)
         self.longest_low = shutdown - 1 if chip.has_modes else quiet
         self.longest_bit_phase = int(min(self.longest_low, quiet))
 
@@ -144,5 +147,5 @@ class Line:
         pulses, is_expected = frame.word.layout.bit_pulses, self.expects(frame.word)
         if is_expected and all(self.bounds.is_legal_bit(*frame.bit(n)) for n in pulses):
             return True
-        odd = odd_bits(frame, self.clock.slack, STRICTLY_UNEVEN)
-        return len(odd) <= (len(pulses) // 4 if is_expected else 1)
+        irregular = shapes.irregular_bits(frame, self.clock.slack, shapes.STRICTLY_IRREGULAR)
+        return len(irregular) <= (len(pulses) // 4 if is_expected else 1)

@@ -10,10 +10,10 @@ the longer phase of the bits beside it.
 from ..clock import Clock
 from .shapes import QUIET
 
-# A high is a pause if it is this many times the longer phase of the bits. Even bits differ by less,
-# and drivers leave more between frames.
+# A high is a pause if it is this many times the longer phase of the bits. Regular bits differ by
+# less, and drivers leave more between frames.
 PAUSE = 2.5
-# In microseconds. A low must also be over this, as an entry low or an ACK is.
+# In microseconds. To count as a pause, a low must also be over this, as an entry low is.
 PAUSING_LOW = 260
 # The pulses on each side of a place that show the longer phase there.
 NEIGHBOURS = 4
@@ -32,7 +32,7 @@ class Pauses:
     def is_pause(self, long_phase: float, high: int, low: int = 0) -> bool:
         """Whether this high, or a low right beside it, is a pause among such bits."""
         limit = self.limit(long_phase)
-        return high > limit or limit < low > self._pausing_low
+        return high > limit or low > max(limit, self._pausing_low)
 
     def find(self, phases: "list[int]", places: range) -> "list[bool]":
         """For each of these pulses, whether a pause lies before it.

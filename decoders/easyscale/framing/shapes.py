@@ -17,13 +17,13 @@ LONGEST_BYTE_GAP = 1e6
 # How long a piece waits for a later one that may explain it: a first frame, or a cycle of slow PWM.
 TIMEOUT = 50000
 
-# A bit is *odd* if one of its phases is this many times longer or shorter than in most bits of the
-# same value. Bits are *even* if none is odd.
-UNEVEN = 2
+# A bit is *irregular* if one of its phases is this many times longer or shorter than in most bits
+# of the same value. Bits are *regular* if none is irregular.
+IRREGULAR = 2
 # The same on a line that may carry another protocol. A UART's phases differ by a half or more.
-STRICTLY_UNEVEN = 1.4
-# One or two interrupts make this many bits odd.
-MOST_ODD_BITS = 2
+STRICTLY_IRREGULAR = 1.4
+# One or two interrupts make this many bits irregular.
+MOST_IRREGULAR_BITS = 2
 # Three bits in four must reach this ratio for pulses to be a frame. On an unknown line, and for an
 # unknown address, they must reach the strict one.
 CLEAR_RATIO = 1.1
@@ -35,16 +35,16 @@ SAME_DELAY = 1.1
 # This many pulses show a bit rate.
 FEWEST_FOR_BIT_RATE = 5
 # A driver with a wrong loop count sends up to this many pulses more or fewer than a frame has.
-ABOUT = 3
-LONGEST_BROKEN_FRAME = ONE_WORD.pulses + ABOUT
+COUNT_TOLERANCE = 3
+LONGEST_BROKEN_FRAME = ONE_WORD.pulses + COUNT_TOLERANCE
 # A shorter low after a wake-up is more likely a glitch or PWM than a try at the entry.
-SHORTEST_TRY = 50
+SHORTEST_ENTRY_TRY = 50
 # A shorter low after a frame is the driver's own EOS. No datasheet of a TPS6116x gives a minimum.
 SHORTEST_ACK = 50
 
-# One more than the 16 equal bits of the 24-bit code 0.
-PWM_CYCLES = 17
-# Enough on a line that has shown no entry and no frame, as on one screen of a scope.
+# This many like cycles are surely PWM. It is one more than the 16 equal bits of the 24-bit code 0.
+SURE_CYCLES = 17
+# This many are enough on a line that has shown no entry and no frame, as on one screen of a scope.
 FEWEST_CYCLES = 8
 # A step of a fade has at least this many like cycles. Every known address has a shorter row of
 # equal bits somewhere, so a frame is never a fade.
@@ -63,31 +63,31 @@ def is_near(one: float, other: float, factor: float, slack: int) -> bool:
     return max(one, other) <= factor * min(one, other) + slack
 
 
-def is_even(frame: Frame, slack: int) -> bool:
+def is_regular(frame: Frame, slack: int) -> bool:
     shorts, longs = frame.shorts, frame.longs
-    return shorts[-1] <= UNEVEN * shorts[0] + slack and longs[-1] <= UNEVEN * longs[0] + slack
+    return shorts[-1] <= IRREGULAR * shorts[0] + slack and longs[-1] <= IRREGULAR * longs[0] + slack
 
 
-def has_clear_even_bits(frame: Frame, slack: int) -> bool:
-    return frame.longs[0] >= STRICT_RATIO * frame.shorts[-1] and is_even(frame, slack)
+def has_clear_regular_bits(frame: Frame, slack: int) -> bool:
+    return frame.longs[0] >= STRICT_RATIO * frame.shorts[-1] and is_regular(frame, slack)
 
 
-def odd_bits(frame: Frame, slack: int, factor: float = UNEVEN) -> "list[int]":
+def irregular_bits(frame: Frame, slack: int, factor: float = IRREGULAR) -> "list[int]":
     """Return the pulses that are unlike most others of their value."""
-    if factor >= UNEVEN and is_even(frame, slack):
+    if factor >= IRREGULAR and is_regular(frame, slack):
         return []
-    odd = []
+    irregular = []
     for value in (0, 1):
         pulses = [n for n in frame.word.layout.bit_pulses if frame.word.bits[n] == value]
         if pulses:
             bits = [frame.bit(n) for n in pulses]
             usual = median([short for short, _ in bits]), median([long for _, long in bits])
-            odd += [
+            irregular += [
                 n
                 for n, bit in zip(pulses, bits)
                 if not all(is_near(own, due, factor, slack) for own, due in zip(bit, usual))
             ]
-    return odd
+    return irregular
 
 
 def flipped_pulse(frame: Frame, address: int) -> "int | None":
@@ -96,7 +96,7 @@ def flipped_pulse(frame: Frame, address: int) -> "int | None":
     due = enumerate(layout.spell_address(address), layout.address_at)
     wrong = [pulse for pulse, bit in due if frame.word.bits[pulse] != bit]
     usual = median(frame.shorts) + median(frame.longs)
-    return wrong[0] if len(wrong) == 1 and sum(frame.bit(wrong[0])) > UNEVEN * usual else None
+    return wrong[0] if len(wrong) == 1 and sum(frame.bit(wrong[0])) > IRREGULAR * usual else None
 
 
 def usual_ratio(frame: Frame) -> float:
@@ -112,13 +112,13 @@ def usual_phases(phases: "list[int]") -> "tuple[int, int]":
     return median(list(map(min, lows, highs))), median(list(map(max, lows, highs)))
 
 
-def has_even_bits(phases: "list[int]", slack: int) -> bool:
+def has_regular_bits(phases: "list[int]", slack: int) -> bool:
     """Whether pulses are clear zeros and ones from one driver's delays."""
     bits = [sorted(pair) for pair in zip(phases[::2], phases[1::2])]
     short, long = usual_phases(phases)
     return all(
         own_long >= STRICT_RATIO * own_short
-        and is_near(own_short, short, STRICTLY_UNEVEN, slack)
+        and is_near(own_short, short, STRICTLY_IRREGULAR, slack)
         and is_near(own_long, long, SAME_BIT_RATE, slack)
         for own_short, own_long in bits
     )
@@ -126,7 +126,7 @@ def has_even_bits(phases: "list[int]", slack: int) -> bool:
 
 def has_one_bit_rate(frame: Frame, slack: int) -> bool:
     """Whether the bits' longer phases are all alike, but for those that an interrupt can hit."""
-    return is_near(frame.longs[0], frame.longs[-1 - MOST_ODD_BITS], STRICTLY_UNEVEN, slack)
+    return is_near(frame.longs[0], frame.longs[-1 - MOST_IRREGULAR_BITS], STRICTLY_IRREGULAR, slack)
 
 
 def drift(period: float, slack: int) -> float:
@@ -180,8 +180,8 @@ def pwm_spans(phases: "list[int]", slack: int) -> "list[tuple[int, int]]":
         period = sum(phases[2 * first : 2 * first + 2])
         # A step can leave one cycle that is like neither side.
         joint = phases[2 * last_end - 1 : 2 * first + 1]
-        joins_entry = first <= last_end + 1 and max(joint, default=0) <= period
-        if not joins_entry or abs(period - last_period) > drift(period, slack):
+        follows_last_row = first <= last_end + 1 and max(joint, default=0) <= period
+        if not follows_last_row or abs(period - last_period) > drift(period, slack):
             fades.append([])
         fades[-1].append((first, end))
         last_end, last_period = end, sum(phases[2 * end - 4 : 2 * end - 2])
@@ -189,5 +189,5 @@ def pwm_spans(phases: "list[int]", slack: int) -> "list[tuple[int, int]]":
         (steps[0][0], steps[-1][1])
         for steps in fades
         if steps[-1][1] - steps[0][0] > LONGEST_BROKEN_FRAME
-        or any(end - first >= PWM_CYCLES for first, end in steps)
+        or any(end - first >= SURE_CYCLES for first, end in steps)
     ]

@@ -2,7 +2,7 @@
 
 A phase is *narrow* if it is under the glitch width. Narrow phases next to each other are a
 *cluster*, as when an edge rings. A cluster that changes the level becomes one edge, and any other
-is dropped. It stays only if it is part of a *train*: more than eight narrow phases in a row, or
+is dropped. It stays only if it is part of a *train*: eight or more narrow phases in a row, or
 eight narrow pulses at a steady period. What is dropped is handed on as a `Spike`.
 """
 

@@ -2,7 +2,8 @@
 
 The splitter looks at one pulse after the other until it finds a place that no piece can cross: a
 high of 2.5 ms, a long low, or the start of a clean frame. The pulses up to there are a segment, and
-`best_fit` chooses its pieces.
+`best_fit` chooses its pieces. A long high after an address byte is no such place, since the data
+byte may still come.
 
 On a busy line no such place may come. The segment is then cut off after 256 pulses. The pieces near
 the cut may be wrong, so those pulses are not used up: they also begin the next segment.
@@ -11,7 +12,7 @@ the cut may be wrong, so those pulses are not used up: they also begin the next 
 from ..clock import NEVER
 from ..datasheet.layouts import BYTE, TWO_BYTES
 from ..pieces import CutBurst, Frame, LongLow, LongLowEnd, Piece, PwmCycles, Spike
-from .best_fit import Candidate, best_fit, has_pauses
+from .best_fit import Candidate, best_fit, has_clear_ends
 from .classify import Classifier
 from .dropped_spikes import DroppedSpikes
 from .fast_path import PWM_SLICE, FastPath
@@ -30,13 +31,13 @@ from .segment import (
     PAUSE_BEFORE,
     Segment,
 )
-from .shapes import LONGEST_BYTE_GAP, PWM_CYCLES, QUIET, are_alike
+from .shapes import LONGEST_BYTE_GAP, QUIET, SURE_CYCLES, are_alike
 
 # In pulses. A piece is sure once two of the longest frames fit between its start and the cut.
 LOOK_AHEAD = 52
 LONGEST_SEGMENT = 256
 # After this many like cycles, the first `PWM_SLICE` of them are PWM whatever follows.
-SURE_PWM = PWM_SLICE + PWM_CYCLES
+SLICE_AND_REST = PWM_SLICE + SURE_CYCLES
 # In microseconds: the longer phase of a bit, until a frame has shown the real one.
 ASSUMED_LONG_PHASE = 20
 
@@ -163,10 +164,10 @@ class Splitter:
         self._classifier.add(LongLowEnd(edges[fall + 1]))
         self._move_to(self._next + 1, AFTER_PAUSE)
 
-    def _add_frame(self, frame: Frame, first: int, has_pauses: bool, next_state: str) -> None:
+    def _add_frame(self, frame: Frame, first: int, has_clear_ends: bool, next_state: str) -> None:
         eos = first + frame.word.layout.length
         ends_in_long_low = not frame.closing and self._is_long_low(eos)
-        self._classifier.add_frame(frame, has_pauses)
+        self._classifier.add_frame(frame, has_clear_ends)
         if ends_in_long_low:
             self._move_to(eos, LAST_EOS)
         else:
@@ -202,7 +203,7 @@ class Splitter:
         if pulses.is_over(fall, longest_low):
             end = pulses.edges[fall] + int(longest_low) + 1
             self._split_off_segment(fall + 1, end, AT_LONG_LOW)
-        elif pulses.is_over(fall + 1, self._quiet) and not self._is_byte_gap(pulse):
+        elif pulses.is_over(fall + 1, self._quiet) and not self._passes_byte_gap(pulse):
             self._split_off_segment(fall + 2, pulses.edges[fall + 1] + self._quiet + 1, AT_QUIET)
         elif (
             pulse > self._next
@@ -219,10 +220,10 @@ class Splitter:
         pulses, count, end = self._pulses, pulse + 1 - self._next, 2 * pulse + 2
         is_alike = count > 1 and are_alike(pulses.phases, 2 * pulse, self._clock.slack)
         self._like_cycles = self._like_cycles + 1 if is_alike else 1
-        if self._like_cycles == SURE_PWM == count:
+        if self._like_cycles == SLICE_AND_REST == count:
             self._add_pwm(PWM_SLICE)
-        elif self._like_cycles == SURE_PWM:
-            self._split_off_segment(end, pulses.edges[end], CUT_OFF, PWM_CYCLES)
+        elif self._like_cycles == SLICE_AND_REST:
+            self._split_off_segment(end, pulses.edges[end], CUT_OFF, SURE_CYCLES)
         elif count == LONGEST_SEGMENT:
             self._split_off_segment(end, pulses.edges[end], CUT_OFF, LOOK_AHEAD)
         else:
@@ -233,12 +234,13 @@ class Splitter:
         low_before, high_before, low, high = self._pulses.phases[2 * pulse - 2 : 2 * pulse + 2]
         return self._line.pauses.is_pause(max(low, high), high_before, low_before)
 
-    def _is_byte_gap(self, eos: int) -> bool:
-        """Whether the long high after this pulse may lie between an address and its data byte."""
+    def _passes_byte_gap(self, eos: int) -> bool:
+        """If the long high after this pulse may lie between two bytes, note that and go on."""
         pulses, first = self._pulses, eos + 1 - BYTE
         if first < self._next or TWO_BYTES not in self._line.layouts:
             return False
-        is_data_byte = first == self._after_byte_gap > self._next
+        # A byte that follows such a gap is the data byte, so no other gap can follow it.
+        is_data_byte = first == self._after_byte_gap and first > self._next
         is_lone_byte = not is_data_byte and (first == self._next or self._follows_pause(first))
         if not (is_lone_byte or pulses.bits.startswith(ADDRESSES[TWO_BYTES], first)):
             return False
@@ -282,7 +284,7 @@ class Splitter:
             if candidate.frame:
                 state = AFTER_PAUSE if segment.pauses[end] else AFTER_PULSES
                 self._add_frame(
-                    candidate.frame, base + first, has_pauses(segment, row, place), state
+                    candidate.frame, base + first, has_clear_ends(segment, row, place), state
                 )
             else:
                 end = sure_count if end == segment.count else end

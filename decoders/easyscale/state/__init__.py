@@ -1,7 +1,7 @@
 """Follow what the chip does: its mode, its code, and the PWM that dims it.
 
-`model` is the only code that changes the mode or the code. Like the real chip, it sees only the
-falls and rises of its pins. So one low can be the last EOS of a frame and also a shutdown.
+`model` is the only code that changes the mode or the code. As in the real chip, the mode depends on
+the lows, whatever piece they are in. So one low can be the last EOS of a frame and also a shutdown.
 
     ----+            +-----+        +----------
         +------------+     +--------+

@@ -37,8 +37,8 @@ class WakeUp:
         self.low_count = 0
         # The fall and rise of the entry low, or else of the low that spent most time in the window.
         self.best_low = (tick, tick)
-        # If this shutdown began as the first low in an earlier window, that earlier wake-up.
-        self.previous = None  # type: WakeUp | None
+        # If this shutdown was an entry low that lasted too long, the wake-up before that low.
+        self.before_long_entry = None  # type: WakeUp | None
 
     @property
     def mode(self) -> str:

@@ -7,10 +7,12 @@
     SHUTDOWN     both pins are high again                    PWM, and the entry window opens
     PWM          an entry low ends, in the window            EASYSCALE, and the window closes
     PWM          a low that is nearly an entry ends there    UNKNOWN
-    any          a low of 1 to 2.5 ms ends                   see `WakeUp.mode`; a window opens
+    any          another low of 1 to 2.5 ms ends             UNKNOWN, unless a shutdown would
+                                                             give the same mode; a window opens
     any          the capture has a gap                       UNKNOWN
 
-A capture begins in UNKNOWN. A TPS624xx has no modes, and is always in EASYSCALE.
+The times are those of a TPS6116x. A capture begins in UNKNOWN. A TPS624xx has no modes, and is
+always in EASYSCALE.
 
 Two of these steps happen when time passes and no edge comes: a low becomes a shutdown, and the
 window closes. `deadline` says when the next one is due, and the caller must then call `expire`.
@@ -38,8 +40,8 @@ class ChipModel:
         # The latest wake-up, sure or doubtful.
         self.wake = None  # type: WakeUp | None
         # The latest wake-up after which the driver must send the entry pattern: a sure one, or the
-        # end of a long low in which the capture begins.
-        self.restart = None  # type: WakeUp | None
+        # end of a low of 1 ms or more in which the capture begins.
+        self.wake_needing_entry = None  # type: WakeUp | None
         self.is_window_open = False
         # When each pin fell, or None while it is high.
         self.low_since = None  # type: int | None
@@ -47,8 +49,8 @@ class ChipModel:
         # The start of the capture, or the end of its latest gap.
         self.origin = start
         self._state_began = self._shutdown_began = start
-        # During a shutdown: what the next wake-up gets as its `previous`.
-        self._previous_wake = None  # type: WakeUp | None
+        # During a shutdown: the next wake-up's `before_long_entry`.
+        self._wake_before_long_entry = None  # type: WakeUp | None
         self._code = self._register = None  # type: int | None
         self._is_code_sure = False
         self._duty = None  # type: float | None
@@ -79,7 +81,7 @@ class ChipModel:
 
     @property
     def has_seen_shutdown(self) -> bool:
-        return self.restart is not None and self.restart.is_sure
+        return self.wake_needing_entry is not None and self.wake_needing_entry.is_sure
 
     def is_entry(self, fall: int, rise: int) -> bool:
         """Whether a low that is about to end selects EasyScale."""
@@ -153,7 +155,7 @@ class ChipModel:
         bounds = Bounds(chip, self._clock)
         has_same_entry = bounds.least_entry == self.bounds.least_entry
         self.chip, self.bounds, self._code = chip, bounds, None
-        wake = self.restart
+        wake = self.wake_needing_entry
         if self._has_pin and not chip.has_pwm_pin:
             # The signal that was given as the PWM pin is something else.
             self._has_pin, wake = False, None
@@ -196,7 +198,7 @@ class ChipModel:
 
     def _forget_mode(self) -> None:
         self.mode = UNKNOWN if self.chip.has_modes else EASYSCALE
-        self.wake = self.restart = self._previous_wake = None
+        self.wake = self.wake_needing_entry = self._wake_before_long_entry = None
         self.is_window_open = False
 
     def _shut_down(self, now: int) -> "list[Event]":
@@ -204,10 +206,10 @@ class ChipModel:
         if began is None or not self.bounds.is_shutdown(now - began):
             began = self.pin_low_since or 0
         is_first_low = wake and self.is_window_open and not wake.low_count
-        self._previous_wake = wake if is_first_low and began == self.low_since else None
+        self._wake_before_long_entry = wake if is_first_low and began == self.low_since else None
         if wake:
             # One step back is enough, and a chain would grow without end.
-            wake.previous = None
+            wake.before_long_entry = None
         events = self._close_window_early()
         self.mode, self._shutdown_began = SHUTDOWN, began
         if not self.chip.keeps_code:
@@ -223,8 +225,8 @@ class ChipModel:
         # `change_chip` may have brought a chip that needs a longer low than this one.
         is_sure = self.bounds.is_shutdown(tick - began)
         wake = self._open_window(began, tick, None if is_sure else UNKNOWN)
-        wake.previous = self._previous_wake
-        self.restart = wake if is_sure or began == self.origin else None
+        wake.before_long_entry = self._wake_before_long_entry
+        self.wake_needing_entry = wake if is_sure or began == self.origin else None
         if self.chip.resets_code:
             self._code, self._is_code_sure = self.chip.layout.highest_value, True
         return [Mode(began, tick, SHUTDOWN)] if is_sure else []
@@ -233,7 +235,7 @@ class ChipModel:
         events = self._close_window_early()
         self._open_window(fall, rise, self.mode)
         if fall == self.origin:
-            self.restart = self.wake
+            self.wake_needing_entry = self.wake
         self._is_code_sure &= self.chip.keeps_code
         return events
 

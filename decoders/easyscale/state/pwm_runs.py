@@ -1,8 +1,8 @@
 """Group PWM cycles into runs of one frequency and duty. A cycle is a low and the high after it.
 
 A cycle that does not fit the current run may be the start of the next run. If the current run then
-goes on, that cycle was jitter. If eight like it follow, the next run begins. Cycles that keep the
-period, but never stay at one duty, are a fade.
+goes on, that cycle was jitter. If there are eight like it, the next run begins. Cycles that keep
+the period, but never stay at one duty, are a fade.
 
 The mean frequency of a run can hide cycles that are outside the chip's range. So eight or more
 cycles in a row that are all too slow, or all too fast, are also reported by themselves.
@@ -11,7 +11,7 @@ cycles in a row that are all too slow, or all too fast, are also reported by the
 from ..clock import NEVER, Clock
 from ..events import Onset, PwmRun
 from ..framing.pulses import phases_of
-from ..framing.shapes import FEWEST_CYCLES, PWM_CYCLES, TIMEOUT
+from ..framing.shapes import FEWEST_CYCLES, SURE_CYCLES, TIMEOUT
 
 # A phase fits a run if it is within 7 % of the run's, plus 0.3 % of the period.
 JITTER, PERIOD_JITTER = 0.07, 0.003
@@ -131,6 +131,7 @@ class PwmTracker:
         self._report(self._run, self._fade)
         if self._all and self.is_sure and not self._has_reported:
             self._found.append(self._as_event(self._all))
+            # This tells `_end_out_of_range` that these cycles have been reported.
             self._fade = self._all
         self._end_out_of_range()
         self._run = self._fade = self._all = None
@@ -190,7 +191,7 @@ class PwmTracker:
         else:
             self._add_to_next_run(fall, low, high)
         current = self._run or self._fade
-        if current and not current.is_announced and current.count >= PWM_CYCLES:
+        if current and not current.is_announced and current.count >= SURE_CYCLES:
             current.is_announced = True
             self._found.append(Onset(self._as_event(current)))
 
@@ -230,7 +231,7 @@ class PwmTracker:
                 self._has_reported = True
 
     def _is_long_enough(self, cycles: Cycles) -> bool:
-        return cycles.count >= (PWM_CYCLES if cycles.is_fade else self.fewest)
+        return cycles.count >= (SURE_CYCLES if cycles.is_fade else self.fewest)
 
     def _as_event(self, cycles: Cycles, kind: "type[PwmRun]" = PwmRun) -> PwmRun:
         count, time = cycles.count, cycles.time

@@ -6,7 +6,7 @@ import numpy as np
 
 from easyscale import events as core
 from easyscale.datasheet.chips import Chip
-from easyscale.framing.shapes import SHORTEST_TRY
+from easyscale.framing.shapes import SHORTEST_ENTRY_TRY
 
 from ..readers.edges import NO_TICKS, Batch
 from .feeder import Feeder
@@ -47,7 +47,7 @@ class LineSummary:
         self._last_edge = edges[-1:]
         seconds = np.diff(edges) / self._rate
         self._shortest = seconds.min(initial=self._shortest)
-        self._brief_phases += int(np.sum(seconds < SHORTEST_TRY / 1e6))
+        self._brief_phases += int(np.sum(seconds < SHORTEST_ENTRY_TRY / 1e6))
         self._quick_phases += int(np.sum(seconds <= self._chip.limit("short-phase-max")))
 
     def explain(

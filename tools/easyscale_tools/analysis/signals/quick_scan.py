@@ -1,7 +1,7 @@
 """Look quickly for frames on many signals at once.
 
 The core is slow on pulses that are no frames. So NumPy first finds where a signal spells a
-known address in even bits, and the core reads only the pulses around those places.
+known address in regular bits, and the core reads only the pulses around those places.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ import numpy as np
 from easyscale.analyzer import Analyzer
 from easyscale.clock import Clock
 from easyscale.framing.segment import ADDRESSES
-from easyscale.framing.shapes import UNEVEN
+from easyscale.framing.shapes import IRREGULAR
 
 from ...readers.base import Capture, Signal, Ticks
 from ...readers.edges import NO_TICKS, Batch, read_edges
@@ -83,7 +83,7 @@ class QuickScan:
 
 
 def addresses_in(edges: Ticks, slack: int) -> Ticks:
-    """The pulses at which eight even bits spell a known address. `edges` begins with a fall."""
+    """The pulses at which eight regular bits spell a known address. `edges` begins with a fall."""
     phases = np.diff(edges)
     lows, highs = phases[:-1:2], phases[1::2]
     if len(highs) < 8:
@@ -95,5 +95,5 @@ def addresses_in(edges: Ticks, slack: int) -> Ticks:
     pulses = places + np.arange(8)[:, None]
     lows, highs = lows[pulses], highs[pulses]
     pairs = np.stack((np.minimum(lows, highs), np.maximum(lows, highs)))
-    even: Ticks = places[(pairs.max(1) <= UNEVEN * pairs.min(1) + slack).all(0)]
+    even: Ticks = places[(pairs.max(1) <= IRREGULAR * pairs.min(1) + slack).all(0)]
     return even
