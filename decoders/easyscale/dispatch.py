@@ -8,7 +8,7 @@ the PWM pin's edges and the timers wait here, and `advance` lets them happen in 
 from collections import deque
 
 from .checks.capture import CaptureChecks
-from .checks.content import check_content, incomplete
+from .checks.content import check_broken_frame, check_content
 from .checks.entry import EntryChecks
 from .checks.further import FurtherChecks
 from .checks.lone_pulses import LonePulseChecks
@@ -249,8 +249,8 @@ class Dispatcher:
             self._entry_checks.note_try(burst)
         elif isinstance(burst, BrokenFrame):
             self.events += self._further.check_burst(burst, model.chip) if self._further else []
-            self.events.append(incomplete(burst, model.chip))
-            self.events += self._entry_checks.check_broken(burst) if burst.has_address else []
+            self.events += check_broken_frame(burst, model.chip)
+            self.events += self._entry_checks.check_broken(burst)
             self.events += model.mark_code_as_unsure(burst.start)
         if is_lone and burst.start > model.origin:
             self._add_lows(burst.edges, pwm=self._slow_pwm)

@@ -92,7 +92,11 @@ class LoneLow(Burst):
 
 
 class PwmCycles(Burst):
-    """Cycles of PWM. A long run comes as several of these pieces."""
+    """Cycles of PWM. A long run comes as several pieces, and then none of them `is_whole_run`."""
+
+    def __init__(self, edges: "list[int]", is_whole_run: bool = False) -> None:
+        super().__init__(edges)
+        self.is_whole_run = is_whole_run
 
 
 class Junk(Burst):
@@ -107,14 +111,29 @@ class Junk(Burst):
 
 
 class BrokenFrame(Burst):
-    """Pulses that were meant as a frame of this `layout`. `bits` says how each pulse reads."""
+    """Pulses that were meant as a frame of this `layout`.
 
-    def __init__(self, junk: Junk, bits: bytes, layout: Layout, has_address: bool) -> None:
+    `shape` says what each pulse was meant as, and `readings` has 0, 1, ? or e (an EOS) for each:
+    see `framing.mistakes`. `mistakes` has the cases of the findings, if a usual mistake explains
+    them.
+    """
+
+    def __init__(
+        self,
+        junk: Junk,
+        layout: Layout,
+        has_address: bool,
+        shape: str,
+        readings: str,
+        mistakes: "list[str]",
+    ) -> None:
         super().__init__(junk.edges)
         self.ends_in_long_low = junk.ends_in_long_low
-        self.bits = bits
         self.layout = layout
         self.has_address = has_address
+        self.shape = shape
+        self.readings = readings
+        self.mistakes = mistakes
 
 
 class CutBurst(Burst):

@@ -15,7 +15,17 @@ MODULES = sorted(DECODERS.rglob("*.py"))
 @pytest.mark.parametrize("path", MODULES, ids=lambda path: str(path.relative_to(DECODERS)))
 def test_a_module_parses_on_3_4_and_needs_only_the_standard_library(path):
     source = path.read_text("utf-8")
-    allowed = {"collections", "difflib", "functools", "math", "operator", "re", "string", "sys"}
+    allowed = {
+        "collections",
+        "collections.abc",
+        "difflib",
+        "functools",
+        "math",
+        "operator",
+        "re",
+        "string",
+        "sys",
+    }
     allowed |= {"sigrokdecode"} if path.name == "pd.py" else set()
     for node in ast.walk(ast.parse(source, feature_version=(3, 4))):
         if isinstance(node, ast.Import):

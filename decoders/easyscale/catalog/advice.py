@@ -23,6 +23,7 @@ class Advice:
 
     def __init__(self, chip: Chip) -> None:
         self._chip = chip
+        self.frame_bits = chip.layout.variant
         self.ratio = RATIO_MARGIN * chip.limits["bit-ratio"]
 
     @property

@@ -15,6 +15,10 @@ from .rule import (
 )
 
 MASK = "mask interrupts during a frame"
+SEND_EOS = (
+    "send all {unit_bits} bits of each {unit}, then its EOS: pull the line low for {advice.gap}, "
+    "and raise it for {advice.gap}."
+)
 EDGE_TIME = "The line takes {edge_time:time} to {verb} from {from_volts:volts} to {to_volts:volts}."
 FASTER_EDGES = "divide the {part} by {factor:g}, or reduce the line's capacitance."
 
@@ -80,12 +84,22 @@ RULES = (
             "{bit}.",
             MASK + "."),
         "reversed": Case(
-            "The address is {measured:hex}, not {limit:hex}, because {what} sent {wrong} first.",
+            "The address is {measured:hex}, not {limit:hex}, because its bits are sent {wrong} "
+            "first.",
             "send the address and the data {order} first."),
+        "word-reversed": Case(
+            "The address is {measured:hex}, not {limit:hex}, because the whole word is sent "
+            "{wrong} first.",
+            "send the {first} first and the {last} last, all {order} first."),
+        "swapped": Case(
+            "The address is {measured:hex}, not {limit:hex}, because the {first} and the {last} "
+            "are swapped.",
+            "send the {first} first and the {last} last."),
         "other-chip": Case(
             "The address is {measured:hex}, which belongs to the {owner}. The {chip} has "
             "{limit:hex}.",
-            "send {limit:hex} in a {bits}-bit frame, or name the chip that is on the board."),
+            "send {limit:hex} in a {advice.frame_bits}-bit frame, or name the chip that is on the "
+            "board."),
         "decimal": Case(
             "The address is {measured:hex}, which is decimal {measured}.",
             "write it as {limit:hex}."),
@@ -93,24 +107,41 @@ RULES = (
             "The address is {measured:hex}, which is {limit:hex} shifted by one bit.",
             "send all eight bits of {limit:hex} as they are."),
         "inverted": Case(
-            "The address is {measured:hex}, which is {limit:hex} with every bit flipped.",
-            "send a 1 as a short low and a long high."),
+            "The address is {measured:hex}, not {limit:hex}, because ones and zeros are swapped.",
+            "send a 1 as a short low and a long high, and a 0 as a long low and a short high."),
     }, caption="address {measured:hex}", traits=(UNGRADED,)),
     Rule("frame-incomplete", ERROR,
          "Pulses were meant as a frame, and are too few, too many or too uneven.",
          "Check the bit loop, and end each byte or word with an EOS.", {
         "": Case(
-            "A frame has {pulses}, not {due}: {difference}.",
+            "A frame has {pulses} pulses, not {due}: {difference}.",
             "check the bit loop, end each {unit} with one EOS, and " + MASK + "."),
+        "no-eos": Case(
+            "A frame has {pulses} pulses, not {due}: it has no EOS, so its last bit never ends.",
+            SEND_EOS),
+        "no-inner-eos": Case(
+            "A frame has {pulses} pulses, not {due}: the EOS between the bytes is missing, or "
+            "else a bit or the last EOS.",
+            SEND_EOS),
+        "no-last-eos": Case(
+            "A frame has {pulses} pulses, not {due}. It has the EOS between the bytes, so the "
+            "last EOS is missing, or else a bit.",
+            SEND_EOS),
+        "eos-after-each-byte": Case(
+            "A frame has {pulses} pulses, not {due}: it has an EOS after each byte, or else it "
+            "has two bits too many.",
+            "send all {limit} bits in one row, and one EOS after the last."),
+        "high-first": Case(
+            "Each bit is sent high first and then low, so a frame has {pulses} pulses, not {due}.",
+            "send each bit low first: a 1 is a short low and a long high. Also " + SEND_EOS),
         "one-short": Case(
-            "A frame has {pulses}, not {due}: a bit is missing, or the EOS that closes the last "
-            "bit.",
-            "send all {limit} bits, then pull the line low for {advice.gap} as the EOS."),
+            "A frame has {pulses} pulses, not {due}: a bit is missing, or the EOS that closes the "
+            "last bit.",
+            SEND_EOS),
         "one-short-of-bytes": Case(
-            "A frame has {pulses}, not {due}: a bit is missing, or the EOS between the bytes, or "
-            "the EOS that closes the last bit.",
-            "send 8 bits in each byte, and after each byte pull the line low for {advice.gap}, "
-            "then raise it for {advice.gap}."),
+            "A frame has {pulses} pulses, not {due}: a bit is missing, or the EOS between the "
+            "bytes, or the EOS that closes the last bit.",
+            SEND_EOS),
         "no-data": Case(
             "A frame stops after the address and {data} of 8 data bits.",
             "check the loop that sends the data byte: RFA, A1, A0, then D4 to D0."),

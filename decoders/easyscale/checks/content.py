@@ -1,8 +1,9 @@
 """The rules on what a frame holds: its address, its reserved bits, and how many pulses it has."""
 
-from ..datasheet.chips import GUESS_BY_ADDRESS, Chip
-from ..datasheet.layouts import BYTE, TWO_BYTES
+from ..datasheet.chips import GUESS_BY_ADDRESS, GUESS_BY_LAYOUT, Chip
+from ..datasheet.layouts import BYTE, TWO_BYTES, Layout
 from ..events import Finding
+from ..framing.mistakes import find_wrong_order, in_bytes
 from ..framing.shapes import flipped_pulse
 from ..pieces import BrokenFrame, Frame
 
@@ -48,50 +49,77 @@ def wrong_address(frame: Frame, chip: Chip) -> Finding:
     sent, layout = word.address, word.layout
     owner = GUESS_BY_ADDRESS.get((layout, sent))
     flipped = flipped_pulse(frame, due)
-    is_mirrored = "{:08b}".format(sent) == "{:08b}".format(due)[::-1]
-    causes = (
+    order = find_wrong_order(str(word), chip) if layout is chip.layout else None
+    # The first explanation that holds is given.
+    explanations = (
         ("address/other-chip", owner is not None and layout is not chip.layout),
         ("address/stretched", flipped is not None),
-        ("address/reversed", is_mirrored or word.backwards_address == due),
+        (order, order is not None),
         ("address/other-chip", owner is not None),
         ("address/decimal", str(sent) == "{:x}".format(due)),
         ("address/shifted", sent in (due >> 1, due << 1 & 0xFF)),
-        ("address/inverted", sent == due ^ 0xFF),
     )
-    case = next((case for case, holds in causes if holds), "address")
-    details = {
-        "owner": owner.name if owner else "",
-        "bits": chip.layout.variant,
-        "bit": layout.names[flipped or 0],
-        "what": "its bits are" if is_mirrored else "the whole word is",
-        "order": "MSB" if layout.msb_first else "LSB",
-        "wrong": "LSB" if layout.msb_first else "MSB",
-    }
+    case = next((case for case, holds in explanations if holds), None) or "address"
+    details = dict(
+        order_of(layout), owner=owner.name if owner else "", bit=layout.names[flipped or 0]
+    )
     start, end = span_of(frame, "address")
     return Finding(case, chip, start, end, sent, due, frame, details=details)
 
 
-def incomplete(burst: BrokenFrame, chip: Chip) -> Finding:
+def order_of(layout: Layout) -> "dict[str, object]":
+    """The right order on the wire, and the wrong one, for the texts."""
+    if layout.msb_first:
+        return {"order": "MSB", "wrong": "LSB", "first": "address", "last": "data byte"}
+    return {"order": "LSB", "wrong": "MSB", "first": "data bytes", "last": "address"}
+
+
+def check_broken_frame(burst: BrokenFrame, chip: Chip) -> "list[Finding]":
     layout = burst.layout
     # The fall into a shutdown closes the last bit, so it counts as an EOS.
     pulses = burst.count + burst.ends_in_long_low
     bits = pulses - 2 if layout.inner_eos and pulses > BYTE else pulses - 1
     missing = layout.pulses - pulses
-    if missing > 1 and burst.ends_in_long_low:
-        case = "frame-incomplete/" + ("shutdown" if chip.has_modes else "long-low")
-    elif missing == 1:
-        case = "frame-incomplete/one-short" + ("-of-bytes" if layout.inner_eos else "")
-    elif missing == 0:
-        case = "frame-incomplete/uneven"
-    elif missing > 0 and burst.has_address and layout is TWO_BYTES:
-        case = "frame-incomplete/no-data"
-    else:
-        case = "frame-incomplete"
     details = {
-        "pulses": "{} pulses".format(pulses),
+        "pulses": pulses,
         "due": layout.pulses,
         "difference": "{} too {}".format(abs(missing), "few" if missing > 0 else "many"),
         "unit": "byte" if layout.inner_eos else "word",
+        "unit_bits": 8 if layout.inner_eos else layout.variant,
         "data": bits - 8,
-    }
-    return Finding(case, chip, burst.start, burst.end, bits, layout.variant, burst, details=details)
+    }  # type: dict[str, object]
+    case = case_of(burst, missing, chip)
+    findings = [
+        Finding(case, chip, burst.start, burst.end, bits, layout.variant, burst, details=details)
+    ]
+    for case in burst.mistakes[1:]:
+        owner = chip if chip.layout is layout else GUESS_BY_LAYOUT[layout]
+        parts = in_bytes(burst.readings.replace("e", "").replace("?", "0"))
+        sent = int(parts[0] if layout.msb_first else parts[-1][::-1], 2)
+        findings.append(
+            Finding(
+                case,
+                owner,
+                burst.start,
+                burst.end,
+                sent,
+                owner.address,
+                burst,
+                details=order_of(layout),
+            )
+        )
+    return findings
+
+
+def case_of(burst: BrokenFrame, missing: int, chip: Chip) -> str:
+    """`missing` is the count of pulses that the burst has too few."""
+    if burst.mistakes and not burst.ends_in_long_low:
+        return burst.mistakes[0]
+    if missing > 1 and burst.ends_in_long_low:
+        return "frame-incomplete/" + ("shutdown" if chip.has_modes else "long-low")
+    if missing == 1:
+        return "frame-incomplete/one-short" + ("-of-bytes" if burst.layout.inner_eos else "")
+    if missing == 0:
+        return "frame-incomplete/uneven"
+    is_data_short = missing > 0 and burst.has_address and burst.layout is TWO_BYTES
+    return "frame-incomplete/no-data" if is_data_short else "frame-incomplete"

@@ -21,14 +21,18 @@ class LonePulseChecks:
         self._waiting = []  # type: list[Finding]
         # A low like an entry that follows no wake-up, and the mode in which it came. What it means
         # depends on the piece after it.
-        self._late_entry = None  # type: tuple[Burst, str] | None
+        self._lone_entry = None  # type: tuple[Burst, str] | None
+        self._try_at = None  # type: int | None
+        # The first low after a wake-up, if it is nearly as long as a shutdown. Before a frame it is
+        # a late entry, which the entry rules report.
+        self._long_try = None  # type: Finding | None
         self._slow_run = None  # type: PwmRun | None
 
     @property
     def open_since(self) -> float:
         """The earliest tick at which a finding that is still to come can start."""
-        starts = [finding.start for finding in self._waiting]
-        return min(starts + [self._late_entry[0].start if self._late_entry else NEVER])
+        starts = [finding.start for finding in self._waiting + [self._long_try] if finding]
+        return min(starts + [self._lone_entry[0].start if self._lone_entry else NEVER])
 
     def check_burst(self, burst: Burst) -> "list[Finding]":
         model = self._model
@@ -41,8 +45,10 @@ class LonePulseChecks:
             self._add_stray("stray-pulses/power-save", burst.start, burst.end)
         elif not is_like_entry:
             self._add_stray("stray-pulses/one", burst.start, burst.end)
-        elif model.chip.has_modes and not self._is_a_try(burst):
-            self._late_entry = burst, model.mode
+        elif self._is_a_try(burst):
+            self._try_at = burst.start if model.wake is model.wake_needing_entry else None
+        elif model.chip.has_modes:
+            self._lone_entry = burst, model.mode
         return []
 
     def check_shutdown(self, pin: str, fall: int, rise: int, frame: "Frame | None" = None) -> None:
@@ -57,7 +63,11 @@ class LonePulseChecks:
             self._margins.note(chip, "shutdown-min", rise - fall)
         elif model.may_be_shutdown(fall, rise):
             seconds, limit = (rise - fall) / self._clock.rate, chip.limit("shutdown-min")
-            self._waiting.append(Finding("shutdown-short", chip, fall, rise, seconds, limit, frame))
+            finding = Finding("shutdown-short", chip, fall, rise, seconds, limit, frame)
+            if fall == self._try_at:
+                self._long_try = finding
+            else:
+                self._waiting.append(finding)
 
     def check_pin_low(self, fall: int, rise: int) -> None:
         """A low on the PWM pin is about to end, and no PWM is known to run there."""
@@ -77,10 +87,13 @@ class LonePulseChecks:
         self._waiting.append(Finding(case, chip, fall, rise, seconds, limit, pin=PWM_PIN))
 
     def add_next_piece(self, is_a_frame: bool) -> None:
-        """A low like an entry that follows no wake-up is stray, unless a frame comes next."""
-        if not self._late_entry:
+        """What a low like an entry means depends on whether a frame comes next."""
+        if self._long_try and not is_a_frame:
+            self._waiting.append(self._long_try)
+        self._long_try = None
+        if not self._lone_entry:
             return
-        (low, mode), self._late_entry = self._late_entry, None
+        (low, mode), self._lone_entry = self._lone_entry, None
         if not is_a_frame:
             self._add_stray("stray-pulses/entry", low.start, low.end)
         elif mode == EASYSCALE:
@@ -90,8 +103,8 @@ class LonePulseChecks:
 
     def add_end(self, now: int) -> None:
         """If the capture ends soon after such a low, its frame may have been about to come."""
-        if self._late_entry:
-            self.add_next_piece(now - self._late_entry[0].end < self._clock.ticks(TIMEOUT))
+        low = self._lone_entry[0] if self._lone_entry else None
+        self.add_next_piece(low is not None and now - low.end < self._clock.ticks(TIMEOUT))
 
     def add_slow_run(self, run: PwmRun) -> None:
         self._slow_run = run

@@ -44,11 +44,9 @@ class Word:
         self.shorts = itemgetter(*[2 * n + 1 - bits[n] for n in layout.bit_pulses])
         self.longs = itemgetter(*[2 * n + bits[n] for n in layout.bit_pulses])
 
-    @property
-    def backwards_address(self) -> int:
-        """The address that was meant, if the bits went out in the opposite order."""
-        bits = self.bits[7::-1] + self.bits[8:] if self.layout.inner_eos else self.bits[::-1]
-        return self.layout.read(bits).address
+    def __str__(self) -> str:
+        """The bits in the order on the wire, such as 0111001000010101."""
+        return "".join(str(self.bits[pulse]) for pulse in self.layout.bit_pulses)
 
 
 class Layout:

@@ -35,6 +35,7 @@ from ..pieces import (
 from . import shapes
 from .cut_bursts import could_be_cut_by_start
 from .identify import Line
+from .mistakes import find_mistakes, read_pulses, usual_shape
 from .pulses import bits_of, phases_of
 from .segment import ADDRESSES
 
@@ -52,6 +53,9 @@ class Classifier:
         self._ready = []  # type: list[Piece]
         # Every edge since the capture began, for as long as they may all be the end of one frame.
         self._first_edges = None  # type: list[int] | None
+        # Whether the driver has tried an entry since the last long low.
+        self._has_tried_entry = False
+        self._is_just_awake = False
         self.deadline = NEVER
 
     @property
@@ -78,7 +82,7 @@ class Classifier:
                 self._ready.append(ChipChange((self._waiting or [frame])[0].start, line.chip))
         line.learn_timing(frame)
         self._stop_waiting()
-        self._first_edges = None
+        self._first_edges, self._is_just_awake = None, False
         self._ready.append(frame)
 
     def add_repeats(self, frames: "list[Frame]") -> None:
@@ -137,9 +141,14 @@ class Classifier:
     def _classify(self, piece: Piece, ended: bool = False) -> Piece:
         if isinstance(piece, Frame):
             piece = self._classify_unconfirmed(piece)
+        if isinstance(piece, LongLow) or (self._is_just_awake and isinstance(piece, EntryPulse)):
+            self._has_tried_entry = isinstance(piece, EntryPulse)
+        self._is_just_awake = isinstance(piece, LongLowEnd)
         if not isinstance(piece, Burst):
             self._first_edges = None
             return piece
+        if self._is_frame_of_equal_bits(piece):
+            piece = Junk(piece.edges)
         is_cut = self._add_to_first_edges(piece)
         # A few cycles at the start of a capture may be the end of a frame, unless nothing follows.
         if self._is_short_pwm(piece) and (ended or isinstance(piece, CutBurst) or not is_cut):
@@ -164,22 +173,30 @@ class Classifier:
 
     def _classify_junk(self, junk: Junk) -> Burst:
         line, phases = self._line, phases_of(junk.edges)
-        by_address, by_count = self._layout_by_address(junk), self._layout_by_count(junk)
         is_known = junk.start >= line.known_since
+        explained = find_mistakes(phases, line.likely_chips)
+        by_address = explained[0] if explained else self._layout_by_address(junk)
+        by_count = self._layout_by_count(junk)
         if is_known:
             is_broken = bool(by_address or by_count) or self._has_line_s_bit_rate(phases)
         elif line.last_frame:
             is_broken = bool(by_address or by_count) and self._has_line_s_bit_rate(phases)
         else:
-            # On an unknown line it takes a clear, regular address at the start of a short burst.
-            is_broken = by_address is TWO_BYTES and junk.count <= shapes.LONGEST_BROKEN_FRAME
-            is_broken = is_broken and shapes.has_regular_bits(
-                phases[: 2 * (BYTE - 1)], line.clock.slack
-            )
-        if is_broken:
-            layout = by_address or by_count or line.chip.layout
-            return BrokenFrame(junk, bits_of(phases), layout, bool(by_address))
-        return StrayPulses(junk.edges) if is_known else ForeignPulses(junk.edges)
+            is_broken = self._begins_with_clear_address(junk, phases)
+        if not is_broken:
+            return StrayPulses(junk.edges) if is_known else ForeignPulses(junk.edges)
+        layout = by_address or by_count or line.chip.layout
+        _, shape, mistakes = explained or (layout, usual_shape(phases, layout), [])
+        readings = read_pulses(phases, shape)
+        return BrokenFrame(junk, layout, bool(by_address), shape, readings, mistakes)
+
+    def _begins_with_clear_address(self, junk: Junk, phases: "list[int]") -> bool:
+        """On an unknown line, only this shows that a burst was meant as a frame."""
+        return (
+            self._layout_by_address(junk) is TWO_BYTES
+            and junk.count <= shapes.LONGEST_BROKEN_FRAME
+            and shapes.has_regular_bits(phases[: 2 * (BYTE - 1)], self._line.clock.slack)
+        )
 
     def _add_to_first_edges(self, burst: Burst) -> bool:
         """Return whether the burst is still part of what the capture's start has cut."""
@@ -197,6 +214,12 @@ class Classifier:
             return False
         has_address = self._layout_by_address(burst) is TWO_BYTES
         return could_be_cut_by_start(line, phases_of(first_edges + burst.edges), has_address)
+
+    def _is_frame_of_equal_bits(self, burst: Burst) -> bool:
+        """If the overhead of a driver swamps its delays, its frames look like short PWM runs."""
+        is_short_run = isinstance(burst, PwmCycles) and burst.is_whole_run
+        is_expected = self._has_tried_entry and burst.start >= self._line.known_since
+        return is_short_run and is_expected and bool(self._layout_by_count(burst))
 
     def _is_short_pwm(self, burst: Burst) -> bool:
         line = self._line

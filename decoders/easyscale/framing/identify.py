@@ -10,7 +10,7 @@ first frame must pass strict tests, and later frames need not.
 
 from ..clock import NEVER, Clock
 from ..datasheet.bounds import Bounds
-from ..datasheet.chips import GUESS_BY_ADDRESS, GUESS_BY_LAYOUT, Chip
+from ..datasheet.chips import GUESS_BY_ADDRESS, GUESS_BY_LAYOUT, GUESSES, Chip
 from ..datasheet.layouts import BYTE_GAP, LAYOUTS, ONE_WORD, TWO_BYTES, Layout, Word
 from ..pieces import Frame
 from . import shapes
@@ -52,6 +52,11 @@ class Line:
     def chip_layouts(self) -> "tuple[Layout, ...]":
         """The layouts that the chip can have."""
         return (self.chip.layout,) if self.is_identified else LAYOUTS
+
+    @property
+    def likely_chips(self) -> "list[Chip]":
+        """The chips that a driver with a mistake may have meant."""
+        return [self.chip] if self.is_identified else [chip for chip in GUESSES if chip.has_modes]
 
     @property
     def most_pulses(self) -> int:

@@ -3,7 +3,7 @@
 from ..clock import Clock
 from ..datasheet.chips import GUESSES
 from ..datasheet.layouts import LAYOUTS, Layout, Word
-from ..pieces import Burst, Frame, Junk, Piece
+from ..pieces import Burst, Frame, Junk, Piece, PwmCycles
 from .pauses import Pauses
 from .pulses import bits_of, phases_of
 
@@ -96,4 +96,6 @@ class Segment:
                 edges,
                 not Pauses(self.clock).is_pause(max(self.phases[2 * first : -2]), self.phases[-2]),
             )
+        if kind is PwmCycles:
+            return PwmCycles(edges, self.pauses[first] and self.pauses[end])
         return kind(edges)

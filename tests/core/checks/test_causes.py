@@ -46,7 +46,7 @@ FAULTS = {
     "word MSB first": (
         entered().bits(backwards(bits24(300))),
         "auto",
-        "address/reversed",
+        "address/word-reversed",
         "whole word is sent MSB first",
         [241],
     ),

@@ -12,7 +12,7 @@ from waves import bits16, bits24, entered, idle, messy_waves, span
         (72, "which is decimal 72"),
         (0x39, "shifted by one bit"),
         (0xE4, "shifted by one bit"),
-        (0x8D, "every bit flipped"),
+        (0x8D, "ones and zeros are swapped"),
         (0x73, "answers only to 0x72"),
     ],
 )

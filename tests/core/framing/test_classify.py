@@ -10,14 +10,19 @@ def in_use():
 @pytest.mark.parametrize(
     ("bits", "count", "due", "hint"),
     [
-        (bits16(21)[:-1], 15, 16, "a bit is missing, or the EOS between the bytes"),
-        (bits16(21).replace(" ", ""), 15, 16, "a bit is missing, or the EOS between the bytes"),
+        (bits16(21)[:-1], 15, 16, "the last EOS is missing, or else a bit"),
+        (
+            bits16(21).replace(" ", ""),
+            15,
+            16,
+            "the EOS between the bytes is missing, or else a bit",
+        ),
         (bits16(21)[:12], 11, 16, "3 of 8 data bits"),
         (bits16(21)[:8], 8, 16, "0 of 8 data bits"),
         (bits16(21) + "1", 17, 16, "19 pulses, not 18: 1 too many"),
         (bits24(21)[1:], 23, 24, "or the EOS that closes the last bit"),
         (bits24(21)[:20], 20, 24, "4 too few"),
-        ("01" + bits24(21), 26, 24, "2 too many"),
+        ("01" + bits24(21), 26, 24, "two bits too many"),
         ("0" * 4, 4, 24, "5 pulses, not 25"),
     ],
 )
