@@ -59,6 +59,10 @@ class Frame(Piece):
             return True
         return max(self.phases[::2]) < limit and self.end - self.edges[-1] < limit
 
+    def name_at(self, phase: int) -> str:
+        """The name of the bit that begins with this phase."""
+        return self.word.layout.names[phase // 2]
+
     def bit(self, pulse: int) -> "tuple[int, int]":
         """Return the shorter and the longer phase."""
         low, high = self.phases[2 * pulse : 2 * pulse + 2]
@@ -134,6 +138,24 @@ class BrokenFrame(Burst):
         self.shape = shape
         self.readings = readings
         self.mistakes = mistakes
+        self.phases = [later - edge for edge, later in zip(self.edges, self.edges[1:])]
+
+    @property
+    def bit_starts(self) -> "list[int]":
+        """The place in `phases` of the first phase of each bit that has both its phases."""
+        return [2 * n - (letter == "h") for n, letter in enumerate(self.shape) if letter in "bh"]
+
+    @property
+    def is_understood(self) -> bool:
+        """Whether it is known which pulse is which bit."""
+        return bool(self.mistakes) or self.count == self.layout.pulses
+
+    def name_at(self, phase: int) -> str:
+        """The name of the bit that begins with this phase."""
+        pulse = (phase + 1) // 2
+        if not self.is_understood:
+            return "Pulse {}".format(pulse + 1)
+        return self.layout.names[self.layout.bit_pulses[pulse - self.shape.count("e", 0, pulse)]]
 
 
 class CutBurst(Burst):

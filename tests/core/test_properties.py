@@ -115,25 +115,20 @@ def test_naming_the_right_chip_loses_no_frame(driver, mess, is_woken):
 TIME = r"([\d.]+ [mµn]?s)"
 # What each phrase of a fix tells the driver to set.
 ADVICE = {
-    rf"make the longer phase {TIME}": ["long"],
-    rf"make the shorter phase {TIME} and the longer phase {TIME}": ["short", "long"],
     rf"wait {TIME} after raising": ["start"],
     rf"wait {TIME} before raising": ["eos"],
-    rf"raise the line after {TIME}": ["eos"],
+    rf"hold the EOS for {TIME}": ["eos"],
     rf"hold the line high for {TIME} first": ["delay"],
     rf"hold it low for {TIME}": ["entry"],
-    rf"line low for {TIME}, high for {TIME} and low for {TIME}": ["shutdown", "delay", "entry"],
+    rf"line low for {TIME}.* high for {TIME} and low for {TIME}": ["shutdown", "delay", "entry"],
     rf"hold a shutdown for {TIME}": ["shutdown"],
 }
 FAULTS = {
-    "long": lambda driver, x: driver.short * (1.2 + 0.7 * x),
-    "short": lambda driver, x: driver.limits.least * (0.3 + 0.6 * x),
     "start": lambda driver, x: driver.limits.least * (0.05 + 0.85 * x),
     "eos": lambda driver, x: driver.limits.least * (0.05 + 0.85 * x),
     "delay": lambda driver, x: 90 * (0.1 + x) / 1.1,
     "entry": lambda driver, x: driver.limits.entry * (0.3 + 0.6 * x),
     "shutdown": lambda driver, x: driver.limits.shutdown * (0.5 + 0.45 * x),
-    "long, slow": lambda driver, x: driver.limits.longest * (1.1 + x),
     "eos, slow": lambda driver, x: driver.limits.longest * (1.1 + 0.5 * x),
     "delay, slow": lambda driver, x: driver.limits.window * (1 + 5 * x),
     "entry, slow": lambda driver, x: driver.limits.shutdown * (1.1 + x),

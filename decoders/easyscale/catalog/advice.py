@@ -49,7 +49,11 @@ class Advice:
 
     @property
     def entry(self) -> str:
-        text = "hold the line low for {}, high for {} and low for {}, then raise it"
+        # The shutdown may last longer, so interrupts need no masking during it.
+        text = (
+            "hold the line low for {}. Then mask interrupts, and with busy waits hold it high for "
+            "{} and low for {}, and raise it"
+        )
         return text.format(self.shutdown, self.delay, self.entry_low)
 
     @property
@@ -67,18 +71,3 @@ class Advice:
     def pieces(self) -> str:
         """What the pulses on this chip's line can be part of."""
         return "frame, entry pattern, shutdown or PWM" if self._chip.has_modes else "frame"
-
-    def bits(self, usual_short: float, own_short: float) -> str:
-        """Keep the driver's shorter phase, unless the advised bit would then be near a limit."""
-        least, most = self._chip.limit("phase-min"), self._chip.limit("long-phase-max")
-        fits = 1.2 * least <= usual_short <= 0.85 * most / self.ratio
-        if fits and abs(own_short - usual_short) <= 0.2 * usual_short:
-            longer = rounded_up(self.ratio * max(own_short, usual_short))
-            if longer <= 0.9 * most:
-                return "make the longer phase {} ({:g}×)".format(seconds(longer), self.ratio)
-        short = rounded_up(usual_short) if fits else rounded_up(2.5 * least, 1)
-        if usual_short > 0.85 * most / self.ratio:
-            short = rounded_up(most / 10, 1)
-        return "make the shorter phase {} and the longer phase {} ({:g}×)".format(
-            seconds(short), seconds(self.ratio * short), self.ratio
-        )

@@ -48,8 +48,4 @@ def fill_in(
 ) -> str:
     advice = Advice(chip)
     fields = dict(details, measured=measured, limit=limit, chip=chip.name, advice=advice)
-    if "{bit_advice}" in text:
-        usual, own = details["usual_short"], details["own_short"]
-        assert isinstance(usual, float) and isinstance(own, float)
-        fields["bit_advice"] = advice.bits(usual, own)
     return FieldFormatter(digits_to_tell_apart(measured or 0, limit or 0)).vformat(text, (), fields)

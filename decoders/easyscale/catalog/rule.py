@@ -28,7 +28,8 @@ class Rule:
     """`summary` and `fix` are the general texts that `easyscale rules` prints.
 
     `caption` names the underlined place in a picture. `limits` are the names of the chip's limits
-    that the rule checks. `cases` has the plain case under the key "".
+    that the rule checks. `cases` has the plain case under the key "". `postscript` follows the
+    problem of every case.
     """
 
     def __init__(
@@ -41,6 +42,7 @@ class Rule:
         caption: str = "",
         limits: "tuple[str, ...]" = (),
         traits: "tuple[str, ...]" = (),
+        postscript: str = "",
     ) -> None:
         self.name = name
         self.severity = severity
@@ -50,4 +52,5 @@ class Rule:
         self.caption = caption
         self.limits = limits
         self.traits = traits
+        self.postscript = postscript
         self.is_timing = BIT_TIMING in traits or GAP_TIMING in traits

@@ -152,15 +152,18 @@ RULES = (
         "long-low": Case(
             "The line stays low after {measured} of {limit} bits, longer than any bit may last.",
             "do not sleep or switch tasks inside a frame."),
+        "timing": Case(
+            "All {limit} bits are there, but their timing is too far off to read them.",
+            "{timing_fix}."),
         "uneven": Case(
             "All {limit} bits are there, but their timing is too uneven to read them.",
             "give each bit the same two delays, one {advice.ratio:g} times the other, and "
             + MASK + "."),
-    }, caption="broken frame"),
+    }, caption="broken frame", postscript=" It reads {bits}."),
     Rule("entry-timing", ERROR,
          "Frames follow a wake-up whose entry pulse came too early, too late or too short, or "
          "lasted into another shutdown.",
-         "Send the shutdown and the entry pattern together, with interrupts masked.", {
+         "Send the entry pattern after the shutdown, with busy waits and interrupts masked.", {
         "early": Case(
             "The entry low begins {measured:time} after the wake-up (needs {limit:time}).",
             "hold the line high for {advice.delay} first.",
@@ -171,7 +174,7 @@ RULES = (
         "late": Case(
             "The entry low begins {delay:time} after the wake-up, so it cannot be complete before "
             "{measured:time}. The window closes at {limit:time}.",
-            "with interrupts masked, {advice.entry}."),
+            "{advice.entry}."),
         "shutdown": Case(
             "The entry low lasts {measured:time}, and {limit:time} shuts the chip down again.",
             "hold it low for {advice.entry_low}, with interrupts masked and no sleep."),
@@ -236,28 +239,24 @@ RULES = (
     }, caption="PWM", traits=(LASTING,)),
     Rule("bit-ratio", ERROR,
          "A bit's longer phase is under twice its shorter one.",
-         "Ask for 3:1, since pin calls and slow edges add time to the shorter phase.", {
+         "Lengthen the longer delay. If only a few bits are off, mask interrupts.", {
         "": Case(
             "{bit} is low {low:time}, high {high:time} ({measured:ratio}, needs {limit:ratio}).",
-            "{bit_advice}."),
+            "{timing_fix}."),
     }, caption="{bit}", limits=("bit-ratio",), traits=(BIT_TIMING, CLOSE_UP)),
     Rule("phase-short", ERROR,
          "A bit's phase is under its minimum.",
          "Lengthen the delays.", {
         "": Case(
             "{bit} is {level} for {measured:time} (needs {limit:time}).",
-            "{bit_advice}."),
+            "{timing_fix}."),
     }, caption="{bit}", limits=("phase-min",), traits=(BIT_TIMING, CLOSE_UP)),
     Rule("phase-long", ERROR,
          "A bit's shorter or longer phase is over its maximum.",
          "Shorten the delays, never sleep inside a frame, and mask interrupts.", {
         "": Case(
             "{bit} is {level} for {measured:time} (its {which} phase may last {limit:time}).",
-            "with busy waits, {bit_advice}."),
-        "interrupt": Case(
-            "{bit} is {level} for {measured:time} (its {which} phase may last {limit:time}), far "
-            "longer than in the other bits.",
-            MASK + ", and do not sleep in it."),
+            "{timing_fix}."),
     }, caption="{bit}", limits=("short-phase-max", "long-phase-max"), traits=(BIT_TIMING,)),
     Rule("start-short", ERROR,
          "The high before a byte or word is too short, is only a spike, or is missing.",
@@ -292,7 +291,8 @@ RULES = (
          "Raise the line before interrupts are unmasked.", {
         "": Case(
             "The EOS after {bit} is low for {measured:time} (may last {limit:time}).",
-            "raise the line after {advice.gap}, and before interrupts are unmasked."),
+            "hold the EOS for {advice.gap} with a busy wait, and mask interrupts until the frame's "
+            "last EOS has ended."),
     }, caption="EOS", limits=("eos-max",), traits=(GAP_TIMING,)),
     Rule("reserved-bits", ERROR,
          "A register or reserved bit is set that the chip does not have.",
@@ -350,11 +350,11 @@ RULES = (
         "fast": Case(
             "No frame: the line carries pulses as short as {shortest:time}, too fast for "
             "EasyScale.",
-            "send each bit as a low and a high: {bit_advice}."),
+            "add 5 µs to the shorter delay of a bit, and 15 µs to the longer."),
         "slow": Case(
             "No frame: nearly every phase is over {allowed:time}, too slow for a bit's shorter "
             "phase.",
-            "with busy waits, {bit_advice}."),
+            "use a busy wait and no sleep, and set the two delays to 10 µs and 100 µs."),
     }),
     Rule("expect", ERROR,
          "The capture does not hold what --expect names.",

@@ -74,7 +74,7 @@ FAULTS = {
     "five interrupts": (
         interrupted(1, 2, 3, 11, 13),
         "auto",
-        "phase-long/interrupt",
+        "phase-long",
         "mask interrupts",
         [1, 21, 2],
     ),
@@ -96,7 +96,7 @@ FAULTS = {
         entered().frames(21, short=300, long=900, eos=200, start=200, then=5000),
         "auto",
         "phase-long",
-        "busy waits",
+        "busy wait",
         [21],
     ),
     "fills the screen": (

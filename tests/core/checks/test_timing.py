@@ -65,17 +65,15 @@ def test_the_ratio_met_and_just_broken():
 def test_the_ratio_message_gives_measurement_limit_and_fix():
     finding = entered().frames(8, odd={12: (10.2, 16)}).run().only("bit-ratio")
     assert finding.message == (
-        "D3 is low 10.2 µs, high 16 µs (1.57×, needs 2×). Fix: make the longer phase 31 µs (3×)."
+        "D3 is low 10.2 µs, high 16 µs (1.57×, needs 2×). Fix: add 15 µs to the longer delay."
     )
     zero = entered().frames(0, odd={15: (16, 10)}).run().only("bit-ratio")
-    assert zero.message.startswith("D0 is low 16 µs") and "longer phase 30 µs" in zero.message
+    assert zero.message.startswith("D0 is low 16 µs") and "add 14 µs" in zero.message
 
 
 def test_a_slow_bit_is_fixed_by_shortening_it():
-    result = entered().frames(8, short=150, long=340, odd={12: (190, 340)}).run()
-    assert result.only("bit-ratio").message.endswith(
-        "shorter phase 40 µs and the longer phase 120 µs (3×)."
-    )
+    result = entered().frames(8, short=170, long=345, odd={12: (190, 340)}).run()
+    assert result.only("bit-ratio").message.endswith("delays to 10 µs and 100 µs.")
     assert "shorter phase may last 180 µs" in result.only("phase-long").message
 
 
@@ -165,10 +163,7 @@ def test_a_phase_at_its_limit_is_not_blamed_beside_one_past_it():
 
 def test_a_bit_with_equal_phases_is_read_and_fixed_as_a_zero():
     result = entered().frames(0, odd={15: (20, 20)}).run()
-    assert (
-        result.values == [0]
-        and "shorter phase 10 µs and the longer phase 30" in result.only("bit-ratio").message
-    )
+    assert result.values == [0] and "mask interrupts" in result.only("bit-ratio").message
 
 
 @pytest.mark.parametrize("timing", [{"short": 1}, {"start": 1}, {"eos": 1}, {"long": 700}])
@@ -187,4 +182,4 @@ def test_the_ratio_is_the_chip_s_own():
     assert entered().frames(21, long=30).run(chip).rules == set()
     result = entered().frames(21, long=25).run(chip)
     assert (result.rules, result.margins["bit-ratio"]) == ({"bit-ratio"}, (2.5, 3))
-    assert "needs 3×" in result.first.problem and "45 µs" in result.first.fix
+    assert "needs 3×" in result.first.problem and "add 20 µs" in result.first.fix

@@ -74,7 +74,6 @@ def test_an_interrupt_in_any_phase_leaves_a_frame(device, stretch):
             assert {finding.case for finding in result.findings} <= {
                 "stretched",
                 "phase-long",
-                "phase-long/interrupt",
                 "shutdown-short",
                 "address/stretched",
                 "reserved-bits",

@@ -75,8 +75,6 @@ class LineSummary:
             "level": {0: "low", 1: "high", None: "undriven"}[self._level],
             "edges": self._edges,
             "shortest": float(self._shortest),
-            "usual_short": float(self._shortest) if case == "no-frames/fast" else 1.0,
-            "own_short": 0.0,
             "allowed": self._chip.limit("short-phase-max"),
             "cause": cause,
             "naming": "" if self._is_named else ", and name the chip with --device",

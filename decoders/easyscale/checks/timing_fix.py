@@ -1,0 +1,124 @@
+"""Say what to change in a driver whose bits break a limit.
+
+The driver's author sets delays, but the wire shows each delay plus some overhead. A time to aim for
+is therefore of little use. The fix is a change, which has the same effect whatever the overhead is:
+
+    most bits are off                 add time to the longer delay
+    the same, and phases are long     the delays may be sleeps, so use a busy wait
+    a few bits stand out              mask interrupts
+"""
+
+import math
+
+from ..catalog.advice import Advice
+from ..clock import Clock
+from ..datasheet.bounds import Bounds
+from ..datasheet.chips import Chip
+
+# In microseconds. A sleep adds about this much or more to any delay.
+SLEEP = 50
+# Busy waits of these lengths are legal on every chip, with up to 80 µs of overhead in each phase.
+SAFE_DELAYS = "10 µs and 100 µs"
+# The share of the longest legal phase that a fix may use.
+ROOM = 0.9
+# A fix must give at least this many times the chip's least ratio.
+LEAST_MARGIN = 1.15
+# Under this ratio, overhead may have made the wrong phase of a bit the longer one.
+DOUBTFUL_RATIO = 1.25
+# A phase stands out if it is this share longer than the rest, and twice their spread away from
+# them.
+STANDS_OUT = 0.2
+
+MASK_ONLY = (
+    "mask interrupts during a frame, and leave the delays as they are. If interrupts are masked "
+    "already, look for code that runs in only some bits"
+)
+ONLY_BUSY_WAIT = "use a busy wait and no sleep, and set the two delays to " + SAFE_DELAYS
+ALSO_BUSY_WAIT = ". If the delays are sleeps, also change them to busy waits of {} or more"
+
+
+class TimingFix:
+    """The text for one frame. It is made only when it is read, since most findings never are.
+
+    `starts` has the place in `phases` of each bit's first phase. Without `is_read_right`, any bit
+    may have been meant as the other value.
+    """
+
+    def __init__(
+        self,
+        chip: Chip,
+        clock: Clock,
+        phases: "list[int]",
+        starts: "list[int]",
+        is_read_right: bool,
+    ) -> None:
+        self._chip = chip
+        self._clock = clock
+        self._phases = phases
+        self._starts = starts
+        self._is_read_right = is_read_right
+        self._text = ""
+
+    def __str__(self) -> str:
+        self._text = self._text or self._make_text()
+        return self._text
+
+    def _make_text(self) -> str:
+        bounds = Bounds(self._chip, self._clock)
+        bits = [(self._phases[start], self._phases[start + 1]) for start in self._starts]
+        usual = usual_bits(bits, bounds.slack)
+        if all(bounds.is_legal_bit(*sorted(bit)) for bit in usual):
+            return MASK_ONLY
+        has_interrupts = any(
+            not bounds.is_legal_bit(*sorted(bit)) for bit in bits if bit not in usual
+        )
+        return self._change_of_delays(usual) + (
+            ". Also mask interrupts during a frame" if has_interrupts else ""
+        )
+
+    def _change_of_delays(self, bits: "list[tuple[int, int]]") -> str:
+        limits, advice, per_tick = self._chip.limits, Advice(self._chip), 1e6 / self._clock.rate
+        # The phases, in microseconds, that can have come from each of the two delays.
+        shorts, longs = [], []  # type: tuple[list[float], list[float]]
+        for bit in bits:
+            both = [per_tick * min(bit), per_tick * max(bit)]
+            is_sure = self._is_read_right and both[1] >= DOUBTFUL_RATIO * both[0]
+            shorts += both[:1] if is_sure else both
+            longs += both[1:] if is_sure else both
+        is_too_short = min(shorts) < LEAST_MARGIN * limits["phase-min"]
+        more_short = math.ceil(2 * limits["phase-min"] - min(shorts)) if is_too_short else 0
+        worst = max(shorts) + more_short + per_tick * self._clock.slack
+        room = math.floor(ROOM * limits["long-phase-max"] - max(longs))
+        more_long = min(math.ceil(advice.ratio * worst - min(longs) - 0.1), room)
+        if room < 0 or min(longs) + more_long < LEAST_MARGIN * limits["bit-ratio"] * worst:
+            return ONLY_BUSY_WAIT
+        changes = [(more_short, "shorter"), (more_long, "longer")]
+        text = "add " + " and ".join(
+            "{} µs to the {} delay".format(*one) for one in changes if one[0] > 0
+        )
+        return text + (ALSO_BUSY_WAIT.format(advice.gap) if worst > SLEEP else "")
+
+
+def usual_bits(bits: "list[tuple[int, int]]", slack: int) -> "list[tuple[int, int]]":
+    """Leave out the bits in which one phase stands out, as it does after an interrupt."""
+    # A 0 and a 1 can have different overhead, so a bit is compared with those of its own value.
+    usual = {}
+    for value in {low < high for low, high in bits}:
+        alike = [bit for bit in bits if (bit[0] < bit[1]) == value]
+        # An interrupt can only lengthen a phase, so the lower quartile shows the delay.
+        usual[value] = [sorted(map(pick, alike))[len(alike) // 4] for pick in (min, max)]
+    kept = bits
+    for side, pick in enumerate((min, max)):
+        excess = {bit: pick(bit) - usual[bit[0] < bit[1]][side] for bit in bits}
+        least_gap = STANDS_OUT * min(phases[side] for phases in usual.values()) + 2 * slack
+        most = end_of_crowd(sorted(excess[bit] for bit in bits), least_gap)
+        kept = [bit for bit in kept if excess[bit] <= most]
+    return kept or bits
+
+
+def end_of_crowd(values: "list[int]", least_gap: float) -> int:
+    """The last of these sorted values before a wide gap. At least half lie before the gap."""
+    for n in range((len(values) - 1) // 2, len(values) - 1):
+        if values[n + 1] - values[n] > max(least_gap, 2 * (values[n] - values[0])):
+            return values[n]
+    return values[-1]
