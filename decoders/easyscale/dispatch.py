@@ -248,15 +248,19 @@ class Dispatcher:
         if isinstance(burst, EntryPulse):
             self._entry_checks.note_try(burst)
         elif isinstance(burst, BrokenFrame):
-            self.events += self._further.check_burst(burst, model.chip) if self._further else []
-            self.events += check_broken_frame(burst, model.chip)
-            self.events += self._entry_checks.check_broken(burst)
-            self.events += model.mark_code_as_unsure(burst.start)
+            self._add_broken_frame(burst)
         if is_lone and burst.start > model.origin:
             self._add_lows(burst.edges, pwm=self._slow_pwm)
         else:
             self._add_lows(burst.edges, is_lone or not isinstance(burst, ForeignPulses))
             self.events += self._lone_checks.flush()
+
+    def _add_broken_frame(self, frame: BrokenFrame) -> None:
+        chip, timing = self.model.chip, self._timing_checks.check_broken(frame)
+        findings = self._further.check_burst(frame, chip) if self._further else []
+        findings += check_broken_frame(frame, chip, timing) + timing
+        self.events += findings + self._entry_checks.check_broken(frame)
+        self.events += self.model.mark_code_as_unsure(frame.start)
 
     def _add_pwm(self, cycles: PwmCycles) -> None:
         self._begin_piece(cycles.start, may_go_on=self._pwm)

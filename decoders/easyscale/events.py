@@ -179,7 +179,7 @@ class Finding(Event):
 
     @property
     def problem(self) -> str:
-        return self._filled_in(CASES[self.case].problem)
+        return self._filled_in(CASES[self.case].problem + RULE_BY_NAME[self.rule].postscript)
 
     @property
     def fix(self) -> str:

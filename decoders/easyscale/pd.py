@@ -18,7 +18,8 @@ from .clock import Clock
 from .datasheet.chips import DEVICE_NAMES, find_chip
 from .events import Command, Event, Finding, State
 from .framing.spikes import check_glitch
-from .plugin.labels import CLASSES, ROWS, FrameLabels, label, marks_of
+from .pieces import BrokenFrame
+from .plugin.labels import CLASSES, ROWS, FrameLabels, broken_frame_labels, label, marks_of
 from .plugin.state_row import StateRow
 from .units import parse_resistance, parse_time
 
@@ -166,7 +167,12 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
             else:
                 self.put(event.start, event.end, self.out_ann, label(event, self.samplerate))
                 if isinstance(event, Finding):
-                    self.show_spans(self.state_row.add_finding(event))
+                    self.show_finding(event)
+
+    def show_finding(self, finding: Finding) -> None:
+        self.show_spans(self.state_row.add_finding(finding))
+        if finding.rule == "frame-incomplete" and isinstance(finding.frame, BrokenFrame):
+            self.show_spans(broken_frame_labels(finding.frame))
 
     def show_spans(self, spans: "list[Span]") -> None:
         for start, end, texts in spans:

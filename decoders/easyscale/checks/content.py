@@ -1,11 +1,15 @@
 """The rules on what a frame holds: its address, its reserved bits, and how many pulses it has."""
 
+from ..catalog.rule import BIT_TIMING
 from ..datasheet.chips import GUESS_BY_ADDRESS, GUESS_BY_LAYOUT, Chip
 from ..datasheet.layouts import BYTE, TWO_BYTES, Layout
 from ..events import Finding
 from ..framing.mistakes import find_wrong_order, in_bytes
 from ..framing.shapes import flipped_pulse
 from ..pieces import BrokenFrame, Frame
+
+# The bits of a broken frame that its finding shows.
+MOST_SHOWN = 32
 
 
 def check_content(frame: Frame, chip: Chip) -> "list[Finding]":
@@ -74,7 +78,8 @@ def order_of(layout: Layout) -> "dict[str, object]":
     return {"order": "LSB", "wrong": "MSB", "first": "data bytes", "last": "address"}
 
 
-def check_broken_frame(burst: BrokenFrame, chip: Chip) -> "list[Finding]":
+def check_broken_frame(burst: BrokenFrame, chip: Chip, timing: "list[Finding]") -> "list[Finding]":
+    """`timing` has the findings on the burst's timing."""
     layout = burst.layout
     # The fall into a shutdown closes the last bit, so it counts as an EOS.
     pulses = burst.count + burst.ends_in_long_low
@@ -86,9 +91,14 @@ def check_broken_frame(burst: BrokenFrame, chip: Chip) -> "list[Finding]":
         "difference": "{} too {}".format(abs(missing), "few" if missing > 0 else "many"),
         "unit": "byte" if layout.inner_eos else "word",
         "unit_bits": 8 if layout.inner_eos else layout.variant,
+        "bits": " ".join(in_bytes(burst.readings[:MOST_SHOWN].replace("e", "")))
+        + (" ..." if burst.count > MOST_SHOWN else ""),
         "data": bits - 8,
     }  # type: dict[str, object]
     case = case_of(burst, missing, chip)
+    faulty_bit = next((finding for finding in timing if BIT_TIMING in finding.traits), None)
+    if case == "frame-incomplete/uneven" and faulty_bit:
+        case, details["timing_fix"] = "frame-incomplete/timing", faulty_bit.details["timing_fix"]
     findings = [
         Finding(case, chip, burst.start, burst.end, bits, layout.variant, burst, details=details)
     ]

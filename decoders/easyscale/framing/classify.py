@@ -147,7 +147,7 @@ class Classifier:
         if not isinstance(piece, Burst):
             self._first_edges = None
             return piece
-        if self._is_frame_of_equal_bits(piece):
+        if isinstance(piece, PwmCycles) and piece.is_whole_run and self._is_expected_frame(piece):
             piece = Junk(piece.edges)
         is_cut = self._add_to_first_edges(piece)
         # A few cycles at the start of a capture may be the end of a frame, unless nothing follows.
@@ -215,15 +215,19 @@ class Classifier:
         has_address = self._layout_by_address(burst) is TWO_BYTES
         return could_be_cut_by_start(line, phases_of(first_edges + burst.edges), has_address)
 
-    def _is_frame_of_equal_bits(self, burst: Burst) -> bool:
-        """If the overhead of a driver swamps its delays, its frames look like short PWM runs."""
-        is_short_run = isinstance(burst, PwmCycles) and burst.is_whole_run
+    def _is_expected_frame(self, burst: Burst) -> bool:
+        """After an entry, a burst of about a frame's count is never PWM.
+
+        It can look like PWM if the overhead of a driver swamps its delays.
+        """
         is_expected = self._has_tried_entry and burst.start >= self._line.known_since
-        return is_short_run and is_expected and bool(self._layout_by_count(burst))
+        return is_expected and bool(self._layout_by_count(burst))
 
     def _is_short_pwm(self, burst: Burst) -> bool:
         line = self._line
         if line.last_frame or line.has_entered or not isinstance(burst, (Junk, CutBurst)):
+            return False
+        if self._is_expected_frame(burst):
             return False
         whole = burst.edges[: len(burst.edges) // 2 * 2]
         return burst.count > shapes.FEWEST_CYCLES and shapes.is_steady(

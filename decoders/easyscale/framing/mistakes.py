@@ -97,8 +97,9 @@ def usual_shape(phases: "list[int]", layout: Layout) -> str:
 
 
 def has_shape(phases: "list[int]", layout: Layout, shape: str) -> bool:
-    """Where the EOS between two bytes belongs, a shape with a bit needs a pulse like a bit."""
-    return layout is ONE_WORD or shape[BYTE - 1] != "b" or is_a_bit(phases, BYTE - 1)
+    """An EOS in or near its place between two bytes must not pass for a bit."""
+    places = [n for n in (BYTE - 2, BYTE - 1) if layout.inner_eos and shape[n] == "b"]
+    return all(is_a_bit(phases, pulse) for pulse in places)
 
 
 def is_a_bit(phases: "list[int]", pulse: int) -> bool:

@@ -1,7 +1,7 @@
 """The annotation classes, and each event's texts from longest to shortest."""
 
 from ..events import Command, Event, Finding, Mode, Onset, PwmRun
-from ..pieces import Frame
+from ..pieces import BrokenFrame, Frame
 from ..units import format_quantity
 
 # Id, description, row. PulseView takes a class's hue from its place here, and this order makes
@@ -100,6 +100,19 @@ def parts_of(command: Command) -> "list[tuple[int, int, str, int | str | None]]"
     if command.ack:
         parts.append((closing, closing + 1, "answer", command.ack))
     return parts
+
+
+def broken_frame_labels(frame: BrokenFrame) -> "list[tuple[int, int, Label]]":
+    """Return the start, the end and the label of each bit and EOS."""
+    labels, edges, start = [], frame.edges, frame.start
+    for pulse, (letter, reading) in enumerate(zip(frame.shape, frame.readings)):
+        # An EOS, a last pulse and a bit that was sent high first all end with their low.
+        is_whole = letter == "b"
+        end = edges[2 * pulse + 1 + is_whole]
+        start = start if letter == "h" else edges[2 * pulse]
+        labels.append((start, end, part_label("eos" if letter == "e" else "bit", reading)))
+        start = end
+    return labels
 
 
 def describe_output(outputs: "tuple[float | None, int | None, float | None]") -> str:

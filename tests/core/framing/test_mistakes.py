@@ -97,3 +97,36 @@ def test_an_entry_low_of_milliseconds_is_late_and_no_short_shutdown(tick):
     assert "shutdown-short" in Wave().extend(late.phases).high(9000).run("tps61165").rules
     result = late.high(200_000).frames(1).run("tps61165")
     assert result.cases == {"entry-timing/late", "frame-ignored/bad-entry"}
+
+
+@pytest.mark.parametrize(
+    ("wave", "text"),
+    [
+        (low_first("0111001000010101"), "01110010 0001010?"),
+        (high_first("01110010 10010101"), "0111001? 1001010?"),
+        (Wave().bits("01110010 000"), "01110010 000?"),
+        (Wave().frames(21, odd=dict.fromkeys([8, 9, 10, 12, 14], (10.2, 10))), "01110010 ???1?1?1"),
+    ],
+    ids=lambda value: "",
+)
+def test_a_broken_frame_shows_its_bits(wave, text):
+    finding = entered().extend(wave.phases).high(9000).run("tps61165").only("frame-incomplete")
+    assert finding.problem.endswith(f"It reads {text}.")
+
+
+def test_one_run_shows_the_entry_the_eos_and_the_timing():
+    wave = entered(delay=3000).bits(bits16(21)[:-1], long=16, start=1, last=10)
+    result = wave.high(9000).run("tps61165")
+    assert result.rules == {
+        "frame-incomplete",
+        "entry-timing",
+        "frame-ignored",
+        "bit-ratio",
+        "start-short",
+    }
+    names = [f.details["bit"] for f in result.findings if f.rule in ("bit-ratio", "start-short")]
+    assert names[7:10] + names[-2:] == ["DA0", "RFA", "A1", "D1", "RFA"]
+
+
+def test_an_eos_in_a_burst_that_is_not_understood_is_no_faulty_bit():
+    assert entered().bits("0111001 0001010").run("tps61165").rules == {"frame-incomplete"}

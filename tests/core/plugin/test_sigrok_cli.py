@@ -171,3 +171,8 @@ def test_an_ignored_frame_has_a_class_of_its_own(annotations, save):
     wave = Wave().low(3000).high(2000).frames(5, then=9000).entry().frames(6, then=9000)
     spans = annotations(save(writers.sr(wave.changes(RATE)), "a.sr"), "state-ignored")
     assert (spans[0][0] / 4, spans[-1][1] / 4) == (5000, 14_670)
+
+
+def test_a_broken_frame_shows_its_bits(texts):
+    wave = entered().bits(bits16(21)[:-1], then=9000)
+    assert texts(wave, "bits") == [*"01110010", "End of stream", *"0001010?"]

@@ -73,7 +73,9 @@ def test_a_pause_ends_a_run(pause, runs):
     assert len(awake().pwm(40, 0.75, 30).high(pause).pwm(40, 0.75, 30).run().runs) == runs
 
 
-@pytest.mark.parametrize(("cycles", "rules"), [(21, {"frame-incomplete"}), (22, {"pwm-conflict"})])
+@pytest.mark.parametrize(
+    ("cycles", "rules"), [(21, {"frame-incomplete", "bit-ratio"}), (22, {"pwm-conflict"})]
+)
 def test_after_an_entry_a_run_is_longer_than_a_frame(cycles, rules):
     assert entered().frames(1).pwm(40, 0.5, cycles).high(3000).run().rules == rules
 

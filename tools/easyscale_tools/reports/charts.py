@@ -1,6 +1,7 @@
 """Gather what the HTML report draws. Each chart keeps a bounded amount of any capture."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -11,7 +12,7 @@ import numpy as np
 from easyscale import events as core
 from easyscale.catalog.rule import BIT_TIMING, CLOSE_UP
 from easyscale.datasheet.chips import Chip
-from easyscale.pieces import Frame
+from easyscale.pieces import BrokenFrame, Frame
 from easyscale.units import format_quantity
 
 from ..readers.analog.levels import OFF_SCALE
@@ -108,20 +109,28 @@ class Widths:
 
     def add(self, event: core.Event) -> None:
         if isinstance(event, core.Command):
-            frame = event.frame
-            self._bits.update(self._cell_of(frame, pulse) for pulse in frame.word.layout.bit_pulses)
-        elif isinstance(event, core.Finding) and BIT_TIMING in event.traits:
-            assert isinstance(event.frame, Frame)
-            pulse = event.frame.edges.index(event.start) // 2
-            self._faulty.add(self._cell_of(event.frame, pulse))
+            pulses = event.frame.word.layout.bit_pulses
+            self._bits.update(self._cell_of(event.frame, 2 * pulse) for pulse in pulses)
+        elif isinstance(event, core.Finding) and (frame := event.frame):
+            starts = (
+                frame.bit_starts
+                if isinstance(frame, BrokenFrame)
+                else range(0, len(frame.phases), 2)
+            )
+            if BIT_TIMING in event.traits:
+                start = starts[bisect_right(starts, frame.edges.index(event.start)) - 1]
+                self._faulty.add(self._cell_of(frame, start))
+            elif event.rule == "frame-incomplete":
+                self._bits.update(self._cell_of(frame, start) for start in starts)
 
     def dots(self, faulty: bool) -> str:
         cells = self._faulty if faulty else self._bits - self._faulty
         return "".join(f"M{x} {SIDE - y}h0" for x, y in sorted(cells))
 
-    def _cell_of(self, frame: Frame, pulse: int) -> tuple[int, int]:
-        fall, rise, end = frame.edges[2 * pulse : 2 * pulse + 3]
-        low, high = (place_of(1e6 * width / self._rate) for width in (rise - fall, end - rise))
+    def _cell_of(self, frame: Frame | BrokenFrame, start: int) -> tuple[int, int]:
+        """`start` is the place of the bit's first phase. Lows have the even places."""
+        widths = frame.phases[start + start % 2], frame.phases[start + 1 - start % 2]
+        low, high = (place_of(1e6 * width / self._rate) for width in widths)
         return round(low / self._cell) * self._cell, round(high / self._cell) * self._cell
 
 

@@ -88,6 +88,8 @@ class Listing:
             )
 
     def _add_finding(self, finding: core.Finding) -> None:
+        if finding.frame:
+            self._frame_end = max(self._frame_end, finding.frame.end)
         if finding.start < self._frame_end:
             self._repeats[finding.rule] += 1
             if self._repeats[finding.rule] > 1:
