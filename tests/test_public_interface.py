@@ -18,7 +18,7 @@ RECORDS = {
     "PwmRun": "start end frequency duty fade",
     "Finding": "start end rule severity message measured limit",
     "Report": "file signal verdict frames findings margins unchecked",
-    "FindingGroup": "rule severity count first start message measured limit",
+    "FindingGroup": "rule severity count first start message measured limit cause fix",
     "Margin": "name worst limit",
 }
 FUNCTIONS = {

@@ -143,7 +143,7 @@ class Result:
     @property
     def first(self):
         """The finding that a report would put first."""
-        return min(self.findings, key=lambda finding: RULE_NAMES.index(finding.rule))
+        return min(self.findings, key=lambda one: (bool(one.cause), RULE_NAMES.index(one.rule)))
 
     def only(self, rule):
         (finding,) = (finding for finding in self.findings if finding.rule == rule)
@@ -165,7 +165,19 @@ def span(event):
 
 def summary(events):
     """Everything that the events say, in an order that does not depend on when they came."""
-    names = ("start", "end", "case", "message", "mode", "code", "ack", "accepted", "duty", "cycles")
+    names = (
+        "start",
+        "end",
+        "case",
+        "cause",
+        "message",
+        "mode",
+        "code",
+        "ack",
+        "accepted",
+        "duty",
+        "cycles",
+    )
     rows = [(type(e).__name__, *(getattr(e, name, None) for name in names)) for e in events]
     rows += [("Word", e.start, e.end, e.frame.word.bits) for e in events if isinstance(e, Command)]
     return sorted(rows, key=repr)

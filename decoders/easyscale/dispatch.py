@@ -8,6 +8,7 @@ the PWM pin's edges and the timers wait here, and `advance` lets them happen in 
 from collections import deque
 
 from .checks.capture import CaptureChecks
+from .checks.causes import with_causes
 from .checks.content import check_broken_frame, check_content
 from .checks.entry import EntryChecks
 from .checks.further import FurtherChecks
@@ -217,6 +218,7 @@ class Dispatcher:
         is_legal &= not findings
         findings += self._entry_checks.check_frame(frame, mode, joins_entry)
         findings += self._capture_checks.check_resolution(frame, chip)
+        findings = with_causes(findings) if findings else findings
         if self._has_no_timer and frame.has_lows_under(model.bounds.least_doubtful):
             self.events += model.receive(frame, mode, ack, is_legal) + findings
             return
@@ -225,7 +227,7 @@ class Dispatcher:
         self.events += model.receive(frame, mode, ack, is_legal) + findings
         if frame.closing:
             self._add_lows(frame.edges[-1:] + frame.closing, frame=frame)
-        self.events += self._lone_checks.flush()
+        self.events += with_causes(self._lone_checks.flush(), findings)
         self._has_no_timer = self._is_idle()
 
     def _is_idle(self) -> bool:
@@ -259,7 +261,7 @@ class Dispatcher:
         chip, timing = self.model.chip, self._timing_checks.check_broken(frame)
         findings = self._further.check_burst(frame, chip) if self._further else []
         findings += check_broken_frame(frame, chip, timing) + timing
-        self.events += findings + self._entry_checks.check_broken(frame)
+        self.events += with_causes(findings + self._entry_checks.check_broken(frame))
         self.events += self.model.mark_code_as_unsure(frame.start)
 
     def _add_pwm(self, cycles: PwmCycles) -> None:

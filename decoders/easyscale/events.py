@@ -194,18 +194,14 @@ class Finding(Event):
         return self._filled_in(CASES[self.case].caption or RULE_BY_NAME[self.rule].caption)
 
     def with_case(self, case: str, more: "dict[str, object]") -> "Finding":
-        return Finding(
-            case,
-            self.chip,
-            self.start,
-            self.end,
-            self.measured,
-            self.limit,
-            self.frame,
-            self.pin,
-            self.cause,
-            dict(self.details, **more),
-        )
+        return self._copy(case, self.cause, dict(self.details, **more))
+
+    def with_cause(self, cause: str) -> "Finding":
+        return self._copy(self.case, cause, self.details)
+
+    def _copy(self, case: str, cause: "str | None", details: "dict[str, object]") -> "Finding":
+        same = self.chip, self.start, self.end, self.measured, self.limit, self.frame, self.pin
+        return Finding(case, *same, cause=cause, details=details)
 
     def _filled_in(self, text: str) -> str:
         return fill_in(text, self.chip, self.measured, self.limit, self.details)

@@ -63,7 +63,11 @@ TYPE_NAMES = {Frame: "frame", Mode: "mode", PwmRun: "pwm", Finding: "finding"}
 
 @dataclass(frozen=True, kw_only=True)
 class FindingGroup:
-    """All findings of one rule. `first` is when it first fired; the rest is its worst case."""
+    """All findings of one rule. `first` is when it first fired; the rest is its worst case.
+
+    `cause` names another rule, if these findings only follow from that one. `fix` is the part of
+    `message` that says what to change.
+    """
 
     rule: str
     severity: Severity
@@ -73,6 +77,8 @@ class FindingGroup:
     message: str
     measured: float | None
     limit: float | None
+    cause: str | None = None
+    fix: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,20 +8,25 @@ GAP_TIMING = "it times a start or an EOS"
 CLOSE_UP = "its findings are so short that a chart shows them with their neighbours"
 LASTING = "it fires when a PWM run begins, and holds for as long as the run lasts"
 UNGRADED = "the distance of `measured` from `limit` does not say how bad a finding is"
+CAUSED_FROM_AFAR = "its cause may be anywhere in the capture, and need not be in the same frame"
 NOT_IN_STATE_ROW = "the plugin's state row does not name it"
 
 
 class Case:
     """One way in which a rule fires. The texts are templates: see `formatting`.
 
-    `caption` replaces the rule's. A case that is about the whole capture has no place to draw.
+    `caption` replaces the rule's, and `effects` adds to the rule's. A case that is about the whole
+    capture has no place to draw.
     """
 
-    def __init__(self, problem: str, fix: str, caption: str = "", has_place: bool = True) -> None:
+    def __init__(
+        self, problem: str, fix: str, caption: str = "", has_place: bool = True, effects: str = ""
+    ) -> None:
         self.problem = problem
         self.fix = fix
         self.caption = caption
         self.has_place = has_place
+        self.effects = effects.split()
 
 
 class Rule:
@@ -29,7 +34,7 @@ class Rule:
 
     `caption` names the underlined place in a picture. `limits` are the names of the chip's limits
     that the rule checks. `cases` has the plain case under the key "". `postscript` follows the
-    problem of every case.
+    problem of every case. `effects` names the rules or cases that can follow from this rule.
     """
 
     def __init__(
@@ -43,6 +48,7 @@ class Rule:
         limits: "tuple[str, ...]" = (),
         traits: "tuple[str, ...]" = (),
         postscript: str = "",
+        effects: str = "",
     ) -> None:
         self.name = name
         self.severity = severity
@@ -53,4 +59,5 @@ class Rule:
         self.limits = limits
         self.traits = traits
         self.postscript = postscript
+        self.effects = effects.split()
         self.is_timing = BIT_TIMING in traits or GAP_TIMING in traits

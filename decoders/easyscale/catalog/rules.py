@@ -1,7 +1,8 @@
-"""One entry for each rule. A rule stands before those that it can cause, as a report lists them."""
+"""One entry for each rule, in the order in which a report lists them."""
 
 from .rule import (
     BIT_TIMING,
+    CAUSED_FROM_AFAR,
     CLOSE_UP,
     ERROR,
     GAP_TIMING,
@@ -40,7 +41,8 @@ RULES = (
             "{limit:volts}.",
             "look for another driver on the line, a supply that moves, or a ground offset: the "
             "chip is at risk."),
-    }, caption="{measured:volts}"),
+    }, caption="{measured:volts}",
+         effects="no-frames"),
     Rule("level-high", ERROR,
          "The high of an analog trace stays under the chip's limit.",
          "Remove a divider, use a stronger pull-up, and check the probe factor.", {
@@ -53,7 +55,8 @@ RULES = (
             "A high reaches only {measured:volts} (needs {limit:volts}), so the chip may miss it.",
             "use a pull-up a third the size or less, and look for another driver or a sagging "
             "supply on the line."),
-    }, caption="{measured:volts}", limits=("high-min",)),
+    }, caption="{measured:volts}", limits=("high-min",),
+         effects="no-frames ack-missing"),
     Rule("level-low", ERROR,
          "The low of an analog trace stays over the chip's limit.",
          "Remove a series resistor or diode, join the grounds, and release the pin for an ACK.", {
@@ -72,7 +75,8 @@ RULES = (
             "pulling against a push-pull pin or a strong pull-up.",
             "make the pin an input or open drain for the ACK, with a pull-up of 10 kΩ. Or clear "
             "RFA."),
-    }, caption="{measured:volts}", limits=("low-max", "ack-low-max")),
+    }, caption="{measured:volts}", limits=("low-max", "ack-low-max"),
+         effects="no-frames ack-missing"),
     Rule("address", ERROR,
          "The address is not the chip's.",
          "Check the constant and the bit order.", {
@@ -82,7 +86,8 @@ RULES = (
         "stretched": Case(
             "The address is {measured:hex}, not {limit:hex}, because a stretched phase flipped "
             "{bit}.",
-            MASK + "."),
+            MASK + ".",
+            effects="phase-long stretched"),
         "reversed": Case(
             "The address is {measured:hex}, not {limit:hex}, because its bits are sent {wrong} "
             "first.",
@@ -109,7 +114,8 @@ RULES = (
         "inverted": Case(
             "The address is {measured:hex}, not {limit:hex}, because ones and zeros are swapped.",
             "send a 1 as a short low and a long high, and a 0 as a long low and a short high."),
-    }, caption="address {measured:hex}", traits=(UNGRADED,)),
+    }, caption="address {measured:hex}", traits=(UNGRADED,),
+         effects="ack-missing"),
     Rule("frame-incomplete", ERROR,
          "Pulses were meant as a frame, and are too few, too many or too uneven.",
          "Check the bit loop, and end each byte or word with an EOS.", {
@@ -159,7 +165,8 @@ RULES = (
             "All {limit} bits are there, but their timing is too uneven to read them.",
             "give each bit the same two delays, one {advice.ratio:g} times the other, and "
             + MASK + "."),
-    }, caption="broken frame", postscript=" It reads {bits}."),
+    }, caption="broken frame", postscript=" It reads {bits}.",
+         effects="no-frames expect"),
     Rule("entry-timing", ERROR,
          "Frames follow a wake-up whose entry pulse came too early, too late or too short, or "
          "lasted into another shutdown.",
@@ -178,7 +185,8 @@ RULES = (
         "shutdown": Case(
             "The entry low lasts {measured:time}, and {limit:time} shuts the chip down again.",
             "hold it low for {advice.entry_low}, with interrupts masked and no sleep."),
-    }, caption="entry low", limits=("entry-delay-min", "entry-low-min", "entry-window-max")),
+    }, caption="entry low", limits=("entry-delay-min", "entry-low-min", "entry-window-max"),
+         effects="frame-ignored"),
     Rule("entry-accidental", ERROR,
          "PWM is meant, but a low after the wake-up selects EasyScale, so the chip stops dimming.",
          "Use faster PWM, and keep long lows out of the entry window.", {
@@ -191,7 +199,8 @@ RULES = (
             "{limit:time} selects EasyScale, so the chip stops dimming.",
             "remove that low: keep the line low until the timer runs, or high for the first "
             "{advice.guard}."),
-    }, caption="selects EasyScale"),
+    }, caption="selects EasyScale",
+         effects="pwm-conflict pwm-frequency"),
     Rule("frame-ignored", ERROR,
          "A frame is sent while the chip is in PWM mode or shut down.",
          "Send the entry pattern after every shutdown, also on resume.", {
@@ -202,12 +211,13 @@ RULES = (
         "bad-entry": Case(
             "The chip is in PWM mode and ignores the frame, because the entry pulse missed its "
             "limit ({measured:time} against {limit:time}).",
-            "see entry-timing."),
+            "{advice.entry}."),
         "pin": Case(
             "The chip is shut down and ignores the frame: its PWM pin has been low for "
             "{measured:time}.",
             "raise that pin. Then, on EN, {advice.entry}."),
-    }, caption="ignored frame", traits=(NOT_IN_STATE_ROW,)),
+    }, caption="ignored frame", traits=(NOT_IN_STATE_ROW,),
+         effects="ack-missing"),
     Rule("pwm-conflict", ERROR,
          "PWM runs on a pin that must stay high.",
          "Dim with frames or with PWM. To change from one to the other, shut the chip down.", {
@@ -236,28 +246,33 @@ RULES = (
             "The PWM pin is low while a frame is sent.",
             "keep that pin high (SLVSBQ2D 8.3.6, Brightness Control).",
             caption="frame on EN"),
-    }, caption="PWM", traits=(LASTING,)),
+    }, caption="PWM", traits=(LASTING,),
+         effects="ack-missing"),
     Rule("bit-ratio", ERROR,
          "A bit's longer phase is under twice its shorter one.",
          "Lengthen the longer delay. If only a few bits are off, mask interrupts.", {
         "": Case(
             "{bit} is low {low:time}, high {high:time} ({measured:ratio}, needs {limit:ratio}).",
             "{timing_fix}."),
-    }, caption="{bit}", limits=("bit-ratio",), traits=(BIT_TIMING, CLOSE_UP)),
+    }, caption="{bit}", limits=("bit-ratio",), traits=(BIT_TIMING, CLOSE_UP),
+         effects="address frame-incomplete/timing phase-short phase-long "
+                 "reserved-bits ack-missing stretched"),
     Rule("phase-short", ERROR,
          "A bit's phase is under its minimum.",
          "Lengthen the delays.", {
         "": Case(
             "{bit} is {level} for {measured:time} (needs {limit:time}).",
             "{timing_fix}."),
-    }, caption="{bit}", limits=("phase-min",), traits=(BIT_TIMING, CLOSE_UP)),
+    }, caption="{bit}", limits=("phase-min",), traits=(BIT_TIMING, CLOSE_UP),
+         effects="frame-incomplete/timing phase-long ack-missing stretched"),
     Rule("phase-long", ERROR,
          "A bit's shorter or longer phase is over its maximum.",
          "Shorten the delays, never sleep inside a frame, and mask interrupts.", {
         "": Case(
             "{bit} is {level} for {measured:time} (its {which} phase may last {limit:time}).",
             "{timing_fix}."),
-    }, caption="{bit}", limits=("short-phase-max", "long-phase-max"), traits=(BIT_TIMING,)),
+    }, caption="{bit}", limits=("short-phase-max", "long-phase-max"), traits=(BIT_TIMING,),
+         effects="frame-incomplete/timing ack-missing stretched shutdown-short"),
     Rule("start-short", ERROR,
          "The high before a byte or word is too short, is only a spike, or is missing.",
          "Add a delay before the first bit of each byte or word.", {
@@ -271,7 +286,8 @@ RULES = (
             "The entry low runs into the first bit, {bit}, so the frame has no start (needs "
             "{limit:time}).",
             "after an entry low of {advice.entry_low}, raise the line and wait {advice.gap}."),
-    }, caption="start", limits=("start-min",), traits=(GAP_TIMING, CLOSE_UP)),
+    }, caption="start", limits=("start-min",), traits=(GAP_TIMING, CLOSE_UP),
+         effects="ack-missing"),
     Rule("eos-short", ERROR,
          "An EOS is too short, or is only a spike.",
          "Add a delay after the falling edge that closes the last bit.", {
@@ -285,7 +301,8 @@ RULES = (
             "The driver releases the line after {measured:time} (needs {limit:time}), so it rises "
             "before the ACK.",
             "hold the EOS for {advice.gap} before releasing the pin."),
-    }, caption="EOS", limits=("eos-min",), traits=(GAP_TIMING, CLOSE_UP)),
+    }, caption="EOS", limits=("eos-min",), traits=(GAP_TIMING, CLOSE_UP),
+         effects="ack-missing"),
     Rule("eos-long", ERROR,
          "An EOS is too long, and is neither an ACK window nor a shutdown.",
          "Raise the line before interrupts are unmasked.", {
@@ -293,7 +310,8 @@ RULES = (
             "The EOS after {bit} is low for {measured:time} (may last {limit:time}).",
             "hold the EOS for {advice.gap} with a busy wait, and mask interrupts until the frame's "
             "last EOS has ended."),
-    }, caption="EOS", limits=("eos-max",), traits=(GAP_TIMING,)),
+    }, caption="EOS", limits=("eos-max",), traits=(GAP_TIMING,),
+         effects="ack-missing shutdown-short"),
     Rule("reserved-bits", ERROR,
          "A register or reserved bit is set that the chip does not have.",
          "Mask the code to the chip's range.", {
@@ -303,15 +321,16 @@ RULES = (
         "register": Case(
             "A1 and A0 select register {measured}, which the {chip} does not have.",
             "mask the code to 0 to 31, and select register {registers}."),
-    }, caption="reserved bits", traits=(UNGRADED,)),
+    }, caption="reserved bits", traits=(UNGRADED,),
+         effects="ack-missing"),
     Rule("ack-missing", ERROR,
          "RFA is set and the chip does not answer.",
-         "Fix the other errors, then check that the pin is released to a pull-up.", {
+         "Release the pin to a pull-up after the EOS, or clear RFA.", {
         "": Case(
             "RFA is set, but the line rises after {measured:time}, like the driver's own EOS. An "
             "ACK would hold it for up to {longest:time}.",
-            "start with any other error. Then release the pin to a pull-up after the EOS, or "
-            "clear RFA."),
+            "release the pin to a pull-up after the EOS, and check that the chip has power. If "
+            "you need no ACK, clear RFA."),
     }, caption="no ACK", traits=(CLOSE_UP,)),
     Rule("ack-long", ERROR,
          "RFA is set and the low outlasts the ACK delay plus the longest ACK.",
@@ -319,7 +338,8 @@ RULES = (
         "": Case(
             "The line stays low for {measured:time} after RFA (an ACK ends within {limit:time}).",
             "release the pin {advice.gap} after the last bit, and check the pull-up."),
-    }, caption="ACK", limits=("ack-max",)),
+    }, caption="ACK", limits=("ack-max",),
+         effects="shutdown-short"),
     Rule("no-frames", ERROR,
          "The check finds no frame and was not told to expect PWM.",
          "Check the probe, the trigger and the polarity.", {
@@ -345,7 +365,7 @@ RULES = (
             "{action} --invert."),
         "broken": Case(
             "No frame can be read.",
-            "see {cause}.",
+            "correct the broken frames. `easyscale decode` shows their bits.",
             has_place=False),
         "fast": Case(
             "No frame: the line carries pulses as short as {shortest:time}, too fast for "
@@ -355,7 +375,8 @@ RULES = (
             "No frame: nearly every phase is over {allowed:time}, too slow for a bit's shorter "
             "phase.",
             "use a busy wait and no sleep, and set the two delays to 10 µs and 100 µs."),
-    }),
+    }, traits=(CAUSED_FROM_AFAR,),
+         effects="expect"),
     Rule("expect", ERROR,
          "The capture does not hold what --expect names.",
          "Compare the decoded codes with what the driver was asked to send.", {
@@ -382,7 +403,7 @@ RULES = (
             "PWM dimming was expected, but there is none.",
             "check that the timer drives this pin.",
             has_place=False),
-    }, caption="frame", traits=(UNGRADED,)),
+    }, caption="frame", traits=(UNGRADED, CAUSED_FROM_AFAR)),
     Rule("stretched", WARNING,
          "One or two bits are far longer than the others, so the code may be wrong.",
          "Mask interrupts while a frame is sent.", {
@@ -394,7 +415,8 @@ RULES = (
             "Both phases of {bit} are long: the shorter lasts {measured:time}, against "
             "{others:time} in the other bits. An interrupt may have flipped it.",
             MASK + "."),
-    }, caption="{bit}"),
+    }, caption="{bit}",
+         effects="reserved-bits ack-missing"),
     Rule("zero-step", WARNING,
          "On a TPS61165, code 0 is followed by a higher code, which can destroy the chip.",
          "Switch off with a shutdown, never with code 0.", {
@@ -416,7 +438,8 @@ RULES = (
             "take {limit:time} for an entry, and stop dimming.",
             "remove that low: keep the line low until the timer runs, or high for the first "
             "{advice.guard}."),
-    }, caption="may select EasyScale"),
+    }, caption="may select EasyScale",
+         effects="pwm-frequency"),
     Rule("entry-doubtful", WARNING,
          "The capture begins in a long low. If that was a shutdown, the entry after it is wrong "
          "or missing.",

@@ -8,6 +8,7 @@ from ..pieces import Frame
 from ..state.entry_window import WakeUp
 from ..state.model import ChipModel
 from ..state.pwm_runs import OutOfRangeCycles
+from .causes import with_causes
 from .margins import Margins
 
 
@@ -22,6 +23,9 @@ class PwmChecks:
         self._reported = {}  # type: dict[tuple[str, str], int]
         # The wake-up whose window has been checked, or that a frame has followed.
         self._checked = None  # type: WakeUp | None
+        # A wake-up at which PWM selected EasyScale, and that finding. Later ones may follow from
+        # it.
+        self._accident = None, []  # type: tuple[WakeUp | None, list[Finding]]
         # The last frame and the last long run on CTRL.
         self._last_frame = None  # type: Frame | None
         self._last_run = None  # type: PwmRun | None
@@ -36,14 +40,16 @@ class PwmChecks:
         return self._model.chip.has_pwm_pin and not self._model.chip.allows_pwm_with_frames
 
     def check_onset(self, run: PwmRun) -> "list[Finding]":
-        findings = self.check_conflict(run) + self.check_frequency(run)
+        findings = []
         if run.pin == CTRL_PIN:
-            findings += self._check_window(run)
+            findings = self._check_window(run)
+            if findings:
+                self._accident = self._model.wake_needing_entry, findings
             if run.cycles >= SURE_CYCLES - 1:
                 self._last_run = run
         elif not self._model.is_window_open:
             self._checked = self._model.wake_needing_entry
-        return findings
+        return self.check_conflict(run) + self.check_frequency(run) + findings
 
     def check_frame(self, frame: Frame, is_pin_running: bool) -> "list[Finding]":
         model, findings = self._model, []
@@ -171,4 +177,5 @@ class PwmChecks:
         if self._reported.get((run.pin, finding.rule)) == run.start:
             return []
         self._reported[run.pin, finding.rule] = run.start
-        return [finding]
+        wake, causes = self._accident
+        return with_causes([finding], causes if wake is self._model.wake_needing_entry else None)

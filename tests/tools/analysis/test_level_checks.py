@@ -172,7 +172,7 @@ def test_a_slow_edge_that_may_make_the_entry_early(scope):
 
 def test_wrong_delays_are_not_put_down_to_the_edges(scope):
     (group,) = check(scope(volts_of(screen(long=16), tau=1))).findings
-    assert (group.rule, "longer phase" in group.message) == ("bit-ratio", True)
+    assert (group.rule, "longer delay" in group.message) == ("bit-ratio", True)
 
 
 def test_coarse_samples_of_a_fast_edge_raise_no_false_alarm(save):

@@ -26,7 +26,7 @@ PICTURE = """
          └────┘         └─────┘       └────┘         └─────────
                         ^^^^^^^^^^^^^^ DA5
 
-    Fix: make the longer phase 36 µs (3×).
+    Fix: add 18 µs to the longer delay.
 """
 
 
@@ -55,7 +55,7 @@ def test_every_finding_with_a_place_is_drawn_within_80_columns(wave):
     report = report_of(wave, device="tps61165")
     lines = str(report).splitlines()
     assert max(map(len, lines)) <= 80
-    placed = [group for group in report.findings if group.rule != "no-frames"]
+    placed = [group for group in report.findings if group.rule != "no-frames" and not group.cause]
     assert sum("^^^" in line for line in lines) == len(placed)
 
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import cast
 
 from easyscale import events as core
-from easyscale.catalog.rule import ERROR, UNGRADED, WARNING
-from easyscale.catalog.rules import RULE_NAMES
+from easyscale.catalog.rule import ERROR, WARNING
 from easyscale.datasheet.chips import Chip
 
 from ..readers.analog.capture import trace_of
@@ -14,6 +13,7 @@ from ..readers.analog.traces import Trace
 from ..records import FindingGroup, Margin, Report, Severity
 from .excerpts import Excerpt, Excerpts
 from .expectation import Dimming, unmet_codes
+from .grouping import Groups
 from .no_frames import LineSummary
 from .run import Analysis
 from .settings import Criteria, Settings
@@ -22,14 +22,6 @@ from .unchecked import unchecked
 MOST_VALUES_KEPT = 16
 
 Watcher = Callable[[list[core.Event]], None]
-
-
-@dataclass
-class RuleCount:
-    worst: core.Finding
-    first: int
-    count: int = 0
-    excess: float = -1.0
 
 
 @dataclass
@@ -44,6 +36,7 @@ class CheckResult:
     sample: float
     trace: Trace | None
     first_values: list[int]
+    # The worst finding of each rule that is no effect, and the phases around it.
     worst_cases: list[core.Finding]
     excerpts: dict[str, Excerpt]
     # In hertz, of the longest run.
@@ -63,7 +56,7 @@ class Checker:
         self._criteria = criteria
         self._expected = criteria.expect if isinstance(criteria.expect, tuple) else ()
         self._frames_of_interest = max(MOST_VALUES_KEPT, len(self._expected))
-        self._counts: dict[str, RuleCount] = {}
+        self._groups = Groups()
         self._first_frames: list[core.Command] = []
         self._frames = 0
         self._dimming = Dimming()
@@ -79,7 +72,7 @@ class Checker:
                 self._add(events)
                 watcher(events)
             self._excerpts.add(batch)
-            self._keep_excerpts()
+            self._excerpts.keep(self._groups.worst_findings())
             if not self._frames and self._criteria.expect != "pwm":
                 line.feed(batch)
         events = feeder.finish()
@@ -87,19 +80,15 @@ class Checker:
         watcher(events)
         self._add(self._unmet_expectation(*feeder.span))
         if not self._frames and self._criteria.expect != "pwm":
-            cause = "frame-incomplete" if "frame-incomplete" in self._counts else None
-            self._add([line.explain(*feeder.span, self._dimming.longest_run, cause)])
-        self._keep_excerpts()
+            has_broken_frames = "frame-incomplete" in self._groups.rules
+            self._add([line.explain(*feeder.span, self._dimming.longest_run, has_broken_frames)])
+        self._excerpts.keep(self._groups.worst_findings())
         return self._result()
-
-    def _keep_excerpts(self) -> None:
-        for counted in self._counts.values():
-            self._excerpts.keep(counted.worst)
 
     def _add(self, events: Sequence[core.Event]) -> None:
         for event in events:
             if isinstance(event, core.Finding):
-                self._count(event)
+                self._groups.add(event)
             elif isinstance(event, core.Command):
                 self._frames += 1
                 if self._frames <= self._frames_of_interest:
@@ -108,18 +97,6 @@ class Checker:
                 self._dimming.add_run(event)
             elif isinstance(event, core.Mode):
                 self._dimming.add_mode(event)
-
-    def _count(self, finding: core.Finding) -> None:
-        counted = self._counts.get(finding.rule)
-        if counted is None:
-            counted = self._counts[finding.rule] = RuleCount(finding, finding.start)
-        counted.count += 1
-        if finding.start < counted.first:
-            counted.first = finding.start
-        limit = finding.limit or 0
-        excess = abs((finding.measured or 0) - limit) / (limit or 1)
-        if excess > counted.excess and (counted.count == 1 or UNGRADED not in finding.traits):
-            counted.worst, counted.excess = finding, excess
 
     def _unmet_expectation(self, start: int, end: int) -> list[core.Finding]:
         chip, count = self._analysis.chip, self._frames
@@ -132,29 +109,25 @@ class Checker:
             return [
                 core.Finding("expect/frames", chip, first.start, first.end, count, 0, first.frame)
             ]
-        return self._dimming.unmet(chip, start, end, self._counts.keys())
+        return self._dimming.unmet(chip, start, end, self._groups.rules)
 
     def _result(self) -> CheckResult:
         analysis = self._analysis
-        kept = [
-            counted for rule, counted in self._counts.items() if rule not in self._criteria.ignore
-        ]
-        # On an inverted line, everything else that was found follows from the inversion.
-        kept.sort(
-            key=lambda t: (t.worst.case != "no-frames/inverted", RULE_NAMES.index(t.worst.rule))
-        )
+        kept = self._groups.in_order(self._criteria.ignore)
         groups = [
             FindingGroup(
-                rule=counted.worst.rule,
-                severity=cast(Severity, counted.worst.severity),
-                count=counted.count,
-                first=analysis.capture.seconds(counted.first),
-                start=analysis.capture.seconds(counted.worst.start),
-                message=counted.worst.message,
-                measured=counted.worst.measured,
-                limit=counted.worst.limit,
+                rule=group.worst.rule,
+                severity=cast(Severity, group.worst.severity),
+                count=group.count,
+                first=analysis.capture.seconds(group.first),
+                start=analysis.capture.seconds(group.worst.start),
+                message=group.worst.message,
+                measured=group.worst.measured,
+                limit=group.worst.limit,
+                cause=group.cause,
+                fix=group.worst.fix,
             )
-            for counted in kept
+            for group in kept
         ]
         table = analysis.feeder.margins
         margins = [Margin(name=name, worst=worst, limit=limit) for name, worst, limit in table]
@@ -165,10 +138,11 @@ class Checker:
             frames=self._frames,
             findings=groups,
             margins=margins,
-            unchecked=unchecked(analysis, margins, self._counts.keys()),
+            unchecked=unchecked(analysis, margins, self._groups.rules),
         )
         values = [command.frame.word.value for command in self._first_frames[:MOST_VALUES_KEPT]]
         clock = analysis.feeder.clock
+        causes = [group.worst for group in kept if not group.cause]
         return CheckResult(
             report,
             analysis.chip,
@@ -177,7 +151,11 @@ class Checker:
             clock.sample / clock.rate,
             trace_of(analysis.capture, analysis.signal),
             values,
-            [counted.worst for counted in kept],
-            self._excerpts.by_rule,
+            causes,
+            {
+                finding.rule: excerpt
+                for finding in causes
+                if (excerpt := self._excerpts.of(finding))
+            },
             clock.rate / run.period if (run := self._dimming.longest_run) else None,
         )

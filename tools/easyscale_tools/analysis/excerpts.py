@@ -1,6 +1,7 @@
 """Keep the phases around each rule's worst finding while a capture streams by."""
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -94,24 +95,26 @@ class History:
 
 
 class Excerpts:
-    """`by_rule` has a excerpt for each rule whose worst finding has a place."""
-
     def __init__(self, rate: float, is_inverted: bool, signal_count: int) -> None:
         self._rate = rate
         self._histories = [History(is_inverted), History(False)][:signal_count]
-        self.by_rule: dict[str, Excerpt] = {}
+        self._kept: dict[core.Finding, Excerpt] = {}
 
     def add(self, batch: Batch) -> None:
         for index, history in enumerate(self._histories):
             history.add(batch, index)
 
-    def keep(self, finding: core.Finding) -> None:
-        known = self.by_rule.get(finding.rule)
-        if known and known.finding is finding and known.is_whole:
-            return
+    def of(self, finding: core.Finding) -> Excerpt | None:
+        return self._kept.get(finding)
+
+    def keep(self, findings: Iterable[core.Finding]) -> None:
+        """Forget all other findings."""
+        self._kept = {one: excerpt for one in findings if (excerpt := self._excerpt_of(one))}
+
+    def _excerpt_of(self, finding: core.Finding) -> Excerpt | None:
+        known = self._kept.get(finding)
+        if (known and known.is_whole) or not CASES[finding.case].has_place:
+            return known
         history = self._histories[-1 if finding.pin == core.PWM_PIN else 0]
         phases, is_whole = history.around(finding.start, finding.end, self._rate)
-        if phases and CASES[finding.case].has_place:
-            self.by_rule[finding.rule] = Excerpt(finding, phases, is_whole)
-        elif known and known.finding is not finding:
-            del self.by_rule[finding.rule]
+        return Excerpt(finding, phases, is_whole) if phases else known

@@ -51,13 +51,12 @@ class LineSummary:
         self._quick_phases += int(np.sum(seconds <= self._chip.limit("short-phase-max")))
 
     def explain(
-        self, start: int, end: int, run: core.PwmRun | None, cause: str | None
+        self, start: int, end: int, run: core.PwmRun | None, has_broken_frames: bool
     ) -> core.Finding:
-        """`cause` is the rule that has already said why some pulses are no frame."""
         self._look_at(self._inverted.finish())
         if self._has_inverted_frames:
             case = "no-frames/inverted"
-        elif cause:
+        elif has_broken_frames:
             case = "no-frames/broken"
         elif not self._edges:
             case = "no-frames/still"
@@ -76,7 +75,6 @@ class LineSummary:
             "edges": self._edges,
             "shortest": float(self._shortest),
             "allowed": self._chip.limit("short-phase-max"),
-            "cause": cause,
             "naming": "" if self._is_named else ", and name the chip with --device",
             "frequency": self._rate / run.period if run else 0,
             "action": "leave out"

@@ -8,11 +8,14 @@ from .picture import draw
 from .style import Style
 from .wording import (
     aligned,
+    causes_with_effects,
+    effect_line,
     grade_of,
     headline,
     levels_of,
     margin_row,
     occurrence,
+    problem_of,
     subject,
     tone_of,
     unchecked_notes,
@@ -35,17 +38,14 @@ def report_text(result: "CheckResult", style: Style) -> str:
     notes = [subject(result), *([levels_of(result.trace)] if result.trace else [])]
     notes += [f"unchecked {name}: {note}" for name, note in unchecked_notes(result)]
     lines += [style.wrap(note, " " * 6, " " * 8) for note in notes]
-    for group in report.findings:
+    for group, effects in causes_with_effects(report):
         severity = style.paint(group.severity, group.severity)
-        problem, _, fix = group.message.partition(" Fix: ")
-        lines += [
-            "",
-            f"{severity}  {group.rule}  {occurrence(group)}".rstrip(),
-            style.wrap(problem),
-        ]
+        lines += ["", f"{severity}  {group.rule}  {occurrence(group)}".rstrip()]
+        lines.append(style.wrap(problem_of(group)))
         if excerpt := result.excerpts.get(group.rule):
             lines += ["", *draw(excerpt, group.severity, style), ""]
-        lines.append(style.wrap(f"Fix: {fix}"))
+        lines.append(style.wrap(f"Fix: {group.fix}"))
+        lines += [style.wrap(effect_line(effect)) for effect in effects]
     if report.margins:
         rows = [["Margins", "worst", "limit", "margin", ""], *map(margin_row, report.margins)]
         title, *table = aligned(rows, right={1, 3}).split("\n")

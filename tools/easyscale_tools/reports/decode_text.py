@@ -94,8 +94,10 @@ class Listing:
             self._repeats[finding.rule] += 1
             if self._repeats[finding.rule] > 1:
                 return
-        text = finding.problem if finding.case in self._advised else finding.message
-        self._advised.add(finding.case)
+        text = finding.problem
+        if not finding.cause and finding.case not in self._advised:
+            text = finding.message
+            self._advised.add(finding.case)
         self._write(finding.start, finding.severity, f"{finding.rule}  {text}")
 
     def _write(self, start: float, kind: str, text: str) -> None:

@@ -118,6 +118,23 @@ def occurrence(group: FindingGroup) -> str:
     return f"{group.count:,} times, first at {moment(group.first)}{worst}"
 
 
+def causes_with_effects(report: Report) -> list[tuple[FindingGroup, list[FindingGroup]]]:
+    return [
+        (group, [effect for effect in report.findings if effect.cause == group.rule])
+        for group in report.findings
+        if not group.cause
+    ]
+
+
+def problem_of(group: FindingGroup) -> str:
+    return group.message.removesuffix(f" Fix: {group.fix}")
+
+
+def effect_line(effect: FindingGroup) -> str:
+    times = "" if effect.count == 1 else f", {effect.count:,} times"
+    return f"This also causes the {effect.severity} {effect.rule}{times}."
+
+
 def grade_of(margin: Margin) -> str:
     """One of outside, thin and wide, or nothing."""
     share = round(margin_of(margin.name, margin.worst, margin.limit), 8)
