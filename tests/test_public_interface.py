@@ -17,7 +17,8 @@ RECORDS = {
     "Mode": "start end mode",
     "PwmRun": "start end frequency duty fade",
     "Finding": "start end rule severity message measured limit",
-    "Report": "file signal verdict frames findings margins unchecked",
+    "Report": "file signal verdict frames findings margins unchecked outcome",
+    "Outcome": "mode value percent",
     "FindingGroup": "rule severity count first start message measured limit cause fix",
     "Margin": "name worst limit",
 }

@@ -183,7 +183,7 @@ class Dispatcher:
         self._has_no_timer = False
         self._lone_checks.add_end(now)
         for pwm in self._all_pwm:
-            self.events += pwm.stop(now)
+            self.events += pwm.stop(now, at_capture_end=True)
 
     def _begin_piece(
         self, start: int, is_a_frame: bool = False, may_go_on: "CtrlPwm | None" = None
@@ -245,6 +245,8 @@ class Dispatcher:
     def _add_burst(self, burst: Burst) -> None:
         model, is_lone = self.model, burst.count == 1
         is_a_frame = isinstance(burst, (BrokenFrame, CutBurst))
+        if isinstance(burst, CutBurst):
+            self.events += self._pwm.stop(burst.start, at_capture_end=True)
         self._begin_piece(burst.start, is_a_frame, self._slow_pwm if is_lone else None)
         self.events += self._lone_checks.check_burst(burst)
         if isinstance(burst, EntryPulse):

@@ -90,11 +90,21 @@ class State(Event):
 class PwmRun(Event):
     """Cycles of one period, in ticks. Their duty is the same too, unless the run is a `fade`.
 
+    A fade has its mean `duty`, and `last_duty` at its end.
     `period_error` is how far the period can be off, through sampling and a changing duty.
     `is_announced` says whether the run has had an `Onset`.
     """
 
-    __slots__ = ("cycles", "duty", "fade", "is_announced", "period", "period_error", "pin")
+    __slots__ = (
+        "cycles",
+        "duty",
+        "fade",
+        "is_announced",
+        "last_duty",
+        "period",
+        "period_error",
+        "pin",
+    )
 
     def __init__(
         self,
@@ -105,6 +115,7 @@ class PwmRun(Event):
         period: float,
         period_error: float,
         duty: float,
+        last_duty: float,
         fade: bool,
         is_announced: bool,
     ) -> None:
@@ -114,6 +125,7 @@ class PwmRun(Event):
         self.period = period
         self.period_error = period_error
         self.duty = duty
+        self.last_duty = last_duty
         self.fade = fade
         self.is_announced = is_announced
 

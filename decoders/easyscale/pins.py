@@ -41,7 +41,7 @@ class CtrlPwm:
     def feed(self, edges: "list[int]") -> "list[Event]":
         return self._report(self.tracker.feed(edges))
 
-    def stop(self, now: int) -> "list[Event]":
+    def stop(self, now: int, at_capture_end: bool = False) -> "list[Event]":
         """The cycles have ceased, or something else has begun."""
         if not self.tracker.is_running:
             return []
@@ -49,7 +49,13 @@ class CtrlPwm:
         events = self._report(found)
         runs = [run for run in found if type(run) is PwmRun]
         if runs and self._dims():
-            events += self._model.dim(min(runs[-1].end + round(runs[-1].period), now), None)
+            last = runs[-1]
+            # PWM that the capture cuts goes on, unless the pin is high and a cycle is overdue.
+            overdue = last.end + round(last.period)
+            if at_capture_end and (self._is_low() or now <= overdue + last.period / 4):
+                events += self._model.dim(last.end, last.last_duty)
+            else:
+                events += self._model.dim(min(overdue, now), None)
         return events
 
     def _report(self, found: "list[Onset | PwmRun]") -> "list[Event]":
@@ -76,6 +82,10 @@ class CtrlPwm:
     def _end_run(self, run: PwmRun) -> "list[Event]":
         return list(self._checks.check_frequency(run))
 
+    def _is_low(self) -> bool:
+        model = self._model
+        return (model.pin_low_since if self.pin == PWM_PIN else model.low_since) is not None
+
     def _dims(self) -> bool:
         """Whether this is the pin on which PWM dims the chip."""
         return self._model.chip.has_pwm_pin == (self.pin == PWM_PIN)
@@ -95,14 +105,14 @@ class SlowCtrlPwm(CtrlPwm):
 
     def feed(self, edges: "list[int]") -> "list[Event]":
         # A tracker that has stopped begins again with a fall.
-        return (
-            super().feed(edges)
-            if self.tracker.is_running or self._model.low_since is not None
-            else []
-        )
+        return super().feed(edges) if self.tracker.is_running or self._is_low() else []
 
-    def stop(self, now: int) -> "list[Event]":
-        return super().stop(now) if self.tracker.is_running else list(self._lone_checks.flush())
+    def stop(self, now: int, at_capture_end: bool = False) -> "list[Event]":
+        return (
+            super().stop(now, at_capture_end)
+            if self.tracker.is_running
+            else list(self._lone_checks.flush())
+        )
 
     def _report(self, found: "list[Onset | PwmRun]") -> "list[Event]":
         current = self.tracker.current
@@ -129,10 +139,10 @@ class PinPwm(CtrlPwm):
         events = self._model.pin_edge(tick)
         return events + self.feed([tick]) if tracker.is_running or fall is None else events
 
-    def stop(self, now: int) -> "list[Event]":
+    def stop(self, now: int, at_capture_end: bool = False) -> "list[Event]":
         are_lone = self._model.chip.has_pwm_pin and not self.tracker.is_sure
         findings = self._lone_checks.flush(PWM_PIN)
-        return super().stop(now) + list(findings if are_lone else ())
+        return super().stop(now, at_capture_end) + list(findings if are_lone else ())
 
     def check_mode(self) -> "list[Finding]":
         """A run that was legal when it began may be a conflict after an entry or a frame."""

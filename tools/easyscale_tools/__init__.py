@@ -4,7 +4,7 @@ from easyscale import __version__ as __version__
 
 from .errors import CaptureError
 from .library import check, decode, encode
-from .records import Finding, FindingGroup, Frame, Margin, Mode, PwmRun, Report
+from .records import Finding, FindingGroup, Frame, Margin, Mode, Outcome, PwmRun, Report
 
 __all__ = [
     "CaptureError",
@@ -13,6 +13,7 @@ __all__ = [
     "Frame",
     "Margin",
     "Mode",
+    "Outcome",
     "PwmRun",
     "Report",
     "check",

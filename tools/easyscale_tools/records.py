@@ -90,6 +90,19 @@ class Margin:
     limit: float
 
 
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """What the backlight does at the end of the capture. None stands for unknown.
+
+    `value` is the code that the chip surely holds. `percent` is 0 when it is shut down, the code's
+    share of full scale in EasyScale mode, and the last duty in PWM mode.
+    """
+
+    mode: Literal["shutdown", "easyscale", "pwm"] | None = None
+    value: int | None = None
+    percent: float | None = None
+
+
 class WithText:
     """A slot, so that the text is no field and `vars` and `asdict` give only the JSON keys."""
 
@@ -117,6 +130,7 @@ class Report(WithText):
     findings: list[FindingGroup]
     margins: list[Margin]
     unchecked: list[str] = field(default_factory=list)
+    outcome: Outcome = Outcome()
 
     def __str__(self) -> str:
         """What `easyscale check` prints. A report that a program made itself has a short text."""

@@ -212,8 +212,8 @@ class ChipModel:
             wake.before_long_entry = None
         events = self._close_window_early()
         self.mode, self._shutdown_began = SHUTDOWN, began
-        if not self.chip.keeps_code:
-            self._code = None
+        # The one datasheet that says a shutdown keeps the code also says otherwise elsewhere.
+        self._code, self._is_code_sure = self._code if self.chip.keeps_code else None, False
         return events + [Onset(Mode(began, now, SHUTDOWN)), self._state(began)]
 
     def _wake_up(self, tick: int) -> "list[Event]":
@@ -236,7 +236,7 @@ class ChipModel:
         self._open_window(fall, rise, self.mode)
         if fall == self.origin:
             self.wake_needing_entry = self.wake
-        self._is_code_sure &= self.chip.keeps_code
+        self._is_code_sure = False
         return events
 
     def _open_window(self, began: int, tick: int, mode_if_no_shutdown: "str | None") -> WakeUp:

@@ -246,6 +246,7 @@ class PwmTracker:
             time / count,
             period_error,
             cycles.high / time,
+            cycles.last[1] / sum(cycles.last) if cycles.is_fade else cycles.high / time,
             cycles.is_fade,
             cycles.is_announced,
         )

@@ -84,7 +84,9 @@ def test_a_pass_is_bare_only_with_nothing_to_add(easyscale, save):
         return done.stdout.split("\n\n")[0] or done.stderr.splitlines()[-1]
 
     assert (
-        verdict(entered().frames(1)) == "PASS  capture, signal top.ctrl\n      TPS61165, 1 frame: 1"
+        verdict(entered().frames(1))
+        == "PASS  capture, signal top.ctrl\n      Ends at code 1 (2.5 %)\n"
+        "      TPS61165, 1 frame: 1"
     )
     assert verdict(entered().frames(0, 5)).startswith("PASS with 1 warning  capture")
     assert verdict(entered().frames(0, 5), "-o", "r.html").startswith("PASS with 1 warning;")

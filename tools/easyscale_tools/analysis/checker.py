@@ -10,7 +10,8 @@ from easyscale.datasheet.chips import Chip
 
 from ..readers.analog.capture import trace_of
 from ..readers.analog.traces import Trace
-from ..records import FindingGroup, Margin, Report, Severity
+from ..records import FindingGroup, Margin, Outcome, Report, Severity
+from .ending import Ending
 from .excerpts import Excerpt, Excerpts
 from .expectation import Dimming, unmet_codes
 from .grouping import Groups
@@ -41,6 +42,8 @@ class CheckResult:
     excerpts: dict[str, Excerpt]
     # In hertz, of the longest run.
     pwm_frequency: float | None
+    # In seconds: when the last shutdown began.
+    off_since: float
 
     def fails(self, group: FindingGroup) -> bool:
         return is_failure(group, self.criteria)
@@ -60,6 +63,7 @@ class Checker:
         self._first_frames: list[core.Command] = []
         self._frames = 0
         self._dimming = Dimming()
+        self._ending = Ending()
         self._excerpts = Excerpts(
             analysis.capture.rate, analysis.settings.invert, len(analysis.signals)
         )
@@ -91,8 +95,11 @@ class Checker:
                 self._groups.add(event)
             elif isinstance(event, core.Command):
                 self._frames += 1
+                self._ending.last_command = event
                 if self._frames <= self._frames_of_interest:
                     self._first_frames.append(event)
+            elif isinstance(event, core.State):
+                self._ending.add_state(event)
             elif isinstance(event, core.PwmRun):
                 self._dimming.add_run(event)
             elif isinstance(event, core.Mode):
@@ -110,6 +117,10 @@ class Checker:
                 core.Finding("expect/frames", chip, first.start, first.end, count, 0, first.frame)
             ]
         return self._dimming.unmet(chip, start, end, self._groups.rules)
+
+    def _outcome(self) -> Outcome:
+        # With illegal levels, the chip does not see the edges that were decoded.
+        return self._ending.outcome() if self._analysis.feeder.has_legal_levels else Outcome()
 
     def _result(self) -> CheckResult:
         analysis = self._analysis
@@ -139,6 +150,7 @@ class Checker:
             findings=groups,
             margins=margins,
             unchecked=unchecked(analysis, margins, self._groups.rules),
+            outcome=self._outcome(),
         )
         values = [command.frame.word.value for command in self._first_frames[:MOST_VALUES_KEPT]]
         clock = analysis.feeder.clock
@@ -158,4 +170,5 @@ class Checker:
                 if (excerpt := self._excerpts.of(finding))
             },
             clock.rate / run.period if (run := self._dimming.longest_run) else None,
+            analysis.capture.seconds(self._ending.off_since),
         )

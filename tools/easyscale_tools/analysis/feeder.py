@@ -72,6 +72,10 @@ class Feeder:
         ]
 
     @property
+    def has_legal_levels(self) -> bool:
+        return not self._level_checks or self._level_checks.is_readable
+
+    @property
     def is_done(self) -> bool:
         return self.analyzer is not None and self.analyzer.is_past_span
 

@@ -10,6 +10,7 @@ from .wording import (
     aligned,
     causes_with_effects,
     effect_line,
+    ending,
     grade_of,
     headline,
     levels_of,
@@ -35,7 +36,7 @@ def report_text(result: "CheckResult", style: Style) -> str:
     report = result.report
     place = f"{display_name(report.file)}, signal {printable(report.signal)}" if report.file else ""
     lines = [f"{style.paint(headline(report), tone_of(report))}  {place}".rstrip()]
-    notes = [subject(result), *([levels_of(result.trace)] if result.trace else [])]
+    notes = [ending(result), subject(result), *([levels_of(result.trace)] if result.trace else [])]
     notes += [f"unchecked {name}: {note}" for name, note in unchecked_notes(result)]
     lines += [style.wrap(note, " " * 6, " " * 8) for note in notes]
     for group, effects in causes_with_effects(report):

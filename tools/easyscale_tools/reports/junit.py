@@ -8,7 +8,7 @@ from easyscale.catalog.rules import RULE_NAMES
 from ..analysis.checker import CheckResult
 from ..errors import display_name, printable
 from . import CheckReport
-from .wording import occurrence, unchecked_notes
+from .wording import ending, occurrence, unchecked_notes
 
 
 class Checks(CheckReport):
@@ -22,6 +22,7 @@ class Checks(CheckReport):
         properties = SubElement(suite, "properties")
         SubElement(properties, "property", name="signal", value=printable(result.report.signal))
         SubElement(properties, "property", name="frames", value=str(result.report.frames))
+        SubElement(properties, "property", name="outcome", value=ending(result))
         unchecked = " ".join(result.report.unchecked)
         SubElement(properties, "property", name="unchecked", value=unchecked)
         groups = {group.rule: group for group in result.report.findings}

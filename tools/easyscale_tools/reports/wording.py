@@ -47,6 +47,31 @@ def subject(result: "CheckResult") -> str:
     return f"{'limits of the ' if chip.is_guess else ''}{chip.name}{part}, {frames}"
 
 
+def ending(result: "CheckResult") -> str:
+    """For example `Ends at code 21 (46 %)`."""
+    report, outcome = result.report, result.report.outcome
+    percent = f"{round(outcome.percent or 0, 1):g} %"
+    if outcome.mode == "shutdown":
+        return f"Ends shut down, since {moment(result.off_since)}"
+    if outcome.mode == "pwm":
+        how = "with the pin high" if outcome.percent == 100 else "at that duty"
+        return f"Ends at {percent}: PWM mode, {how}"
+    if outcome.value is not None:
+        return f"Ends at code {outcome.value}" + (
+            "" if outcome.percent is None else f" ({percent})"
+        )
+    if outcome.mode == "easyscale":
+        return "Ends in EasyScale mode, at an unknown code"
+    rules = {group.rule for group in report.findings}
+    if any(rule.startswith("level-") for rule in rules):
+        return "Ends unknown: the chip may not see these levels as the decoder does"
+    if "capture-gap" in rules:
+        return "Ends unknown: data is missing"
+    if "entry" in report.unchecked:
+        return "Ends unknown: the capture shows no entry"
+    return "Ends unknown: the capture does not show which mode the chip is in"
+
+
 def levels_of(trace: "Trace") -> str:
     """Which levels and which threshold an analog trace has, or why it has no edges."""
     levels, threshold = trace.levels, trace.threshold
