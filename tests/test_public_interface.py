@@ -40,9 +40,9 @@ FLAGS = {
 RULES = {
     "error": """bit-ratio phase-short phase-long start-short eos-short eos-long ack-missing ack-long
         address reserved-bits frame-incomplete entry-timing frame-ignored entry-accidental
-        no-frames expect pwm-conflict level-high level-low""",
+        no-frames expect left-low pwm-conflict level-high level-low""",
     "warning": """entry-marginal shutdown-short restart zero-step pwm-frequency stretched glitch
-        resolution entry-doubtful stray-pulses level-range slow-edge capture-gap""",
+        resolution entry-missing entry-doubtful stray-pulses level-range slow-edge capture-gap""",
     "note": "re-entry",
 }
 DEVICES = """auto tps61160 tps61161 tps61165 tps61162 tps61162d tps61163 tps61162a tps61163a
@@ -102,6 +102,7 @@ def test_the_json_keys_and_exit_codes(easyscale, root):
     (report,) = run("check", "late-entry.vcd", status=1)
     assert set(report) == words(RECORDS["Report"])
     assert set(report["findings"][0]) == words(RECORDS["FindingGroup"])
+    assert set(report["outcome"]) == words(RECORDS["Outcome"])
     assert set(report["margins"][0]) == words(RECORDS["Margin"])
     assert set(run("signals", "spikes.vcd")[0]) == words(
         "name edges first last easyscale low high threshold"

@@ -14,6 +14,7 @@ from .checks.further import FurtherChecks
 from .checks.margins import Margins
 from .clock import NEVER, Clock
 from .datasheet.chips import Chip
+from .datasheet.layouts import Word
 from .dispatch import Dispatcher
 from .events import Event
 from .framing.classify import Classifier
@@ -63,6 +64,11 @@ class Analyzer:
     @property
     def unchecked(self) -> "set[str]":
         return self._dispatcher.unchecked
+
+    @property
+    def near_frames(self) -> "tuple[int, Word | None]":
+        """The most pulses in a cut burst, and the first frame that was too doubtful to report."""
+        return self._dispatcher.cut_pulses, self._dispatcher.foreign_word
 
     @property
     def deadline(self) -> "int | None":

@@ -15,9 +15,11 @@ from .checks.further import FurtherChecks
 from .checks.lone_pulses import LonePulseChecks
 from .checks.margins import Margins
 from .checks.pwm import PwmChecks
+from .checks.shutdowns import ShutdownChecks
 from .checks.timing import TimingChecks
 from .clock import NEVER, Clock
 from .datasheet.chips import Chip
+from .datasheet.layouts import Word  # noqa: F401 (in a type comment)
 from .events import CTRL_PIN, EASYSCALE, UNKNOWN, Finding
 from .framing.pulses import phases_of
 from .pieces import (
@@ -59,6 +61,10 @@ class Dispatcher:
         self.margins = Margins(clock)
         self.unchecked = set()  # type: set[str]
         self.events = self.model.begin(start)
+        # What a line with no frames does carry: the longest burst that the capture cuts, and the
+        # first pulses in the form of a frame.
+        self.cut_pulses = 0
+        self.foreign_word = None  # type: Word | None
         self.pin_edges = deque()  # type: deque[int]
         self._wake_before_span = self.model.wake
         self._capture_checks = CaptureChecks(clock, glitch)
@@ -67,7 +73,8 @@ class Dispatcher:
 
     def _forget_earlier_pieces(self) -> None:
         clock, model, margins = self._clock, self.model, self.margins
-        self._entry_checks = EntryChecks(clock, model, margins)
+        self._shutdown_checks = ShutdownChecks(clock, model)
+        self._entry_checks = EntryChecks(clock, model, margins, self._shutdown_checks)
         self._lone_checks = LonePulseChecks(clock, model, margins, self._glitch)
         self._pwm_checks = PwmChecks(clock, model, margins)
         parts = clock, model, self._pwm_checks, self._entry_checks, self._lone_checks
@@ -88,7 +95,11 @@ class Dispatcher:
             return NEVER
         pwm, slow, pin = self._all_pwm
         return min(
-            self.model.deadline, pwm.tracker.deadline, slow.tracker.deadline, pin.tracker.deadline
+            self.model.deadline,
+            self._shutdown_checks.deadline,
+            pwm.tracker.deadline,
+            slow.tracker.deadline,
+            pin.tracker.deadline,
         )
 
     @property
@@ -98,6 +109,7 @@ class Dispatcher:
             self.model.settled,
             self._entry_checks.open_since,
             self._lone_checks.open_since,
+            self._shutdown_checks.open_since,
             self._pwm_checks.open_since,
             self._further.open_since if self._further else NEVER,
             min(pwm.tracker.open_since for pwm in self._all_pwm),
@@ -123,9 +135,11 @@ class Dispatcher:
         elif isinstance(piece, LongLow):
             self._begin_piece(piece.start, may_go_on=self._slow_pwm)
             self._slow_pwm.add_long_low()
+            self.events += self._shutdown_checks.add_long_low(piece)
             self.model.fall(piece.start)
             self.events += self._slow_pwm.feed([piece.start])
         elif isinstance(piece, LongLowEnd):
+            self._shutdown_checks.add_long_low_end(piece.start)
             self._check_low(piece.start)
             self._rise(piece.start)
             self.events += self._slow_pwm.feed([piece.start])
@@ -141,6 +155,8 @@ class Dispatcher:
                 self.events += self._pin_pwm.add_edge(self.pin_edges.popleft())
             elif due == self.model.deadline:
                 self.events += self.model.expire(int(due))
+            elif due == self._shutdown_checks.deadline:
+                self.events += self._shutdown_checks.expire(int(due))
             else:
                 pwm = next(pwm for pwm in self._all_pwm if pwm.tracker.deadline == due)
                 self.events += pwm.stop(int(due))
@@ -182,6 +198,7 @@ class Dispatcher:
         self.advance(now)
         self._has_no_timer = False
         self._lone_checks.add_end(now)
+        self.events += self._shutdown_checks.finish(now)
         for pwm in self._all_pwm:
             self.events += pwm.stop(now, at_capture_end=True)
 
@@ -226,12 +243,14 @@ class Dispatcher:
         self._add_lows(frame.edges[:-1], frame=frame)
         self.events += model.receive(frame, mode, ack, is_legal) + findings
         if frame.closing:
+            if not model.would_ignore(frame, mode, ack):
+                self._shutdown_checks.add_good_frame()
             self._add_lows(frame.edges[-1:] + frame.closing, frame=frame)
         self.events += with_causes(self._lone_checks.flush(), findings)
         self._has_no_timer = self._is_idle()
 
     def _is_idle(self) -> bool:
-        return not self._has_pin and self.model.deadline == NEVER
+        return not self._has_pin and self.model.deadline == self._shutdown_checks.deadline == NEVER
 
     def _check_before_frame(self, frame: Frame) -> "list[Finding]":
         model = self.model
@@ -245,7 +264,10 @@ class Dispatcher:
     def _add_burst(self, burst: Burst) -> None:
         model, is_lone = self.model, burst.count == 1
         is_a_frame = isinstance(burst, (BrokenFrame, CutBurst))
-        if isinstance(burst, CutBurst):
+        if isinstance(burst, ForeignPulses):
+            self.foreign_word = self.foreign_word or burst.word
+        elif isinstance(burst, CutBurst):
+            self.cut_pulses = max(self.cut_pulses, burst.count)
             self.events += self._pwm.stop(burst.start, at_capture_end=True)
         self._begin_piece(burst.start, is_a_frame, self._slow_pwm if is_lone else None)
         self.events += self._lone_checks.check_burst(burst)
@@ -264,6 +286,7 @@ class Dispatcher:
         findings = self._further.check_burst(frame, chip) if self._further else []
         findings += check_broken_frame(frame, chip, timing) + timing
         self.events += with_causes(findings + self._entry_checks.check_broken(frame))
+        self._shutdown_checks.add_broken_frame(frame)
         self.events += self.model.mark_code_as_unsure(frame.start)
 
     def _add_pwm(self, cycles: PwmCycles) -> None:

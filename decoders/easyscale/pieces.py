@@ -84,10 +84,14 @@ class Burst(Piece):
 
 
 class EntryPulse(Burst):
-    """An entry low, a failed try at one, or a lone low elsewhere that is as long as one."""
+    """An entry low, a failed try at one, or a lone low elsewhere that is as long as one.
 
-    def __init__(self, edges: "list[int]", is_on_known_line: bool = False) -> None:
+    `lead` is the length of the high before it.
+    """
+
+    def __init__(self, edges: "list[int]", lead: int, is_on_known_line: bool = False) -> None:
         super().__init__(edges)
+        self.lead = lead
         self.is_on_known_line = is_on_known_line
 
 
@@ -167,20 +171,27 @@ class StrayPulses(Burst):
 
 
 class ForeignPulses(Burst):
-    """Pulses on a line that has shown no sign of EasyScale. They may be any other protocol."""
+    """Pulses on a line that has shown no sign of EasyScale. They may be any other protocol.
+
+    `word` is what they spell, if they have the form of a frame.
+    """
+
+    def __init__(self, edges: "list[int]", word: "Word | None" = None) -> None:
+        super().__init__(edges)
+        self.word = word
 
 
 class LongLow(Piece):
     """A low has lasted as long as a shutdown, and may go on. `LongLowEnd` follows when it ends.
 
-    With `closes_frame`, the low began as the last EOS of the frame before it.
+    If the low began as the last EOS of a frame, that is its `frame`.
     """
 
-    __slots__ = ("closes_frame",)
+    __slots__ = ("frame",)
 
-    def __init__(self, start: int, closes_frame: bool) -> None:
+    def __init__(self, start: int, frame: "Frame | None") -> None:
         self.start = start
-        self.closes_frame = closes_frame
+        self.frame = frame
 
 
 class LongLowEnd(Piece):

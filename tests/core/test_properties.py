@@ -32,7 +32,7 @@ def test_on_a_known_line_the_pieces_cover_every_low_exactly_once(wave, device):
         elif isinstance(piece, Burst):
             assert not isinstance(piece, ForeignPulses | Junk)
             covered += piece.edges[::2]
-        elif isinstance(piece, LongLow) and not piece.closes_frame:
+        elif isinstance(piece, LongLow) and not piece.frame:
             covered.append(piece.start)
     assert covered == (edges[::2] if level else [0, *edges[1::2]])
 

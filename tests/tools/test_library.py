@@ -119,6 +119,11 @@ def inverted(wave):
         (entered().bits(bits16(21)[:12]), "broken frames"),
         (entered().frames(1, 2, short=1000, long=2600), "busy wait"),
         (entered().bits("0101", short=0.2, long=0.6), "too fast"),
+        (Wave().high(900).bits(bits16(21)[:12], then=10), "part of a frame"),
+        (
+            Wave().high(900).bits(bits16(21, 0x5A)),
+            "16-bit frames that look like EasyScale, to the address 0x5A",
+        ),
         (Wave().high(900).bits("0101 1100 0111"), "something else"),
     ],
 )

@@ -167,6 +167,15 @@ RULES = (
             + MASK + "."),
     }, caption="broken frame", postscript=" It reads {bits}.",
          effects="no-frames expect"),
+    Rule("left-low", ERROR,
+         "The line stays low after a frame's last EOS, which shuts the chip down.",
+         "Raise the line after the last EOS, and keep it high.", {
+        "": Case(
+            "After code {code}, the line stays low for {measured:time} or more. A low of "
+            "{limit:time} shuts the chip down, so the backlight is dark.",
+            "raise the line {advice.gap} after the last EOS begins, and keep it high until the "
+            "next frame."),
+    }, caption="left low", traits=(UNGRADED,)),
     Rule("entry-timing", ERROR,
          "Frames follow a wake-up whose entry pulse came too early, too late or too short, or "
          "lasted into another shutdown.",
@@ -186,7 +195,7 @@ RULES = (
             "The entry low lasts {measured:time}, and {limit:time} shuts the chip down again.",
             "hold it low for {advice.entry_low}, with interrupts masked and no sleep."),
     }, caption="entry low", limits=("entry-delay-min", "entry-low-min", "entry-window-max"),
-         effects="frame-ignored"),
+         effects="frame-ignored entry-missing"),
     Rule("entry-accidental", ERROR,
          "PWM is meant, but a low after the wake-up selects EasyScale, so the chip stops dimming.",
          "Use faster PWM, and keep long lows out of the entry window.", {
@@ -212,12 +221,18 @@ RULES = (
             "The chip is in PWM mode and ignores the frame, because the entry pulse missed its "
             "limit ({measured:time} against {limit:time}).",
             "{advice.entry}."),
+        "after-pin": Case(
+            "The chip is in PWM mode and ignores the frame: a low of {measured:time} on its PWM "
+            "pin kept it shut down, and no entry pattern followed.",
+            "raise the PWM pin before the entry pattern, and keep it high. After any low of "
+            "{limit:time} on it, send the entry pattern again.",
+            caption="frame on EN"),
         "pin": Case(
             "The chip is shut down and ignores the frame: its PWM pin has been low for "
             "{measured:time}.",
             "raise that pin. Then, on EN, {advice.entry}."),
     }, caption="ignored frame", traits=(NOT_IN_STATE_ROW,),
-         effects="ack-missing"),
+         effects="ack-missing entry-missing"),
     Rule("pwm-conflict", ERROR,
          "PWM runs on a pin that must stay high.",
          "Dim with frames or with PWM. To change from one to the other, shut the chip down.", {
@@ -360,6 +375,14 @@ RULES = (
         "pwm": Case(
             "No frame: the line carries PWM at {frequency:hz}.",
             "if that is meant, pass --expect pwm."),
+        "cut": Case(
+            "No frame: the capture starts or ends inside a burst of {cut_pulses} pulses, which "
+            "may be part of a frame.",
+            "capture for longer, from before the first pulse until 5 ms after the last."),
+        "address": Case(
+            "No frame for a known chip: the line carries {size}-bit frames that look like "
+            "EasyScale, to the address {address:hex}.",
+            "name the chip with --device. The report then says what is wrong with the address."),
         "inverted": Case(
             "No frame: the line carries inverted EasyScale.",
             "{action} --invert."),
@@ -426,6 +449,14 @@ RULES = (
             "switch off by holding the line low for {advice.shutdown}, and keep codes at 3 or "
             "more."),
     }, caption="frame"),
+    Rule("entry-missing", WARNING,
+         "A dimmed chip is shut down, and wakes with no entry, frame or PWM, so it goes to 100 %.",
+         "On resume, send the entry pattern and the code again.", {
+        "": Case(
+            "The chip had code {code} before this shutdown. No entry, frame or PWM follows the "
+            "wake-up for {limit:time}, so the backlight is at 100 %.",
+            "on resume, {advice.entry}. Then send the code again."),
+    }, caption="100 %", traits=(CAUSED_FROM_AFAR,)),
     Rule("entry-marginal", WARNING,
          "PWM is meant, but some parts take a low after the wake-up for an entry.",
          "Use faster PWM, and keep long lows out of the entry window.", {
@@ -441,9 +472,13 @@ RULES = (
     }, caption="may select EasyScale",
          effects="pwm-frequency"),
     Rule("entry-doubtful", WARNING,
-         "The capture begins in a long low. If that was a shutdown, the entry after it is wrong "
-         "or missing.",
+         "The entry is wrong if the capture began in a shutdown, or no shutdown comes before it.",
          "Capture from before the shutdown, and check the entry pattern.", {
+        "no-shutdown": Case(
+            "An entry low comes after {measured:time} of high. It works only within "
+            "{limit:time} of the end of a shutdown, so this one selects nothing.",
+            "shut the chip down first: {advice.entry}.",
+            caption="entry low"),
         "": Case(
             "The capture begins with {measured:time} of low (a shutdown needs {limit:time}). If "
             "that was a shutdown, the chip may ignore the frames, because no legal entry follows.",

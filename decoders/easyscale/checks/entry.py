@@ -10,14 +10,16 @@ from ..pieces import BrokenFrame, Burst, Frame
 from ..state.entry_window import WakeUp
 from ..state.model import ChipModel
 from .margins import Margins
+from .shutdowns import LONGEST_BLINK, ShutdownChecks
 
 MOST_RESTARTS = 2
-# A longer shutdown is the user switching the backlight off. In microseconds.
-LONGEST_BLINK = 100000
 
 
 class EntryChecks:
-    def __init__(self, clock: Clock, model: ChipModel, margins: Margins) -> None:
+    def __init__(
+        self, clock: Clock, model: ChipModel, margins: Margins, shutdowns: ShutdownChecks
+    ) -> None:
+        self._shutdowns = shutdowns
         self._clock = clock
         self._model = model
         self._margins = margins
@@ -76,7 +78,17 @@ class EntryChecks:
         if self._restarts <= MOST_RESTARTS:
             return []
         chip = self._model.chip
-        return [Finding("restart", chip, wake.began, wake.tick, self._restarts, MOST_RESTARTS)]
+        return [
+            Finding(
+                "restart",
+                chip,
+                wake.began,
+                wake.tick,
+                self._restarts,
+                MOST_RESTARTS,
+                cause=self._shutdowns.cause,
+            )
+        ]
 
     def _check_entry(self, joins_entry: bool) -> "list[Finding]":
         """The first frame after a wake-up shows that EasyScale was meant."""
@@ -99,6 +111,10 @@ class EntryChecks:
         elif wake.selected != PWM and wake.best_low[1] > wake.tick:
             # Some parts take this low for the entry, so it is checked as one.
             self._entry_faults = self._check_low(wake, *wake.best_low)
+            if self._shutdowns.cause:
+                self._entry_faults = [
+                    f.with_cause(self._shutdowns.cause) for f in self._entry_faults
+                ]
         return self._entry_faults[:]
 
     def _check_low(self, wake: WakeUp, fall: int, rise: int) -> "list[Finding]":
@@ -128,32 +144,28 @@ class EntryChecks:
                 )
         return findings
 
-    def _check_ignored(self, piece: "Frame | BrokenFrame", mode: str) -> "list[Finding]":
-        model = self._model
+    def _check_ignored(self, frame: "Frame | BrokenFrame", mode: str) -> "list[Finding]":
+        model, chip, wake, rate = self._model, self._model.chip, self._model.wake, self._clock.rate
+        pin, cause, details = CTRL_PIN, None, {}  # type: tuple[str, str | None, dict[str, object]]
+        measured, limit = None, None  # type: tuple[float | None, float | None]
         if mode == SHUTDOWN:
-            low = (piece.start - (model.pin_low_since or 0)) / self._clock.rate
-            why = "pin", low, model.chip.limit("pin-shutdown-min")  # type: tuple[str, float | None, float | None]
-        elif mode != PWM:
+            case, pin = "pin", PWM_PIN
+            measured = (frame.start - (model.pin_low_since or 0)) / rate
+            limit = chip.limit("pin-shutdown-min")
+        elif mode != PWM or not wake:
             return []
         elif self._entry_faults:
-            why = "bad-entry", self._entry_faults[0].measured, self._entry_faults[0].limit
+            case, cause = "bad-entry", "entry-timing"
+            measured, limit = self._entry_faults[0].measured, self._entry_faults[0].limit
+        elif wake.pin_low:
+            case, pin = "after-pin", PWM_PIN
+            measured, limit = wake.pin_low / rate, chip.limit("pin-shutdown-min")
         else:
-            why = "no-entry", 0.0, model.chip.limit("entry-low-min")
-        case, measured, limit = why
-        wake = model.wake.tick if model.wake and case == "no-entry" else None
+            case, cause, details = "no-entry", self._shutdowns.cause, {"wake": wake.tick}
+            measured, limit = 0.0, chip.limit("entry-low-min")
+        case = "frame-ignored/" + case
         return [
-            Finding(
-                "frame-ignored/" + case,
-                model.chip,
-                piece.start,
-                piece.end,
-                measured,
-                limit,
-                piece,
-                PWM_PIN if case == "pin" else CTRL_PIN,
-                "entry-timing" if case == "bad-entry" else None,
-                details={"wake": wake},
-            )
+            Finding(case, chip, frame.start, frame.end, measured, limit, frame, pin, cause, details)
         ]
 
     def _long_low(self, case: str, low: WakeUp, wake: WakeUp) -> Finding:

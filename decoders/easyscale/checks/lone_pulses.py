@@ -21,7 +21,7 @@ class LonePulseChecks:
         self._waiting = []  # type: list[Finding]
         # A low like an entry that follows no wake-up, and the mode in which it came. What it means
         # depends on the piece after it.
-        self._lone_entry = None  # type: tuple[Burst, str] | None
+        self._lone_entry = None  # type: tuple[EntryPulse, str] | None
         self._try_at = None  # type: int | None
         # The first low after a wake-up, if it is nearly as long as a shutdown. Before a frame it is
         # a late entry, which the entry rules report.
@@ -47,7 +47,7 @@ class LonePulseChecks:
             self._add_stray("stray-pulses/one", burst.start, burst.end)
         elif self._is_a_try(burst):
             self._try_at = burst.start if model.wake is model.wake_needing_entry else None
-        elif model.chip.has_modes:
+        elif model.chip.has_modes and isinstance(burst, EntryPulse):
             self._lone_entry = burst, model.mode
         return []
 
@@ -100,6 +100,10 @@ class LonePulseChecks:
             chip, seconds = self._model.chip, (low.end - low.start) / self._clock.rate
             limit = chip.limit("entry-low-min")
             self._waiting.append(Finding("re-entry", chip, low.start, low.end, seconds, limit))
+        elif not self._model.wake and low.lead > self._model.bounds.window + self._clock.slack:
+            chip, seconds = self._model.chip, low.lead / self._clock.rate
+            case, limit = "entry-doubtful/no-shutdown", chip.limit("entry-window-max")
+            self._waiting.append(Finding(case, chip, low.start, low.end, seconds, limit))
 
     def add_end(self, now: int) -> None:
         """If the capture ends soon after such a low, its frame may have been about to come."""

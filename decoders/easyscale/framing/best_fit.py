@@ -162,9 +162,9 @@ class BestFit:
         candidates = [Candidate(Frame, first, end, cost, frame)]
         if frame.word.rfa and end < segment.whole_count:
             # If the driver lets go too early, the line rises for a moment before the ACK.
-            let_go, ack = segment.phases[2 * end - 1 : 2 * end + 1]
+            held, let_go, ack = segment.phases[2 * end - 2 : 2 * end + 1]
             longest_delay = self._clock.ceiling(self._line.chip.limits["eos-min"])
-            if let_go < longest_delay and ack >= self._clock.ticks(shapes.SHORTEST_ACK):
+            if max(held, let_go) < longest_delay and ack >= self._clock.ticks(shapes.SHORTEST_ACK):
                 frame = segment.frame_at(first, layout, 3)
                 candidates.append(Candidate(Frame, first, end + 1, cost, frame))
         return candidates

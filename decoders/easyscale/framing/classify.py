@@ -15,6 +15,7 @@ A piece that no frame could change, such as a long low or PWM, ends the wait.
 """
 
 from ..clock import NEVER
+from ..datasheet.bounds import Bounds
 from ..datasheet.chips import GUESSES
 from ..datasheet.layouts import BYTE, ONE_WORD, TWO_BYTES, Layout
 from ..pieces import (
@@ -121,8 +122,24 @@ class Classifier:
         # If no low follows a wake-up within the widest window, any chip is in PWM mode.
         timeout = WIDEST_WINDOW if isinstance(piece, LongLowEnd) else shapes.TIMEOUT
         self.deadline = self._waiting[0].start + round(self._line.clock.ticks(timeout))
+        if self._has_slow_entry():
+            self.deadline = NEVER
         if len(self._waiting) >= MOST_WAITING:
             self._stop_waiting()
+
+    def _has_slow_entry(self) -> bool:
+        """Whether the waiting pieces begin with an entry that only a slower chip would accept.
+
+        The mode then depends on the chip, so they wait for the first frame however late it is.
+        """
+        wake, low = (self._waiting + [None])[:2]
+        if not (isinstance(wake, LongLowEnd) and isinstance(low, EntryPulse)):
+            return False
+        times = low.start - wake.start, low.end - low.start
+        line = self._line
+        if line.chip.has_pwm_pin or line.bounds.is_entry(*times):
+            return False
+        return any(Bounds(chip, line.clock).is_entry(*times) for chip in GUESSES)
 
     def _stop_waiting(self, ended: bool = False) -> None:
         if self._waiting:
@@ -156,7 +173,8 @@ class Classifier:
         if isinstance(piece, Junk):
             return CutBurst(piece.edges) if is_cut else self._classify_junk(piece)
         if isinstance(piece, EntryPulse):
-            return EntryPulse(piece.edges, piece.start >= self._line.known_since)
+            is_known = piece.start >= self._line.known_since or self._line.last_frame is not None
+            return EntryPulse(piece.edges, piece.lead, is_known)
         return piece
 
     def _classify_unconfirmed(self, frame: Frame) -> Piece:
@@ -169,7 +187,7 @@ class Classifier:
         is_foreign = frame.start < line.known_since and not shapes.irregular_bits(
             frame, line.clock.slack
         )
-        return ForeignPulses(edges) if is_foreign else Junk(edges)
+        return ForeignPulses(edges, frame.word) if is_foreign else Junk(edges)
 
     def _classify_junk(self, junk: Junk) -> Burst:
         line, phases = self._line, phases_of(junk.edges)

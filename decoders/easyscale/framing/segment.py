@@ -3,7 +3,7 @@
 from ..clock import Clock
 from ..datasheet.chips import GUESSES
 from ..datasheet.layouts import LAYOUTS, Layout, Word
-from ..pieces import Burst, Frame, Junk, Piece, PwmCycles
+from ..pieces import Burst, EntryPulse, Frame, Junk, Piece, PwmCycles
 from .pauses import Pauses
 from .pulses import bits_of, phases_of
 
@@ -72,18 +72,20 @@ class Segment:
             is_whole and 0 < sum(address) < 8 and self.bits.startswith(address, at - layout.pulses)
         )
 
+    def high_before(self, pulse: int) -> int:
+        return self.phases[2 * pulse - 1] if pulse else self.before[-1]
+
     def word_at(self, first: int, layout: Layout) -> Word:
         return layout.read(self.bits[first : first + layout.length])
 
     def frame_at(self, first: int, layout: Layout, closing_edges: int) -> Frame:
         """`closing_edges` is 1, or 3 to include a separate ACK low after the EOS."""
         fall, last = 2 * first, 2 * (first + layout.length)
-        lead = self.phases[fall - 1] if first else self.before[-1]
         return Frame(
             self.word_at(first, layout),
             self.edges[fall : last + 1],
             self.phases[fall:last],
-            lead,
+            self.high_before(first),
             self.edges[last + 1 : last + 1 + closing_edges],
             self.end,
         )
@@ -96,6 +98,8 @@ class Segment:
                 edges,
                 not Pauses(self.clock).is_pause(max(self.phases[2 * first : -2]), self.phases[-2]),
             )
+        if kind is EntryPulse:
+            return EntryPulse(edges, self.high_before(first))
         if kind is PwmCycles:
             return PwmCycles(edges, self.pauses[first] and self.pauses[end])
         return kind(edges)

@@ -65,6 +65,8 @@ class Splitter:
         # These three are numbers of pulses: the first that is in no piece yet, the first that the
         # scan has not passed, and the first after the last long gap between two bytes.
         self._next = self._scanned = self._after_byte_gap = 0
+        # In the state LAST_EOS, that frame.
+        self._unclosed = None  # type: Frame | None
         # How many like cycles in a row the scan has just passed.
         self._like_cycles = 0
         self.settled = start
@@ -157,7 +159,9 @@ class Splitter:
     def _add_long_low(self) -> None:
         edges, fall = self._pulses.edges, 2 * self._next
         if self._state is not IN_LONG_LOW:
-            self._classifier.add(LongLow(edges[fall], self._state is LAST_EOS))
+            self._classifier.add(
+                LongLow(edges[fall], self._unclosed if self._state is LAST_EOS else None)
+            )
             self._state = IN_LONG_LOW
         if fall + 1 == len(edges):
             raise UndecidedError()
@@ -169,6 +173,7 @@ class Splitter:
         ends_in_long_low = not frame.closing and self._is_long_low(eos)
         self._classifier.add_frame(frame, has_clear_ends)
         if ends_in_long_low:
+            self._unclosed = frame
             self._move_to(eos, LAST_EOS)
         else:
             self._move_to(eos + 1 + len(frame.closing) // 2, next_state)

@@ -39,6 +39,10 @@ class WakeUp:
         self.best_low = (tick, tick)
         # If this shutdown was an entry low that lasted too long, the wake-up before that low.
         self.before_long_entry = None  # type: WakeUp | None
+        # The code that the chip had when it was shut down.
+        self.code_before = None  # type: int | None
+        # If the PWM pin rose last, how long it was low.
+        self.pin_low = 0
 
     @property
     def mode(self) -> str:

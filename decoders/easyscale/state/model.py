@@ -48,9 +48,11 @@ class ChipModel:
         self.pin_low_since = start if pin_level == 0 else None
         # The start of the capture, or the end of its latest gap.
         self.origin = start
+        self.last_edge = start
         self._state_began = self._shutdown_began = start
-        # During a shutdown: the next wake-up's `before_long_entry`.
+        # During a shutdown: the next wake-up's `before_long_entry` and `code_before`.
         self._wake_before_long_entry = None  # type: WakeUp | None
+        self._code_before = None  # type: int | None
         self._code = self._register = None  # type: int | None
         self._is_code_sure = False
         self._duty = None  # type: float | None
@@ -97,6 +99,9 @@ class ChipModel:
         """Whether that low is too short for a sure shutdown, and too long to rule one out."""
         return self.bounds.may_be_shutdown(rise - fall) and not self.may_be_entry(fall, rise)
 
+    def would_ignore(self, frame: Frame, mode: str, ack: "str | None") -> bool:
+        return mode in (PWM, SHUTDOWN) or ack == NACK or not self.chip.is_meant_by(frame.word)
+
     def begin(self, tick: int) -> "list[Event]":
         return [self._state(tick)]
 
@@ -107,10 +112,10 @@ class ChipModel:
         return self._shut_down(now)
 
     def fall(self, tick: int) -> None:
-        self.low_since = tick
+        self.low_since = self.last_edge = tick
 
     def rise(self, tick: int) -> "list[Event]":
-        fall, self.low_since = self.low_since, None
+        fall, self.low_since, self.last_edge = self.low_since, None, tick
         if self.mode == SHUTDOWN or fall is None:
             return self._wake_up(tick)
         is_doubtful = self.may_be_shutdown(fall, tick)
@@ -119,8 +124,9 @@ class ChipModel:
 
     def pin_edge(self, tick: int) -> "list[Event]":
         """The PWM pin changes its level."""
-        self.pin_low_since = tick if self.pin_low_since is None else None
-        return self._wake_up(tick)
+        fall, self.last_edge = self.pin_low_since, tick
+        self.pin_low_since = tick if fall is None else None
+        return self._wake_up(tick, 0 if fall is None else tick - fall)
 
     def dim(self, tick: int, duty: "float | None") -> "list[Event]":
         """PWM of this duty begins on the pin that dims the chip. With None it ends."""
@@ -131,7 +137,7 @@ class ChipModel:
         """A frame that began in `mode` has ended. A legal one breaks no rule and is surely read."""
         word = frame.word
         accepted = None  # type: bool | None
-        if mode in (PWM, SHUTDOWN) or ack == NACK or not self.chip.is_meant_by(word):
+        if self.would_ignore(frame, mode, ack):
             accepted = False
         elif is_legal and (mode == EASYSCALE or ack == ACK):
             accepted = True
@@ -210,13 +216,14 @@ class ChipModel:
         if wake:
             # One step back is enough, and a chain would grow without end.
             wake.before_long_entry = None
+        self._code_before = None if self.mode == PWM else self._code
         events = self._close_window_early()
         self.mode, self._shutdown_began = SHUTDOWN, began
         # The one datasheet that says a shutdown keeps the code also says otherwise elsewhere.
         self._code, self._is_code_sure = self._code if self.chip.keeps_code else None, False
         return events + [Onset(Mode(began, now, SHUTDOWN)), self._state(began)]
 
-    def _wake_up(self, tick: int) -> "list[Event]":
+    def _wake_up(self, tick: int, pin_low: int = 0) -> "list[Event]":
         """A pin has changed. The chip wakes if it is shut down and no pin holds it there."""
         is_pin_low = self.pin_low_since is not None and self.chip.has_pwm_pin
         if self.mode != SHUTDOWN or self.low_since is not None or is_pin_low:
@@ -226,6 +233,7 @@ class ChipModel:
         is_sure = self.bounds.is_shutdown(tick - began)
         wake = self._open_window(began, tick, None if is_sure else UNKNOWN)
         wake.before_long_entry = self._wake_before_long_entry
+        wake.code_before, wake.pin_low = self._code_before, pin_low
         self.wake_needing_entry = wake if is_sure or began == self.origin else None
         if self.chip.resets_code:
             self._code, self._is_code_sure = self.chip.layout.highest_value, True

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from easyscale import events as core
-from easyscale.datasheet.chips import Chip
+from easyscale.datasheet.chips import GUESS_BY_ADDRESS, Chip
+from easyscale.datasheet.layouts import BYTE
 from easyscale.framing.shapes import SHORTEST_ENTRY_TRY
 
 from ..readers.edges import NO_TICKS, Batch
@@ -25,6 +26,7 @@ class LineSummary:
         self._inverted = Feeder(analysis.capture, flipped)
         self._has_inverted_frames = False
         self._level: int | None = None
+        self._feeder = analysis.feeder
         self._range = analysis.feeder.range
         self._edges = self._edges_before = 0
         self._last_edge = NO_TICKS
@@ -54,24 +56,26 @@ class LineSummary:
         self, start: int, end: int, run: core.PwmRun | None, has_broken_frames: bool
     ) -> core.Finding:
         self._look_at(self._inverted.finish())
-        if self._has_inverted_frames:
-            case = "no-frames/inverted"
-        elif has_broken_frames:
-            case = "no-frames/broken"
-        elif not self._edges:
-            case = "no-frames/still"
-        elif run and 2 * run.cycles >= min(self._edges / 20, 100):
-            case = "no-frames/pwm"
-        elif not self._brief_phases and self._edges < 2 * 9:
-            case = "no-frames/switched" if self._chip.has_modes else "no-frames/levels"
-        elif self._shortest < self._chip.limit("phase-min") / 2:
-            case = "no-frames/fast"
-        elif self._quick_phases < self._edges / 10:
-            case = "no-frames/slow"
-        else:
-            case = "no-frames"
+        cut_pulses, word = self._feeder.analyzer.near_frames if self._feeder.analyzer else (0, None)
+        is_switched = not self._brief_phases and self._edges < 2 * BYTE
+        # The first explanation that holds is given.
+        explanations = {
+            "/inverted": self._has_inverted_frames,
+            "/broken": has_broken_frames,
+            "/still": not self._edges,
+            "/pwm": run and 2 * run.cycles >= min(self._edges / 20, 100),
+            "/address": word and (word.layout, word.address) not in GUESS_BY_ADDRESS,
+            "/switched" if self._chip.has_modes else "/levels": is_switched and cut_pulses < 3,
+            "/fast": self._shortest < self._chip.limit("phase-min") / 2,
+            "/cut": 4 * cut_pulses >= self._edges,
+            "/slow": self._quick_phases < self._edges / 10,
+        }
+        case = "no-frames" + next((name for name, holds in explanations.items() if holds), "")
         details: dict[str, object] = {
             "level": {0: "low", 1: "high", None: "undriven"}[self._level],
+            "cut_pulses": cut_pulses,
+            "size": word.layout.variant if word else 0,
+            "address": word.address if word else 0,
             "edges": self._edges,
             "shortest": float(self._shortest),
             "allowed": self._chip.limit("short-phase-max"),
