@@ -6,7 +6,7 @@ from each of the two tables.
 A *shape* has one letter for each pulse:
 
     b  a bit               h  a bit that was sent high first, so its high is the one before its low
-    e  an EOS              l  a bit of which only the low is known
+    e  an EOS              l  a bit whose high may hold a start as well, so only its low counts
     ?  a bit that cannot be read, because it never ends or its low runs into an EOS
 """
 
@@ -17,9 +17,9 @@ from .shapes import CLEAR_RATIO, median
 B8 = "b" * 8
 # The finding's case, the layout that was meant, and the shape on the wire.
 WRONG_SHAPES = (
-    ("frame-incomplete/no-eos", TWO_BYTES, "b" * 15 + "?"),
+    ("frame-incomplete/no-eos", TWO_BYTES, "bbbbbbbl" + "bbbbbbb?"),
     ("frame-incomplete/no-eos", ONE_WORD, "b" * 23 + "?"),
-    ("frame-incomplete/no-inner-eos", TWO_BYTES, B8 + B8 + "e"),
+    ("frame-incomplete/no-inner-eos", TWO_BYTES, "bbbbbbbl" + B8 + "e"),
     ("frame-incomplete/no-last-eos", TWO_BYTES, B8 + "e" + "b" * 7 + "?"),
     ("frame-incomplete/eos-after-each-byte", ONE_WORD, (B8 + "e") * 3),
     ("frame-incomplete/high-first", TWO_BYTES, "lhhhhhh?" * 2),
@@ -97,9 +97,8 @@ def usual_shape(phases: "list[int]", layout: Layout) -> str:
 
 
 def has_shape(phases: "list[int]", layout: Layout, shape: str) -> bool:
-    """An EOS in or near its place between two bytes must not pass for a bit."""
-    places = [n for n in (BYTE - 2, BYTE - 1) if layout.inner_eos and shape[n] == "b"]
-    return all(is_a_bit(phases, pulse) for pulse in places)
+    """Where the EOS between two bytes belongs, a shape with a bit needs a pulse like a bit."""
+    return layout is ONE_WORD or shape[BYTE - 1] != "b" or is_a_bit(phases, BYTE - 1)
 
 
 def is_a_bit(phases: "list[int]", pulse: int) -> bool:

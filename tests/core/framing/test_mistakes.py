@@ -78,6 +78,12 @@ def test_each_usual_mistake_is_named(cases, code, is_named, data):
     assert True not in result.accepted
 
 
+@pytest.mark.parametrize("start", [5, 900])
+def test_a_start_before_the_second_byte_does_not_hide_that_there_is_no_eos(start):
+    wave = entered().extend(low_first("01110010").high(start).phases + low_first("00010101").phases)
+    assert wave.high(9000).run().cases == {"frame-incomplete/no-eos"}
+
+
 def test_two_missing_data_bits_are_no_missing_eos():
     assert entered().bits(bits16(21)[:-2]).run().cases == {"frame-incomplete/no-data"}
 
