@@ -44,6 +44,10 @@ from .segment import ADDRESSES
 MOST_WAITING = 64
 WIDEST_WINDOW = max(chip.limits.get("entry-window-max", 0) for chip in GUESSES)
 
+# What has come since the last wake-up. It shows whether the driver means to send frames.
+NOTHING, ENTRY_TRIED, NO_ENTRY = "nothing", "a try at the entry", "other pulses, and no frame"
+UNKNOWN = "no wake-up was seen, or frames came after other pulses"
+
 
 class Classifier:
     """Pieces must be added in time order. Call `flush` at `deadline` even if none has come."""
@@ -54,9 +58,7 @@ class Classifier:
         self._ready = []  # type: list[Piece]
         # Every edge since the capture began, for as long as they may all be the end of one frame.
         self._first_edges = None  # type: list[int] | None
-        # Whether the driver has tried an entry since the last long low.
-        self._has_tried_entry = False
-        self._is_just_awake = False
+        self._since_wake_up = UNKNOWN
         self.deadline = NEVER
 
     @property
@@ -83,7 +85,8 @@ class Classifier:
                 self._ready.append(ChipChange((self._waiting or [frame])[0].start, line.chip))
         line.learn_timing(frame)
         self._stop_waiting()
-        self._first_edges, self._is_just_awake = None, False
+        self._first_edges = None
+        self._follow_wake_up(frame)
         self._ready.append(frame)
 
     def add_repeats(self, frames: "list[Frame]") -> None:
@@ -158,9 +161,7 @@ class Classifier:
     def _classify(self, piece: Piece, ended: bool = False) -> Piece:
         if isinstance(piece, Frame):
             piece = self._classify_unconfirmed(piece)
-        if isinstance(piece, LongLow) or (self._is_just_awake and isinstance(piece, EntryPulse)):
-            self._has_tried_entry = isinstance(piece, EntryPulse)
-        self._is_just_awake = isinstance(piece, LongLowEnd)
+        self._follow_wake_up(piece)
         if not isinstance(piece, Burst):
             self._first_edges = None
             return piece
@@ -176,6 +177,14 @@ class Classifier:
             is_known = piece.start >= self._line.known_since or self._line.last_frame is not None
             return EntryPulse(piece.edges, piece.lead, is_known)
         return piece
+
+    def _follow_wake_up(self, piece: Piece) -> None:
+        if isinstance(piece, LongLowEnd):
+            self._since_wake_up = NOTHING if self._line.chip.has_modes else UNKNOWN
+        elif self._since_wake_up is NOTHING:
+            self._since_wake_up = ENTRY_TRIED if isinstance(piece, EntryPulse) else NO_ENTRY
+        if isinstance(piece, (Frame, EntryPulse)) and self._since_wake_up is NO_ENTRY:
+            self._since_wake_up = UNKNOWN
 
     def _classify_unconfirmed(self, frame: Frame) -> Piece:
         """A frame that was not confirmed by itself still counts if a later one was."""
@@ -195,7 +204,10 @@ class Classifier:
         explained = find_mistakes(phases, line.likely_chips)
         by_address = explained[0] if explained else self._layout_by_address(junk)
         by_count = self._layout_by_count(junk)
-        if is_known:
+        if is_known and self._since_wake_up is NO_ENTRY:
+            # The chip is in PWM mode, and the pin may have another job, such as a boot log.
+            is_broken = bool(by_address)
+        elif is_known:
             is_broken = bool(by_address or by_count) or self._has_line_s_bit_rate(phases)
         elif line.last_frame:
             is_broken = bool(by_address or by_count) and self._has_line_s_bit_rate(phases)
@@ -238,7 +250,7 @@ class Classifier:
 
         It can look like PWM if the overhead of a driver swamps its delays.
         """
-        is_expected = self._has_tried_entry and burst.start >= self._line.known_since
+        is_expected = self._since_wake_up is ENTRY_TRIED and burst.start >= self._line.known_since
         return is_expected and bool(self._layout_by_count(burst))
 
     def _is_short_pwm(self, burst: Burst) -> bool:

@@ -1,6 +1,6 @@
 import pytest
 
-from waves import bits16, bits24, entered, idle, span
+from waves import Wave, bits16, bits24, entered, idle, span
 
 
 def in_use():
@@ -112,3 +112,20 @@ def test_a_slow_0_too_many_is_no_entry_pulse():
     assert wave.run("tps61165").rules == {"frame-incomplete"}
     wave = entered().frames(1, **slow).low(500).high(100).frames(5, **slow)
     assert wave.run("tps61165").rules == {"re-entry"}
+
+
+def test_with_no_try_at_an_entry_only_an_address_makes_a_broken_frame():
+    def rules(bits):
+        return (
+            Wave()
+            .low(5000)
+            .high(9000)
+            .bits(bits, then=9000)
+            .entry()
+            .frames(1)
+            .run("tps61165")
+            .rules
+        )
+
+    assert rules("0100110100011101") == {"stray-pulses"}
+    assert rules(bits16(21)[:-2]) == {"frame-incomplete", "frame-ignored"}
