@@ -24,12 +24,13 @@ RECORDS = {
 }
 FUNCTIONS = {
     "decode": f"source rset {SOURCE}",
-    "check": f"source expect strict ignore {SOURCE}",
+    "check": f"source expect strict ignore require {SOURCE}",
     "encode": "values device bit_rate ratio rfa ack register",
 }
 FLAGS = {
     "decode": f"--device --pwm-signal --rset --from --to {READING}",
-    "check": f"--device --pwm-signal --rset --expect --strict --ignore --from --to {READING}",
+    "check": "--device --pwm-signal --rset --expect --strict --require --ignore --from --to "
+    + READING,
     "signals": READING,
     "encode": f"--device --bit-rate --ratio --rfa --ack --register --samplerate {WRITING} "
     "--high --rise",

@@ -64,9 +64,10 @@ def decode(
 def check(
     source: Input,
     *,
-    expect: Iterable[int] | Literal["pwm"] | None = None,
+    expect: Iterable[int | Literal["pwm", "off"]] | Literal["pwm", "off"] | None = None,
     strict: bool = False,
     ignore: Iterable[str] = (),
+    require: Iterable[str] = (),
     signal: str | None = None,
     device: str = "auto",
     pwm_signal: str | None = None,
@@ -87,7 +88,7 @@ def check(
         signal, device, pwm_signal, None, invert, glitch, samplerate, threshold, start, end
     )
     check_source(source, settings, timescale)
-    criteria = Criteria.of(expect, strict, ignore)
+    criteria = Criteria.of(expect, strict, ignore, require)
     with analysis_of(source, settings, timescale) as analysis:
         result = Checker(analysis, criteria).run()
     object.__setattr__(result.report, "_text", report_text(result, Style()))

@@ -120,7 +120,7 @@ class WithText:
 class Report(WithText):
     """The result of a check. `findings` has root causes first.
 
-    `unchecked` names what the check could not see. It does not change the verdict.
+    `unchecked` names what the check could not see. It changes the verdict only with `require`.
     """
 
     file: str

@@ -11,6 +11,17 @@ UNGRADED = "the distance of `measured` from `limit` does not say how bad a findi
 CAUSED_FROM_AFAR = "its cause may be anywhere in the capture, and need not be in the same frame"
 NOT_IN_STATE_ROW = "the plugin's state row does not name it"
 
+# What a rule needs in order to apply. Each text says what was missing.
+FRAME = "the capture has no frame"
+MODES = "the chip has no entry pattern and no shutdown"
+WAKE_UP = "the capture shows no full shutdown and wake-up before its frames or its PWM"
+PWM_RUN = "the capture has no PWM"
+ANSWER = "no frame asks for an ACK and shows whether it came"
+TRACE = "the capture has no volts at the chip's pin"
+EXPECTATION = "nothing was named with --expect"
+FRAMES_EXPECTED = "--expect asks for no frames"
+TPS61165 = "it holds only for a TPS61165 that is named with --device"
+
 
 class Case:
     """One way in which a rule fires. The texts are templates: see `formatting`.
@@ -49,7 +60,9 @@ class Rule:
         traits: "tuple[str, ...]" = (),
         postscript: str = "",
         effects: str = "",
+        needs: "tuple[str, ...]" = (),
     ) -> None:
+        self.needs = needs
         self.name = name
         self.severity = severity
         self.summary = summary

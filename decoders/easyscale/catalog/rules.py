@@ -1,15 +1,24 @@
 """One entry for each rule, in the order in which a report lists them."""
 
 from .rule import (
+    ANSWER,
     BIT_TIMING,
     CAUSED_FROM_AFAR,
     CLOSE_UP,
     ERROR,
+    EXPECTATION,
+    FRAME,
+    FRAMES_EXPECTED,
     GAP_TIMING,
     LASTING,
+    MODES,
     NOT_IN_STATE_ROW,
     NOTE,
+    PWM_RUN,
+    TPS61165,
+    TRACE,
     UNGRADED,
+    WAKE_UP,
     WARNING,
     Case,
     Rule,
@@ -42,7 +51,8 @@ RULES = (
             "look for another driver on the line, a supply that moves, or a ground offset: the "
             "chip is at risk."),
     }, caption="{measured:volts}",
-         effects="no-frames"),
+         effects="no-frames",
+         needs=(TRACE,)),
     Rule("level-high", ERROR,
          "The high of an analog trace stays under the chip's limit.",
          "Remove a divider, use a stronger pull-up, and check the probe factor.", {
@@ -56,7 +66,8 @@ RULES = (
             "use a pull-up a third the size or less, and look for another driver or a sagging "
             "supply on the line."),
     }, caption="{measured:volts}", limits=("high-min",),
-         effects="no-frames ack-missing"),
+         effects="no-frames ack-missing",
+         needs=(TRACE,)),
     Rule("level-low", ERROR,
          "The low of an analog trace stays over the chip's limit.",
          "Remove a series resistor or diode, join the grounds, and release the pin for an ACK.", {
@@ -76,7 +87,8 @@ RULES = (
             "make the pin an input or open drain for the ACK, with a pull-up of 10 kΩ. Or clear "
             "RFA."),
     }, caption="{measured:volts}", limits=("low-max", "ack-low-max"),
-         effects="no-frames ack-missing"),
+         effects="no-frames ack-missing",
+         needs=(TRACE,)),
     Rule("address", ERROR,
          "The address is not the chip's.",
          "Check the constant and the bit order.", {
@@ -115,7 +127,8 @@ RULES = (
             "The address is {measured:hex}, not {limit:hex}, because ones and zeros are swapped.",
             "send a 1 as a short low and a long high, and a 0 as a long low and a short high."),
     }, caption="address {measured:hex}", traits=(UNGRADED,),
-         effects="ack-missing"),
+         effects="ack-missing",
+         needs=(FRAME,)),
     Rule("frame-incomplete", ERROR,
          "Pulses were meant as a frame, and are too few, too many or too uneven.",
          "Check the bit loop, and end each byte or word with an EOS.", {
@@ -175,7 +188,8 @@ RULES = (
             "{limit:time} shuts the chip down, so the backlight is dark.",
             "raise the line {advice.gap} after the last EOS begins, and keep it high until the "
             "next frame."),
-    }, caption="left low", traits=(UNGRADED,)),
+    }, caption="left low", traits=(UNGRADED,),
+         needs=(MODES, FRAME)),
     Rule("entry-timing", ERROR,
          "Frames follow a wake-up whose entry pulse came too early, too late or too short, or "
          "lasted into another shutdown.",
@@ -195,7 +209,8 @@ RULES = (
             "The entry low lasts {measured:time}, and {limit:time} shuts the chip down again.",
             "hold it low for {advice.entry_low}, with interrupts masked and no sleep."),
     }, caption="entry low", limits=("entry-delay-min", "entry-low-min", "entry-window-max"),
-         effects="frame-ignored entry-missing"),
+         effects="frame-ignored entry-missing",
+         needs=(MODES, FRAME, WAKE_UP)),
     Rule("entry-accidental", ERROR,
          "PWM is meant, but a low after the wake-up selects EasyScale, so the chip stops dimming.",
          "Use faster PWM, and keep long lows out of the entry window.", {
@@ -209,7 +224,8 @@ RULES = (
             "remove that low: keep the line low until the timer runs, or high for the first "
             "{advice.guard}."),
     }, caption="selects EasyScale",
-         effects="pwm-conflict pwm-frequency"),
+         effects="pwm-conflict pwm-frequency",
+         needs=(MODES, WAKE_UP, PWM_RUN)),
     Rule("frame-ignored", ERROR,
          "A frame is sent while the chip is in PWM mode or shut down.",
          "Send the entry pattern after every shutdown, also on resume.", {
@@ -232,7 +248,8 @@ RULES = (
             "{measured:time}.",
             "raise that pin. Then, on EN, {advice.entry}."),
     }, caption="ignored frame", traits=(NOT_IN_STATE_ROW,),
-         effects="ack-missing entry-missing"),
+         effects="ack-missing entry-missing",
+         needs=(MODES, FRAME, WAKE_UP)),
     Rule("pwm-conflict", ERROR,
          "PWM runs on a pin that must stay high.",
          "Dim with frames or with PWM. To change from one to the other, shut the chip down.", {
@@ -271,7 +288,8 @@ RULES = (
             "{timing_fix}."),
     }, caption="{bit}", limits=("bit-ratio",), traits=(BIT_TIMING, CLOSE_UP),
          effects="address frame-incomplete/timing phase-short phase-long "
-                 "reserved-bits ack-missing stretched"),
+                 "reserved-bits ack-missing stretched",
+         needs=(FRAME,)),
     Rule("phase-short", ERROR,
          "A bit's phase is under its minimum.",
          "Lengthen the delays.", {
@@ -279,7 +297,8 @@ RULES = (
             "{bit} is {level} for {measured:time} (needs {limit:time}).",
             "{timing_fix}."),
     }, caption="{bit}", limits=("phase-min",), traits=(BIT_TIMING, CLOSE_UP),
-         effects="frame-incomplete/timing phase-long ack-missing stretched"),
+         effects="frame-incomplete/timing phase-long ack-missing stretched",
+         needs=(FRAME,)),
     Rule("phase-long", ERROR,
          "A bit's shorter or longer phase is over its maximum.",
          "Shorten the delays, never sleep inside a frame, and mask interrupts.", {
@@ -287,7 +306,8 @@ RULES = (
             "{bit} is {level} for {measured:time} (its {which} phase may last {limit:time}).",
             "{timing_fix}."),
     }, caption="{bit}", limits=("short-phase-max", "long-phase-max"), traits=(BIT_TIMING,),
-         effects="frame-incomplete/timing ack-missing stretched shutdown-short"),
+         effects="frame-incomplete/timing ack-missing stretched shutdown-short",
+         needs=(FRAME,)),
     Rule("start-short", ERROR,
          "The high before a byte or word is too short, is only a spike, or is missing.",
          "Add a delay before the first bit of each byte or word.", {
@@ -302,7 +322,8 @@ RULES = (
             "{limit:time}).",
             "after an entry low of {advice.entry_low}, raise the line and wait {advice.gap}."),
     }, caption="start", limits=("start-min",), traits=(GAP_TIMING, CLOSE_UP),
-         effects="ack-missing"),
+         effects="ack-missing",
+         needs=(FRAME,)),
     Rule("eos-short", ERROR,
          "An EOS is too short, or is only a spike.",
          "Add a delay after the falling edge that closes the last bit.", {
@@ -317,7 +338,8 @@ RULES = (
             "before the ACK.",
             "hold the EOS for {advice.gap} before releasing the pin."),
     }, caption="EOS", limits=("eos-min",), traits=(GAP_TIMING, CLOSE_UP),
-         effects="ack-missing"),
+         effects="ack-missing",
+         needs=(FRAME,)),
     Rule("eos-long", ERROR,
          "An EOS is too long, and is neither an ACK window nor a shutdown.",
          "Raise the line before interrupts are unmasked.", {
@@ -326,7 +348,8 @@ RULES = (
             "hold the EOS for {advice.gap} with a busy wait, and mask interrupts until the frame's "
             "last EOS has ended."),
     }, caption="EOS", limits=("eos-max",), traits=(GAP_TIMING,),
-         effects="ack-missing shutdown-short"),
+         effects="ack-missing shutdown-short",
+         needs=(FRAME,)),
     Rule("reserved-bits", ERROR,
          "A register or reserved bit is set that the chip does not have.",
          "Mask the code to the chip's range.", {
@@ -337,7 +360,8 @@ RULES = (
             "A1 and A0 select register {measured}, which the {chip} does not have.",
             "mask the code to 0 to 31, and select register {registers}."),
     }, caption="reserved bits", traits=(UNGRADED,),
-         effects="ack-missing"),
+         effects="ack-missing",
+         needs=(FRAME,)),
     Rule("ack-missing", ERROR,
          "RFA is set and the chip does not answer.",
          "Release the pin to a pull-up after the EOS, or clear RFA.", {
@@ -346,7 +370,8 @@ RULES = (
             "ACK would hold it for up to {longest:time}.",
             "release the pin to a pull-up after the EOS, and check that the chip has power. If "
             "you need no ACK, clear RFA."),
-    }, caption="no ACK", traits=(CLOSE_UP,)),
+    }, caption="no ACK", traits=(CLOSE_UP,),
+         needs=(ANSWER,)),
     Rule("ack-long", ERROR,
          "RFA is set and the low outlasts the ACK delay plus the longest ACK.",
          "LongLowEnd the line after the EOS, and check the pull-up.", {
@@ -354,7 +379,8 @@ RULES = (
             "The line stays low for {measured:time} after RFA (an ACK ends within {limit:time}).",
             "release the pin {advice.gap} after the last bit, and check the pull-up."),
     }, caption="ACK", limits=("ack-max",),
-         effects="shutdown-short"),
+         effects="shutdown-short",
+         needs=(ANSWER,)),
     Rule("no-frames", ERROR,
          "The check finds no frame and was not told to expect PWM.",
          "Check the probe, the trigger and the polarity.", {
@@ -399,7 +425,8 @@ RULES = (
             "phase.",
             "use a busy wait and no sleep, and set the two delays to 10 µs and 100 µs."),
     }, traits=(CAUSED_FROM_AFAR,),
-         effects="expect"),
+         effects="expect",
+         needs=(FRAMES_EXPECTED,)),
     Rule("expect", ERROR,
          "The capture does not hold what --expect names.",
          "Compare the decoded codes with what the driver was asked to send.", {
@@ -418,15 +445,20 @@ RULES = (
             "dimming.",
             "keep long lows out of the first {advice.guard} after a wake-up.",
             caption="entry pattern"),
-        "off": Case(
+        "dark": Case(
             "PWM dimming was expected, but the chip is shut down while the PWM runs.",
             "keep EN high.",
+            has_place=False),
+        "not-off": Case(
+            "A shutdown was expected at the end of the capture, but the chip is not shut down.",
+            "hold the line low at the end, and capture at least 5 ms of that.",
             has_place=False),
         "no-pwm": Case(
             "PWM dimming was expected, but there is none.",
             "check that the timer drives this pin.",
             has_place=False),
-    }, caption="frame", traits=(UNGRADED, CAUSED_FROM_AFAR)),
+    }, caption="frame", traits=(UNGRADED, CAUSED_FROM_AFAR),
+         needs=(EXPECTATION,)),
     Rule("stretched", WARNING,
          "One or two bits are far longer than the others, so the code may be wrong.",
          "Mask interrupts while a frame is sent.", {
@@ -439,7 +471,8 @@ RULES = (
             "{others:time} in the other bits. An interrupt may have flipped it.",
             MASK + "."),
     }, caption="{bit}",
-         effects="reserved-bits ack-missing"),
+         effects="reserved-bits ack-missing",
+         needs=(FRAME,)),
     Rule("zero-step", WARNING,
          "On a TPS61165, code 0 is followed by a higher code, which can destroy the chip.",
          "Switch off with a shutdown, never with code 0.", {
@@ -448,7 +481,8 @@ RULES = (
             "a TPS61165 (SLVS790C 10.3, Do's and Don'ts).",
             "switch off by holding the line low for {advice.shutdown}, and keep codes at 3 or "
             "more."),
-    }, caption="frame"),
+    }, caption="frame",
+         needs=(TPS61165, FRAME)),
     Rule("entry-missing", WARNING,
          "A dimmed chip is shut down, and wakes with no entry, frame or PWM, so it goes to 100 %.",
          "On resume, send the entry pattern and the code again.", {
@@ -456,7 +490,8 @@ RULES = (
             "The chip had code {code} before this shutdown. No entry, frame or PWM follows the "
             "wake-up for {limit:time}, so the backlight is at 100 %.",
             "on resume, {advice.entry}. Then send the code again."),
-    }, caption="100 %", traits=(CAUSED_FROM_AFAR,)),
+    }, caption="100 %", traits=(CAUSED_FROM_AFAR,),
+         needs=(MODES, FRAME)),
     Rule("entry-marginal", WARNING,
          "PWM is meant, but some parts take a low after the wake-up for an entry.",
          "Use faster PWM, and keep long lows out of the entry window.", {
@@ -470,7 +505,8 @@ RULES = (
             "remove that low: keep the line low until the timer runs, or high for the first "
             "{advice.guard}."),
     }, caption="may select EasyScale",
-         effects="pwm-frequency"),
+         effects="pwm-frequency",
+         needs=(MODES, WAKE_UP, PWM_RUN)),
     Rule("entry-doubtful", WARNING,
          "The entry is wrong if the capture began in a shutdown, or no shutdown comes before it.",
          "Capture from before the shutdown, and check the entry pattern.", {
@@ -488,7 +524,8 @@ RULES = (
             "that was a shutdown, the next low selects EasyScale, and the PWM does not dim.",
             "keep long lows out of the first {advice.guard} after a wake-up. To be sure, capture "
             "the whole shutdown."),
-    }, caption="shutdown?"),
+    }, caption="shutdown?",
+         needs=(MODES,)),
     Rule("shutdown-short", WARNING,
          "A long low is no entry pulse and no PWM cycle, and may or may not shut the chip down.",
          "Hold a shutdown for longer.", {
@@ -496,7 +533,8 @@ RULES = (
             "The line is low for {measured:time} (a shutdown needs {limit:time}), so the chip may "
             "or may not have shut down.",
             "hold a shutdown for {advice.shutdown}."),
-    }, caption="shutdown?", limits=("shutdown-min",)),
+    }, caption="shutdown?", limits=("shutdown-min",),
+         needs=(MODES,)),
     Rule("stray-pulses", WARNING,
          "Pulses belong to no frame, entry pattern, shutdown or PWM.",
          "Find what else drives the pin, and set its level before its direction.", {
@@ -531,7 +569,8 @@ RULES = (
             "{measured} frames in a row each follow a brief shutdown of their own, so the "
             "backlight blinks at every change.",
             "enter EasyScale once, then send frames only."),
-    }, caption="shutdown"),
+    }, caption="shutdown",
+         needs=(MODES, FRAME)),
     Rule("pwm-frequency", WARNING,
          "PWM is outside the chip's range.",
          "Change the timer's period.", {
@@ -542,7 +581,8 @@ RULES = (
             "PWM runs at {measured:hz} (needs {limit:hz} or more), and each low of {low:time} "
             "shuts the chip down.",
             "run it at {advice.pwm}."),
-    }, caption="PWM", limits=("pwm-min", "pwm-max"), traits=(LASTING,)),
+    }, caption="PWM", limits=("pwm-min", "pwm-max"), traits=(LASTING,),
+         needs=(PWM_RUN,)),
     Rule("capture-gap", WARNING,
          "The file says that data is missing. The chip's mode and code are unknown after it.",
          "Capture again without the gap.", {
@@ -558,7 +598,8 @@ RULES = (
         "": Case(
             EDGE_TIME + " For a chip that switches at {volts:volts}: {breach}",
             FASTER_EDGES),
-    }, caption="timed at 0.8 V", traits=(CLOSE_UP,)),
+    }, caption="timed at 0.8 V", traits=(CLOSE_UP,),
+         needs=(TRACE,)),
     Rule("glitch", WARNING,
          "An isolated pulse under the glitch width was dropped.",
          "Set the pin's level before its direction, and check the probe's ground.", {
@@ -584,7 +625,8 @@ RULES = (
         "": Case(
             "An entry low of {measured:time} comes while the chip is already in EasyScale mode.",
             "send it only after a shutdown."),
-    }, caption="entry low"),
+    }, caption="entry low",
+         needs=(MODES, FRAME)),
 )
 # fmt: on
 

@@ -1,5 +1,7 @@
+import pytest
+
 from easyscale_tools import check
-from waves import Wave
+from waves import Wave, entered, idle
 
 
 def test_pwm_is_not_what_was_expected_once_the_chip_has_entered():
@@ -19,3 +21,42 @@ def test_pwm_does_not_dim_a_chip_that_is_shut_down(save):
     assert "shut down while the PWM runs" in report(0).findings[0].message
     assert "no frames, PWM at 20 kHz" in str(report(1))
     assert report(1).findings == []
+
+
+OFF = entered().frames(21, 31).low(9000)
+
+
+@pytest.mark.parametrize(
+    ("wave", "expect", "rules"),
+    [
+        (OFF, [21, 31, "off"], []),
+        (OFF, "off", []),
+        (OFF, [21, "off"], ["expect"]),
+        (entered().frames(21), [21, "off"], ["expect"]),
+        (entered().frames(21).low(2000), "off", ["expect"]),
+        (Wave().high(900).low(9000), "off", []),
+        (Wave().low(9000), "off", ["no-frames"]),
+        (Wave().low(5000).pwm(50, 0.5, 99).low(9000), ["pwm", "off"], []),
+    ],
+    ids=lambda value: "",
+)
+def test_expect_may_end_in_off(wave, expect, rules):
+    report = check(wave.changes(), timescale=1e-9, expect=expect)
+    assert [group.rule for group in report.findings] == rules
+
+
+@pytest.mark.parametrize(
+    ("require", "verdict"), [((), "pass"), (["ack"], "pass"), (["entry"], "fail"), ("all", "fail")]
+)
+def test_an_unchecked_item_fails_only_if_it_is_required(require, verdict):
+    report = check(idle().frames(21).changes(), timescale=1e-9, device="tps61165", require=require)
+    assert (report.verdict, report.unchecked, report.findings) == (verdict, ["entry"], [])
+    assert ("--require names this" in " ".join(str(report).split())) == (verdict == "fail")
+
+
+@pytest.mark.parametrize(
+    "options", [{"expect": ["off", 21]}, {"expect": "on"}, {"require": ["entries"]}]
+)
+def test_a_wrong_word_is_refused(options):
+    with pytest.raises(ValueError, match=next(iter(options))):
+        check([], **options)

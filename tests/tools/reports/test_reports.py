@@ -127,7 +127,9 @@ def test_junit(easyscale, save, flags, failures):
     assert [case.get("name") for case in suites.findall(".//failure/..")] == failures
     counts = [int(suites.get(key)) for key in ("tests", "failures", "errors")]
     assert counts == [len(RULE_NAMES) + 1, len(failures), 1]
-    assert (suites.get("skipped"), suites[0].get("skipped")) == (None, "1")
+    skipped = [case.get("name") for case in suites.findall(".//skipped/..")]
+    assert (suites.get("skipped"), suites[0].get("skipped")) == (None, str(len(skipped)))
+    assert "restart" in skipped and "entry-timing" not in skipped
     assert suites[0].get("name") == '"&\\x1b.vcd'
 
 
@@ -151,3 +153,27 @@ def test_no_terminal_escape_gets_through(easyscale, save, words):
     done = easyscale(*words.split(), save(content, "\x1b]0;x\a"), status=2 * ("none" in words))
     assert "[2J" in done.stdout + done.stderr
     assert (done.stdout + done.stderr).replace("\n", "").isprintable()
+
+
+def test_junit_skips_what_could_not_apply_and_fails_what_is_required(easyscale, save):
+    path = save(vcd(Wave().high(900).frames(21)))
+    done = easyscale("check", path, "--require", "entry,ack", "--format", "junit", status=1)
+    results = {
+        case.get("name"): [child.tag for child in case]
+        for case in ElementTree.fromstring(done.stdout).iter("testcase")
+    }
+    for name in ("level-high", "entry-timing", "ack-missing", "zero-step", "expect"):
+        assert results[name] == ["skipped"]
+    assert [results[name] for name in ("bit-ratio", "require ack", "require entry")] == [
+        [],
+        [],
+        ["failure"],
+    ]
+
+
+def test_several_files_end_with_a_tally(easyscale, save):
+    files = save(vcd(entered().frames(1).low(9000)), "good"), save(vcd(FAULTY), "bad")
+    assert easyscale("check", *files, status=1).stdout.endswith("\n\n1 passed, 1 failed\n")
+    done = easyscale("check", *files, "none", "--expect", "1, off", "--format", "json", status=2)
+    assert done.stderr.endswith("1 passed, 1 failed, 1 unusable\n")
+    assert "passed" not in easyscale("check", files[0]).stdout

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import cast
 
 from easyscale import events as core
+from easyscale.catalog import rule
 from easyscale.catalog.rule import ERROR, WARNING
 from easyscale.datasheet.chips import Chip
+from easyscale.state.ack import UNDECIDED
 
 from ..readers.analog.capture import trace_of
 from ..readers.analog.traces import Trace
@@ -44,6 +46,7 @@ class CheckResult:
     pwm_frequency: float | None
     # In seconds: when the last shutdown began.
     off_since: float
+    missing_needs: set[str]
 
     def fails(self, group: FindingGroup) -> bool:
         return is_failure(group, self.criteria)
@@ -57,11 +60,11 @@ class Checker:
     def __init__(self, analysis: Analysis, criteria: Criteria) -> None:
         self._analysis = analysis
         self._criteria = criteria
-        self._expected = criteria.expect if isinstance(criteria.expect, tuple) else ()
-        self._frames_of_interest = max(MOST_VALUES_KEPT, len(self._expected))
+        self._frames_of_interest = max(MOST_VALUES_KEPT, len(criteria.codes or ()))
         self._groups = Groups()
         self._first_frames: list[core.Command] = []
         self._frames = 0
+        self._has_answer = False
         self._dimming = Dimming()
         self._ending = Ending()
         self._excerpts = Excerpts(
@@ -77,15 +80,14 @@ class Checker:
                 watcher(events)
             self._excerpts.add(batch)
             self._excerpts.keep(self._groups.worst_findings())
-            if not self._frames and self._criteria.expect != "pwm":
+            if not self._frames and not self._criteria.expects_pwm:
                 line.feed(batch)
         events = feeder.finish()
         self._add(events)
         watcher(events)
         self._add(self._unmet_expectation(*feeder.span))
-        if not self._frames and self._criteria.expect != "pwm":
-            has_broken_frames = "frame-incomplete" in self._groups.rules
-            self._add([line.explain(*feeder.span, self._dimming.longest_run, has_broken_frames)])
+        if not self._frames and not self._criteria.expects_pwm:
+            self._add(self._explain_no_frames(line))
         self._excerpts.keep(self._groups.worst_findings())
         return self._result()
 
@@ -96,6 +98,8 @@ class Checker:
             elif isinstance(event, core.Command):
                 self._frames += 1
                 self._ending.last_command = event
+                if event.ack and event.ack != UNDECIDED:
+                    self._has_answer = True
                 if self._frames <= self._frames_of_interest:
                     self._first_frames.append(event)
             elif isinstance(event, core.State):
@@ -106,17 +110,50 @@ class Checker:
                 self._dimming.add_mode(event)
 
     def _unmet_expectation(self, start: int, end: int) -> list[core.Finding]:
-        chip, count = self._analysis.chip, self._frames
-        if self._criteria.expect is None:
-            return []
-        if self._criteria.expect != "pwm":
-            return unmet_codes(self._expected, self._first_frames, count, chip, end)
-        if count:
+        chip, count, criteria, unmet = self._analysis.chip, self._frames, self._criteria, []
+        if criteria.codes is not None:
+            unmet = unmet_codes(criteria.codes, self._first_frames, count, chip, end)
+        elif criteria.expects_pwm and count:
             first = self._first_frames[0]
-            return [
+            unmet = [
                 core.Finding("expect/frames", chip, first.start, first.end, count, 0, first.frame)
             ]
-        return self._dimming.unmet(chip, start, end, self._groups.rules)
+        elif criteria.expects_pwm:
+            unmet = self._dimming.unmet(chip, start, end, self._groups.rules)
+        if criteria.expects_off and self._outcome().mode != "shutdown":
+            unmet.append(core.Finding("expect/not-off", chip, end, end, 0, 1))
+        return unmet
+
+    def _explain_no_frames(self, line: LineSummary) -> list[core.Finding]:
+        has_broken_frames = "frame-incomplete" in self._groups.rules
+        finding = line.explain(
+            *self._analysis.feeder.span, self._dimming.longest_run, has_broken_frames
+        )
+        # A driver that only has to switch the backlight off needs no frame for that.
+        is_only_off = self._criteria.expects_off and self._criteria.codes is None
+        return (
+            []
+            if is_only_off and finding.case in ("no-frames/switched", "no-frames/pwm")
+            else [finding]
+        )
+
+    def _missing_needs(self, unseen: list[str]) -> set[str]:
+        """What some rules need in order to apply, and this check did not have."""
+        analysis, criteria = self._analysis, self._criteria
+        has = {
+            rule.FRAME: self._frames,
+            rule.MODES: analysis.chip.has_modes,
+            rule.WAKE_UP: self._dimming.has_shutdown and "entry" not in unseen,
+            rule.PWM_RUN: self._dimming.longest_run,
+            rule.ANSWER: self._has_answer,
+            rule.TRACE: analysis.feeder.has_levels,
+            rule.EXPECTATION: criteria.codes is not None
+            or criteria.expects_pwm
+            or criteria.expects_off,
+            rule.FRAMES_EXPECTED: not criteria.expects_pwm,
+            rule.TPS61165: analysis.chip.damaged_by_zero_step,
+        }
+        return {need for need, is_there in has.items() if not is_there}
 
     def _outcome(self) -> Outcome:
         # With illegal levels, the chip does not see the edges that were decoded.
@@ -142,14 +179,17 @@ class Checker:
         ]
         table = analysis.feeder.margins
         margins = [Margin(name=name, worst=worst, limit=limit) for name, worst, limit in table]
+        unseen = unchecked(analysis, margins, self._groups.rules)
+        has_failed = any(is_failure(group, self._criteria) for group in groups)
+        has_failed |= not self._criteria.require.isdisjoint(unseen)
         report = Report(
             file=analysis.file,
             signal=analysis.signal.name,
-            verdict="fail" if any(is_failure(g, self._criteria) for g in groups) else "pass",
+            verdict="fail" if has_failed else "pass",
             frames=self._frames,
             findings=groups,
             margins=margins,
-            unchecked=unchecked(analysis, margins, self._groups.rules),
+            unchecked=unseen,
             outcome=self._outcome(),
         )
         values = [command.frame.word.value for command in self._first_frames[:MOST_VALUES_KEPT]]
@@ -171,4 +211,5 @@ class Checker:
             },
             clock.rate / run.period if (run := self._dimming.longest_run) else None,
             analysis.capture.seconds(self._ending.off_since),
+            self._missing_needs(unseen),
         )

@@ -32,6 +32,10 @@ class Dimming:
         self._longest_shutdown: core.Mode | None = None
         self._entry: core.Mode | None = None
 
+    @property
+    def has_shutdown(self) -> bool:
+        return self._longest_shutdown is not None
+
     def add_run(self, run: core.PwmRun) -> None:
         longest = self.longest_run
         self._first = min(self._first, run.start) if longest else run.start
@@ -52,7 +56,7 @@ class Dimming:
         if not self.longest_run:
             return [core.Finding("expect/no-pwm", chip, start, end, 0, 1)]
         if off and off.start <= self._first and self._last <= off.end:
-            return [core.Finding("expect/off", chip, off.start, off.end, 0, 1)]
+            return [core.Finding("expect/dark", chip, off.start, off.end, 0, 1)]
         if entry and "entry-accidental" not in fired:
             return [core.Finding("expect/entered", chip, entry.start, entry.end, 0, 1)]
         return []

@@ -72,6 +72,10 @@ class Feeder:
         ]
 
     @property
+    def has_levels(self) -> bool:
+        return self._level_checks is not None
+
+    @property
     def has_legal_levels(self) -> bool:
         return not self._level_checks or self._level_checks.is_readable
 

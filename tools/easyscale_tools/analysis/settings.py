@@ -3,10 +3,15 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from easyscale.catalog.rules import RULE_NAMES
 from easyscale.datasheet.chips import Chip, find_chip
 from easyscale.framing.spikes import DEFAULT_GLITCH, check_glitch
+
+Item = TypeVar("Item")
+# What a check may be unable to see, in the order of a report.
+UNCHECKED_NAMES = ("chip", "limits", "entry", "pwm-pin", "ack", "sampling")
 
 
 @dataclass(frozen=True)
@@ -44,22 +49,50 @@ class Settings:
 
 @dataclass(frozen=True)
 class Criteria:
-    """What a check asks for. `expect` is the values in order, "pwm", or None."""
+    """What a check asks for. `codes` are the expected ones in order, or None for any."""
 
-    expect: tuple[int, ...] | str | None = None
+    codes: tuple[int, ...] | None = None
+    expects_pwm: bool = False
+    expects_off: bool = False
     strict: bool = False
     ignore: frozenset[str] = frozenset()
+    require: frozenset[str] = frozenset()
 
     @classmethod
     def of(
-        cls, expect: Iterable[int] | str | None, strict: bool, ignore: Iterable[str] | str
+        cls,
+        expect: Iterable[int | str] | str | None,
+        strict: bool,
+        ignore: Iterable[str] | str,
+        require: Iterable[str] | str = (),
     ) -> "Criteria":
-        ignored = frozenset(map(rule_named, [ignore] if isinstance(ignore, str) else ignore))
-        if isinstance(expect, str):
-            if expect != "pwm":
-                raise ValueError(f"expect takes a list of values or 'pwm', not {expect!r}")
-            return cls(expect, strict, ignored)
-        return cls(None if expect is None else tuple(expect), strict, ignored)
+        items = [] if expect is None else listed(expect)
+        is_off = items[-1:] == ["off"]
+        items = items[: len(items) - is_off]
+        is_pwm = items == ["pwm"]
+        codes = tuple(item for item in items if not isinstance(item, str))
+        if len(codes) < len(items) and not is_pwm:
+            raise ValueError(
+                f"expect takes codes or 'pwm', and 'off' only as the last item, not {expect!r}"
+            )
+        is_any = expect is None or is_pwm or (is_off and not codes)
+        ignored = frozenset(map(rule_named, listed(ignore)))
+        return cls(
+            None if is_any else codes, is_pwm, is_off, strict, ignored, required(listed(require))
+        )
+
+
+def listed(items: Iterable[Item] | str) -> list[Item | str]:
+    return [items] if isinstance(items, str) else list(items)
+
+
+def required(names: list[str]) -> frozenset[str]:
+    for name in names:
+        if name not in (*UNCHECKED_NAMES, "all"):
+            raise ValueError(
+                f"cannot require {name!r}; use all, or any of {', '.join(UNCHECKED_NAMES)}"
+            )
+    return frozenset(UNCHECKED_NAMES if "all" in names else names)
 
 
 def rule_named(name: str) -> str:

@@ -1,4 +1,4 @@
-"""What a check could not see. None of it changes the verdict."""
+"""What a check could not see. It changes the verdict only if --require names it."""
 
 from collections.abc import Collection
 
@@ -7,6 +7,7 @@ from easyscale.checks.margins import margin_of
 
 from ..records import Margin
 from .run import Analysis
+from .settings import UNCHECKED_NAMES
 
 
 def is_past(margin: Margin) -> bool:
@@ -25,4 +26,4 @@ def unchecked(analysis: Analysis, margins: list[Margin], fired: Collection[str])
         "ack": "ack" in unseen,
         "sampling": any(is_past(margin) and margin.name not in reported for margin in margins),
     }
-    return [name for name, holds in applies.items() if holds]
+    return [name for name in UNCHECKED_NAMES if applies[name]]

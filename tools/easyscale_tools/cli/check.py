@@ -1,5 +1,6 @@
 """easyscale check"""
 
+import re
 from importlib import import_module
 from typing import Any
 
@@ -7,7 +8,7 @@ import click
 
 from easyscale.catalog.rules import RULE_NAMES
 
-from ..analysis.settings import Criteria, Settings
+from ..analysis.settings import UNCHECKED_NAMES, Criteria, Settings
 from ..errors import CaptureError, display_name, printable
 from . import options
 from .output import text_output
@@ -22,8 +23,22 @@ Examples:
 """
 
 
-def parse_expectation(text: str) -> list[int] | str:
-    return "pwm" if text.strip().lower() == "pwm" else options.parse_values(text)
+def parse_expectation(text: str) -> list[int | str]:
+    parts = re.fullmatch(r"(.*?)[\s,]*(\boff)?[\s,]*", text.strip().lower(), re.DOTALL)
+    assert parts
+    items: list[int | str] = ["pwm"] if parts[1] == "pwm" else [*options.parse_values(parts[1])]
+    return [*items, "off"] if parts[2] else items
+
+
+def names_in(lists: tuple[str, ...]) -> list[str]:
+    return [name.strip().lower() for listed in lists for name in listed.split(",")]
+
+
+def tally(statuses: list[int]) -> str:
+    """For example `1 passed, 1 failed`."""
+    words = {0: "passed", FAILED: "failed", UNUSABLE: "unusable"}
+    shown = [status for status in words if status != UNUSABLE or status in statuses]
+    return ", ".join(f"{statuses.count(status)} {words[status]}" for status in shown)
 
 
 @click.command(epilog=EXAMPLES, short_help="Check captures against the datasheet.")
@@ -33,9 +48,17 @@ def parse_expectation(text: str) -> list[int] | str:
     "--expect",
     metavar="VALUES",
     callback=options.parsed(parse_expectation),
-    help="The values in order, as in 21,31 or 0..31; or pwm, for PWM dimming and no frames.",
+    help="The codes in order, as in 21,31 or 0..31, or pwm for PWM dimming. Add off, or give "
+    "it alone, to require that the capture ends shut down.",
 )
 @click.option("--strict", is_flag=True, help="Warnings fail too.")
+@click.option(
+    "--require",
+    metavar="NAMES",
+    multiple=True,
+    shell_complete=options.completing([*UNCHECKED_NAMES, "all"]),
+    help=f"Fail if one of these is unchecked: {', '.join(UNCHECKED_NAMES)}, or all.",
+)
 @click.option(
     "--ignore",
     metavar="RULE",
@@ -51,8 +74,9 @@ def check(
     context: click.Context,
     /,
     files: tuple[str, ...],
-    expect: list[int] | str | None,
+    expect: list[int | str] | None,
     strict: bool,
+    require: tuple[str, ...],
     ignore: tuple[str, ...],
     output_format: str | None,
     output: str | None,
@@ -68,8 +92,7 @@ def check(
 
     with options.usage_errors():
         settings = Settings(**given)
-        ignored = [rule.strip().lower() for listed in ignore for rule in listed.split(",")]
-        criteria = Criteria.of(expect, strict, ignored)
+        criteria = Criteria.of(expect, strict, names_in(ignore), names_in(require))
     chosen = options.choose_format(output_format, output, list(REPORTS), files)
     module = import_module(f"..reports.{REPORTS[chosen]}", __package__)
     statuses, headlines = [], []
@@ -95,10 +118,12 @@ def check(
         if set(statuses) == {UNUSABLE} and chosen != "junit":
             # Leaving by an exception keeps the old output file. CI wants the JUnit file anyway.
             context.exit(UNUSABLE)
-        report.close()
+        report.close(tally(statuses) if len(files) > 1 else "")
     if output and output != "-":
         verdict = {0: "PASS", FAILED: "FAIL", UNUSABLE: "A file was unusable"}[max(statuses)]
         if not max(statuses):
             verdict = max(headlines, key=len)
         tell(f"{verdict}; the report is in {printable(output)}")
+    if len(files) > 1 and (chosen != "text" or output not in (None, "-")):
+        tell(tally(statuses))
     context.exit(max(statuses))

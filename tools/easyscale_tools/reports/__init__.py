@@ -30,5 +30,5 @@ class CheckReport:
     def add_unusable(self, file: str, message: str) -> None:
         """The message has already gone to standard error."""
 
-    def close(self) -> None:
-        """Every file has been added."""
+    def close(self, tally: str = "") -> None:
+        """Every file has been added. `tally` counts their verdicts, if there are several."""

@@ -31,6 +31,10 @@ class Checks(CheckReport):
         text = report_text(result, Style.of(self.out))
         print(text, end="\n\n" if self.file_count > 1 else "\n", file=self.out, flush=True)
 
+    def close(self, tally: str = "") -> None:
+        if tally:
+            print(tally, file=self.out)
+
 
 def report_text(result: "CheckResult", style: Style) -> str:
     report = result.report

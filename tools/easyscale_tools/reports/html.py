@@ -128,7 +128,7 @@ class Checks(CheckReport):
     def add_unusable(self, file: str, message: str) -> None:
         self._unusable.append(message)
 
-    def close(self) -> None:
+    def close(self, tally: str = "") -> None:
         environment = Environment(
             loader=PackageLoader(__package__, ""),
             autoescape=True,
@@ -140,6 +140,7 @@ class Checks(CheckReport):
         page = environment.get_template("report.html.jinja").render(
             sections=self._sections,
             unusable=self._unusable,
+            tally=tally,
             version=__version__,
             charts=charts,
             wording=wording,

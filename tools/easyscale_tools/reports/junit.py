@@ -3,9 +3,10 @@
 from typing import IO
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from easyscale.catalog.rules import RULE_NAMES
+from easyscale.catalog.rules import RULES
 
 from ..analysis.checker import CheckResult
+from ..analysis.settings import UNCHECKED_NAMES
 from ..errors import display_name, printable
 from . import CheckReport
 from .wording import ending, occurrence, unchecked_notes
@@ -26,20 +27,29 @@ class Checks(CheckReport):
         unchecked = " ".join(result.report.unchecked)
         SubElement(properties, "property", name="unchecked", value=unchecked)
         groups = {group.rule: group for group in result.report.findings}
-        for rule in RULE_NAMES:
-            case = SubElement(suite, "testcase", classname=name, name=rule)
-            if rule in result.criteria.ignore:
+        for rule in RULES:
+            case = SubElement(suite, "testcase", classname=name, name=rule.name)
+            missing = [need for need in rule.needs if need in result.missing_needs]
+            if rule.name in result.criteria.ignore:
                 SubElement(case, "skipped", message="left out with --ignore")
-            elif group := groups.get(rule):
+            elif group := groups.get(rule.name):
                 if result.fails(group):
                     element = SubElement(
                         case, "failure", type=group.severity, message=group.message
                     )
                 else:
                     element = SubElement(case, "system-out")
-                element.text = f"{group.severity} {occurrence(group)}: {group.message}"
-        if notes := unchecked_notes(result):
-            lines = (f"unchecked {name}: {note}" for name, note in notes)
+                cause = f", caused by {group.cause}" if group.cause else ""
+                element.text = f"{group.severity} {occurrence(group)}{cause}: {group.message}"
+            elif missing:
+                SubElement(case, "skipped", message=f"it could not apply: {missing[0]}")
+        notes = dict(unchecked_notes(result))
+        for item in (item for item in UNCHECKED_NAMES if item in result.criteria.require):
+            case = SubElement(suite, "testcase", classname=name, name=f"require {item}")
+            if item in notes:
+                SubElement(case, "failure", type="unchecked", message=notes[item])
+        if notes:
+            lines = (f"unchecked {item}: {note}" for item, note in notes.items())
             SubElement(suite, "system-out").text = "\n".join(lines)
 
     def add_unusable(self, file: str, message: str) -> None:
@@ -47,7 +57,7 @@ class Checks(CheckReport):
         case = SubElement(suite, "testcase", classname=display_name(file), name="readable")
         SubElement(case, "error", message=printable(message))
 
-    def close(self) -> None:
+    def close(self, tally: str = "") -> None:
         counts = {
             "tests": "testcase",
             "failures": "failure",

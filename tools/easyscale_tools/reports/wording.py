@@ -131,6 +131,8 @@ def unchecked_notes(result: "CheckResult") -> list[tuple[str, str]]:
         )
     if not chip.has_modes:
         notes["chip"] = "Address 0x4E is also 0x72 sent LSB first. Name the chip with --device."
+    for name in result.criteria.require:
+        notes[name] += " The check fails, because --require names this."
     return [(name, notes[name]) for name in result.report.unchecked]
 
 
