@@ -27,7 +27,7 @@ from .segment import AT_CAPTURE_END, AT_LONG_LOW, CAPTURE_START, CUT_OFF, Segmen
 
 # The costs. A clean frame always wins, which is what allows the fast path.
 CLEAN_FRAME = -100.0
-# Any other frame, a shutdown, or the entry pulse after it.
+# Any other frame, a shutdown, or the try at an entry after it.
 LEGAL = 1.0
 # Added for each bit that breaks a limit, that is irregular (unlike the other bits), or both. A
 # driver with wrong delays has many faulty bits, but they are all alike.
@@ -83,9 +83,15 @@ class BestFit:
         self._segment = segment
         self._line = line
         self._clock = segment.clock
+        # Where junk may begin or end at no extra cost: at a pause, or after the entry low.
+        self._junk_ends = segment.pauses[:]
+        is_entry = self._is_woken(0) and segment.phases[0] >= line.bounds.least_entry
+        self._junk_ends[1] |= (
+            is_entry and segment.whole_count > 0 and not self._is_like_next_bits(0)
+        )
 
     def best_fit(self) -> "list[Candidate]":
-        segment, pauses = self._segment, self._segment.pauses
+        segment, pauses = self._segment, self._junk_ends
         candidates = defaultdict(list)  # type: dict[int, list[Candidate]]
         for candidate in self._frames() + self._lows() + self._pwm() + self._cuts():
             candidates[candidate.end].append(candidate)
@@ -117,7 +123,7 @@ class BestFit:
         row, end = [], len(lasts)  # type: tuple[list[Candidate], int]
         while end:
             last = lasts[end - 1]
-            if row and row[-1].kind == last.kind == Junk and not self._segment.pauses[end]:
+            if row and row[-1].kind == last.kind == Junk and not self._junk_ends[end]:
                 last = Candidate(Junk, last.first, row.pop().end, 0)
             row.append(last)
             end = last.first
@@ -255,7 +261,7 @@ class BestFit:
             elif bounds.may_be_shutdown(low) and not is_woken:
                 candidates.append(Candidate(LoneLow, pulse, pulse + 1, UNUSUAL_LOW))
             elif is_woken or (is_long and not self._is_like_next_bits(pulse)):
-                cost = LEGAL if is_woken and is_long else UNUSUAL_LOW
+                cost = LEGAL if is_woken and (is_long or segment.pauses[pulse + 1]) else UNUSUAL_LOW
                 candidates.append(Candidate(EntryPulse, pulse, pulse + 1, cost))
         if segment.whole_count < segment.count:
             kind = LongLow if segment.ending is AT_LONG_LOW else CutBurst

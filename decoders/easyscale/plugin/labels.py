@@ -107,7 +107,7 @@ def broken_frame_labels(frame: BrokenFrame) -> "list[tuple[int, int, Label]]":
     labels, edges, start = [], frame.edges, frame.start
     for pulse, (letter, reading) in enumerate(zip(frame.shape, frame.readings)):
         # An EOS, a last pulse and a bit that was sent high first all end with their low.
-        is_whole = letter == "b"
+        is_whole = letter in "bl" and "h" not in frame.shape
         end = edges[2 * pulse + 1 + is_whole]
         start = start if letter == "h" else edges[2 * pulse]
         labels.append((start, end, part_label("eos" if letter == "e" else "bit", reading)))

@@ -136,3 +136,14 @@ def test_one_run_shows_the_entry_the_eos_and_the_timing():
 
 def test_an_eos_in_a_burst_that_is_not_understood_is_no_faulty_bit():
     assert entered().bits("0111001 0001010").run("tps61165").rules == {"frame-incomplete"}
+
+
+@pytest.mark.parametrize(
+    ("low", "then", "rules"), [(400, 30, set()), (100, 900, {"entry-timing", "frame-ignored"})]
+)
+def test_the_entry_low_is_no_part_of_a_broken_frame_that_follows_soon(low, then, rules):
+    wave = entered(low=low, then=then).extend(low_first("0111001000010101").phases).high(9000)
+    result = wave.run("tps61165")
+    assert "frame-incomplete/no-eos" in result.cases and result.rules == rules | {
+        "frame-incomplete"
+    }
