@@ -87,6 +87,18 @@ class State(Event):
         self.is_ignoring = is_ignoring
 
 
+class Outliers:
+    """The few `cycles` of a run whose high, or low, is unlike the others'. `phase` is the worst."""
+
+    def __init__(self, cycles: int, is_high: bool, phase: int) -> None:
+        self.cycles = cycles
+        self.is_high = is_high
+        self.phase = phase
+
+
+NO_OUTLIERS = Outliers(0, True, 0)
+
+
 class PwmRun(Event):
     """Cycles of one period, in ticks. Their duty is the same too, unless the run is a `fade`.
 
@@ -101,6 +113,7 @@ class PwmRun(Event):
         "fade",
         "is_announced",
         "last_duty",
+        "outliers",
         "period",
         "period_error",
         "pin",
@@ -118,6 +131,7 @@ class PwmRun(Event):
         last_duty: float,
         fade: bool,
         is_announced: bool,
+        outliers: Outliers,
     ) -> None:
         super().__init__(start, end)
         self.pin = pin
@@ -128,6 +142,7 @@ class PwmRun(Event):
         self.last_duty = last_duty
         self.fade = fade
         self.is_announced = is_announced
+        self.outliers = outliers
 
 
 class Onset(Event):

@@ -23,7 +23,8 @@ from . import shapes
 from .cut_bursts import could_be_cut_by_end, could_be_cut_by_start
 from .fast_path import could_begin_24_bits, has_clean_bits
 from .identify import Line
-from .segment import AT_CAPTURE_END, AT_LONG_LOW, CAPTURE_START, CUT_OFF, Segment
+from .pwm_spans import loose_spans, overhang, steady_spans
+from .segment import AT_CAPTURE_END, AT_LONG_LOW, CAPTURE_START, CUT_OFF, PWM_BEFORE, Segment
 
 # The costs. A clean frame always wins, which is what allows the fast path.
 CLEAN_FRAME = -100.0
@@ -34,7 +35,9 @@ LEGAL = 1.0
 FAULTY_BIT, IRREGULAR_BIT, IRREGULAR_FAULTY_BIT = 0.1, 0.2, 1.5
 # Added for each sign that the frame should begin or end elsewhere.
 SUSPECT_FRAME = 3.0
-STEADY_PWM = 5.0
+# A PWM run, and each of its cycles that keeps only the period. A frame's count of those costs more
+# than a frame with a wrong address, so that a row of frames does not become PWM.
+PWM_RUN, LOOSE_CYCLE = 5.0, 0.45
 # A burst that the capture cuts, and each pulse in it.
 CUT_BURST, CUT_PULSE = 6.0, 0.1
 # Any pulses spell some address, so a wrong one must cost more than a cut burst.
@@ -282,35 +285,28 @@ class BestFit:
 
     def _pwm(self) -> "list[Candidate]":
         segment, candidates = self._segment, []
-        for first, end in shapes.pwm_spans(
-            segment.phases[: 2 * segment.whole_count], self._clock.slack
-        ):
-            earliest, latest = first - self._overhang(first, -1), end + self._overhang(end, 1)
-            # The run's first and last cycle may be the EOS or the first bit of a frame beside it.
+        phases = segment.phases[: 2 * segment.whole_count]
+        steady = steady_spans(phases, self._clock.slack)
+        for first, end in steady:
+            # The span's first and last cycle may be the EOS or the first bit of a frame beside it.
+            latest_first = max(first, min(first + 1, end - shapes.SURE_CYCLES))
             candidates += [
-                Candidate(PwmCycles, begin, stop, STEADY_PWM)
-                for begin in range(
-                    earliest, max(first, min(first + 1, end - shapes.SURE_CYCLES)) + 1
-                )
-                for stop in range(end - 1, latest + 1)
+                Candidate(PwmCycles, begin, stop, PWM_RUN)
+                for begin in range(first - overhang(phases, first, -1), latest_first + 1)
+                for stop in range(end - 1, end + overhang(phases, end, 1) + 1)
+            ]
+        for first, end in loose_spans(
+            phases, segment.beginning is PWM_BEFORE, segment.ending is CUT_OFF
+        ):
+            in_steady = sum(max(min(end, stop) - max(first, begin), 0) for begin, stop in steady)
+            cost = PWM_RUN + LOOSE_CYCLE * max(end - first - in_steady, 1)
+            candidates += [
+                Candidate(PwmCycles, begin, stop, cost)
+                for begin in range(max(first - 2, 0), first + 3)
+                for stop in (end - 1, end)
+                if begin >= first or not any(segment.pauses[begin + 1 : first + 1])
             ]
         return candidates
-
-    def _overhang(self, place: int, way: int) -> int:
-        """Count the pulses before (`way` -1) or after (1) a run that are no longer than its period.
-
-        A timer that starts or stops in the middle of a cycle leaves such pulses.
-        """
-        phases = self._segment.phases
-        inside = place if way < 0 else place - 2
-        period = sum(phases[2 * inside : 2 * inside + 2])
-        for count in range(shapes.PWM_STEP - 1):
-            # The high that joins the pulse to the run, and the pulse's own low.
-            at = 2 * (place - count - 1) if way < 0 else 2 * (place + count) - 1
-            is_inside = 0 <= at < 2 * self._segment.whole_count - 1
-            if not is_inside or max(phases[at : at + 2]) > period + shapes.drift(period, 0):
-                return count
-        return shapes.PWM_STEP - 1
 
     def _cuts(self) -> "list[Candidate]":
         """Of two equal candidates the first wins, and only a burst at the end is surely cut."""

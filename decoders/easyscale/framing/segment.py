@@ -14,7 +14,8 @@ ADDRESSES = {
 }
 
 # What lies before a segment, and how it ends.
-CAPTURE_START, PAUSE_BEFORE, NO_PAUSE = "capture start", "pause", "no pause"
+CAPTURE_START, PAUSE_BEFORE = "capture start", "pause"
+PULSES_BEFORE, PWM_BEFORE = "pulses, and no pause", "PWM, and no pause"
 AT_QUIET, AT_LONG_LOW, AT_CLEAN_FRAME = "quiet line", "long low", "clean frame"
 AT_CAPTURE_END, CUT_OFF = "capture end", "cut off"
 
@@ -51,7 +52,7 @@ class Segment:
         # `pauses[n]` says whether a pause lies before pulse n. The end counts as one.
         inner = range(len(before) // 2 + 1, len(before) // 2 + self.count)
         found = Pauses(clock).find(before + self.phases + after, inner)
-        self.pauses = [beginning is not NO_PAUSE] + found + [True]
+        self.pauses = [beginning in (CAPTURE_START, PAUSE_BEFORE)] + found + [True]
 
     def with_edges(self, edges: "list[int]") -> "Segment":
         before = self.before[:-1] + [self.before[-1] + edges[0] - self.edges[0]]

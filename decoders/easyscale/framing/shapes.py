@@ -52,6 +52,8 @@ PWM_STEP = 4
 # The share of a period by which a phase may change from one cycle to the next. A 0 and a 1 differ
 # by more, unless their ratio is too low to read them.
 PWM_DRIFT = 0.06
+# The share by which the period of PWM from an interrupt or a dithering timer may vary.
+PWM_JITTER = 0.25
 
 
 def median(values: "list[int]") -> int:
@@ -150,44 +152,3 @@ def is_steady(phases: "list[int]", slack: int) -> bool:
         return False
     closed = phases + phases[-2:-1]
     return all(are_alike(closed, low, slack) for low in range(2, len(closed), 2))
-
-
-def steady_stretches(phases: "list[int]", slack: int) -> "list[tuple[int, int]]":
-    """Return the first and the end of each row of like pulses. The last high may be anything."""
-    stretches, first, count = [], 0, len(phases) // 2
-    for pulse in range(1, count + 1):
-        if pulse < count and are_alike(phases, 2 * pulse, slack):
-            continue
-        end = pulse
-        if pulse < count and pulse - first >= PWM_STEP - 1:
-            low, high, next_low = phases[2 * pulse - 2 : 2 * pulse + 1]
-            end += abs(next_low - low) <= drift(low + high, slack)
-        if end - first >= PWM_STEP:
-            stretches.append((first, end))
-        first = pulse
-    return stretches
-
-
-def pwm_spans(phases: "list[int]", slack: int) -> "list[tuple[int, int]]":
-    """Return the first and the end of each PWM run.
-
-    A run is a long row of like pulses, or several shorter rows at one period that together are
-    longer than any frame.
-    """
-    fades = []  # type: list[list[tuple[int, int]]]
-    last_end, last_period = -2, 0
-    for first, end in steady_stretches(phases, slack):
-        period = sum(phases[2 * first : 2 * first + 2])
-        # A step can leave one cycle that is like neither side.
-        joint = phases[2 * last_end - 1 : 2 * first + 1]
-        follows_last_row = first <= last_end + 1 and max(joint, default=0) <= period
-        if not follows_last_row or abs(period - last_period) > drift(period, slack):
-            fades.append([])
-        fades[-1].append((first, end))
-        last_end, last_period = end, sum(phases[2 * end - 4 : 2 * end - 2])
-    return [
-        (steps[0][0], steps[-1][1])
-        for steps in fades
-        if steps[-1][1] - steps[0][0] > LONGEST_BROKEN_FRAME
-        or any(end - first >= SURE_CYCLES for first, end in steps)
-    ]

@@ -19,6 +19,7 @@ from .fast_path import PWM_SLICE, FastPath
 from .identify import Line
 from .pauses import NEIGHBOURS
 from .pulses import Edges, Pulses, UndecidedError
+from .pwm_spans import FEWEST_LOOSE_CYCLES
 from .segment import (
     ADDRESSES,
     AT_CAPTURE_END,
@@ -27,25 +28,23 @@ from .segment import (
     AT_QUIET,
     CAPTURE_START,
     CUT_OFF,
-    NO_PAUSE,
     PAUSE_BEFORE,
+    PULSES_BEFORE,
+    PWM_BEFORE,
     Segment,
 )
 from .shapes import LONGEST_BYTE_GAP, QUIET, SURE_CYCLES, are_alike
 
-# In pulses. A piece is sure once two of the longest frames fit between its start and the cut.
-LOOK_AHEAD = 52
+# In pulses. A piece is sure once two frames, or loose PWM, fit between its start and the cut.
+LOOK_AHEAD = FEWEST_LOOSE_CYCLES + 1
 LONGEST_SEGMENT = 256
 # After this many like cycles, the first `PWM_SLICE` of them are PWM whatever follows.
 SLICE_AND_REST = PWM_SLICE + SURE_CYCLES
 # In microseconds: the longer phase of a bit, until a frame has shown the real one.
 ASSUMED_LONG_PHASE = 20
 
-# The splitter's state says where the next pulse stands.
-FIRST_PULSE = "the first after the start of the capture"
-AFTER_PAUSE = "after a pause or a long low"
-AFTER_PULSES = "right after other pulses"
-AFTER_PWM = "right after PWM, which may go on"
+# The splitter's state says what lies before the next pulse, as a segment's `beginning` does. In two
+# more states, the next pulse is a long low:
 LAST_EOS = "the last EOS of a frame, which has become a long low"
 IN_LONG_LOW = "a long low that has been reported, and has not ended"
 
@@ -61,7 +60,7 @@ class Splitter:
         self._fast_path = FastPath(line, self._pulses)
         self._spikes = DroppedSpikes(line)
         self._quiet = int(line.clock.ticks(QUIET))
-        self._state = FIRST_PULSE
+        self._state = CAPTURE_START
         # These three are numbers of pulses: the first that is in no piece yet, the first that the
         # scan has not passed, and the first after the last long gap between two bytes.
         self._next = self._scanned = self._after_byte_gap = 0
@@ -128,13 +127,13 @@ class Splitter:
             if first == 0:
                 self._add_first_low()
                 return
-            if state is AFTER_PAUSE or state is FIRST_PULSE:
-                frame = self._fast_path.clean_frame_at(first, state is FIRST_PULSE)
+            if state is PAUSE_BEFORE or state is CAPTURE_START:
+                frame = self._fast_path.clean_frame_at(first, state is CAPTURE_START)
                 if frame:
-                    self._add_frame(frame, first, True, AFTER_PAUSE)
+                    self._add_frame(frame, first, True, PAUSE_BEFORE)
                     self._add_repeats(frame)
                     return
-        cycles = self._fast_path.steady_cycles_at(first) if state is AFTER_PWM else 0
+        cycles = self._fast_path.steady_cycles_at(first) if state is PWM_BEFORE else 0
         if cycles:
             self._add_pwm(cycles)
         else:
@@ -154,7 +153,7 @@ class Splitter:
         self._classifier.begin(edges[0], edges[-1])
         if edges[1:] != edges[:1]:
             self._classifier.add(CutBurst(edges))
-        self._move_to(1, FIRST_PULSE)
+        self._move_to(1, CAPTURE_START)
 
     def _add_long_low(self) -> None:
         edges, fall = self._pulses.edges, 2 * self._next
@@ -166,7 +165,7 @@ class Splitter:
         if fall + 1 == len(edges):
             raise UndecidedError()
         self._classifier.add(LongLowEnd(edges[fall + 1]))
-        self._move_to(self._next + 1, AFTER_PAUSE)
+        self._move_to(self._next + 1, PAUSE_BEFORE)
 
     def _add_frame(self, frame: Frame, first: int, has_clear_ends: bool, next_state: str) -> None:
         eos = first + frame.word.layout.length
@@ -185,12 +184,12 @@ class Splitter:
             frames = self._fast_path.repeats_after(clean, self._next)
             if frames:
                 self._classifier.add_repeats(frames)
-                self._move_to(self._next + len(frames) * clean.word.layout.pulses, AFTER_PAUSE)
+                self._move_to(self._next + len(frames) * clean.word.layout.pulses, PAUSE_BEFORE)
 
     def _add_pwm(self, count: int) -> None:
         first = self._next
         self._classifier.add(PwmCycles(self._pulses.edges[2 * first : 2 * (first + count)]))
-        self._move_to(first + count, AFTER_PWM)
+        self._move_to(first + count, PWM_BEFORE)
 
     def _scan(self) -> None:
         """Go on pulse by pulse, until a segment ends or the edges run out."""
@@ -257,9 +256,6 @@ class Splitter:
     def _split_off_segment(self, edge_count: int, end: int, ending: str, unsure: int = 0) -> None:
         """The segment ends before edge `edge_count`. Its last `unsure` pulses are not used up."""
         pulses, fall = self._pulses, 2 * self._next
-        beginning = {FIRST_PULSE: CAPTURE_START, AFTER_PAUSE: PAUSE_BEFORE}.get(
-            self._state, NO_PAUSE
-        )
         before, edges = (
             pulses.phases[max(fall - 2 * NEIGHBOURS, 0) : fall],
             pulses.edges[fall:edge_count],
@@ -269,7 +265,7 @@ class Splitter:
             if ending is AT_CLEAN_FRAME
             else []
         )
-        segment = Segment(self._clock, edges, end, before, after, beginning, ending)
+        segment = Segment(self._clock, edges, end, before, after, self._state, ending)
         row = best_fit(segment, self._line)
         restored = self._spikes.restore(segment, row)
         if restored:
@@ -287,15 +283,15 @@ class Splitter:
             if first >= sure_count or candidate.kind is LongLow:
                 return
             if candidate.frame:
-                state = AFTER_PAUSE if segment.pauses[end] else AFTER_PULSES
+                state = PAUSE_BEFORE if segment.pauses[end] else PULSES_BEFORE
                 self._add_frame(
                     candidate.frame, base + first, has_clear_ends(segment, row, place), state
                 )
             else:
                 end = sure_count if end == segment.count else end
                 self._classifier.add(segment.burst(candidate.kind, first, end))
-                state = AFTER_PWM if candidate.kind is PwmCycles else AFTER_PULSES
-                self._move_to(base + end, AFTER_PAUSE if segment.pauses[end] else state)
+                state = PWM_BEFORE if candidate.kind is PwmCycles else PULSES_BEFORE
+                self._move_to(base + end, PAUSE_BEFORE if segment.pauses[end] else state)
             # An entry or a first frame changes what is likely, so the rest is fitted again.
             if self._line.knowledge != knew:
                 return

@@ -147,8 +147,21 @@ def pwm_texts(run: PwmRun, rate: float) -> "list[str]":
     frequency = format_quantity(rate / run.period, "Hz")
     duty = "{:.3g} %".format(100 * run.duty)
     if run.fade:
-        return ["PWM fade: {}, {} on average".format(frequency, duty), "Fade", "F"]
+        text = "PWM: {}, changing duty, {} on average".format(frequency, duty)
+        return [text, "PWM " + duty + " on average", "PWM", "P"]
     return ["PWM: {}, {}".format(frequency, duty), "PWM " + duty, duty, "P"]
+
+
+def describe_outliers(run: PwmRun, rate: float) -> str:
+    """For example `30 cycles stand out, with a high of 13 µs, and may flicker`, or nothing."""
+    outliers = run.outliers
+    if not outliers.cycles:
+        return ""
+    return "{} out, with a {} of {}, and may flicker".format(
+        "1 cycle stands" if outliers.cycles == 1 else "{} cycles stand".format(outliers.cycles),
+        "high" if outliers.is_high else "low",
+        format_quantity(outliers.phase / rate, "s"),
+    )
 
 
 class FrameLabels:
@@ -179,7 +192,8 @@ def label(event: Event, rate: float) -> "Label":
         name, texts = MODES[event.mode]
         return [INDEX[name], texts]
     if isinstance(event, PwmRun):
-        return [INDEX["pwm-run"], pwm_texts(event, rate)]
+        texts, outliers = pwm_texts(event, rate), describe_outliers(event, rate)
+        return [INDEX["pwm-run"], [texts[0] + "; " + outliers] + texts if outliers else texts]
     if isinstance(event, Onset) and isinstance(event.of, PwmRun):
         return [INDEX["onset"], pwm_texts(event.of, rate)]
     length = format_quantity((event.end - event.start) / rate, "s", 2)

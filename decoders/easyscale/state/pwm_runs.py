@@ -9,16 +9,17 @@ cycles in a row that are all too slow, or all too fast, are also reported by the
 """
 
 from ..clock import NEVER, Clock
-from ..events import Onset, PwmRun
+from ..events import NO_OUTLIERS, Onset, Outliers, PwmRun
 from ..framing.pulses import phases_of
-from ..framing.shapes import FEWEST_CYCLES, SURE_CYCLES, TIMEOUT
+from ..framing.shapes import FEWEST_CYCLES, PWM_JITTER, SURE_CYCLES, TIMEOUT, is_near
 
 # A phase fits a run if it is within 7 % of the run's, plus 0.3 % of the period.
 JITTER, PERIOD_JITTER = 0.07, 0.003
-# The share by which a period may differ from that of its fade.
-FADE_DRIFT = 0.1
 # A run is over when this many periods pass without a cycle.
 MISSED_CYCLES = 4
+# A cycle stands out if its narrower phase is this many times that of its run, or the run's is. It
+# is reported if no more than one cycle in `RARE` does, since more are plain jitter.
+STANDS_OUT, RARE = 1.5, 10
 
 
 class OutOfRangeCycles(PwmRun):
@@ -36,6 +37,7 @@ class Cycles:
         self.first = self.last = low, high
         self.count = self.time = self.high = 0
         self.is_announced = False
+        self.outliers = NO_OUTLIERS
         # The least and the most that a low and a high may last to fit.
         self.ranges = (0.0, 0.0, 0.0, 0.0)
 
@@ -55,6 +57,16 @@ class Cycles:
             high * less - extra,
             high * more + extra,
         )
+
+    def count_outlier(self, known: Outliers, low: int, high: int, slack: int) -> Outliers:
+        """Return `known` with this cycle added, if it stands out."""
+        is_high = 2 * self.high < self.time
+        phase = high if is_high else low
+        usual = (self.high if is_high else self.time - self.high) / self.count
+        if is_near(phase, usual, STANDS_OUT, 2 * slack):
+            return known
+        is_worst = not known.cycles or abs(phase - usual) > abs(known.phase - usual)
+        return Outliers(known.cycles + 1, is_high, phase if is_worst else known.phase)
 
     def fits(self, low: int, high: int) -> bool:
         least_low, most_low, least_high, most_high = self.ranges
@@ -80,6 +92,8 @@ class PwmTracker:
         # The latest cycles, if they are out of range, and `_side_of` their period.
         self._outside = None  # type: Cycles | None
         self._side = 0
+        # They count for the current run only once it has gone on after them.
+        self._outliers = NO_OUTLIERS
         # The shortest and the longest period that may be legal.
         self.periods = (0.0, NEVER)
         self._has_reported = False
@@ -150,6 +164,7 @@ class PwmTracker:
         if run and self._all_fit(run, lows, highs):
             # Fast path: add all cycles at once.
             run.add(*whole)
+            run.outliers = self._outliers
             if self._outside:
                 self._outside.add(*whole)
             self._next_run = self._fade = None
@@ -188,7 +203,10 @@ class PwmTracker:
         if self._run and self._run.fits(low, high):
             self._run.add(fall + low + high, 1, low + high, high, (low, high))
             self._next_run = self._fade = None
+            self._run.outliers = self._outliers
         else:
+            if self._run:
+                self._outliers = self._run.count_outlier(self._outliers, low, high, self._slack)
             self._add_to_next_run(fall, low, high)
         current = self._run or self._fade
         if current and not current.is_announced and current.count >= SURE_CYCLES:
@@ -205,6 +223,7 @@ class PwmTracker:
         if next_run.count >= FEWEST_CYCLES:
             self._report(self._run, self._fade)
             self._run, self._next_run, self._fade = next_run, None, None
+            self._outliers = NO_OUTLIERS
 
     def _drop_next_run(self) -> None:
         """Its cycles were too few for a run, so they join the fade."""
@@ -213,7 +232,9 @@ class PwmTracker:
             return
         if self._fade:
             period, usual = next_run.time / next_run.count, self._fade.time / self._fade.count
-            if abs(period - usual) > FADE_DRIFT * usual + self._slack:
+            # If the rises are on time, a change of duty moves the falls by as much.
+            moved = abs(next_run.first[1] - self._fade.last[1])
+            if abs(period - usual) > PWM_JITTER * usual + moved + self._slack:
                 self._report(self._fade)
                 self._fade = None
         fade = self._fade = self._fade or Cycles(next_run.start, *next_run.first, is_fade=True)
@@ -249,4 +270,5 @@ class PwmTracker:
             cycles.last[1] / sum(cycles.last) if cycles.is_fade else cycles.high / time,
             cycles.is_fade,
             cycles.is_announced,
+            cycles.outliers if RARE * cycles.outliers.cycles <= count else NO_OUTLIERS,
         )

@@ -105,7 +105,9 @@ def test_a_fade_at_the_very_end_of_the_range_is_in_it(period, way):
     ids=["sweep", "fast", "slow"],
 )
 def test_cycles_outside_the_range_do_not_hide_in_a_run_or_between_runs(wave, limit):
-    assert wave.run("tps61165").only("pwm-frequency").limit == limit
+    assert {(one.rule, one.limit) for one in wave.run("tps61165").findings} == {
+        ("pwm-frequency", limit)
+    }
 
 
 def test_a_fade_at_the_lowest_frequency_is_legal():

@@ -275,3 +275,19 @@ def test_decode_shows_a_pin_that_stays_high_in_pwm_mode(easyscale, save):
     lines = easyscale("decode", save(writers.vcd(wave.changes(4e6)))).stdout.splitlines()
     duties = [re.search(r"(\d+) %", line)[1] for line in lines if "  pwm  " in line]
     assert duties == ["50", "100", "25", "100"]
+
+
+def test_decode_says_that_some_cycles_stand_out(easyscale, save):
+    wave = Wave().low(5000)
+    for _ in range(9):
+        wave.pwm(100, 0.03, 99).pwm(100, 0.13, 1)
+    text = easyscale("decode", save(writers.vcd(wave.pwm(100, 0.03, 99).changes(4e6)))).stdout
+    assert "10 kHz, 3 %, for 99.7 ms; 9 cycles stand out, with a high of 13 µs" in " ".join(
+        text.split()
+    )
+
+
+def test_decode_shows_a_short_wake_up_between_two_shutdowns(easyscale, save):
+    wave = Wave().low(20_000).high(400).entry().frames(1)
+    text = easyscale("decode", save(writers.vcd(wave.changes(4e6)))).stdout
+    assert text.splitlines()[1] == "    20.000 ms  mode     awake for 400 µs, between two shutdowns"

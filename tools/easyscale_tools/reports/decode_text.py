@@ -4,7 +4,7 @@ from collections import Counter
 from typing import IO
 
 from easyscale import events as core
-from easyscale.plugin.labels import describe_output, pwm_texts
+from easyscale.plugin.labels import describe_outliers, describe_output, pwm_texts
 from easyscale.units import format_quantity
 
 from ..analysis.run import Analysis
@@ -42,6 +42,8 @@ class Listing:
         self._lines: list[str] = []
         self._last_start = self._frame_end = -float("inf")
         self._repeats: Counter[str] = Counter()
+        # The end of a shutdown, if that was the last mode, frame or run.
+        self._woke: int | None = None
         self._advised: set[str] = set()
         # Whether the pin is high in PWM mode, and since when, until that has been said.
         self._is_high = False
@@ -56,6 +58,7 @@ class Listing:
         elif isinstance(event, core.Finding):
             self._add_finding(event)
         else:
+            self._add_short_wake_up(event)
             self._write(event.start, *describe(event, self._analysis))
             if isinstance(event, core.Command):
                 self._frame_end = event.end
@@ -78,6 +81,18 @@ class Listing:
     def flush(self) -> str:
         lines, self._lines = self._lines, []
         return "".join(lines)
+
+    def _add_short_wake_up(self, event: core.Event) -> None:
+        """A wake-up that ends before its window does selects no mode, but the backlight flashes."""
+        is_shutdown = isinstance(event, core.Mode) and event.mode == core.SHUTDOWN
+        if is_shutdown and self._woke is not None:
+            length = format_quantity((event.start - self._woke) / self._analysis.capture.rate, "s")
+            self._write(
+                max(self._woke, self._last_start),
+                "mode",
+                f"awake for {length}, between two shutdowns",
+            )
+        self._woke = event.end if is_shutdown else None
 
     def _add_state(self, state: core.State) -> None:
         is_high = state.mode == core.PWM and state.duty == 1
@@ -125,4 +140,6 @@ def describe(event: core.Event, analysis: Analysis) -> tuple[str, str]:
     if isinstance(event, core.Mode):
         return "mode", MODES[event.mode].format(length)
     assert isinstance(event, core.PwmRun)
-    return "pwm", f"{pwm_texts(event, analysis.capture.rate)[0]}, for {length}"
+    text = f"{pwm_texts(event, analysis.capture.rate)[0]}, for {length}"
+    outliers = describe_outliers(event, analysis.capture.rate)
+    return "pwm", f"{text}; {outliers}" if outliers else text
