@@ -14,6 +14,8 @@ class Clock:
     def __init__(self, rate: float, samplerate: "float | None" = None) -> None:
         self.rate = rate
         self.sample = max(1.0, rate / samplerate) if samplerate else 1.0
+        # A phase under this spans one sample. Others as short may have fallen between two samples.
+        self.one_sample = 1.5 * self.sample
         # A measured time is off by up to one sample, and by a tick more if samples were rounded.
         on_grid = abs(self.sample - round(self.sample)) < 1e-6
         self.slack = round(self.sample) if on_grid else math.ceil(self.sample) + 1

@@ -26,6 +26,7 @@ from .pieces import (
     BrokenFrame,
     Burst,
     ChipChange,
+    CoarseBurst,
     CutBurst,
     EntryPulse,
     ForeignPulses,
@@ -130,6 +131,8 @@ class Dispatcher:
             self._timing_checks = TimingChecks(self._clock, piece.chip, self.margins)
         elif isinstance(piece, PwmCycles):
             self._add_pwm(piece)
+        elif isinstance(piece, CoarseBurst):
+            self._add_coarse_burst(piece)
         elif isinstance(piece, Burst):
             self._add_burst(piece)
         elif isinstance(piece, LongLow):
@@ -289,11 +292,23 @@ class Dispatcher:
         self._shutdown_checks.add_broken_frame(frame)
         self.events += self.model.mark_code_as_unsure(frame.start)
 
+    def _add_coarse_burst(self, burst: CoarseBurst) -> None:
+        self._begin_piece(burst.start, is_a_frame=True)
+        self.events += self._capture_checks.check_coarse(burst, self.model.chip)
+        self.events += self.model.mark_code_as_unsure(burst.start)
+        if not self._loses_mode(burst):
+            self._add_lows(burst.edges, are_checked=False)
+
     def _add_pwm(self, cycles: PwmCycles) -> None:
         self._begin_piece(cycles.start, may_go_on=self._pwm)
         if self._further:
             self.events += self._further.check_burst(cycles, self.model.chip)
-        if self._can_change_mode(cycles):
+        phases = phases_of(cycles.edges)
+        if min(phases) < self._clock.one_sample:
+            self.events += self._capture_checks.check_coarse(cycles, self.model.chip)
+        if min(phases[1::2], default=NEVER) < self._clock.one_sample and self._loses_mode(cycles):
+            self.events += self._pwm.feed(cycles.edges)
+        elif self._can_change_mode(max(phases[::2])):
             self._add_lows(cycles.edges, False, self._pwm)
         else:
             # Fast path: the model sees only the first low, and the tracker gets all cycles at once.
@@ -301,9 +316,17 @@ class Dispatcher:
             self._add_lows(cycles.edges[:2], False)
             self.events += self._pwm.feed(cycles.edges)
 
-    def _can_change_mode(self, cycles: PwmCycles) -> bool:
-        model, longest = self.model, max(phases_of(cycles.edges)[::2])
-        return self._has_pin or model.is_window_open or model.bounds.may_be_shutdown(longest)
+    def _loses_mode(self, burst: Burst) -> bool:
+        """A low with missed highs is several lows. If that could matter, the mode is unknown."""
+        model, longest = self.model, max(phases_of(burst.edges)[::2])
+        if not model.could_change_mode(longest):
+            return False
+        self.events += model.lose_mode(burst.start)
+        return True
+
+    def _can_change_mode(self, longest_low: int) -> bool:
+        model = self.model
+        return self._has_pin or model.is_window_open or model.bounds.may_be_shutdown(longest_low)
 
     def _add_lows(
         self,

@@ -103,7 +103,8 @@ class PwmRun(Event):
     """Cycles of one period, in ticks. Their duty is the same too, unless the run is a `fade`.
 
     A fade has its mean `duty`, and `last_duty` at its end.
-    `period_error` is how far the period can be off, through sampling and a changing duty.
+    `period_error` is how far the period can be off, through sampling and a changing duty. It is
+    infinite if a phase spans one sample, since whole cycles may then have been missed.
     `is_announced` says whether the run has had an `Onset`.
     """
 

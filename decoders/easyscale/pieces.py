@@ -108,7 +108,7 @@ class PwmCycles(Burst):
 
 
 class Junk(Burst):
-    """Pulses that fit nothing. `framing.classify` turns them into one of the next four pieces.
+    """Pulses that fit nothing. `framing.classify` turns them into one of the next five pieces.
 
     `ends_in_long_low` says that a `LongLow` follows with no pause.
     """
@@ -164,6 +164,10 @@ class BrokenFrame(Burst):
 
 class CutBurst(Burst):
     """Pulses that the start or the end of the capture cuts. They get no finding."""
+
+
+class CoarseBurst(Burst):
+    """Pulses with phases of one sample. Sampling may have missed others, so these prove nothing."""
 
 
 class StrayPulses(Burst):

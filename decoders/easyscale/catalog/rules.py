@@ -612,12 +612,17 @@ RULES = (
             "set the pin's level before its direction, and check the probe's ground."),
     }, caption="spike", traits=(CLOSE_UP,)),
     Rule("resolution", WARNING,
-         "A frame's shortest phase spans under four samples.",
+         "A phase spans under four samples, so faults or whole pulses can go unseen.",
          "Capture at a higher sample rate.", {
         "": Case(
             "The shortest phase spans {measured:g} of the {limit} samples that it needs, so a "
             "broken limit can go unseen.",
             "capture at {rate:hz} or more."),
+        "missed": Case(
+            "The sample rate is too low for these pulses, so the capture may lack some of them. "
+            "They are not checked, and the driver may be right.",
+            "capture at {rate:hz} or more. On a scope, zoom in or raise the memory depth.",
+            caption="too few samples", effects="no-frames expect"),
     }, caption="frame", traits=(NOT_IN_STATE_ROW,)),
     Rule("re-entry", NOTE,
          "An entry pulse comes while the chip is already in EasyScale mode.",

@@ -4,9 +4,11 @@ from ..clock import Clock
 from ..datasheet.chips import Chip
 from ..events import Finding
 from ..framing.pulses import phases_of
-from ..pieces import Frame, Spike
+from ..framing.shapes import FEWEST_SAMPLES
+from ..pieces import Burst, Frame, Spike
 
-FEWEST_SAMPLES = 4
+# Any legal phase spans enough samples at this rate.
+SAFE_RATE = 4e6
 USUAL_RATES = (1e5, 2e5, 5e5, 1e6, 2e6, 4e6, 8e6, 12e6, 24e6, 50e6, 100e6, 200e6, 500e6)
 # If a bit's phases differ by this many samples or fewer, either may be the longer one.
 DOUBTFUL_SAMPLES = 1.5
@@ -17,6 +19,7 @@ class CaptureChecks:
         self._clock = clock
         self._glitch = glitch
         self._coarse_phase = FEWEST_SAMPLES * clock.sample
+        self._has_missed_pulses = False
         self._doubtful = DOUBTFUL_SAMPLES * clock.sample
 
     def check_spike(self, spike: Spike, chip: Chip) -> Finding:
@@ -36,8 +39,7 @@ class CaptureChecks:
             return []
         self._coarse_phase = 0
         # The true phase can be a sample shorter than it was measured.
-        needed = FEWEST_SAMPLES * clock.rate / max(shortest - clock.sample, clock.sample / 2)
-        rate = next((usual for usual in USUAL_RATES if usual >= needed), needed)
+        rate = self._rate_for(max(shortest - clock.sample, clock.sample / 2))
         samples, start, end = round(shortest / clock.sample, 2), frame.start, frame.end
         return [
             Finding(
@@ -51,3 +53,19 @@ class CaptureChecks:
                 details={"rate": rate},
             )
         ]
+
+    def check_coarse(self, burst: Burst, chip: Chip) -> "list[Finding]":
+        """Sampling may have missed pulses here. Fires once for a capture."""
+        if self._has_missed_pulses:
+            return []
+        self._has_missed_pulses, self._coarse_phase = True, 0
+        details = {"rate": max(self._rate_for(self._clock.sample / 2), SAFE_RATE)}  # type: dict[str, object]
+        # A long run comes in pieces of any size, so only its first pulses are marked.
+        end = burst.edges[: 2 * FEWEST_SAMPLES][-1]
+        return [
+            Finding("resolution/missed", chip, burst.start, end, 1, FEWEST_SAMPLES, details=details)
+        ]
+
+    def _rate_for(self, phase: float) -> float:
+        needed = FEWEST_SAMPLES * self._clock.rate / phase
+        return next((usual for usual in USUAL_RATES if usual >= needed), needed)

@@ -87,7 +87,11 @@ class PwmChecks:
 
     def check_frequency(self, run: PwmRun) -> "list[Finding]":
         chip = self._model.chip
-        if chip.has_pwm_pin != (run.pin == PWM_PIN) or "pwm-min" not in chip.limits:
+        if (
+            chip.has_pwm_pin != (run.pin == PWM_PIN)
+            or "pwm-min" not in chip.limits
+            or run.period_error == NEVER
+        ):
             return []
         findings = self._check_range(run)
         if findings or not isinstance(run, OutOfRangeCycles):

@@ -190,6 +190,8 @@ class BestFit:
         irregular, ratio = shapes.irregular_bits(frame, bounds.slack), shapes.usual_ratio(frame)
         if ratio < shapes.CLEAR_RATIO or not line.may_hold(word):
             return NEVER
+        if min(frame.phases) < self._clock.one_sample and not self._has_all_pulses(frame, first):
+            return NEVER
         if (word.layout, word.address) not in GUESS_BY_ADDRESS:
             is_flipped = (
                 len(irregular) <= shapes.MOST_IRREGULAR_BITS
@@ -211,6 +213,12 @@ class BestFit:
             + IRREGULAR_FAULTY_BIT * len(faulty.intersection(irregular))
             + SUSPECT_FRAME * self._doubts_about(frame, first)
         )
+
+    def _has_all_pulses(self, frame: Frame, first: int) -> bool:
+        """Where sampling may miss pulses, it takes these signs to show that it missed none."""
+        line, pauses, word = self._line, self._segment.pauses, frame.word
+        is_for_chip = line.expects(word) and line.chip.has_bits_of(word)
+        return is_for_chip and not any(pauses[first + 1 + n] for n in word.layout.bit_pulses)
 
     def _is_clean(self, frame: Frame, first: int) -> bool:
         segment, is_pause = self._segment, self._line.pauses.is_pause
@@ -296,7 +304,10 @@ class BestFit:
                 for stop in range(end - 1, end + overhang(phases, end, 1) + 1)
             ]
         for first, end in loose_spans(
-            phases, segment.beginning is PWM_BEFORE, segment.ending is CUT_OFF
+            phases,
+            self._clock.one_sample,
+            segment.beginning is PWM_BEFORE,
+            segment.ending is CUT_OFF,
         ):
             in_steady = sum(max(min(end, stop) - max(first, begin), 0) for begin, stop in steady)
             cost = PWM_RUN + LOOSE_CYCLE * max(end - first - in_steady, 1)

@@ -3,6 +3,7 @@
 Junk becomes one of these:
 
     PwmCycles      it is steady, and the line has shown no entry and no frame
+    CoarseBurst    its phases span so few samples that sampling may have missed pulses
     CutBurst       the capture begins inside it
     BrokenFrame    it has an address, about a frame's count of pulses, or the line's bit rate;
                    before the line is known, it needs two of these signs
@@ -22,6 +23,7 @@ from ..pieces import (
     BrokenFrame,
     Burst,
     ChipChange,
+    CoarseBurst,
     CutBurst,
     EntryPulse,
     ForeignPulses,
@@ -42,6 +44,8 @@ from .segment import ADDRESSES
 
 # In pieces. This keeps memory flat on a busy line.
 MOST_WAITING = 64
+# In samples. Shorter cycles may be frames, or PWM of another frequency.
+FEWEST_PER_CYCLE = 8
 WIDEST_WINDOW = max(chip.limits.get("entry-window-max", 0) for chip in GUESSES)
 
 # What has come since the last wake-up. It shows whether the driver means to send frames.
@@ -167,6 +171,8 @@ class Classifier:
             return piece
         if isinstance(piece, PwmCycles) and piece.is_whole_run and self._is_expected_frame(piece):
             piece = Junk(piece.edges)
+        if isinstance(piece, PwmCycles) and self._has_too_short_cycles(piece):
+            piece = CoarseBurst(piece.edges)
         is_cut = self._add_to_first_edges(piece)
         # A few cycles at the start of a capture may be the end of a frame, unless nothing follows.
         if self._is_short_pwm(piece) and (ended or isinstance(piece, CutBurst) or not is_cut):
@@ -183,7 +189,7 @@ class Classifier:
             self._since_wake_up = NOTHING if self._line.chip.has_modes else UNKNOWN
         elif self._since_wake_up is NOTHING:
             self._since_wake_up = ENTRY_TRIED if isinstance(piece, EntryPulse) else NO_ENTRY
-        if isinstance(piece, (Frame, EntryPulse)) and self._since_wake_up is NO_ENTRY:
+        if isinstance(piece, (Frame, EntryPulse, CoarseBurst)) and self._since_wake_up is NO_ENTRY:
             self._since_wake_up = UNKNOWN
 
     def _classify_unconfirmed(self, frame: Frame) -> Piece:
@@ -204,6 +210,8 @@ class Classifier:
         explained = find_mistakes(phases, line.likely_chips)
         by_address = explained[0] if explained else self._layout_by_address(junk)
         by_count = self._layout_by_count(junk)
+        if self._may_lack_pulses(min(phases) if by_address else 0):
+            return CoarseBurst(junk.edges)
         if is_known and self._since_wake_up is NO_ENTRY:
             # The chip is in PWM mode, and the pin may have another job, such as a boot log.
             is_broken = bool(by_address)
@@ -244,6 +252,21 @@ class Classifier:
             return False
         has_address = self._layout_by_address(burst) is TWO_BYTES
         return could_be_cut_by_start(line, phases_of(first_edges + burst.edges), has_address)
+
+    def _has_too_short_cycles(self, pwm: PwmCycles) -> bool:
+        least = FEWEST_PER_CYCLE * self._line.clock.sample
+        return pwm.edges[-2] - pwm.start < least * (pwm.count - 1)
+
+    def _may_lack_pulses(self, shortest: int) -> bool:
+        """At a low rate, sampling can miss all the shorter phases of a legal frame.
+
+        Only a frame, or an address, with enough samples in each phase shows that it does not.
+        `shortest` is the shortest phase of a burst with an address, or else 0.
+        """
+        line, enough = self._line, shapes.FEWEST_SAMPLES * self._line.clock.sample
+        if line.clock.sample <= line.clock.ticks(line.chip.limits["phase-min"]):
+            return False
+        return (line.last_frame.shorts[0] if line.last_frame else shortest) < enough
 
     def _is_expected_frame(self, burst: Burst) -> bool:
         """After an entry, a burst of about a frame's count is never PWM.

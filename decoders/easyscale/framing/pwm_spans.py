@@ -67,7 +67,9 @@ def overhang(phases: "list[int]", place: int, way: int) -> int:
     return PWM_STEP - 1
 
 
-def loose_spans(phases: "list[int]", continues: bool, goes_on: bool) -> "list[tuple[int, int]]":
+def loose_spans(
+    phases: "list[int]", one_sample: float, continues: bool, goes_on: bool
+) -> "list[tuple[int, int]]":
     """With `continues`, PWM comes right before the pulses, and with `goes_on` it may follow them.
 
     A span at such an end may be part of a longer one, so it needs fewer cycles.
@@ -78,11 +80,20 @@ def loose_spans(phases: "list[int]", continues: bool, goes_on: bool) -> "list[tu
     # A timer keeps either its falls or its rises on time.
     for offset in (0, 1):
         periods = list(map(add, phases[offset:-2:2], phases[offset + 1 : -1 : 2]))
-        for first, end in rows_of_like_periods(periods):
+        rows = rows_of_like_periods(periods) + rows_under(phases[offset:-2:2], one_sample)
+        for first, end in rows:
             is_open = (continues and not first) or (goes_on and end + 1 == count)
             if is_open or end - first >= FEWEST_LOOSE_CYCLES:
                 spans.add((first, end + 1))
     return sorted(spans)
+
+
+def rows_under(widths: "list[int]", limit: float) -> "list[tuple[int, int]]":
+    """Pulses of one sample keep no period, since sampling misses some of them."""
+    if min(widths) >= limit:
+        return []
+    ends = [-1] + [n for n, width in enumerate(widths) if width >= limit] + [len(widths)]
+    return [(last + 1, end) for last, end in zip(ends, ends[1:]) if end - last >= SURE_CYCLES]
 
 
 def rows_of_like_periods(periods: "list[int]") -> "list[tuple[int, int]]":

@@ -3,7 +3,7 @@
 from ..clock import Clock
 from ..datasheet.chips import GUESSES
 from ..datasheet.layouts import LAYOUTS, Layout, Word
-from ..pieces import Burst, EntryPulse, Frame, Junk, Piece, PwmCycles
+from ..pieces import Burst, CoarseBurst, CutBurst, EntryPulse, Frame, Junk, Piece, PwmCycles
 from .pauses import Pauses
 from .pulses import bits_of, phases_of
 
@@ -94,6 +94,12 @@ class Segment:
     def burst(self, kind: "type[Piece]", first: int, end: int) -> Burst:
         assert issubclass(kind, Burst)
         edges = self.edges[2 * first : 2 * end]
+        is_first = not first and self.beginning is CAPTURE_START
+        inner = self.phases[2 * first : 2 * end - 1] + (
+            [] if is_first else [self.high_before(first)]
+        )
+        if kind not in (PwmCycles, CutBurst) and min(inner) < self.clock.one_sample:
+            return CoarseBurst(edges)
         if kind is Junk and self.ending is AT_LONG_LOW and end == self.whole_count:
             return Junk(
                 edges,

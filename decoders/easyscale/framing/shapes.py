@@ -37,6 +37,8 @@ FEWEST_FOR_BIT_RATE = 5
 # A driver with a wrong loop count sends up to this many pulses more or fewer than a frame has.
 COUNT_TOLERANCE = 3
 LONGEST_BROKEN_FRAME = ONE_WORD.pulses + COUNT_TOLERANCE
+# A phase must span this many samples to be timed well.
+FEWEST_SAMPLES = 4
 # A shorter low after a wake-up is more likely a glitch or PWM than a try at the entry.
 SHORTEST_ENTRY_TRY = 50
 # A shorter low after a frame is the driver's own EOS. No datasheet of a TPS6116x gives a minimum.

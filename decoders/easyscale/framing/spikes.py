@@ -12,7 +12,7 @@ from ..clock import NEVER, Clock
 from ..pieces import Spike
 from ..units import format_quantity
 from .pulses import Edges, UndecidedError
-from .shapes import FEWEST_CYCLES, QUIET, drift
+from .shapes import FEWEST_CYCLES, PWM_JITTER, QUIET, drift
 
 DEFAULT_GLITCH = 500e-9
 WIDEST_GLITCH = 100e-6
@@ -124,16 +124,19 @@ class SpikeFilter:
         Those before it are counted first, and then those after it.
         """
         edges, periods = self._edges, []  # type: tuple[list[int], list[int]]
+        width = edges[pulse + 1] - edges[pulse]
         for later in range(pulse, max(1, pulse - 2 * FEWEST_CYCLES + 2), -2):
             period, widest = edges[later] - edges[later - 2], self._widest_beside(later, later - 2)
-            if edges[later - 1] - edges[later - 2] >= widest or not self._steady(period, periods):
+            if edges[later - 1] - edges[later - 2] >= widest or not self._steady(
+                period, periods, width
+            ):
                 break
             periods.append(period)
         while len(periods) < FEWEST_CYCLES - 1:
             if not self._under(pulse + 1, self._slowest_train):
                 return False
             period = edges[pulse + 2] - edges[pulse]
-            if not self._steady(period, periods):
+            if not self._steady(period, periods, width):
                 return False
             if not self._under(pulse + 2, self._widest_beside(pulse, pulse + 2)):
                 return False
@@ -147,9 +150,17 @@ class SpikeFilter:
         growth = drift(abs(edges[other] - edges[pulse]), self._clock.slack)
         return max(3 * self._narrow, edges[pulse + 1] - edges[pulse] + growth)
 
-    def _steady(self, period: int, others: "list[int]") -> bool:
-        usual = others[0] if others else period
-        return period < self._slowest_train and abs(period - usual) <= usual / 4 + self._clock.slack
+    def _steady(self, period: int, others: "list[int]", width: int) -> bool:
+        slack, usual = self._clock.slack, others[0] if others else period
+        if period >= self._slowest_train:
+            return False
+        gaps = sorted(others + [period])
+        if max(gaps[-1] - usual, usual - gaps[0]) <= PWM_JITTER * usual + slack:
+            return True
+        # Sampling misses some of the pulses if they are narrower than a sample. The gaps between
+        # the others then have three lengths at most, which those of random spikes do not.
+        lengths = 1 + sum(b - a > drift(gaps[0], slack) + slack for a, b in zip(gaps, gaps[1:]))
+        return width < self._clock.one_sample and lengths <= 3
 
 
 def without_empty_phases(edges: "list[int]") -> "list[int]":

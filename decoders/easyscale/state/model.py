@@ -9,7 +9,8 @@
     PWM          a low that is nearly an entry ends there    UNKNOWN
     any          another low of 1 to 2.5 ms ends             UNKNOWN, unless a shutdown would
                                                              give the same mode; a window opens
-    any          the capture has a gap                       UNKNOWN
+    any          the capture has a gap, or may have missed   UNKNOWN
+                 highs inside a low that would matter
 
 The times are those of a TPS6116x. A capture begins in UNKNOWN. A TPS624xx has no modes, and is
 always in EASYSCALE.
@@ -155,6 +156,17 @@ class ChipModel:
             return []
         self._is_code_sure = False
         return [self._state(tick)]
+
+    def could_change_mode(self, low: int) -> bool:
+        """Whether a low of this length, if it came now, might be an entry or a shutdown."""
+        is_like_entry = self.is_window_open and low >= self.bounds.least_marginal
+        return self.mode != SHUTDOWN and (is_like_entry or self.bounds.may_be_shutdown(low))
+
+    def lose_mode(self, tick: int) -> "list[Event]":
+        events = self._close_window_early()
+        self._forget_mode()
+        self._is_code_sure = False
+        return events + [self._state(tick)]
 
     def change_chip(self, chip: Chip) -> None:
         """The first frame shows another chip than was assumed. Keep what holds for that one too."""

@@ -34,29 +34,40 @@ class Cycles:
     def __init__(self, start: int, low: int, high: int, is_fade: bool = False) -> None:
         self.start = self.end = start
         self.is_fade = is_fade
-        self.first = self.last = low, high
+        self.first = self.last = self.least = low, high
         self.count = self.time = self.high = 0
         self.is_announced = False
         self.outliers = NO_OUTLIERS
         # The least and the most that a low and a high may last to fit.
         self.ranges = (0.0, 0.0, 0.0, 0.0)
 
-    def add(self, end: int, count: int, time: int, high: int, last: "tuple[int, int]") -> None:
+    def add(
+        self,
+        end: int,
+        count: int,
+        time: int,
+        high: int,
+        last: "tuple[int, int]",
+        least: "tuple[int, int]",
+    ) -> None:
+        """`last` is the low and the high of the last cycle, and `least` the shortest of each."""
         self.end, self.last = end, last
+        self.least = min(self.least[0], least[0]), min(self.least[1], least[1])
         self.count += count
         self.time += time
         self.high += high
 
-    def center_ranges(self, slack: int) -> None:
+    def center_ranges(self, slack: int, one_sample: float) -> None:
         low, high = (self.time - self.high) / self.count, self.high / self.count
         extra = PERIOD_JITTER * (low + high) + slack
-        less, more = 1 - JITTER, 1 + JITTER
-        self.ranges = (
-            low * less - extra,
-            low * more + extra,
-            high * less - extra,
-            high * more + extra,
+        lows, highs = (
+            # If sampling misses the pulses of one level, the phases of the other level join.
+            (0.0, NEVER)
+            if other < one_sample
+            else (own * (1 - JITTER) - extra, own * (1 + JITTER) + extra)
+            for own, other in ((low, high), (high, low))
         )
+        self.ranges = lows + highs
 
     def count_outlier(self, known: Outliers, low: int, high: int, slack: int) -> Outliers:
         """Return `known` with this cycle added, if it stands out."""
@@ -83,6 +94,7 @@ class PwmTracker:
         self._pin = pin
         self._sure_count = sure_count
         self._slack = clock.slack
+        self._one_sample = clock.one_sample
         self._timeout = int(clock.ticks(TIMEOUT))
         # The fall, and perhaps the rise, of the cycle that has not ended.
         self._open = []  # type: list[int]
@@ -134,7 +146,7 @@ class PwmTracker:
         if phases:
             self._add_cycles(edges, phases)
         wait, every = self._timeout, self._all
-        if every and every.count >= FEWEST_CYCLES:
+        if every and every.count >= FEWEST_CYCLES and min(every.least) >= self._one_sample:
             wait = MISSED_CYCLES * max(every.time // every.count, sum(every.last))
         self.deadline = self._open[0] + wait + 1
         return self._flush()
@@ -158,10 +170,17 @@ class PwmTracker:
 
     def _add_cycles(self, edges: "list[int]", phases: "list[int]") -> None:
         lows, highs, run = phases[::2], phases[1::2], self._run
-        whole = edges[len(phases)], len(lows), sum(phases), sum(highs), (lows[-1], highs[-1])
+        whole = (
+            edges[len(phases)],
+            len(lows),
+            sum(phases),
+            sum(highs),
+            (lows[-1], highs[-1]),
+            (min(lows), min(highs)),
+        )
         self._all = self._all or Cycles(edges[0], lows[0], highs[0], is_fade=True)
         self._all.add(*whole)
-        if run and self._all_fit(run, lows, highs):
+        if run and self._all_fit(run, whole[-1], (max(lows), max(highs))):
             # Fast path: add all cycles at once.
             run.add(*whole)
             run.outliers = self._outliers
@@ -172,8 +191,7 @@ class PwmTracker:
         for fall, low, high in zip(edges[::2], lows, highs):
             self._add_cycle(fall, low, high)
 
-    def _all_fit(self, run: Cycles, lows: "list[int]", highs: "list[int]") -> bool:
-        least, most = (min(lows), min(highs)), (max(lows), max(highs))
+    def _all_fit(self, run: Cycles, least: "tuple[int, int]", most: "tuple[int, int]") -> bool:
         is_on_one_side = self._side_of(sum(least)) == self._side_of(sum(most)) == self._side
         return run.is_announced and is_on_one_side and run.fits(*least) and run.fits(*most)
 
@@ -187,7 +205,7 @@ class PwmTracker:
             self._end_out_of_range()
             self._side, self._outside = side, Cycles(fall, low, high) if side else None
         if self._outside:
-            self._outside.add(fall + low + high, 1, low + high, high, (low, high))
+            self._outside.add(fall + low + high, 1, low + high, high, (low, high), (low, high))
 
     def _end_out_of_range(self) -> None:
         """Report the cycles, unless their whole run is out of range and is reported anyway."""
@@ -201,7 +219,7 @@ class PwmTracker:
     def _add_cycle(self, fall: int, low: int, high: int) -> None:
         self._track_out_of_range(fall, low, high)
         if self._run and self._run.fits(low, high):
-            self._run.add(fall + low + high, 1, low + high, high, (low, high))
+            self._run.add(fall + low + high, 1, low + high, high, (low, high), (low, high))
             self._next_run = self._fade = None
             self._run.outliers = self._outliers
         else:
@@ -217,9 +235,9 @@ class PwmTracker:
         if self._next_run and not self._next_run.fits(low, high):
             self._drop_next_run()
         next_run = self._next_run = self._next_run or Cycles(fall, low, high)
-        next_run.add(fall + low + high, 1, low + high, high, (low, high))
+        next_run.add(fall + low + high, 1, low + high, high, (low, high), (low, high))
         # The ranges follow the first eight cycles, and are then fixed, which allows the fast path.
-        next_run.center_ranges(self._slack)
+        next_run.center_ranges(self._slack, self._one_sample)
         if next_run.count >= FEWEST_CYCLES:
             self._report(self._run, self._fade)
             self._run, self._next_run, self._fade = next_run, None, None
@@ -238,7 +256,14 @@ class PwmTracker:
                 self._report(self._fade)
                 self._fade = None
         fade = self._fade = self._fade or Cycles(next_run.start, *next_run.first, is_fade=True)
-        fade.add(next_run.end, next_run.count, next_run.time, next_run.high, next_run.last)
+        fade.add(
+            next_run.end,
+            next_run.count,
+            next_run.time,
+            next_run.high,
+            next_run.last,
+            next_run.least,
+        )
         run = self._run
         # The run is over if the fade has lasted for eight of its periods.
         if run and (fade.end - run.end) * run.count >= FEWEST_CYCLES * run.time:
@@ -259,13 +284,20 @@ class PwmTracker:
         # A period is measured from fall to fall, and a change of duty moves the falls.
         shift = max(abs(first - last) for first, last in zip(cycles.first, cycles.last))
         period_error = (self._slack + 2 * shift) / count
+        is_coarse = min(cycles.least) < self._one_sample
+        # Where pulses were missed, the shortest cycle shows the period best.
+        period = (
+            sum(cycles.least)
+            if is_coarse and not cycles.is_fade and time > 1.1 * count * sum(cycles.least)
+            else time / count
+        )
         return kind(
             cycles.start,
             cycles.end,
             self._pin,
             count,
-            time / count,
-            period_error,
+            period,
+            NEVER if is_coarse else period_error,
             cycles.high / time,
             cycles.last[1] / sum(cycles.last) if cycles.is_fade else cycles.high / time,
             cycles.is_fade,

@@ -120,6 +120,9 @@ class Checker:
             ]
         elif criteria.expects_pwm:
             unmet = self._dimming.unmet(chip, start, end, self._groups.rules)
+            if self._groups.has_case("resolution/missed"):
+                # The pulses that could not be read may be the PWM.
+                unmet = [finding for finding in unmet if finding.case != "expect/no-pwm"]
         if criteria.expects_off and self._outcome().mode != "shutdown":
             unmet.append(core.Finding("expect/not-off", chip, end, end, 0, 1))
         return unmet

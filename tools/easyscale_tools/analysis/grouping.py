@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from easyscale.catalog.rule import CAUSED_FROM_AFAR, UNGRADED
-from easyscale.catalog.rules import RULE_BY_NAME, RULE_NAMES
+from easyscale.catalog.rules import CASES, RULE_BY_NAME, RULE_NAMES
 from easyscale.events import Finding
 
 
@@ -26,6 +26,9 @@ class Groups:
     @property
     def rules(self) -> set[str]:
         return {rule for rule, _ in self._groups}
+
+    def has_case(self, case: str) -> bool:
+        return any(worst.case == case for worst in self.worst_findings())
 
     def worst_findings(self) -> Iterator[Finding]:
         return (group.worst for group in self._groups.values())
@@ -60,12 +63,18 @@ class Groups:
 
         return [groups[rule] for rule in sorted(rules, key=place)]
 
+    def _effects_of(self, rule: str) -> list[str]:
+        cases = [worst.case for worst in self.worst_findings() if worst.rule == rule]
+        return RULE_BY_NAME[rule].effects + [
+            effect for case in cases for effect in CASES[case].effects
+        ]
+
     def _merged(self, rule: str, reported: list[str]) -> Group:
         """A rule is an effect only if all its findings are. Otherwise it needs a fix of its own."""
         parts = [group for (name, _), group in self._groups.items() if name == rule]
         worst = max(parts, key=lambda part: (part.worst.cause not in reported, part.excess)).worst
         causes = [worst.cause] if worst.cause in reported else []
         if CAUSED_FROM_AFAR in worst.traits:
-            causes += [other for other in reported if rule in RULE_BY_NAME[other].effects]
+            causes += [other for other in reported if rule in self._effects_of(other)]
         first, count = min(part.first for part in parts), sum(part.count for part in parts)
         return Group(worst, first, count, cause=causes[0] if causes else None)
