@@ -601,11 +601,17 @@ RULES = (
     }, caption="timed at 0.8 V", traits=(CLOSE_UP,),
          needs=(TRACE,)),
     Rule("glitch", WARNING,
-         "An isolated pulse under the glitch width was dropped.",
+         "A pulse under the glitch width was dropped: a spike, or the bounce of an edge.",
          "Set the pin's level before its direction, and check the probe's ground.", {
         "": Case(
             "A spike of {measured:time} was dropped (under {limit:time}), but the chip may see it.",
             "set the pin's level before its direction, and check the probe's ground."),
+        "bounce": Case(
+            "An edge bounces: it crosses the threshold {edges} times in {length:time}, and is read "
+            "as one edge. This is a slow edge at the analyzer's threshold, or ringing.",
+            "set the analyzer's threshold to half the high level, and shorten the probe's ground "
+            "lead. If the edge is slow, use a smaller pull-up resistor.",
+            caption="bouncing edge"),
         "pin": Case(
             "The PWM pin has a spike of {measured:time} (under {limit:time}), which the chip may "
             "see.",

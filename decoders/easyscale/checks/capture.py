@@ -24,7 +24,12 @@ class CaptureChecks:
 
     def check_spike(self, spike: Spike, chip: Chip) -> Finding:
         width = min(phases_of(spike.edges)) / self._clock.rate
-        return Finding("glitch", chip, spike.start, spike.end, width, self._glitch)
+        case = "glitch/bounce" if spike.kept else "glitch"
+        details = {
+            "edges": len(spike.edges),
+            "length": (spike.end - spike.start) / self._clock.rate,
+        }  # type: dict[str, object]
+        return Finding(case, chip, spike.start, spike.end, width, self._glitch, details=details)
 
     def is_surely_read(self, frame: Frame) -> bool:
         if frame.longs[0] - frame.shorts[-1] > self._doubtful:

@@ -1,9 +1,15 @@
 """Drop isolated spikes from a stream of edges, and keep narrow PWM.
 
 A phase is *narrow* if it is under the glitch width. Narrow phases next to each other are a
-*cluster*, as when an edge rings. A cluster that changes the level becomes one edge, and any other
-is dropped. It stays only if it is part of a *train*: eight or more narrow phases in a row, or
-eight narrow pulses at a steady period. What is dropped is handed on as a `Spike`.
+*cluster*. One that changes the level is an edge that bounces, and becomes one edge. Any other is a
+spike, and is dropped. What is dropped is handed on as a `Spike`.
+
+           +-+ +-+ +------            +-+
+    -------+ +-+ +-+          --------+ +--------
+         a bouncing edge            a spike
+
+A cluster stays if it is part of a *train*: it lasts too long for a bounce, has too many edges for a
+spike, or is one of eight narrow pulses at a steady period.
 """
 
 from operator import sub
@@ -16,7 +22,10 @@ from .shapes import FEWEST_CYCLES, PWM_JITTER, QUIET, drift
 
 DEFAULT_GLITCH = 500e-9
 WIDEST_GLITCH = 100e-6
-LONGEST_CLUSTER = 8
+# In edges: the most that a dropped cluster has, if it leaves the level as it was.
+LONGEST_SPIKE = 8
+# In glitch widths: how long an edge may bounce.
+LONGEST_BOUNCE = 40
 HISTORY = 2 * FEWEST_CYCLES
 # More spikes than this in a row are noise, so they are never put back into a frame.
 MOST_RETURNING = 32
@@ -36,6 +45,7 @@ class SpikeFilter:
     def __init__(self, clock: Clock, glitch: float, start: int) -> None:
         self._clock = clock
         self._narrow = max(1.0, round(check_glitch(glitch) * clock.rate, 6))
+        self._longest_bounce = LONGEST_BOUNCE * self._narrow
         self._slowest_train = clock.ticks(QUIET)
         # The unfiltered edges. Those before `_next` are done, and are kept only to look back at.
         self._edges = []  # type: list[int]
@@ -90,23 +100,29 @@ class SpikeFilter:
 
     def _filter_cluster(self, kept: "list[int]", spikes: "list[Spike]") -> None:
         first = last = self._next
-        while last - first < LONGEST_CLUSTER and self._under(last, self._narrow):
+        while self._edges[last] - self._edges[first] < self._longest_bounce and self._under(
+            last, self._narrow
+        ):
             last += 1
         cluster = self._edges[first : last + 1]
-        if last - first == LONGEST_CLUSTER:
+        if cluster[-1] - cluster[0] >= self._longest_bounce:
+            # The last edge begins the next cluster of this train.
             kept += cluster[:-1]
             self._next, self._in_train, self._in_a_row = last, True, 0
             return
-        if first == last or self._in_train or (last - first == 1 and self._is_pwm(first)):
+        is_bounce = len(cluster) % 2 == 1
+        is_train = self._in_train or (len(cluster) > LONGEST_SPIKE and not is_bounce)
+        if first == last or is_train or (last - first == 1 and self._is_pwm(first)):
             kept += cluster
             self._in_a_row = 0
         else:
             # The new edge is placed so that the total time at each level stays the same.
             shift = sum(map(sub, cluster[2::2], cluster[1::2]))
-            stand_in = [cluster[0] + shift] * (len(cluster) % 2)
+            stand_in = [cluster[0] + shift] * is_bounce
             kept += stand_in
             self._in_a_row += 1
-            spikes.append(Spike(cluster, stand_in, self._in_a_row <= MOST_RETURNING))
+            may_return = self._in_a_row <= MOST_RETURNING and len(cluster) <= LONGEST_SPIKE
+            spikes.append(Spike(cluster, stand_in, may_return))
         self._next, self._in_train = last + 1, False
 
     def _under(self, phase: int, limit: float) -> bool:

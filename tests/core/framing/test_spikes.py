@@ -54,7 +54,7 @@ def test_a_narrow_pulse_stays_among_nearly_narrow_ones(width, is_pwm):
         assert (filtered(edges)[0] == edges) == is_pwm
 
 
-@pytest.mark.parametrize(("count", "stays"), [(8, False), (9, True), (12, True), (40, True)])
+@pytest.mark.parametrize(("count", "stays"), [(8, False), (10, True), (40, True), (301, True)])
 def test_a_long_run_of_narrow_phases_stays(count, stays):
     edges = list(range(1000, 1000 + 100 * count, 100))
     assert filtered([*edges, 10**5, 10**5 + 90, 10**6])[0] == edges * stays + [10**6]
@@ -80,3 +80,19 @@ def test_the_widest_glitch_width():
 
 def test_a_spike_of_one_tick_is_reported():
     assert filtered([1000, 1001]) == ([], [(1000, 1001)])
+
+
+@pytest.mark.parametrize("bounces", [1, 4, 6, 50])
+@pytest.mark.parametrize("level", [0, 1])
+def test_an_edge_is_one_edge_however_often_it_bounces(bounces, level):
+    wave = Wave()
+    for own, time in entered().frames(21, 9).phases:
+        wave.extend([(own, 0.02), (1 - own, 0.03)] * bounces * (own == level and bool(wave.phases)))
+        wave.add(own, time)
+    result = wave.run()
+    assert (result.values, result.accepted, result.cases) == (
+        [21, 9],
+        [True] * 2,
+        {"glitch/bounce"},
+    )
+    assert "threshold" in result.first.fix and "slow" in result.first.problem
