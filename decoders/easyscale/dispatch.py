@@ -31,6 +31,7 @@ from .pieces import (
     EntryPulse,
     ForeignPulses,
     Frame,
+    KnownLine,
     LongLow,
     LongLowEnd,
     Piece,
@@ -67,6 +68,7 @@ class Dispatcher:
         self.cut_pulses = 0
         self.foreign_word = None  # type: Word | None
         self.pin_edges = deque()  # type: deque[int]
+        self._is_known = False
         self._wake_before_span = self.model.wake
         self._capture_checks = CaptureChecks(clock, glitch)
         self._timing_checks = TimingChecks(clock, chip, self.margins)
@@ -76,7 +78,7 @@ class Dispatcher:
         clock, model, margins = self._clock, self.model, self.margins
         self._shutdown_checks = ShutdownChecks(clock, model)
         self._entry_checks = EntryChecks(clock, model, margins, self._shutdown_checks)
-        self._lone_checks = LonePulseChecks(clock, model, margins, self._glitch)
+        self._lone_checks = LonePulseChecks(clock, model, margins, self._glitch, self._is_known)
         self._pwm_checks = PwmChecks(clock, model, margins)
         parts = clock, model, self._pwm_checks, self._entry_checks, self._lone_checks
         self._pwm, self._slow_pwm, self._pin_pwm = (
@@ -129,6 +131,9 @@ class Dispatcher:
             self.model.change_chip(piece.chip)
             self._set_pwm_range()
             self._timing_checks = TimingChecks(self._clock, piece.chip, self.margins)
+        elif isinstance(piece, KnownLine):
+            self._is_known = True
+            self.events += self._lone_checks.set_known()
         elif isinstance(piece, PwmCycles):
             self._add_pwm(piece)
         elif isinstance(piece, CoarseBurst):

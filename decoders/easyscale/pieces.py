@@ -89,10 +89,9 @@ class EntryPulse(Burst):
     `lead` is the length of the high before it.
     """
 
-    def __init__(self, edges: "list[int]", lead: int, is_on_known_line: bool = False) -> None:
+    def __init__(self, edges: "list[int]", lead: int) -> None:
         super().__init__(edges)
         self.lead = lead
-        self.is_on_known_line = is_on_known_line
 
 
 class LoneLow(Burst):
@@ -216,6 +215,12 @@ class Spike(Piece):
         self.edges = edges
         self.kept = kept
         self.may_return = may_return
+
+
+class KnownLine(Piece):
+    """The next piece shows that the line is EasyScale."""
+
+    __slots__ = ()
 
 
 class ChipChange(Piece):

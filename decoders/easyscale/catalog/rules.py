@@ -541,6 +541,11 @@ RULES = (
         "": Case(
             "{measured} pulses belong to no {advice.pieces}. The chip may take them for bits.",
             "find what else drives this pin, and keep the line high between frames."),
+        "early": Case(
+            "Before the first entry or frame, the line has pulses that belong to no "
+            "{advice.pieces}: {measured} in all.",
+            "find what else drives this pin, such as a boot log. The chip may take them for "
+            "bits."),
         "one": Case(
             "A low of {length:time} belongs to no {advice.pieces}. The chip may take it for a bit.",
             "find what else drives this pin, and set its level before its direction."),

@@ -7,13 +7,15 @@ dropped if a PWM run comes to cover it, and reported otherwise.
 from ..clock import NEVER, Clock
 from ..events import CTRL_PIN, EASYSCALE, PWM_PIN, SHUTDOWN, Finding, PwmRun
 from ..framing.shapes import TIMEOUT
-from ..pieces import Burst, EntryPulse, Frame, StrayPulses
+from ..pieces import Burst, EntryPulse, ForeignPulses, Frame, StrayPulses
 from ..state.model import ChipModel
 from .margins import Margins
 
 
 class LonePulseChecks:
-    def __init__(self, clock: Clock, model: ChipModel, margins: Margins, glitch: float) -> None:
+    def __init__(
+        self, clock: Clock, model: ChipModel, margins: Margins, glitch: float, is_known: bool
+    ) -> None:
         self._clock = clock
         self._model = model
         self._margins = margins
@@ -26,21 +28,33 @@ class LonePulseChecks:
         # The first low after a wake-up, if it is nearly as long as a shutdown. Before a frame it is
         # a late entry, which the entry rules report.
         self._long_try = None  # type: Finding | None
+        self._is_known = is_known
+        # While the line is unknown: one finding for all stray pulses, placed at the first.
+        self._early = None  # type: Finding | None
         self._slow_run = None  # type: PwmRun | None
 
     @property
     def open_since(self) -> float:
         """The earliest tick at which a finding that is still to come can start."""
-        starts = [finding.start for finding in self._waiting + [self._long_try] if finding]
+        starts = [
+            finding.start for finding in self._waiting + [self._long_try, self._early] if finding
+        ]
         return min(starts + [self._lone_entry[0].start if self._lone_entry else NEVER])
+
+    def set_known(self) -> "list[Finding]":
+        """The line has shown itself to be EasyScale, so the pulses before that were stray."""
+        early, self._early, self._is_known = self._early, None, True
+        return [early] if early else []
 
     def check_burst(self, burst: Burst) -> "list[Finding]":
         model = self._model
-        is_like_entry = isinstance(burst, EntryPulse) and burst.is_on_known_line
-        if not (is_like_entry or isinstance(burst, StrayPulses)):
+        is_like_entry = isinstance(burst, EntryPulse)
+        if not isinstance(burst, (EntryPulse, StrayPulses, ForeignPulses)):
             return []
         if burst.count > 1:
-            return [Finding("stray-pulses", model.chip, burst.start, burst.end, burst.count, 0)]
+            return self._report(
+                [Finding("stray-pulses", model.chip, burst.start, burst.end, burst.count, 0)]
+            )
         if burst.end - burst.start < model.bounds.least_power_save:
             self._add_stray("stray-pulses/power-save", burst.start, burst.end)
         elif not is_like_entry:
@@ -124,7 +138,20 @@ class LonePulseChecks:
         for finding in due:
             if finding.rule == "shutdown-short":
                 self._margins.note(finding.chip, "shutdown-min", finding.end - finding.start)
-        return due
+        return self._report(due)
+
+    def _report(self, findings: "list[Finding]") -> "list[Finding]":
+        """On an unknown line, stray pulses may be another protocol, so they are only counted."""
+        if self._is_known:
+            return findings
+        strays = [one for one in findings if one.rule == "stray-pulses" and one.pin == CTRL_PIN]
+        for stray in strays:
+            first = self._early or stray
+            count = (stray.measured or 0) + ((first.measured or 0) if self._early else 0)
+            self._early = Finding(
+                "stray-pulses/early", stray.chip, first.start, first.end, count, 0
+            )
+        return [finding for finding in findings if finding not in strays]
 
     def _is_a_cycle(self, finding: Finding) -> bool:
         run = self._slow_run

@@ -72,10 +72,17 @@ def has_clear_ends(segment: Segment, row: "list[Candidate]", place: int) -> bool
     def address_of(candidate: Candidate) -> "int | None":
         return candidate.frame.word.address if candidate.frame else None
 
+    def is_long_low(other: Candidate) -> bool:
+        """Beside bits that are as slow, such a low is only one more bit."""
+        assert own.frame
+        is_longer = segment.phases[2 * other.first] > shapes.SAME_BIT_RATE * shapes.median(
+            own.frame.longs
+        )
+        return other.kind in (EntryPulse, LoneLow) and is_longer
+
     def is_bounded(pause: int, others: "list[Candidate]") -> bool:
         return segment.pauses[pause] or any(
-            other.kind in (EntryPulse, LoneLow) or address_of(other) == address_of(own)
-            for other in others
+            is_long_low(other) or address_of(other) == address_of(own) for other in others
         )
 
     return is_bounded(own.first, row[:place][-1:]) and is_bounded(own.end, row[place + 1 :][:1])
@@ -258,7 +265,9 @@ class BestFit:
 
     def _is_woken(self, pulse: int) -> bool:
         before = self._segment.phases[2 * pulse - 2] if pulse else self._segment.before[-2]
-        return self._line.bounds.may_be_shutdown(before)
+        # The low in which a capture begins may have been of any length.
+        is_first = not pulse and before and self._segment.beginning is CAPTURE_START
+        return bool(is_first) or self._line.bounds.may_be_shutdown(before)
 
     def _lows(self) -> "list[Candidate]":
         segment, bounds = self._segment, self._line.bounds

@@ -29,6 +29,7 @@ from ..pieces import (
     ForeignPulses,
     Frame,
     Junk,
+    KnownLine,
     LongLow,
     LongLowEnd,
     Piece,
@@ -63,6 +64,7 @@ class Classifier:
         # Every edge since the capture began, for as long as they may all be the end of one frame.
         self._first_edges = None  # type: list[int] | None
         self._since_wake_up = UNKNOWN
+        self._is_known = False
         self.deadline = NEVER
 
     @property
@@ -91,7 +93,7 @@ class Classifier:
         self._stop_waiting()
         self._first_edges = None
         self._follow_wake_up(frame)
-        self._ready.append(frame)
+        self._hand_on(frame)
 
     def add_repeats(self, frames: "list[Frame]") -> None:
         """Clean frames for the chip, right after a confirmed one."""
@@ -110,7 +112,7 @@ class Classifier:
             self._wait(piece)
         else:
             self._stop_waiting()
-            self._ready.append(self._classify(piece))
+            self._hand_on(self._classify(piece))
 
     def flush(self, now: int, ended: bool) -> "list[Piece]":
         """Return the pieces that are ready. No piece that is added later starts before `now`."""
@@ -119,6 +121,14 @@ class Classifier:
         self._advance(now)
         pieces, self._ready = self._ready, []
         return pieces
+
+    def _hand_on(self, piece: Piece) -> None:
+        if not self._is_known and (
+            piece.start >= self._line.known_since or isinstance(piece, Frame)
+        ):
+            self._is_known = True
+            self._ready.append(KnownLine(piece.start))
+        self._ready.append(piece)
 
     def _advance(self, now: int) -> None:
         if self.deadline <= now:
@@ -150,7 +160,8 @@ class Classifier:
 
     def _stop_waiting(self, ended: bool = False) -> None:
         if self._waiting:
-            self._ready += [self._classify(piece, ended) for piece in self._waiting]
+            for piece in self._waiting:
+                self._hand_on(self._classify(piece, ended))
             self._waiting, self.deadline = [], NEVER
 
     def _needs_first_frame(self, piece: Piece) -> bool:
@@ -179,9 +190,6 @@ class Classifier:
             return PwmCycles(piece.edges)
         if isinstance(piece, Junk):
             return CutBurst(piece.edges) if is_cut else self._classify_junk(piece)
-        if isinstance(piece, EntryPulse):
-            is_known = piece.start >= self._line.known_since or self._line.last_frame is not None
-            return EntryPulse(piece.edges, piece.lead, is_known)
         return piece
 
     def _follow_wake_up(self, piece: Piece) -> None:
@@ -214,13 +222,13 @@ class Classifier:
             return CoarseBurst(junk.edges)
         if is_known and self._since_wake_up is NO_ENTRY:
             # The chip is in PWM mode, and the pin may have another job, such as a boot log.
-            is_broken = bool(by_address)
+            is_broken = bool(explained) or self._has_clear_address(junk, phases)
         elif is_known:
             is_broken = bool(by_address or by_count) or self._has_line_s_bit_rate(phases)
         elif line.last_frame:
             is_broken = bool(by_address or by_count) and self._has_line_s_bit_rate(phases)
         else:
-            is_broken = self._begins_with_clear_address(junk, phases)
+            is_broken = by_address is TWO_BYTES and self._has_clear_address(junk, phases)
         if not is_broken:
             return StrayPulses(junk.edges) if is_known else ForeignPulses(junk.edges)
         layout = by_address or by_count or line.chip.layout
@@ -228,12 +236,13 @@ class Classifier:
         readings = read_pulses(phases, shape)
         return BrokenFrame(junk, layout, bool(by_address), shape, readings, mistakes)
 
-    def _begins_with_clear_address(self, junk: Junk, phases: "list[int]") -> bool:
-        """On an unknown line, only this shows that a burst was meant as a frame."""
+    def _has_clear_address(self, junk: Junk, phases: "list[int]") -> bool:
+        """Other data spells an address by chance, but seldom in regular bits and a short burst."""
+        layout, size = self._layout_by_address(junk), 2 * (BYTE - 1)
+        address = phases[:size] if layout is TWO_BYTES else phases[-size - 1 : -1]
+        is_short = junk.count <= shapes.LONGEST_BROKEN_FRAME
         return (
-            self._layout_by_address(junk) is TWO_BYTES
-            and junk.count <= shapes.LONGEST_BROKEN_FRAME
-            and shapes.has_regular_bits(phases[: 2 * (BYTE - 1)], self._line.clock.slack)
+            bool(layout) and is_short and shapes.has_regular_bits(address, self._line.clock.slack)
         )
 
     def _add_to_first_edges(self, burst: Burst) -> bool:

@@ -92,7 +92,7 @@ class Line:
 
     def confirms(self, frame: Frame, has_clear_ends: bool) -> bool:
         """Whether the frame is surely EasyScale. See `best_fit.has_clear_ends`."""
-        if self.is_identified or self._is_confirmed_by_entry(frame):
+        if self.is_identified or self._is_confirmed_by_entry(frame, has_clear_ends):
             return True
         if not (
             has_clear_ends
@@ -145,12 +145,12 @@ class Line:
         self.longest_low = shutdown - 1 if chip.has_modes else quiet
         self.longest_bit_phase = int(min(self.longest_low, quiet))
 
-    def _is_confirmed_by_entry(self, frame: Frame) -> bool:
-        """After an entry pattern the bits need only be legal, or nearly all be alike."""
+    def _is_confirmed_by_entry(self, frame: Frame, has_clear_ends: bool) -> bool:
+        """After an entry pattern, legal bits will do. So will regular bits with clear ends."""
         if not self.has_entered or self._pulses_since_entry > MOST_PULSES_AFTER_ENTRY:
             return False
         pulses, is_expected = frame.word.layout.bit_pulses, self.expects(frame.word)
         if is_expected and all(self.bounds.is_legal_bit(*frame.bit(n)) for n in pulses):
             return True
         irregular = shapes.irregular_bits(frame, self.clock.slack, shapes.STRICTLY_IRREGULAR)
-        return len(irregular) <= (len(pulses) // 4 if is_expected else 1)
+        return has_clear_ends and len(irregular) <= (len(pulses) // 4 if is_expected else 1)

@@ -11,8 +11,8 @@ the cut may be wrong, so those pulses are not used up: they also begin the next 
 
 from ..clock import NEVER
 from ..datasheet.layouts import BYTE, TWO_BYTES
-from ..pieces import CutBurst, Frame, LongLow, LongLowEnd, Piece, PwmCycles, Spike
-from .best_fit import Candidate, best_fit, has_clear_ends
+from ..pieces import CutBurst, EntryPulse, Frame, LongLow, LongLowEnd, Piece, PwmCycles, Spike
+from .best_fit import LEGAL, Candidate, best_fit, has_clear_ends
 from .classify import Classifier
 from .dropped_spikes import DroppedSpikes
 from .fast_path import PWM_SLICE, FastPath
@@ -291,7 +291,10 @@ class Splitter:
                 end = sure_count if end == segment.count else end
                 self._classifier.add(segment.burst(candidate.kind, first, end))
                 state = PWM_BEFORE if candidate.kind is PwmCycles else PULSES_BEFORE
-                self._move_to(base + end, PAUSE_BEFORE if segment.pauses[end] else state)
+                is_entry = candidate.kind is EntryPulse and candidate.cost == LEGAL
+                self._move_to(
+                    base + end, PAUSE_BEFORE if segment.pauses[end] or is_entry else state
+                )
             # An entry or a first frame changes what is likely, so the rest is fitted again.
             if self._line.knowledge != knew:
                 return

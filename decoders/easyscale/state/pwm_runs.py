@@ -15,6 +15,8 @@ from ..framing.shapes import FEWEST_CYCLES, PWM_JITTER, SURE_CYCLES, TIMEOUT, is
 
 # A phase fits a run if it is within 7 % of the run's, plus 0.3 % of the period.
 JITTER, PERIOD_JITTER = 0.07, 0.003
+# The share by which the period of a fade may vary, if nothing else shows that its lows are PWM.
+LONE_DRIFT = 0.1
 # A run is over when this many periods pass without a cycle.
 MISSED_CYCLES = 4
 # A cycle stands out if its narrower phase is this many times that of its run, or the run's is. It
@@ -252,7 +254,8 @@ class PwmTracker:
             period, usual = next_run.time / next_run.count, self._fade.time / self._fade.count
             # If the rises are on time, a change of duty moves the falls by as much.
             moved = abs(next_run.first[1] - self._fade.last[1])
-            if abs(period - usual) > PWM_JITTER * usual + moved + self._slack:
+            most = LONE_DRIFT * usual if self._sure_count == NEVER else PWM_JITTER * usual + moved
+            if abs(period - usual) > most + self._slack:
                 self._report(self._fade)
                 self._fade = None
         fade = self._fade = self._fade or Cycles(next_run.start, *next_run.first, is_fade=True)

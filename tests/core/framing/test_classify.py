@@ -77,9 +77,13 @@ def test_one_stray_low_of_any_length(low):
     assert span(finding) == (13610, 13610 + low)
 
 
-def test_pulses_before_the_line_is_known_are_not_its_business():
-    wave = idle().bits("010").high(3000).entry().frames(1)
-    assert (wave.run().rules, wave.run("tps61165").rules) == (set(), {"stray-pulses"})
+@pytest.mark.parametrize("device", ["auto", "tps61165"])
+def test_pulses_before_the_line_is_known_are_stray_once_it_is(device):
+    wave = idle().bits("010").high(900_000).low(20).high(900_000)
+    assert wave.run().rules == set()
+    findings = wave.entry().frames(1).run(device).findings
+    assert {finding.rule for finding in findings} == {"stray-pulses"}
+    assert (span(findings[0])[0], sum(finding.measured for finding in findings)) == (3000, 5)
 
 
 def test_a_whole_frame_that_is_too_uneven_to_read():

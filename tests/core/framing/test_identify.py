@@ -57,3 +57,14 @@ def test_an_entry_pattern_by_chance_vouches_for_no_frame_far_after_it():
     for _ in range(20):
         wave.bits("010", then=3000)
     assert wave.frames(21, long=12).run().values == []
+
+
+def test_hdmi_cec_yields_no_frame():
+    """Its start bit and first bit can pass for a shutdown and an entry."""
+    wave = idle()
+    for bits in ("1" + "0101100001" * 2 + "000000000", "1101011000010000000100000000001"):
+        wave.low(3700).high(700)
+        for bit in bits:
+            wave.low(600).high(1800) if bit == "1" else wave.low(1500).high(900)
+        wave.high(20_000)
+    assert wave.run().frames == []
