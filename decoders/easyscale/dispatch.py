@@ -360,7 +360,8 @@ class Dispatcher:
                 self.events += self._further.check_low(self.model, fall, rise)
 
     def _rise(self, tick: int) -> None:
-        before = self.model.mode
+        before, fall = self.model.mode, self.model.low_since
         self.events += self.model.rise(tick)
         if self.model.mode == EASYSCALE != before:
+            self._slow_pwm.add_entry(fall or 0)
             self.events += self._pin_pwm.check_mode()

@@ -12,7 +12,7 @@ from .checks.lone_pulses import LonePulseChecks
 from .checks.pwm import PwmChecks
 from .clock import NEVER, Clock
 from .events import CTRL_PIN, EASYSCALE, PWM_PIN, Event, Finding, Onset, PwmRun
-from .framing.shapes import FEWEST_CYCLES, SURE_CYCLES
+from .framing.shapes import FEWEST_CYCLES
 from .state.model import ChipModel
 from .state.pwm_runs import OutOfRangeCycles, PwmTracker
 
@@ -98,7 +98,11 @@ class SlowCtrlPwm(CtrlPwm):
 
     def add_frame(self) -> None:
         self._has_frames_since_shutdown = True
-        self.tracker.fewest = SURE_CYCLES
+        self.tracker.short_runs_until = -NEVER
+
+    def add_entry(self, fall: int) -> None:
+        """After an entry, a few like lows are no PWM, unless the entry low was their first."""
+        self.tracker.short_runs_until = min(self.tracker.short_runs_until, fall)
 
     def add_long_low(self) -> None:
         self._has_frames_since_shutdown = False

@@ -112,8 +112,8 @@ class PwmTracker:
         self.periods = (0.0, NEVER)
         self._has_reported = False
         self._found = []  # type: list[Onset | PwmRun]
-        # The fewest like cycles that are reported as a run.
-        self.fewest = FEWEST_CYCLES
+        # A run that starts up to this tick needs only eight cycles, and a later one needs 17.
+        self.short_runs_until = NEVER
         self.deadline = NEVER
 
     @property
@@ -280,7 +280,8 @@ class PwmTracker:
                 self._has_reported = True
 
     def _is_long_enough(self, cycles: Cycles) -> bool:
-        return cycles.count >= (SURE_CYCLES if cycles.is_fade else self.fewest)
+        may_be_short = not cycles.is_fade and cycles.start <= self.short_runs_until
+        return cycles.count >= (FEWEST_CYCLES if may_be_short else SURE_CYCLES)
 
     def _as_event(self, cycles: Cycles, kind: "type[PwmRun]" = PwmRun) -> PwmRun:
         count, time = cycles.count, cycles.time

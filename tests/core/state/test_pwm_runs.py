@@ -93,3 +93,8 @@ def test_a_timer_may_start_and_stop_inside_a_cycle():
 def test_a_run_ends_where_the_span_does():
     (run,) = awake().pwm(40, 0.5, 2000).run(span=(0, 19000e3)).runs
     assert run.cycles == 249
+
+
+def test_after_an_entry_a_few_lone_lows_at_one_period_are_no_pwm():
+    assert entered().pwm(5000, 0.98, 11).high(9000).run().rules == {"stray-pulses"}
+    assert "pwm-frequency" in Wave().low(5000).high(200).low(400).pwm(5000, 0.92, 11).run().rules
