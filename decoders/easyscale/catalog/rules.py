@@ -30,7 +30,7 @@ SEND_EOS = (
     "and raise it for {advice.gap}."
 )
 EDGE_TIME = "The line takes {edge_time:time} to {verb} from {from_volts:volts} to {to_volts:volts}."
-FASTER_EDGES = "divide the {part} by {factor:g}, or reduce the line's capacitance."
+FASTER_EDGES = "use a {part} that is {factor:g} times smaller, or reduce the line's capacitance."
 
 # fmt: off
 RULES = (
@@ -63,8 +63,8 @@ RULES = (
             "pull-down, or a 10× probe on a 1× setting."),
         "once": Case(
             "A high reaches only {measured:volts} (needs {limit:volts}), so the chip may miss it.",
-            "use a pull-up a third the size or less, and look for another driver or a sagging "
-            "supply on the line."),
+            "use a pull-up resistor that is 3 times smaller, and look for another driver or a "
+            "sagging supply on the line."),
     }, caption="{measured:volts}", limits=("high-min",),
          effects="no-frames ack-missing",
          needs=(TRACE,)),

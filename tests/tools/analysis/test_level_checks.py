@@ -131,7 +131,9 @@ def test_a_slow_edge_is_blamed_and_its_advice_works(scope, tau, rule):
     (group,) = check(scope(volts_of(screen(), high=1.8, tau=tau))).findings
     rise = float(re.search(r"takes ([\d.]+) µs to rise from 0.4 V to 1.2 V", group.message)[1])
     assert (group.rule, rise) == (rule, pytest.approx(tau * math.log(1.4 / 0.6), rel=0.1))
-    factor = float(re.search(r"Fix: divide the pull-up by ([\d.]+),", group.message)[1])
+    factor = float(
+        re.search(r"Fix: use a pull-up resistor that is ([\d.]+) times", group.message)[1]
+    )
     assert check(scope(volts_of(screen(), high=1.8, tau=tau / factor))).findings == []
 
 
@@ -217,3 +219,65 @@ def test_encode_writes_a_trace_that_a_pipe_can_carry(easyscale):
 def test_several_edges_at_the_time_of_a_wake_up(save):
     path = save("Time (s),CH1 (V)\n0,0.01\n0.5,0\n0.5,3.3\n0.5,0\n0.5,3.3\n1,3.31\n")
     assert [group.rule for group in check(path).findings] == ["no-frames"]
+
+
+def board():
+    return Wave().entry().frames(21, 9).high(3000)
+
+
+def rules_of(path, **options):
+    return [group.rule for group in check(path, device="tps61165", **options).findings]
+
+
+def with_ripple(volts, size):
+    return volts + size * (2 * np.abs(np.arange(len(volts)) * STEP * 1.23 % 1 - 0.5) - 0.5)
+
+
+def in_steps(volts, step=8 / 256):
+    return np.round(volts / step) * step
+
+
+@pytest.mark.parametrize("high", [1.8, 3.3])
+@pytest.mark.parametrize("ends_at", [0, 0.9, 1.5])
+def test_a_supply_that_ramps_up_and_sinks_is_no_fault(scope, high, ends_at):
+    ramp, sink = np.linspace(ends_at, high, 60_000), np.linspace(high, ends_at, 60_000)
+    volts = np.concatenate((ramp, np.full(10_000, high), volts_of(board(), high, noise=0), sink))
+    path = scope(in_steps(volts + np.random.default_rng(2).normal(0, 0.02, len(volts))))
+    assert (rules_of(path), frames(path)) == ([], [(21, True), (9, True)])
+
+
+@pytest.mark.parametrize(("low", "rules"), [(0.36, []), (0.48, ["level-low"])])
+def test_noisy_lows_near_the_limit_show_their_frames(scope, low, rules):
+    path = scope(in_steps(with_ripple(volts_of(board(), low=low, noise=0.02), 0.1), 20 / 256))
+    assert (rules_of(path), [value for value, _ in frames(path)]) == (rules, [21, 9])
+
+
+@pytest.mark.parametrize("block", [1 << 19, 5000])
+@pytest.mark.parametrize("level", [0.55, 0.6, 0.8])
+def test_a_shutdown_that_rests_too_high_under_ripple(scope, monkeypatch, block, level):
+    monkeypatch.setattr(source, "BLOCK", block)
+    wave = board()
+    levels = {len(wave.phases): level}
+    path = scope(with_ripple(volts_of(wave.entry().frames(5), levels=levels), 0.4))
+    first = check(path, device="tps61165").findings[0]
+    assert (first.rule, first.measured) == ("level-low", pytest.approx(level, abs=0.02))
+
+
+def spice(wave, levels=None):
+    """Twenty rows on each edge, and two on each flat part."""
+    rows, now, before = ["time,v(ctrl)"], 0, 5 * wave.phases[0][0]
+    for place, (level, time) in enumerate(wave.phases):
+        goal = (levels or {}).get(place, 5 * level)
+        rows += [
+            f"{(now + n / 200) / 1e6:.11f},{before + (goal - before) * n / 20}" for n in range(21)
+        ]
+        now, before = now + time, goal
+        rows.append(f"{(now - 0.01) / 1e6:.11f},{goal}")
+    return "\n".join(rows) + "\n"
+
+
+def test_levels_go_by_time_and_not_by_rows(easyscale, save):
+    assert "low 0 V, high 5 V" in easyscale("check", save(spice(board()))).stdout
+    wave = board()
+    levels = {len(wave.phases): 0.7}
+    assert rules_of(save(spice(wave.low(3000).high(500), levels))) == ["level-low"]

@@ -101,7 +101,7 @@ class LevelChecks(FurtherChecks):
         while self._bad_levels and self._bad_levels[0].start <= reach:
             bad_levels.append(self._bad_levels.popleft())
         for bad_level in bad_levels:
-            is_ack = frame.word.rfa and bad_level.end > frame.edges[-1] and not bad_level.is_high
+            is_ack = frame.word.rfa and bad_level.end > frame.edges[-1]
             findings += self._check_bad_level(bad_level, chip, is_ack)
         if ack == ACK and frame.end in timings and not bad_levels:
             self.margins.note(chip, "ack-low-max", timings[frame.end].level_before)
@@ -206,12 +206,12 @@ class LevelChecks(FurtherChecks):
                 details={"volts": volts, "length": length},
             )
             return [dip] if is_dip else []
-        if bad_level.is_high:
+        if is_ack:
+            case, name = "level-low/ack", "ack-low-max"
+        elif bad_level.is_high:
             case, name = "level-high/once", "high-min"
         else:
-            case, name = (
-                ("level-low/ack", "ack-low-max") if is_ack else ("level-low/once", "low-max")
-            )
+            case, name = "level-low/once", "low-max"
         self.margins.note(chip, name, volts)
         return [Finding(case, chip, start, end, volts, chip.limit(name))]
 
@@ -266,7 +266,7 @@ class LevelChecks(FurtherChecks):
         ends = chip.limits["low-max"], chip.limits["high-min"]
         return {
             "verb": "rise" if is_rise else "fall",
-            "part": "pull-up" if is_rise else "series resistor",
+            "part": "pull-up resistor" if is_rise else "series resistor",
             "from_volts": ends[not is_rise],
             "to_volts": ends[is_rise],
             "edge_time": duration(slowest) / self._clock.rate,

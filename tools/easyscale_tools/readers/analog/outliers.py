@@ -6,11 +6,10 @@ import numpy as np
 
 from ..base import Flags, Floats, Ticks, changes_in
 from ..measures import BadLevel
-from .comparator import FEWEST_SAMPLES, SHORTEST_STAY, Band
+from .comparator import Band
 from .levels import TraceLevels
+from .rests import FEWEST_SAMPLES, SHORTEST_STAY
 
-# Noise does not stay this many times its spread from a level.
-NOISE_REACH = 4
 # As shares of the swing: where a dip from the high level begins, and how far down it must get.
 DIP_BEGINS, DIP_REACHES = 0.75, 0.6
 
@@ -27,6 +26,7 @@ class Outliers:
         self._limit = limit
         self._is_high = is_high
         self._depths = depths
+        self._is_dip, self._has_been_over = depths[0] > -np.inf, False
         self._shortest = SHORTEST_STAY * rate
         self._furthest = np.maximum if is_high else np.minimum
         # The stretch that is going on, and its count of samples.
@@ -35,11 +35,18 @@ class Outliers:
     @property
     def settled(self) -> int | None:
         """No later stretch starts before this tick."""
-        is_void = self._open and not self._is_high and self._open[0].volts <= self._depths[0]
+        is_void = self._open and self._is_dip and self._open[0].volts <= self._depths[0]
         return self._open[0].start if self._open and not is_void else None
 
     def feed(self, ticks: Ticks, volts: Floats) -> Iterator[BadLevel]:
         """With no samples, the trace has ended."""
+        if self._is_dip and not self._has_been_over:
+            # A supply that ramps up at the start of the trace, or sinks at its end, makes no dip.
+            skipped = int(np.append(volts >= self._limit, True).argmax())
+            ticks, volts = ticks[skipped:], volts[skipped:]
+            self._has_been_over = len(ticks) > 0
+        if self._is_dip and not len(ticks):
+            return
         is_past = volts > self._limit if self._is_high else volts < self._limit
         (before, count), self._open = self._open or (None, 0), None
         if not is_past[:1].any():
@@ -74,7 +81,7 @@ def outliers_of(
     levels: TraceLevels, limits: Mapping[str, float], band: Band | None, rate: float
 ) -> list[Outliers]:
     """Past each of the pin's ratings, and on legal levels a low that stays over the band."""
-    reach, anywhere = levels.allowance + NOISE_REACH * levels.noise, (-np.inf, np.inf)
+    reach, anywhere = levels.allowance + levels.reach, (-np.inf, np.inf)
     outliers = []
     # A usual level past a rating has a finding of its own.
     if levels.high <= limits.get("pin-max", -np.inf):

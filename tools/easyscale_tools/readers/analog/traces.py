@@ -15,14 +15,13 @@ from easyscale.datasheet.chips import TPS61165
 
 from ..base import Chunk, Floats, Hints, Samples
 from ..measures import BadLevel, EdgeTiming, Levels, Measures
-from .comparator import OVER, UNDER, Band, Comparator, Crossings, Stays
+from .comparator import Band, Comparator, Crossings
 from .levels import OFF_SCALE, STILL_THRESHOLD, Histogram, TraceLevels
 from .outliers import Outliers, outliers_of
+from .rests import Rests
 
 # The share of the swing that a trace must clear its threshold by, where that is not the chip's.
 HYSTERESIS = 0.1
-# A visit to the band is a failed pulse if it gets this share of the way through.
-FAILED_PULSE = 0.25
 
 
 @dataclass(frozen=True)
@@ -49,23 +48,21 @@ class Traces:
         self._rate = rate
         self.known: dict[Hashable, Trace] = {}
 
-    def learn(self, key: Hashable, histogram: Histogram, holds: bool = False) -> None:
-        levels = histogram.levels()
+    def _learn(self, samples: Iterator[Samples]) -> Trace:
+        histogram = Histogram()
+        for ticks, volts in samples:
+            histogram.add(ticks, volts)
+        levels, holds = histogram.levels(), histogram.is_edge_list
         chip_band = self._chip_band(levels, holds) if levels else None
         is_given = self._hints.threshold is not None
         band = chip_band if chip_band and not is_given else self._own_band(levels, holds)
-        self.known[key] = Trace(
-            levels, band, chip_band, not is_given and (not levels or levels.is_still)
-        )
+        return Trace(levels, band, chip_band, not is_given and (not levels or levels.is_still))
 
     def chunks(
         self, index: int, key: Hashable, samples: Callable[[], Iterator[Samples]]
     ) -> Iterator[Chunk]:
         if key not in self.known:
-            histogram = Histogram()
-            for _, volts in samples():
-                histogram.add(volts)
-            self.learn(key, histogram)
+            self.known[key] = self._learn(samples())
         reader, end = TraceReader(self.known[key], self._hints, self._rate, index), 0
         for ticks, volts in samples():
             end = int(ticks[-1])
@@ -87,7 +84,11 @@ class Traces:
         is_rated &= levels.ceiling <= limits["pin-max"] + allowance
         if not (is_rated and levels.floor < lower and levels.ceiling > upper):
             return None
-        return Band(lower, (lower + upper) / 2, upper, (levels.ceiling - levels.floor) / 2, holds)
+        # A legal level near its limit is in the band at times, by its noise alone.
+        middle, most = (lower + upper) / 2, (upper - lower) / 4
+        lower = min(max(lower, levels.floor + levels.reach), lower + most)
+        upper = max(min(upper, levels.ceiling - levels.reach), upper - most)
+        return Band(lower, middle, upper, (levels.ceiling - levels.floor) / 2, holds)
 
     def _own_band(self, levels: TraceLevels | None, holds: bool) -> Band:
         threshold = self._hints.threshold
@@ -107,9 +108,13 @@ class TraceReader:
     def __init__(self, trace: Trace, hints: Hints, rate: float, index: int) -> None:
         self._trace = trace
         self._index = index
-        self._edges = self._watcher = Comparator(trace.band, rate)
-        if trace.chip_band and trace.chip_band != trace.band:
-            self._watcher = Comparator(trace.chip_band, rate)
+        self._edges = self._watcher = Comparator(trace.band)
+        if (band := trace.chip_band) and trace.levels and hints.limits:
+            limits = hints.limits["low-max"], hints.limits["high-min"]
+            self._watcher = Comparator(
+                band, Rests(trace.levels, limits, (band.lower, band.upper), rate)
+            )
+            self._edges = self._watcher if band == trace.band else self._edges
         self._levels = None
         self._outliers: list[Outliers] = []
         if hints.limits and trace.levels and not trace.levels.is_clipped:
@@ -139,7 +144,7 @@ class TraceReader:
             ticks = np.append(np.int64(self._edges.first[0]), ticks)
             levels = np.append(np.uint8(self._edges.first[1]), levels)
         held = [tick for outliers in self._outliers if (tick := outliers.settled) is not None]
-        now = min(self._edges.settled or 0, self._watcher.settled or 0, *held)
+        now = min(self._edges.settled, self._watcher.settled, *held)
         measures = {self._index: self._measures(self._levels, watched, odd)} if self._levels else {}
         return Chunk(now, {self._index: (ticks, levels)}, measures)
 
@@ -148,27 +153,8 @@ class TraceReader:
             yield self.feed((np.empty(0, np.int64), np.empty(0)), is_last=True)
 
     def _measures(self, levels: Levels, found: Crossings, odd: list[BadLevel]) -> Measures:
-        band = self._trace.chip_band
-        if not band:
-            return Measures(levels, [], sorted(odd, key=attrgetter("start")))
         columns = (found.ticks, found.at_lower, found.at_upper, found.volts_before)
-        is_timed_here = self._watcher is self._edges
-        timings = (
-            list(map(EdgeTiming, *(column.tolist() for column in columns))) if is_timed_here else []
-        )
-        odd += bad_levels(found.stays, band, levels.allowance)
-        return Measures(levels, timings, sorted(odd, key=attrgetter("start")))
-
-
-def bad_levels(stays: Stays, band: Band, allowance: float) -> Iterator[BadLevel]:
-    """Each stay that is a phase at a bad level, or a pulse that never got through."""
-    reach = FAILED_PULSE * (band.upper - band.lower)
-    for at in np.flatnonzero(stays.is_resting | (stays.came_from == stays.went_to)):
-        start, end, came_from, went_to, mean, least, most, is_resting = (c[at] for c in stays)
-        is_high, volts = came_from == OVER, mean
-        if came_from == went_to == UNDER and most > band.lower + reach + allowance:
-            is_high, volts = True, mean if is_resting and most - mean < reach / 2 else most
-        elif came_from == went_to == OVER and least < band.upper - reach - allowance:
-            is_high, volts = False, mean if is_resting and mean - least < reach / 2 else least
-        if (band.upper - volts if is_high else volts - band.lower) > allowance:
-            yield BadLevel(int(start), int(end), bool(is_high), float(volts))
+        timings = []
+        if self._trace.band == self._trace.chip_band:
+            timings = list(map(EdgeTiming, *(column.tolist() for column in columns)))
+        return Measures(levels, timings, sorted(odd + found.bad_levels, key=attrgetter("start")))

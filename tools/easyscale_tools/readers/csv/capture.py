@@ -10,7 +10,6 @@ from easyscale.units import format_quantity
 
 from ...errors import UnusableError, quote
 from ..analog.capture import AnalogCapture
-from ..analog.levels import Histogram
 from ..analog.store import SampleStore
 from ..analog.traces import Traces
 from ..base import (
@@ -102,7 +101,7 @@ class CsvCapture(AnalogCapture):
         """A trace is read twice, first for its levels, and text is too slow to parse twice."""
         if not columns:
             return
-        store, histograms = SampleStore(self._source.temporary()), [Histogram() for _ in columns]
+        store = SampleStore(self._source.temporary())
         blocks = self._rows(columns)
         for rows in one_row_a_time(blocks) if self._head.dialect.has_envelope else blocks:
             traces = [
@@ -110,11 +109,7 @@ class CsvCapture(AnalogCapture):
                 for column, values in zip(columns, rows.values, strict=True)
             ]
             store.write(rows.ticks, traces)
-            for histogram, volts in zip(histograms, traces, strict=True):
-                histogram.add(volts)
-        for place, (column, histogram) in enumerate(zip(columns, histograms, strict=True)):
-            self._stored[column.index] = store, place
-            self.traces.learn(column.index, histogram, column.holds)
+        self._stored.update({column.index: (store, n) for n, column in enumerate(columns)})
         if step := store.rebuild_axis(self.origin):
             self.samplerate = self.rate / step
             self._source.notice(

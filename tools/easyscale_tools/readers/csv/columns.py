@@ -2,10 +2,9 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 from ...errors import UnusableError, quote
-from .cells import HEX, MISSING, VOLTS, has_unit, numeral, time_of, unit_of, value_of
+from .cells import HEX, MISSING, VOLTS, has_unit, numeral, unit_of, value_of
 from .head import Head
 from .time_axis import TimeAxis
 from .titles import Heading
@@ -22,8 +21,6 @@ class Column:
     # Volts in one unit of an analog column; None for logic levels.
     volts: float | None = None
     is_bus: bool = False
-    # Whether the volts are a list of edges, and no trace.
-    holds: bool = False
     # Why it cannot be read.
     problem: str = ""
 
@@ -31,13 +28,12 @@ class Column:
 def find_columns(head: Head, axis: TimeAxis) -> list[Column]:
     places = [n for n in range(head.left, len(head.headings)) if n not in axis.used]
     listed = head.names if len(head.names) >= len(places) else [""] * len(places)
-    is_uneven = axis.column is not None and has_uneven_times(head.cells(axis.column))
     columns = []
     for n, name in zip(places, listed, strict=False):
         cells, title = head.cells(n), head.headings[n]
         if holds_values(cells):
             column = classified(named(n, title, name), cells, title.unit, head.dialect.has_buses)
-            columns.append(replace(column, holds=is_uneven and len(set(cells)) <= 2))
+            columns.append(column)
     if not columns:
         raise UnusableError("it has no column of levels or volts; export the raw channels")
     return columns
@@ -50,12 +46,6 @@ def named(index: int, title: Heading, listed: str) -> Column:
     if listed and (is_nameless or title.is_renamed):
         return Column(index, listed, (text,))
     return Column(index, title.name if title.is_renamed else text, (title.name or text, text))
-
-
-def has_uneven_times(cells: list[str]) -> bool:
-    times = [time for cell in cells if (time := time_of(cell)) is not None]
-    steps = [other - one for one, other in pairwise(times) if other > one]
-    return bool(steps) and max(steps) > 4 * min(steps)
 
 
 def known_values(cells: list[str]) -> set[float]:
