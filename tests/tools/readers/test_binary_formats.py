@@ -96,6 +96,8 @@ def test_a_folder_that_logic_2_exported(tmp_path, easyscale):
     assert "no export of Logic 2" in easyscale("check", "table", status=2).stderr
     (tmp_path / "table" / "digital.csv").write_bytes(writers.logic_csv(frames))
     assert check(tmp_path / "table").frames == 1
+    (tmp_path / "table" / "analog.csv").touch()
+    assert "Left out: analog.csv" in easyscale("signals", "table").stderr
 
 
 def test_a_range_that_dsview_saved_is_not_cut_short():

@@ -25,7 +25,7 @@ Examples:
 def signals(file: str, output_format: str | None, output: str | None, **given: Any) -> None:
     """List the signals in FILE, and say which of them look like EasyScale."""
     from ..analysis.opening import Listener, opened
-    from ..analysis.signals.choice import distinct, find_signal, listing, wires_of
+    from ..analysis.signals.choice import distinct, find_signal, left_out_of, listing, wires_of
     from ..analysis.signals.full_scan import full_scan
     from ..reports.signal_list import write_json, write_table
 
@@ -51,3 +51,6 @@ def signals(file: str, output_format: str | None, output: str | None, **given: A
         (write_json if chosen == "json" else write_table)(out, capture, listed)
     if not is_named and (buses := [signal for signal in capture.signals if signal.indexes]):
         tell(f"Buses are read a bit at a time, as in --signal 'NAME[3]': {listing(buses)}")
+
+    for sentence in [] if is_named else left_out_of(capture):
+        tell(sentence)

@@ -38,12 +38,16 @@ def open_path(
         return
     from .saleae.folder import ExportFolder, exported_files
 
+    files, left_out = exported_files(path)
     with ExitStack() as stack:
         parts = [
             stack.enter_context(open_path(file, replace(hints, name=file), notify, progress))
-            for file in exported_files(path)
+            for file in files
         ]
-        yield parts[0] if len(parts) == 1 else (parts[0][0], ExportFolder([c for _, c in parts]))
+        source, capture = parts[0]
+        capture = capture if len(parts) == 1 else ExportFolder([part for _, part in parts])
+        capture.left_out |= left_out
+        yield source, capture
 
 
 @contextmanager

@@ -77,6 +77,8 @@ class Capture(ABC):
     needs_two_passes: bool = False
     # Why a signal cannot be read, by its key. Reading the others goes on.
     problems: dict[Hashable, str] = field(default_factory=dict)
+    # What the file holds besides `signals`: each one's name, and why it is not read.
+    left_out: dict[str, str] = field(default_factory=dict)
 
     @abstractmethod
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:

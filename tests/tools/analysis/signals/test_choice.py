@@ -1,5 +1,8 @@
+import struct
+
 import pytest
 
+import writers
 from easyscale_tools import check
 from reading import edges_of, refusal
 from waves import Wave, bits16, entered
@@ -85,3 +88,30 @@ def test_a_channel_by_its_number(asked, found):
 def test_a_number_never_guesses_between_an_analog_and_a_digital_channel():
     assert "could be D1, CH 1" in refusal(CHANNELS, "1")
     assert "no signal 'CH0'" in refusal(CHANNELS, "CH0")
+
+
+def keysight_with_ext():
+    content = writers.keysight_bin(GOOD.changes(writers.RATE))
+    ext = struct.pack("<3I100x16s12x", 140, 1, 1, b"EXT") + struct.pack("<ihhi4x", 12, 6, 1, 4)
+    return struct.pack("<4sii", b"AG10", len(content + ext), 2) + content[12:] + ext
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        ("$var real 64 r A0 $end " + dump(ctrl=GOOD), "A0"),
+        ("Time (s),ctrl,State\n0,1,idle\n1,0,busy\n2,0,busy\n", "State"),
+        (keysight_with_ext(), "EXT"),
+        (
+            writers.archive(
+                writers.sal_members(GOOD.changes(writers.RATE)) | {"analog-2.bin": b""}
+            ),
+            "Channel 2 (analog)",
+        ),
+    ],
+    ids=["vcd", "csv", "keysight", "sal"],
+)
+def test_a_signal_that_is_left_out_is_named(easyscale, save, content, name):
+    assert f"Left out: {name} (" in easyscale("signals", save(content)).stderr
+    assert f"'{name}' is left out" in refusal(content, name)
+    assert "the only one\n" not in easyscale("decode", save(content)).stderr

@@ -194,9 +194,24 @@ def test_noise_on_a_still_line_is_no_signal(volts, level):
 
 
 def test_volts_that_begin_like_logic_levels_need_a_threshold():
-    content = "Time (us),a\n" + "".join(f"{n},{3 * (n > 2500)}\n" for n in range(2600))
+    content = "Time (us),a\n" + "".join(f"{n},{3 if n > 2500 else n < 9:d}\n" for n in range(2600))
     assert "--threshold" in refusal(content)
-    assert microseconds(content, threshold=1.5) == [2501]
+    assert microseconds(content, threshold=1.5) == [9, 2501]
+
+
+@pytest.mark.parametrize("title", ["v(ctrl)", "ctrl"])
+@pytest.mark.parametrize("flat", [0, 0.004])
+def test_a_trace_that_starts_flat_is_a_trace(title, flat):
+    rows = [(0, flat), (0.01, flat), *((n, flat) for n in range(1, 3000))]
+    rows += [(3000, flat), (3001, 1.6), (3002, 3.2), (6000, 3.2)]
+    content = f"Time (us),{title}\n" + "".join(f"{time},{volts}\n" for time, volts in rows)
+    assert microseconds(content) == pytest.approx([3000.5], abs=0.01)
+
+
+@pytest.mark.parametrize("between", ["", "Step Information: R=220K  (Run: 2/2)\n"])
+def test_several_runs_in_one_export_are_refused_as_such(between):
+    run = "".join(f"{n}e-6\t{volts}\n" for n, volts in enumerate(VOLTS))
+    assert "several runs" in refusal(f"time\tV(ctrl)\n{run}{between}{run}")
 
 
 def test_a_guessed_unit_is_announced():

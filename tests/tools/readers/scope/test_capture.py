@@ -8,7 +8,8 @@ import pytest
 import writers
 from easyscale_tools import check
 from easyscale_tools.readers.child import set_limits
-from reading import refusal
+from easyscale_tools.readers.scope import capture
+from reading import edges_of, refusal
 from waves import entered
 
 CHANGES = entered().frames(21, 4).changes(writers.RATE)
@@ -42,3 +43,14 @@ def test_a_limit_that_the_system_rejects_leaves_the_others_in_force():
         resource.RLIMIT_DATA,
         resource.RLIMIT_CPU,
     ]
+
+
+def test_volts_that_cannot_be_read_exactly_are_not_judged(save):
+    def inexact(path, unpack=capture.unpack):
+        return [channel._replace(has_exact_volts=False) for channel in unpack(path)]
+
+    with patch.object(capture, "unpack", inexact):
+        assert "not judged" in edges_of(writers.keysight_bin(CHANGES)).notices[0]
+        with pytest.warns(match="not judged"):
+            report = check(save(writers.keysight_bin(CHANGES)), expect=[21, 4])
+    assert (report.verdict, [m for m in report.margins if m.name == "high-min"]) == ("pass", [])

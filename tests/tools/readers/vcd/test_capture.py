@@ -151,3 +151,10 @@ def test_reading_leaves_sigpipe_alone(save):
     code = "import easyscale_tools as e, signal, sys; e.check(sys.argv[1]); "
     code += "print(int(signal.getsignal(signal.SIGPIPE)))"
     assert int(subprocess.check_output([sys.executable, "-c", code, save(PLAIN)])) == signal.SIG_IGN
+
+
+def test_the_ticks_of_a_vivado_ila_are_samples():
+    content = declaring("reg 1 t _TRIGGER", "reg 1 u _WINDOW").replace("1 us", "1ps") + BODY
+    assert microseconds(content, samplerate=10e6) == [1, 2, 3]
+    assert any("Vivado ILA" in notice for notice in edges_of(content).notices)
+    assert microseconds(PLAIN, samplerate=10e6) == [10, 20, 30]

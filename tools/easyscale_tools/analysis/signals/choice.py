@@ -35,6 +35,9 @@ def find_signal(capture: Capture, name: str) -> Signal:
             bit = bus.bit + indexes.index(index)
             matches.append(replace(bus, name=f"{bus.name}[{index}]", indexes=None, bit=bit))
     if not matches:
+        others = [Signal(other, other) for other in capture.left_out]
+        for other in named(others, name)[:1]:
+            raise UnusableError(f"{quote(other.name)} is left out: {capture.left_out[other.name]}")
         raise UnusableError(f"it has no signal {quote(name)}; it has {listing(capture.signals)}")
     if len(matches) > 1:
         if len({signal.name for signal in matches}) == 1:
@@ -81,7 +84,8 @@ def distinct(signals: Iterable[Signal]) -> list[Signal]:
 def wires_of(capture: Capture) -> list[Signal]:
     wires = [signal for signal in capture.signals if not signal.indexes]
     if not capture.signals:
-        raise UnusableError("it declares no digital signal; dump the CTRL or EN pin")
+        problem = "it declares no digital signal; dump the CTRL or EN pin"
+        raise UnusableError(". ".join([problem, *left_out_of(capture)]))
     if not wires:
         raise bus_refusal(capture.signals[0], "is a bus, and the file has no single wire")
     return wires
@@ -107,7 +111,8 @@ def choose_signal(
     if pwm and len(wires) > 1:
         wires = [signal for signal in wires if signal.wire != pwm.wire]
     if len(wires) == 1:
-        return Choice(wires[0], "the only one")
+        is_alone = len(distinct(capture.signals)) == 1 and not capture.left_out
+        return Choice(wires[0], "the only one" if is_alone else "the only one that can be CTRL")
     if not source.is_pipe:
         quick_scan = QuickScan(capture, wires, settings)
         if choice := pick(capture, quick_scan.summaries, lambda summary: bool(summary.frame)):
@@ -126,7 +131,8 @@ def choose_signal(
     hint = ""
     if bus := next((signal for signal in capture.signals if signal.indexes), None):
         hint = f", or a bit of a bus such as {quote(f'{bus.name}[0]')}"
-    raise UnusableError(f"no signal carries frames; pick one with --signal: {names}{hint}")
+    problem = f"no signal carries frames; pick one with --signal: {names}{hint}"
+    raise UnusableError(". ".join([problem, *left_out_of(capture)]))
 
 
 def pick(
@@ -145,6 +151,14 @@ def pick(
     if len(moving) == 1 and not capture.problems:
         return Choice(moving[0], "the only one that moves")
     return None
+
+
+def left_out_of(capture: Capture) -> list[str]:
+    """A sentence for each reason why the reader leaves signals out."""
+    by_reason: dict[str, list[Signal]] = {}
+    for name, reason in capture.left_out.items():
+        by_reason.setdefault(reason, []).append(Signal(name, name))
+    return [f"Left out: {listing(signals)} ({reason})" for reason, signals in by_reason.items()]
 
 
 def listing(signals: Sequence[Signal]) -> str:

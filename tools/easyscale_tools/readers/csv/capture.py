@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -27,7 +28,7 @@ from ..base import (
 from ..grid import MOST_TIMES, samplerate_of
 from ..source import Source, decode_text
 from .cells import MISSING
-from .columns import Column, find_columns
+from .columns import Column, find_columns, text_columns
 from .head import read_head
 from .rows import RowReader, Rows, whole_lines
 from .time_axis import find_time_axis
@@ -49,12 +50,17 @@ class CsvCapture(AnalogCapture):
         self._head = read_head(first_lines(source))
         self._axis = axis = find_time_axis(self._head, hints)
         columns = find_columns(self._head, axis)
+        # On a live pipe, the line may stay idle for hours.
+        columns = columns if source.is_pipe else self._with_flat_traces(columns)
         if axis.assumption:
             source.notice(axis.assumption)
         self._columns: dict[Hashable, Column] = {column.index: column for column in columns}
         super().__init__(PICOSECONDS, axis.samplerate)
         self.traces = Traces(hints, self.rate)
         self.signals = [signal for column in columns for signal in signals_of(column)]
+        self.left_out = dict.fromkeys(
+            text_columns(self._head, axis), "a column of text is not read"
+        )
         self.needs_two_passes = any(column.volts for column in columns)
         self.problems.update({column.index: column.problem for column in columns if column.problem})
 
@@ -86,6 +92,26 @@ class CsvCapture(AnalogCapture):
     def samples(self, signal: Signal) -> Iterator[Samples]:
         store, place = self._stored[signal.key]
         return store.read(place)
+
+    def _with_flat_traces(self, columns: list[Column]) -> list[Column]:
+        """A column that begins flat is a trace if its first move is to no logic level.
+
+        Once one column has shown both logic levels, the flat ones are taken as logic too.
+        """
+        flat = [column for column in columns if column.flat_at is not None]
+        if not flat or any(not column.volts for column in columns if column not in flat):
+            return columns
+        traces: set[int] = set()
+        for rows in self._reader(flat).read():
+            has_logic = False
+            for column, values in zip(flat, rows.values, strict=True):
+                moved = values[(values != column.flat_at) & (values > MISSING)][:1]
+                if len(moved) and column.index not in traces:
+                    has_logic |= moved[0] in (0, 1)
+                    traces |= set() if moved[0] in (0, 1) else {column.index}
+            if has_logic or len(traces) == len(flat):
+                break
+        return [replace(one, volts=1.0) if one.index in traces else one for one in columns]
 
     def _reader(self, columns: list[Column]) -> RowReader:
         return RowReader(self._source, self._head, self._axis, [column.index for column in columns])

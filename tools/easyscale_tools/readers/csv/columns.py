@@ -11,6 +11,8 @@ from .titles import Heading
 
 # Titles that say what a column holds, and not which channel it is.
 NO_NAMES = {"", "logic", "voltage"}
+# How SPICE names the voltage of a node.
+NODE_VOLTAGE = re.compile(r"v\(.+\)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,8 @@ class Column:
     # Volts in one unit of an analog column; None for logic levels.
     volts: float | None = None
     is_bus: bool = False
+    # The one logic level of a column that shows no other at first, and so may yet be volts.
+    flat_at: float | None = None
     # Why it cannot be read.
     problem: str = ""
 
@@ -37,6 +41,18 @@ def find_columns(head: Head, axis: TimeAxis) -> list[Column]:
     if not columns:
         raise UnusableError("it has no column of levels or volts; export the raw channels")
     return columns
+
+
+def text_columns(head: Head, axis: TimeAxis) -> list[str]:
+    """The titles of the columns that hold something other than levels or volts."""
+    return [
+        title.text or f"Column {n + 1}"
+        for n, title in enumerate(head.headings)
+        if n >= head.left
+        and n not in axis.used
+        and head.cells(n)
+        and not holds_values(head.cells(n))
+    ]
 
 
 def named(index: int, title: Heading, listed: str) -> Column:
@@ -66,11 +82,14 @@ def classified(column: Column, cells: list[str], unit: str, has_buses: bool) -> 
             "save it without separators for thousands"
         )
         column = replace(column, problem=problem)
-    is_logic = known_values(cells) <= {0, 1}
+    values = known_values(cells)
+    is_logic = values <= {0, 1}
     if any(has_unit(cell, VOLTS) for cell in cells):
         return replace(column, volts=1.0)
     if unit in VOLTS:
         return replace(column, volts=VOLTS[unit])
     if any(HEX.fullmatch(cell) for cell in cells) or (has_buses and not is_logic):
         return replace(column, is_bus=True)
-    return column if is_logic else replace(column, volts=1.0)
+    if not is_logic or any(map(NODE_VOLTAGE.fullmatch, column.other_names)):
+        return replace(column, volts=1.0)
+    return replace(column, flat_at=min(values)) if len(values) == 1 else column

@@ -166,7 +166,15 @@ class RowReader:
             tick = self._tick(cells, number, len(ticks))
             if tick is None:
                 continue
-            if tick < (ticks[-1] if ticks else self._latest):
+            is_backwards = tick < (ticks[-1] if ticks else self._latest)
+            if is_backwards and not tick:
+                raise UnusableError(
+                    f"it holds several runs, since its time starts again in line {number}; "
+                    "export one run, or one step of the simulation"
+                )
+            if self._stray:
+                raise UnusableError(f"{self._stray}; fix or remove that line")
+            if is_backwards:
                 raise UnusableError(
                     f"its time runs backwards in line {number}; sort the rows by rising time"
                 )
@@ -199,8 +207,6 @@ class RowReader:
         if time is None:
             self._stray = self._stray or f"line {number} has {quote(cell)} in place of a number"
             return None
-        if self._stray:
-            raise UnusableError(f"{self._stray}; fix or remove that line")
         if self.first_time is None:
             self.first_time, self.has_dates = (
                 time,

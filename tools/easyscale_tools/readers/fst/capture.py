@@ -33,6 +33,7 @@ class FstCapture(Capture):
             self._dump = rewrite(source.seekable(), copy)
         self._header = read_header(iter([b"".join(self._dump.declarations)]))
         super().__init__(float(self._header.rate or 1), signals=self._header.signals)
+        self.left_out = self._header.left_out
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         codes = {int(signal.key) for signal in signals if isinstance(signal.key, bytes)}

@@ -13,7 +13,8 @@ CHANNEL_FILE = re.compile(r"digital_([0-9]{1,4})\.bin", re.IGNORECASE)
 TABLES = ("digital.csv", "analog.csv")
 
 
-def exported_files(folder: str) -> list[str]:
+def exported_files(folder: str) -> tuple[list[str], dict[str, str]]:
+    """Return the paths to read, and the files of analog channels that are left out, with why."""
     try:
         names = [entry.name for entry in Path(folder).iterdir()]
     except OSError as error:
@@ -22,7 +23,9 @@ def exported_files(folder: str) -> list[str]:
     chosen = [channel[0] for channel in channels] or [name for name in TABLES if name in names][:1]
     if not chosen:
         raise UnusableError("it is a folder, and no export of Logic 2; name a capture file in it")
-    return [str(Path(folder, name)) for name in chosen]
+    analog = [name for name in sorted(names) if name.startswith("analog") and name not in chosen]
+    left_out = dict.fromkeys(analog, "name such a file by itself to read it")
+    return [str(Path(folder, name)) for name in chosen], left_out
 
 
 class ExportFolder(Capture):

@@ -16,6 +16,7 @@ from .fields import CutShortError, Fields
 
 VERIFIED_VERSIONS = (1, 2, 3)
 INDEX_ENTRY = 20
+ANALOG_AS_CSV = "in Logic 2, export an analog channel as CSV"
 DAMAGED = f"its samples are damaged; {HOW_TO_EXPORT}"
 
 
@@ -26,17 +27,7 @@ class SaleaeCapture(Capture):
             meta = json.loads(archive.text("meta.json"))
         except (ValueError, RecursionError):
             raise UnusableError(f"its meta.json is damaged; {HOW_TO_EXPORT}") from None
-        rows = lookup(meta, "data", "rowsSettings")
-        names = {
-            str(lookup(row, "channel", "deviceChannel")): lookup(row, "name")
-            for row in (rows if isinstance(rows, list) else ())
-            if lookup(row, "channel", "type") == "Digital"
-        }
-        members = (re.fullmatch(r"digital-([0-9]{1,4})\.bin", name) for name in archive.names)
-        signals = [
-            Signal(str(names.get(member[1]) or f"Channel {member[1]}"), member[0])
-            for member in sorted(filter(None, members), key=lambda member: int(member[1]))
-        ]
+        signals, analog = (channels_of(archive, meta, kind) for kind in ("Digital", "Analog"))
         if not signals:
             raise UnusableError("it has no digital channel; in Logic 2, export the analog as CSV")
         try:
@@ -44,6 +35,7 @@ class SaleaeCapture(Capture):
         except CutShortError:
             raise UnusableError(DAMAGED) from None
         super().__init__(rate, signals=signals)
+        self.left_out = {f"{signal.name} (analog)": ANALOG_AS_CSV for signal in analog}
         end = self._sample_at(lookup(meta, "data", "captureProgress", "processedInterval", "end"))
         self._end = end or LATEST_TICK
         if lookup(meta, "data", "timeManager", "t0", "type") == "trigger":
@@ -91,6 +83,20 @@ class SaleaeCapture(Capture):
                     return
         except CutShortError:
             self._archive.source.cut_short()
+
+
+def channels_of(archive: Archive, meta: Any, kind: str) -> list[Signal]:
+    rows = lookup(meta, "data", "rowsSettings")
+    names = {
+        str(lookup(row, "channel", "deviceChannel")): lookup(row, "name")
+        for row in (rows if isinstance(rows, list) else ())
+        if lookup(row, "channel", "type") == kind
+    }
+    members = (re.fullmatch(kind.lower() + r"-([0-9]{1,4})\.bin", name) for name in archive.names)
+    return [
+        Signal(str(names.get(member[1]) or f"Channel {member[1]}"), member[0])
+        for member in sorted(filter(None, members), key=lambda member: int(member[1]))
+    ]
 
 
 def read_chunk(fields: Fields, version: int) -> tuple[int, int, int, bytes]:

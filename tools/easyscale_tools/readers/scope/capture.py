@@ -4,6 +4,7 @@ import importlib.util
 import json
 import shutil
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -26,12 +27,17 @@ from ..base import (
 from ..child import running
 from ..extras import how_to_install
 from ..source import BLOCK, Source
+from .marks import keysight_inputs
 
 UNPACKER = Path(__file__).with_name("unpack.py")
 # RigolWFM holds a whole file, and makes 64-bit times and volts of each byte in it.
 LEAST_MEMORY, MEMORY_PER_BYTE = 512 << 20, 48
 LEAST_SECONDS, SECONDS_PER_BYTE = 8, 2e-6
 INSTALL = f"{how_to_install('scope')}, or save the trace as CSV"
+INEXACT = (
+    "the volts in a Rigol DS1000Z's file cannot be read exactly, so its levels are not judged; "
+    "to have them judged, save the trace as CSV"
+)
 
 
 class Channel(NamedTuple):
@@ -40,6 +46,7 @@ class Channel(NamedTuple):
     # In seconds.
     start: float
     step: float
+    has_exact_volts: bool
 
 
 def is_installed() -> bool:
@@ -60,7 +67,12 @@ def open_scope(source: Source, hints: Hints, name: str | None) -> "ScopeCapture 
         shutil.copyfileobj(original, copy)
     channels = unpack(path)
     if channels:
-        return ScopeCapture(path.parent, channels, hints)
+        if hints.limits and not all(channel.has_exact_volts for channel in channels):
+            source.notice(INEXACT)
+            hints = replace(hints, limits=None)
+        capture = ScopeCapture(path.parent, channels, hints)
+        capture.left_out = dict.fromkeys(keysight_inputs(original), "only channels are read")
+        return capture
     if name:
         raise UnusableError(
             f"it begins like a {name} file, but is damaged or from a model that is not known; "
@@ -82,7 +94,7 @@ def unpack(path: Path) -> list[Channel]:
     channels = [
         Channel(*fields) for fields in json.loads(path.with_name("channels.json").read_text())
     ]
-    for number, (_, _, start, step) in enumerate(channels):
+    for number, (_, _, start, step, _) in enumerate(channels):
         count = path.with_name(f"{number}.f32").stat().st_size // 4
         if not (
             step * PICOSECONDS >= 1 and (abs(start) + step * count) * PICOSECONDS < LATEST_TICK / 2
@@ -112,7 +124,7 @@ class ScopeCapture(AnalogCapture):
         return interleave(streams)
 
     def samples(self, signal: Signal) -> Iterator[Samples]:
-        _, _, start, step = self._channel(signal)
+        _, _, start, step, _ = self._channel(signal)
         done = 0
         with (self._folder / f"{signal.key}.f32").open("rb") as file:
             while block := file.read(BLOCK // 4 * 4):

@@ -1,7 +1,11 @@
-"""How scopes' own files begin. This only names a format; RigolWFM tells them apart itself."""
+"""What is read from a scope's own file without RigolWFM: its format's name, and some labels."""
 
 import re
+import struct
+from contextlib import suppress
+from typing import IO
 
+MOST_INPUTS = 64
 MARKS = (
     (rb"AG(01|03|10)", "Keysight .bin"),
     (rb"RG0[1-3]", "Rigol .bin"),
@@ -15,3 +19,19 @@ MARKS = (
 
 def scope_format(head: bytes) -> str | None:
     return next((name for mark, name in MARKS if re.match(mark, head, re.DOTALL)), None)
+
+
+def keysight_inputs(file: IO[bytes]) -> list[str]:
+    """The inputs of a Keysight file that are no numbered channel. RigolWFM skips them silently."""
+    labels = []
+    file.seek(0)
+    with suppress(struct.error):
+        mark, _, count = struct.unpack("<4sII", file.read(12))
+        for _ in range(min(count, MOST_INPUTS) if mark == b"AG10" else 0):
+            size, _, buffers, label = struct.unpack("<3I100x16s", file.read(128))
+            labels.append(label.partition(b"\0")[0].decode("latin-1").strip())
+            file.seek(max(size - 128, 0), 1)
+            for _ in range(min(buffers, MOST_INPUTS)):
+                size, _, data_size = struct.unpack("<3I", file.read(12))
+                file.seek(max(size - 12, 0) + data_size, 1)
+    return [label for label in labels if label and not label.isdigit()]

@@ -10,6 +10,8 @@ from .header import read_header
 from .scanner import Scanner
 
 FRACTIONAL_TIME = re.compile(rb"(?:^|\s)#[0-9]*\.[0-9]*[1-9]")
+# Vivado adds these to a capture from its logic analyzer, and writes a timescale that is not true.
+ILA_SIGNALS = {"_TRIGGER", "_WINDOW"}
 
 
 class VcdCapture(Capture):
@@ -17,6 +19,13 @@ class VcdCapture(Capture):
         self._source = source
         self._header = header = read_header(source.blocks())
         rate = header.rate or header.samplerate or hints.samplerate
+        if {signal.short_names[0] for signal in header.signals} >= ILA_SIGNALS:
+            rate = hints.samplerate or rate
+            if not hints.samplerate:
+                source.notice(
+                    "it is from a Vivado ILA, whose times are sample numbers; "
+                    "give the ILA's clock with --samplerate, or every time is wrong"
+                )
         if not rate:
             raise UnusableError(
                 "it has no $timescale; add one, or give the ticks per second with --samplerate"
@@ -26,6 +35,7 @@ class VcdCapture(Capture):
         is_fractional = b"." in opening and FRACTIONAL_TIME.search(opening)
         self._scale = max(1000, int(PICOSECONDS / rate)) if is_fractional else 1
         super().__init__(float(rate * self._scale), header.samplerate, signals=header.signals)
+        self.left_out = header.left_out
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         scanner = Scanner(signals, self._header.codes, self._scale)

@@ -20,6 +20,8 @@ MOST_NAME_BYTES = 128 << 20
 WIDEST_BUS = 1 << 24
 UNITS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9, "ps": 10**12, "fs": 10**15}
 NOT_LEVELS = {"real", "realtime", "shortreal", "real_parameter", "string", "event", "port"}
+VOLTS_AS_CSV = "real variables are not read, so export an analog trace as CSV"
+NO_LEVELS = "only wires and buses are read"
 
 WORD = re.compile(rb"[^\0- ]+")
 END = re.compile(rb"\$end(?=[\0- ])", re.IGNORECASE)
@@ -35,6 +37,7 @@ class Header:
     rate: Fraction | None = None
     samplerate: float | None = None
     signals: list[Signal] = field(default_factory=list)
+    left_out: dict[str, str] = field(default_factory=dict)
     codes: set[bytes] = field(default_factory=set)
     # Where the value changes begin.
     size: int = 0
@@ -58,8 +61,11 @@ def read_header(blocks: Blocks) -> Header:
     declared = load_vcdvcd().VCDVCD(vcd_string="\n".join(outline.lines), only_sigs=True)
     for name, (code, kind, width) in zip(declared.signals, outline.variables, strict=True):
         header.codes.add(code)
+        signal = make_signal(name.replace("\0", "$"), code, width)
         if width and kind not in NOT_LEVELS:
-            header.signals.append(make_signal(name.replace("\0", "$"), code, width))
+            header.signals.append(signal)
+        else:
+            header.left_out[signal.name] = VOLTS_AS_CSV if kind == "real" else NO_LEVELS
     header.signals = list(dict.fromkeys(header.signals))
     return header
 
