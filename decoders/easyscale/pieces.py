@@ -117,6 +117,10 @@ class Junk(Burst):
         self.ends_in_long_low = ends_in_long_low
 
 
+class Noise(Junk):
+    """Junk of random pulses, which is never a broken frame."""
+
+
 class BrokenFrame(Burst):
     """Pulses that were meant as a frame of this `layout`.
 

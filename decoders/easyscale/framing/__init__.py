@@ -14,7 +14,7 @@ bits, two frames can touch, and the two bytes of one frame can be far apart. So 
 2. `splitter` cuts the stream into *segments*, at places that no piece can cross.
 3. `best_fit` lists every piece that a segment may hold, gives each such *candidate* a cost, and
    picks the cheapest row that covers all pulses. What fits nothing else is *junk*. `fast_path`
-   skips this work for clean frames and steady PWM.
+   skips this work for clean frames and steady PWM, and `noise` for random pulses.
 4. `identify` learns from the frames whether the line is EasyScale, its chip and its bit timing.
    `classify` uses that to say whether junk is a broken frame, a cut burst or stray pulses.
 

@@ -32,6 +32,7 @@ from ..pieces import (
     KnownLine,
     LongLow,
     LongLowEnd,
+    Noise,
     Piece,
     PwmCycles,
     StrayPulses,
@@ -213,8 +214,12 @@ class Classifier:
         return ForeignPulses(edges, frame.word) if is_foreign else Junk(edges)
 
     def _classify_junk(self, junk: Junk) -> Burst:
-        line, phases = self._line, phases_of(junk.edges)
+        line = self._line
         is_known = junk.start >= line.known_since
+        no_frame = StrayPulses(junk.edges) if is_known else ForeignPulses(junk.edges)
+        if isinstance(junk, Noise):
+            return no_frame
+        phases = phases_of(junk.edges)
         explained = find_mistakes(phases, line.likely_chips)
         by_address = explained[0] if explained else self._layout_by_address(junk)
         by_count = self._layout_by_count(junk)
@@ -230,7 +235,7 @@ class Classifier:
         else:
             is_broken = by_address is TWO_BYTES and self._has_clear_address(junk, phases)
         if not is_broken:
-            return StrayPulses(junk.edges) if is_known else ForeignPulses(junk.edges)
+            return no_frame
         layout = by_address or by_count or line.chip.layout
         _, shape, mistakes = explained or (layout, usual_shape(phases, layout), [])
         readings = read_pulses(phases, shape)

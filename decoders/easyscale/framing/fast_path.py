@@ -117,6 +117,24 @@ class FastPath:
             slices //= 4
         return 0
 
+    def plain_pulses_at(self, first: int, last: int) -> int:
+        """Count the pulses, up to `last`, that the splitter's scan would pass with no effect.
+
+        They are brief, begin no frame of a known address, and end with a pulse that is no cycle.
+        """
+        phases, bits = self._pulses.phases, self._pulses.bits
+        end = min(first + shapes.SURE_CYCLES, last, len(bits) - ONE_WORD.pulses)
+        for layout in self._line.layouts:
+            at = layout.address_at
+            for address in ADDRESSES[layout]:
+                found = bits.find(address, first + at, end + at + len(address))
+                end = end if found < 0 else found - at
+        while end > first and max(phases[2 * first : 2 * end]) > self._line.longest_bit_phase:
+            end = (first + end) // 2
+        while end > first and shapes.are_alike(phases, 2 * end - 2, self._slack):
+            end -= 1
+        return max(end - first, 0)
+
     def _regular_frame_at(self, first: int, layout: Layout) -> "Frame | None":
         pulses, line = self._pulses, self._line
         bits, end, address_at = pulses.bits, first + layout.length, first + layout.address_at

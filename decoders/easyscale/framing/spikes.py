@@ -17,7 +17,7 @@ from operator import sub
 from ..clock import NEVER, Clock
 from ..pieces import Spike
 from ..units import format_quantity
-from .pulses import Edges, UndecidedError
+from .pulses import Edges, UndecidedError, phases_of
 from .shapes import FEWEST_CYCLES, PWM_JITTER, QUIET, drift
 
 DEFAULT_GLITCH = 500e-9
@@ -79,16 +79,16 @@ class SpikeFilter:
         held += edges
         self._now, self._ended, self.deadline = now, ended, NEVER
         kept, spikes = [], []  # type: tuple[list[int], list[Spike]]
-        fresh = held[self._next :]
-        shortest = min(map(sub, fresh[1:], fresh), default=NEVER)
-        if shortest <= 0:
-            held[self._next :] = without_empty_phases(fresh)
-        elif shortest >= self._narrow and len(fresh) > 1:
-            kept = fresh[:-1]
-            self._next = len(held) - 1
-            self._in_train, self._in_a_row = False, 0
+        first = self._next
+        phases = phases_of(held[first:])
+        if min(phases, default=1) <= 0:
+            held[first:] = without_empty_phases(held[first:])
+            phases = phases_of(held[first:])
+        # The last phase has not ended, so it may be narrow too.
+        are_narrow = bytes(first) + bytes(map(self._narrow.__gt__, phases)) + b"\1"
         try:
             while self._next < len(held):
+                self._keep_until(are_narrow.index(1, self._next), kept)
                 self._filter_cluster(kept, spikes)
         except UndecidedError as undecided:
             self.deadline = undecided.deadline
@@ -97,6 +97,11 @@ class SpikeFilter:
         del held[:stale]
         self._next -= stale
         return kept, spikes
+
+    def _keep_until(self, end: int, kept: "list[int]") -> None:
+        if end > self._next:
+            kept += self._edges[self._next : end]
+            self._next, self._in_train, self._in_a_row = end, False, 0
 
     def _filter_cluster(self, kept: "list[int]", spikes: "list[Spike]") -> None:
         first = last = self._next

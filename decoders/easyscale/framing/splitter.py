@@ -11,12 +11,23 @@ the cut may be wrong, so those pulses are not used up: they also begin the next 
 
 from ..clock import NEVER
 from ..datasheet.layouts import BYTE, TWO_BYTES
-from ..pieces import CutBurst, EntryPulse, Frame, LongLow, LongLowEnd, Piece, PwmCycles, Spike
+from ..pieces import (
+    CutBurst,
+    EntryPulse,
+    Frame,
+    LongLow,
+    LongLowEnd,
+    Noise,
+    Piece,
+    PwmCycles,
+    Spike,
+)
 from .best_fit import LEGAL, Candidate, best_fit, has_clear_ends
 from .classify import Classifier
 from .dropped_spikes import DroppedSpikes
 from .fast_path import PWM_SLICE, FastPath
 from .identify import Line
+from .noise import is_noise
 from .pauses import NEIGHBOURS
 from .pulses import Edges, Pulses, UndecidedError
 from .pwm_spans import FEWEST_LOOSE_CYCLES
@@ -194,7 +205,12 @@ class Splitter:
     def _scan(self) -> None:
         """Go on pulse by pulse, until a segment ends or the edges run out."""
         try:
-            while not self._ends_segment(self._scanned):
+            while True:
+                if self._like_cycles == 1:
+                    last = self._next + LONGEST_SEGMENT - 1
+                    self._scanned += self._fast_path.plain_pulses_at(self._scanned, last)
+                if self._ends_segment(self._scanned):
+                    return
                 self._scanned += 1
         except UndecidedError:
             if not self._pulses.ended:
@@ -256,6 +272,11 @@ class Splitter:
     def _split_off_segment(self, edge_count: int, end: int, ending: str, unsure: int = 0) -> None:
         """The segment ends before edge `edge_count`. Its last `unsure` pulses are not used up."""
         pulses, fall = self._pulses, 2 * self._next
+        if self._is_noise(edge_count // 2):
+            end = edge_count // 2 - unsure
+            self._classifier.add(Noise(pulses.edges[fall : 2 * end]))
+            self._move_to(end, PULSES_BEFORE if ending is CUT_OFF else PAUSE_BEFORE)
+            return
         before, edges = (
             pulses.phases[max(fall - 2 * NEIGHBOURS, 0) : fall],
             pulses.edges[fall:edge_count],
@@ -274,6 +295,16 @@ class Splitter:
             self._move_to(self._next, self._state)
         else:
             self._add_pieces(segment, row, segment.count - unsure)
+
+    def _is_noise(self, end: int) -> bool:
+        """The first pulses of a capture, after a wake-up or after PWM need the best fit."""
+        pulses, first = self._pulses, self._next
+        is_woken = self._line.bounds.may_be_shutdown(pulses.phases[2 * first - 2])
+        if is_woken or self._state is CAPTURE_START or self._state is PWM_BEFORE:
+            return False
+        return is_noise(
+            pulses.phases[2 * first : 2 * end - 2], pulses.bits[first : end - 1], self._line
+        )
 
     def _add_pieces(self, segment: Segment, row: "list[Candidate]", sure_count: int) -> None:
         """Make a piece of each candidate that begins in the first `sure_count` pulses."""
