@@ -6,6 +6,7 @@ the PWM pin's edges and the timers wait here, and `advance` lets them happen in 
 """
 
 from collections import deque
+from operator import sub
 
 from .checks.capture import CaptureChecks
 from .checks.causes import with_causes
@@ -145,12 +146,12 @@ class Dispatcher:
             self._slow_pwm.add_long_low()
             self.events += self._shutdown_checks.add_long_low(piece)
             self.model.fall(piece.start)
-            self.events += self._slow_pwm.feed([piece.start])
+            self.events += self._slow_pwm.feed_edge(piece.start)
         elif isinstance(piece, LongLowEnd):
             self._shutdown_checks.add_long_low_end(piece.start)
             self._check_low(piece.start)
             self._rise(piece.start)
-            self.events += self._slow_pwm.feed([piece.start])
+            self.events += self._slow_pwm.feed_edge(piece.start)
 
     def advance(self, now: int) -> None:
         """Let the PWM pin's edges and the timers up to `now` happen, each in its turn."""
@@ -286,7 +287,8 @@ class Dispatcher:
         if is_lone and burst.start > model.origin:
             self._add_lows(burst.edges, pwm=self._slow_pwm)
         else:
-            self._add_lows(burst.edges, is_lone or not isinstance(burst, ForeignPulses))
+            edges = self._telling_edges(burst)
+            self._add_lows(edges, is_lone or not isinstance(burst, ForeignPulses))
             self.events += self._lone_checks.flush()
 
     def _add_broken_frame(self, frame: BrokenFrame) -> None:
@@ -302,24 +304,27 @@ class Dispatcher:
         self.events += self._capture_checks.check_coarse(burst, self.model.chip)
         self.events += self.model.mark_code_as_unsure(burst.start)
         if not self._loses_mode(burst):
-            self._add_lows(burst.edges, are_checked=False)
+            self._add_lows(self._telling_edges(burst), are_checked=False)
 
     def _add_pwm(self, cycles: PwmCycles) -> None:
         self._begin_piece(cycles.start, may_go_on=self._pwm)
         if self._further:
             self.events += self._further.check_burst(cycles, self.model.chip)
         phases = phases_of(cycles.edges)
+        lows, highs = phases[::2], phases[1::2]
+        # Only a cycle that is much longer than another can end the tracker's run.
+        is_even = max(phases) < 2 * (min(lows) + min(highs, default=0))
         if min(phases) < self._clock.one_sample:
             self.events += self._capture_checks.check_coarse(cycles, self.model.chip)
-        if min(phases[1::2], default=NEVER) < self._clock.one_sample and self._loses_mode(cycles):
+        if min(highs, default=NEVER) < self._clock.one_sample and self._loses_mode(cycles):
             self.events += self._pwm.feed(cycles.edges)
-        elif self._can_change_mode(max(phases[::2])):
+        elif self._can_change_mode(max(lows)) or not is_even:
             self._add_lows(cycles.edges, False, self._pwm)
         else:
             # Fast path: the model sees only the first low, and the tracker gets all cycles at once.
             # That is twice as fast on steady PWM.
-            self._add_lows(cycles.edges[:2], False)
-            self.events += self._pwm.feed(cycles.edges)
+            self._add_lows(cycles.edges[:2], False, self._pwm)
+            self.events += self._pwm.feed(cycles.edges[2:]) if highs else []
 
     def _loses_mode(self, burst: Burst) -> bool:
         """A low with missed highs is several lows. If that could matter, the mode is unknown."""
@@ -328,6 +333,13 @@ class Dispatcher:
             return False
         self.events += model.lose_mode(burst.start)
         return True
+
+    def _telling_edges(self, burst: Burst) -> "list[int]":
+        """Fast path: if no low can change the mode, the model sees only the first and the last."""
+        edges = burst.edges
+        if len(edges) <= 4 or self._can_change_mode(max(map(sub, edges[1::2], edges[::2]))):
+            return edges
+        return edges[:2] + edges[len(edges) // 2 * 2 - 2 :]
 
     def _can_change_mode(self, longest_low: int) -> bool:
         model = self.model
@@ -350,7 +362,7 @@ class Dispatcher:
                     self._check_low(edge, frame)
                 self._rise(edge)
             if pwm:
-                self.events += pwm.feed([edge])
+                self.events += pwm.feed_edge(edge)
 
     def _check_low(self, rise: int, frame: "Frame | None" = None) -> None:
         fall = self.model.low_since

@@ -41,6 +41,10 @@ class CtrlPwm:
     def feed(self, edges: "list[int]") -> "list[Event]":
         return self._report(self.tracker.feed(edges))
 
+    def feed_edge(self, tick: int) -> "list[Event]":
+        """A tracker that has stopped begins again with a fall."""
+        return self.feed([tick]) if self.tracker.is_running or self._is_low() else []
+
     def stop(self, now: int, at_capture_end: bool = False) -> "list[Event]":
         """The cycles have ceased, or something else has begun."""
         if not self.tracker.is_running:
@@ -107,10 +111,6 @@ class SlowCtrlPwm(CtrlPwm):
     def add_long_low(self) -> None:
         self._has_frames_since_shutdown = False
 
-    def feed(self, edges: "list[int]") -> "list[Event]":
-        # A tracker that has stopped begins again with a fall.
-        return super().feed(edges) if self.tracker.is_running or self._is_low() else []
-
     def stop(self, now: int, at_capture_end: bool = False) -> "list[Event]":
         return (
             super().stop(now, at_capture_end)
@@ -140,8 +140,7 @@ class PinPwm(CtrlPwm):
             # If the tracker has stopped during this low, the low is only the pause after a run.
             if tracker.is_running and not tracker.is_sure:
                 self._lone_checks.check_pin_low(fall, tick)
-        events = self._model.pin_edge(tick)
-        return events + self.feed([tick]) if tracker.is_running or fall is None else events
+        return self._model.pin_edge(tick) + self.feed_edge(tick)
 
     def stop(self, now: int, at_capture_end: bool = False) -> "list[Event]":
         are_lone = self._model.chip.has_pwm_pin and not self.tracker.is_sure

@@ -26,8 +26,9 @@ SWITCHES = {
     "clean frame": (FastPath, "clean_frame_at", lambda *_: None),
     "repeated frames": (FastPath, "repeats_after", lambda *_: []),
     "steady PWM": (FastPath, "steady_cycles_at", lambda *_: 0),
+    "plain pulses": (FastPath, "plain_pulses_at", lambda *_: 0),
     "no timer running": (Dispatcher, "_is_idle", lambda *_: False),
-    "PWM skips the model": (Dispatcher, "_can_change_mode", lambda *_: True),
+    "short lows skip the model": (Dispatcher, "_can_change_mode", lambda *_: True),
     "PWM cycles at once": (PwmTracker, "_all_fit", lambda *_: False),
     "cached extremes": (TimingChecks, "check", check_with_no_memory),
     "no spikes": (SpikeFilter, "_are_all_wide", lambda *_: False),
@@ -63,3 +64,11 @@ def test_the_tidy_capture_takes_the_fast_path(name):
     with patch.object(owner, method, spy):
         TIDY.run()
     assert any(answer != off() for answer in answers)
+
+
+def test_pwm_that_slows_down_keeps_its_polarity_on_either_path():
+    wave = Wave().low(2500).pwm(40, 0.01, 60).pwm(330, 0.01, 30).high(5000)
+    with patch.object(*SWITCHES["short lows skip the model"]):
+        slow = results(wave, "auto")
+    assert results(wave, "auto") == slow
+    assert {round(run.duty, 2) for run in wave.run().runs} == {0.01}
