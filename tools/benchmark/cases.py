@@ -18,10 +18,14 @@ FRAMES = {
     "eight": 200,
     "strays": 1,
     "few-strays": 1,
+    "random": 0,
+    "ws2812": 0,
 }
 SCOPE_ROWS = 10_000_000
 STRAYS = {"strays": 1_000_000, "few-strays": 100_000}
 PWM_CYCLES = 1_000_000
+# The pulses of each line that carries no EasyScale.
+FOREIGN_PULSES = 300_000
 SAMPLERATE = 4_000_000
 EDGES_PER_FRAME = 36
 EASYSCALE = str(Path(sys.executable).with_name("easyscale"))
@@ -77,7 +81,8 @@ def decode(file: str) -> Job:
 
 
 def parse(script: str, file: str) -> Job:
-    changes = EDGES_PER_FRAME * frames_in(file) or 2 * PWM_CYCLES
+    pulses = PWM_CYCLES if file == "pwm.vcd" else FOREIGN_PULSES
+    changes = EDGES_PER_FRAME * frames_in(file) or 2 * pulses
     command = (sys.executable, "-c", script.format("board.ctrl"), file)
     return Job(command, lambda out: 0 < int(out.read_text()) - changes < 5)
 
@@ -127,6 +132,12 @@ CASES = [
     Case("`decode`, .sr of 20,000 frames", decode("plugin.sr"), "plugin", PLUGIN),
     beside_vcdvcd("`check`, a million PWM cycles", check("pwm.vcd", "--expect", "pwm"), 0.35),
     beside_vcdvcd("`check`, 20,000 frames, every bit faulty", check("faulty.vcd", status=1), 0.8),
+    beside_vcdvcd(
+        "`signals`, 300,000 WS2812 bits",
+        Job((EASYSCALE, "signals", "ws2812.vcd"), has_lines(b" 600,001 ", 1, 1)),
+        1.0,
+    ),
+    beside_vcdvcd("`check`, 300,000 random pulses", check("random.vcd", status=1), 2.0),
     beside_vcdvcd("`check`, one of 1,000 signals", check("wide.vcd", *CTRL)),
     beside_vcdvcd("`check`, finding it among 1,000", check("wide.vcd"), 0.3),
     Case(

@@ -10,7 +10,15 @@ from numpy.typing import NDArray
 from easyscale_tools import encode
 from easyscale_tools.cli.capture_writers import write_csv, write_sr
 
-from .cases import EDGES_PER_FRAME, FRAMES, PWM_CYCLES, SAMPLERATE, SCOPE_ROWS, STRAYS
+from .cases import (
+    EDGES_PER_FRAME,
+    FOREIGN_PULSES,
+    FRAMES,
+    PWM_CYCLES,
+    SAMPLERATE,
+    SCOPE_ROWS,
+    STRAYS,
+)
 
 Times = NDArray[np.int64]
 BIT_RATE = 50_000
@@ -119,6 +127,14 @@ def strays(count: int) -> Times:
     return np.append(known, known[-1] + np.cumsum(phases).astype(np.int64))
 
 
+def ws2812_bits() -> NDArray[np.float64]:
+    """Each bit is a high and a low of 1.25 µs together. A long low follows every 60 LEDs."""
+    highs = random.choice([0.4e-6, 0.8e-6], FOREIGN_PULSES)
+    lows = 1.25e-6 - highs
+    lows[60 * 24 - 1 :: 60 * 24] = 300e-6
+    return np.column_stack((highs, lows)).ravel()
+
+
 def main(folder: Path) -> None:
     for name in ("small", "large"):
         ctrl = frames(FRAMES[name])
@@ -134,7 +150,9 @@ def main(folder: Path) -> None:
     for name, count in STRAYS.items():
         write_vcd(folder / f"{name}.vcd", strays(count))
     cycles = np.tile([12e-6, 28e-6], PWM_CYCLES)
-    write_vcd(folder / "pwm.vcd", jittered(np.concatenate(([5e-3], cycles, [5e-3]))))
+    noise = random.uniform(2e-6, 100e-6, 2 * FOREIGN_PULSES)
+    for name, phases in (("pwm", cycles), ("ws2812", ws2812_bits()), ("random", noise)):
+        write_vcd(folder / f"{name}.vcd", jittered(np.concatenate(([5e-3], phases, [5e-3]))))
 
 
 if __name__ == "__main__":

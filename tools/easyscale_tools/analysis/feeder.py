@@ -52,7 +52,7 @@ class Feeder:
         self._gap_start = 0
         self._level_checks: LevelChecks | None = None
         self.analyzer: Analyzer | None = None
-        self.start = self.now = 0
+        self.start = self.now = self.edge_count = 0
 
     @cached_property
     def clock(self) -> Clock:
@@ -159,6 +159,7 @@ class Feeder:
             end = offset + EDGES_AT_ONCE
             self.now = int(edges[end]) - 1 if end < len(edges) else now
             some = ArrayEdges(edges[offset:end])
+            self.edge_count += len(some.ticks)
             events = analyzer.feed(some, self.now, None if offset else pwm_edges.tolist())
             yield self.range.keep(events)
 

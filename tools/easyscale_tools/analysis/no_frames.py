@@ -14,7 +14,7 @@ from .feeder import Feeder
 from .run import Analysis
 
 # An inverted line shows itself early, and looking for longer would double the work on PWM.
-MOST_EDGES_TRIED_INVERTED = 100_000
+MOST_EDGES_TRIED_INVERTED = 50_000
 
 
 class LineSummary:
@@ -35,10 +35,18 @@ class LineSummary:
         self._quick_phases = 0
         self._is_named = analysis.settings.chip is not None
 
+    @property
+    def _tries_inverted(self) -> bool:
+        has_tried_enough = (
+            self._inverted.edge_count > MOST_EDGES_TRIED_INVERTED + self._edges_before
+        )
+        return not (self._has_inverted_frames or has_tried_enough)
+
     def feed(self, batch: Batch) -> None:
-        if not self._has_inverted_frames and self._edges < MOST_EDGES_TRIED_INVERTED:
-            for events in self._inverted.feed(batch):
-                self._look_at(events)
+        for events in self._inverted.feed(batch) if self._tries_inverted else ():
+            self._look_at(events)
+            if not self._tries_inverted:
+                break
         edges, line = batch.edges.get(0, NO_TICKS), batch.lines[0]
         first, end = edges.searchsorted([self._range.first, self._range.last], "right")
         self._edges_before += int(first)

@@ -3,7 +3,7 @@
 import json
 from typing import IO
 
-from ..analysis.signals.full_scan import SignalSummary
+from ..analysis.signals.summary import SignalSummary
 from ..errors import printable
 from ..readers.analog.capture import trace_of
 from ..readers.base import Capture, Signal

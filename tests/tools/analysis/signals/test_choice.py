@@ -115,3 +115,8 @@ def test_a_signal_that_is_left_out_is_named(easyscale, save, content, name):
     assert f"Left out: {name} (" in easyscale("signals", save(content)).stderr
     assert f"'{name}' is left out" in refusal(content, name)
     assert "the only one\n" not in easyscale("decode", save(content)).stderr
+
+
+def test_frames_after_many_other_pulses_are_found(easyscale, save):
+    late = Wave().pwm(40, 0.5, 8000).entry().frames(21)
+    assert " yes" in easyscale("signals", save(dump(ctrl=late))).stdout

@@ -10,8 +10,9 @@ from ...readers.base import Capture, Signal
 from ...readers.edges import Batch
 from ...readers.source import Source
 from ..settings import Settings
-from .full_scan import EDGES_FOR_A_SECOND_SIGNAL, SignalSummary, full_scan
+from .full_scan import full_scan
 from .quick_scan import QuickScan
+from .summary import EDGES_FOR_A_SECOND_SIGNAL, SignalSummary
 
 MOST_LISTED = 12
 LONGEST_LISTED_NAME = 100
