@@ -24,7 +24,7 @@ def pytest_addoption(parser):
 def pytest_runtest_makereport(item):
     report = yield
     if report.skipped and item.config.getoption("--no-skips"):
-        report.result = "failed"
+        report.outcome = "failed"
         report.longrepr = f"no skips are allowed: {report.longrepr[-1]}"
     return report
 
