@@ -30,6 +30,7 @@ class Analyzer:
 
     `span` is the first and last tick that the user asks about. `margins` and `unchecked` cover the
     pieces that start in it. Pieces before it still give events, and pieces after it give none.
+    Without `has_chip`, the line has only the driver on it, so nothing can answer.
     """
 
     def __init__(
@@ -42,6 +43,7 @@ class Analyzer:
         pwm_level: "int | None" = None,
         span: "tuple[float, float]" = (-NEVER, NEVER),
         further: "FurtherChecks | None" = None,
+        has_chip: bool = True,
     ) -> None:
         self._clock = clock
         self._glitch = glitch
@@ -50,7 +52,9 @@ class Analyzer:
         self._span_ends = span[1]
         self._line = Line(clock, chip, pwm_level is not None)
         self._classifier = Classifier(self._line)
-        self._dispatcher = Dispatcher(clock, self._line.chip, start, pwm_level, glitch, further)
+        self._dispatcher = Dispatcher(
+            clock, self._line.chip, start, pwm_level, glitch, further, has_chip
+        )
         self._begin(start, level)
 
     @property

@@ -55,10 +55,12 @@ class Dispatcher:
         pin_level: "int | None",
         glitch: float,
         further: "FurtherChecks | None",
+        has_chip: bool,
     ) -> None:
         self._clock = clock
         self._glitch = glitch
         self._further = further
+        self._has_chip = has_chip
         self._has_pin = pin_level is not None
         self.model = ChipModel(clock, chip, start, pin_level)
         self.margins = Margins(clock)
@@ -233,9 +235,13 @@ class Dispatcher:
             findings = self._check_before_frame(frame)
         mode = UNKNOWN if joins_entry else model.mode
         ack = answer_to(frame, chip, self._clock) if frame.word.rfa else None
+        # With no chip, the last low is the driver's own EOS.
+        timing = self._timing_checks.check(
+            frame, ack if self._has_chip else None, joins_entry, model.origin
+        )
+        ack = UNDECIDED if ack and not self._has_chip else ack
         if ack == UNDECIDED:
             self.unchecked.add("ack")
-        timing = self._timing_checks.check(frame, ack, joins_entry, model.origin)
         is_legal = self._capture_checks.is_surely_read(frame)
         if self._further:
             timing = self._further.check_frame(frame, chip, ack, timing)

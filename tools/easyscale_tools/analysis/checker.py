@@ -47,6 +47,7 @@ class CheckResult:
     # In seconds: when the last shutdown began.
     off_since: float
     missing_needs: set[str]
+    has_chip: bool
 
     def fails(self, group: FindingGroup) -> bool:
         return is_failure(group, self.criteria)
@@ -215,4 +216,5 @@ class Checker:
             clock.rate / run.period if (run := self._dimming.longest_run) else None,
             analysis.capture.seconds(self._ending.off_since),
             self._missing_needs(unseen),
+            analysis.capture.has_chip,
         )

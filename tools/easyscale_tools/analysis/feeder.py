@@ -135,6 +135,7 @@ class Feeder:
             self._pin_level,
             span,
             self._level_checks,
+            self._capture.has_chip,
         )
         return self.analyzer
 

@@ -79,6 +79,8 @@ class Capture(ABC):
     problems: dict[Hashable, str] = field(default_factory=dict)
     # What the file holds besides `signals`: each one's name, and why it is not read.
     left_out: dict[str, str] = field(default_factory=dict)
+    # False if the file says that only the driver was on the line.
+    has_chip: bool = True
 
     @abstractmethod
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:

@@ -124,6 +124,8 @@ def unchecked_notes(result: "CheckResult") -> list[tuple[str, str]]:
         "sampling": f"A margin is negative by no more than sampling every {sample} can explain. "
         "Capture faster, or give --samplerate if the times are finer.",
     }
+    if not result.has_chip:
+        notes["ack"] = "The capture is from a simulation with no chip, so no ACK could come."
     if result.trace:
         notes["sampling"] = (
             f"A margin is negative by no more than the trace's noise or sampling every {sample} "

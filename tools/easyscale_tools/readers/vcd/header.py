@@ -20,6 +20,8 @@ MOST_NAME_BYTES = 128 << 20
 WIDEST_BUS = 1 << 24
 UNITS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9, "ps": 10**12, "fs": 10**15}
 NOT_LEVELS = {"real", "realtime", "shortreal", "real_parameter", "string", "event", "port"}
+# A comment that begins like this says that nothing could answer a frame.
+NO_CHIP = "No chip is on this line"
 VOLTS_AS_CSV = "real variables are not read, so export an analog trace as CSV"
 NO_LEVELS = "only wires and buses are read"
 
@@ -39,6 +41,7 @@ class Header:
     signals: list[Signal] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
     codes: set[bytes] = field(default_factory=set)
+    has_chip: bool = True
     # Where the value changes begin.
     size: int = 0
 
@@ -53,6 +56,7 @@ def read_header(blocks: Blocks) -> Header:
         if keyword == "$timescale":
             header.rate = parse_timescale(decode_text(text))
         elif keyword in ("$comment", "meta"):
+            header.has_chip &= not text.strip().startswith(NO_CHIP.encode())
             if stated := STATED_RATE.search(decode_text(text).strip()):
                 with suppress(ValueError):
                     header.samplerate = parse_rate(stated[1] or stated[2])
