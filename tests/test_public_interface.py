@@ -34,6 +34,7 @@ FLAGS = {
     "signals": READING,
     "encode": f"--device --bit-rate --ratio --rfa --ack --register --samplerate {WRITING} "
     "--high --rise",
+    "simulate": "--board --mcu --clock --pin --time -o --output",
     "install": "--dsview --dir --uninstall",
     "devices": "",
     "rules": "",

@@ -1,12 +1,23 @@
 """The one way in which unusable input is refused."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class CaptureError(Exception):
     """A capture cannot be used. The message names the file, the cause and the way out."""
 
 
 class UnusableError(Exception):
-    """Holds only the cause. `opening.naming_the_file` adds the file's name."""
+    """Holds only the cause. `naming_the_file` adds the file's name."""
+
+
+@contextmanager
+def naming_the_file(name: str) -> Iterator[None]:
+    try:
+        yield
+    except UnusableError as error:
+        raise CaptureError(f"{name}: {error}") from None
 
 
 def quote(text: str | bytes, most: int = 40) -> str:

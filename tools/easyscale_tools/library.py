@@ -129,8 +129,9 @@ def check_source(source: Input, settings: Settings, timescale: float | None) -> 
 
 @contextmanager
 def analysis_of(source: Input, settings: Settings, timescale: float | None) -> Iterator["Analysis"]:
-    from .analysis.opening import Listener, analysed, naming_the_file
+    from .analysis.opening import Listener, analysed
     from .analysis.run import Analysis
+    from .errors import naming_the_file
     from .readers.memory import MemoryCapture
 
     if isinstance(source, str | os.PathLike):

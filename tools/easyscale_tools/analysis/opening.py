@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from easyscale.datasheet.chips import GUESSES
 
-from ..errors import CaptureError, UnusableError, display_name, printable, quote
+from ..errors import UnusableError, display_name, naming_the_file, printable, quote
 from ..readers import open_path
 from ..readers.base import Capture, Hints
 from ..readers.source import Notify, Progress, Source
@@ -22,14 +22,6 @@ class Listener:
     warn: Notify
     inform: Notify = lambda text: None
     progress: Progress = lambda position, size: None
-
-
-@contextmanager
-def naming_the_file(name: str) -> Iterator[None]:
-    try:
-        yield
-    except UnusableError as error:
-        raise CaptureError(f"{name}: {error}") from None
 
 
 @contextmanager

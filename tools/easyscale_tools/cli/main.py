@@ -16,6 +16,7 @@ from .encode import encode
 from .install import install
 from .rules import rules
 from .signals import signals
+from .simulate import simulate
 from .terminal import UNUSABLE, complain, prepare_streams
 
 INTERRUPTED = 130
@@ -57,7 +58,7 @@ class QuietGroup(click.Group):
 
 @click.group(
     cls=QuietGroup,
-    commands=[check, decode, devices, encode, install, rules, signals],
+    commands=[check, decode, devices, encode, install, rules, signals, simulate],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=EXAMPLES,
 )

@@ -1,0 +1,78 @@
+"""easyscale simulate"""
+
+import os
+
+import click
+
+from easyscale.units import parse_rate, parse_time
+
+from ..errors import display_name, naming_the_file
+from ..simulation.boards import BOARDS, find_pin
+from . import options
+from .output import binary_output
+
+SLOWEST_CLOCK, FASTEST_CLOCK = 1e3, 100e6
+SHORTEST_TIME, LONGEST_TIME = 1e-3, 60
+EXAMPLES = """\b
+Examples:
+  easyscale simulate sketch.ino.hex --board uno --pin 9 -o run.vcd
+  easyscale simulate main.elf --mcu atmega328p --clock 8MHz --pin PB1 -o run.vcd
+  easyscale simulate sketch.ino.hex --board uno --pin 9 | easyscale check -
+"""
+
+
+@click.command(epilog=EXAMPLES, short_help="Run AVR firmware, and record its pin.")
+@click.argument("firmware", type=click.Path(readable=False))
+@click.option(
+    "--board",
+    type=click.Choice(list(BOARDS), case_sensitive=False),
+    help="An Arduino. It gives --mcu and --clock.",
+)
+@click.option("--mcu", metavar="NAME", help="The processor, as in atmega328p.")
+@click.option(
+    "--clock", metavar="RATE", callback=options.parsed(parse_rate), help="Its clock, as in 16MHz."
+)
+@click.option("--pin", metavar="PIN", required=True, help="As in PB1, or with --board as in 9.")
+@click.option(
+    "--time",
+    "seconds",
+    metavar="TIME",
+    default="200ms",
+    show_default=True,
+    callback=options.parsed(parse_time),
+    help="How long to run from the reset.",
+)
+@click.option("-o", "--output", type=click.Path(), metavar="FILE", help="Write to a file.")
+def simulate(
+    firmware: str,
+    board: str | None,
+    mcu: str | None,
+    clock: float | None,
+    pin: str,
+    seconds: float,
+    output: str | None,
+) -> None:
+    """Run FIRMWARE, a .hex or an ELF file for an AVR, in simavr. Write one pin as a VCD.
+
+    No chip is simulated, so no ACK comes.
+    """
+    from ..simulation.firmware import read_firmware
+    from ..simulation.line import write_line
+    from ..simulation.simavr import Setup
+
+    known = BOARDS[board] if board else None
+    mcu, clock = mcu or (known.mcu if known else None), clock or (known.clock if known else None)
+    if not mcu or not clock:
+        raise click.UsageError("give --board, or both --mcu and --clock")
+    if not SLOWEST_CLOCK <= clock <= FASTEST_CLOCK:
+        raise click.UsageError("the clock must be 1 kHz to 100 MHz; write it like 16MHz")
+    if not SHORTEST_TIME <= seconds <= LONGEST_TIME:
+        raise click.UsageError("the time must be 1 ms to 60 s; write it like 200ms")
+    if output and options.is_same_file(firmware, output):
+        raise click.UsageError("the output would overwrite the firmware; name another file")
+    if os.path.splitext(output or "")[1][1:].lower() in options.KNOWN_FORMATS - {"vcd"}:
+        raise click.UsageError("this command writes only VCD; name a file that ends in .vcd")
+    with options.usage_errors():
+        setup = Setup(mcu.strip().lower(), round(clock), find_pin(pin, known), seconds)
+    with naming_the_file(display_name(firmware)), binary_output(output) as out:
+        write_line(out, read_firmware(firmware), setup)

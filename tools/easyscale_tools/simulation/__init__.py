@@ -1,0 +1,1 @@
+"""Run compiled AVR firmware in simavr, and record one pin."""

@@ -1,0 +1,147 @@
+"""Run simavr once.
+
+simavr 1.6 has no flag to trace a pin, or to stop. It traces what an ELF section `.mmcu` asks for,
+and stops at the end of an input VCD. So it gets one small file of each kind.
+"""
+
+import re
+import shutil
+import struct
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import IO
+
+from ..errors import UnusableError, printable, quote
+from ..readers.child import set_limits
+from .boards import Pin
+
+# The tags of `.mmcu`.
+TRACED_PIN, EXTERNAL_PULL = 0x0F, 0x11
+TRACE = "gtkwave_trace.vcd"
+STOP_VCD = "$timescale 1us $end\n$var wire 1 ! stop $end\n$enddefinitions $end\n#{} 1!\n"
+# A run may take this long, plus a second for this many cycles. That is ten times the usual.
+LEAST_SECONDS, CYCLES_PER_SECOND = 4, 1.5e6
+MOST_MEMORY = 1 << 30
+CRASH = re.compile(rb"^(?:\x1b\[\d+m)*(?:CORE: \*\*\* ([ -~]*)\n|avr_sadly_crashed)", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """`clock` is in hertz."""
+
+    mcu: str
+    clock: int
+    pin: Pin
+    seconds: float
+
+    @property
+    def time_limit(self) -> float:
+        # simavr spends the processor's sleep in real time.
+        return LEAST_SECONDS + self.seconds * (1 + self.clock / CYCLES_PER_SECOND)
+
+
+def find_simavr() -> str:
+    program = shutil.which("simavr")
+    if not program:
+        raise UnusableError(
+            "simavr is needed to run it, and is not on the PATH; "
+            "on Debian or Ubuntu, and in WSL on Windows, install it with: sudo apt install simavr"
+        )
+    return program
+
+
+def run_simavr(folder: Path, image: str, setup: Setup, has_pull_up: bool) -> Path:
+    """Return the VCD that simavr wrote into `folder`."""
+    program = find_simavr()
+    folder.mkdir()
+    (folder / "firmware.hex").write_text(image)
+    (folder / "pin.elf").write_bytes(elf_with(tags_for(setup.pin, has_pull_up)))
+    (folder / "stop.vcd").write_text(STOP_VCD.format(round(setup.seconds * 1e6)))
+    # -v shows a crash. An ELF file that comes after the hex would erase it.
+    words = ["-v", "-m", setup.mcu, "-f", str(setup.clock), "-i", "stop.vcd"]
+    limits = partial(set_limits, MOST_MEMORY, int(setup.time_limit) + 2)
+    log = folder / "log"
+    with (
+        log.open("wb") as errors,
+        log.open("rb") as messages,
+        subprocess.Popen(
+            [program, *words, "pin.elf", "firmware.hex"],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=errors,
+            preexec_fn=None if sys.platform == "win32" else limits,
+        ) as child,
+    ):
+        try:
+            last_words = wait_for(child, messages, setup)
+        finally:
+            child.kill()
+    if child.returncode or not (folder / TRACE).exists():
+        raise UnusableError(failure_of(program, child.returncode, last_words, setup))
+    return folder / TRACE
+
+
+def wait_for(child: "subprocess.Popen[bytes]", messages: IO[bytes], setup: Setup) -> bytes:
+    """Return the end of its messages. After a crash, simavr would wait for a debugger."""
+    deadline, text = time.monotonic() + setup.time_limit, b""
+    while True:
+        has_ended = child.poll() is not None
+        text = text[-200:] + messages.read()
+        if crash := CRASH.search(text):
+            how = f" ({crash[1].decode().strip()})" if crash[1] else ""
+            raise UnusableError(
+                f"it crashed in simavr{how}; check that it is built for the {setup.mcu}, "
+                "and look for a bad pointer or a stack overflow"
+            )
+        if has_ended:
+            return text
+        if time.monotonic() > deadline:
+            raise UnusableError(
+                f"simavr did not end within {setup.time_limit:.0f} s, and was stopped; "
+                "a reset by the watchdog does that, so reset the watchdog in time or switch it off"
+            )
+        time.sleep(0.01)
+
+
+def failure_of(program: str, status: int, last_words: bytes, setup: Setup) -> str:
+    if b"not known" in last_words:
+        listed = subprocess.run([program, "--list-cores"], capture_output=True, timeout=10)
+        names = sorted(re.findall(r"\bat[a-z0-9]+\b", listed.stdout.decode("ascii", "replace")))
+        return f"simavr knows no processor {quote(setup.mcu)}; it knows {', '.join(names)}"
+    said = printable(" ".join(last_words.decode("ascii", "replace").split())[-200:])
+    return (
+        f"simavr failed with status {status}{f' ({said})' if said else ''}; "
+        f"check that the firmware is built for the {setup.mcu}, and fits in its flash"
+    )
+
+
+def tags_for(pin: Pin, has_pull_up: bool) -> bytes:
+    """Each tag is its number, its size and its fields."""
+    port, mask = ord(pin.port), 1 << pin.bit
+    traced = struct.pack("<3BH5s", TRACED_PIN, 8, port, pin.bit, b"ctrl")
+    return traced + (bytes([EXTERNAL_PULL, 4, mask, mask, port, 0]) if has_pull_up else b"")
+
+
+def elf_with(tags: bytes) -> bytes:
+    """The smallest ELF file for an AVR that has these bytes as its section `.mmcu`."""
+    header, section = struct.Struct("<4s3B9x2H5I6H"), struct.Struct("<10I")
+    names = b"\0.mmcu\0.shstrtab\0"
+    names_at = header.size + len(tags)
+    sections_at = names_at + len(names)
+    # 32 bits, little endian, version 1, an executable, for machine 83.
+    kind = b"\x7fELF", 1, 1, 1, 2, 83, 1
+    return b"".join(
+        (
+            header.pack(*kind, 0, 0, sections_at, 0, header.size, 32, 0, section.size, 3, 2),
+            tags,
+            names,
+            bytes(section.size),
+            section.pack(names.index(b".mmcu"), 1, 0, 0, header.size, len(tags), 0, 0, 1, 0),
+            section.pack(names.index(b".shstrtab"), 3, 0, 0, names_at, len(names), 0, 0, 1, 0),
+        )
+    )
