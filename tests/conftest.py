@@ -72,6 +72,20 @@ def easyscale(tmp_path):
 
 
 @pytest.fixture
+def simulate(needs, easyscale, tmp_path):
+    """Run firmware on an ATmega328P, and return the VCD of its pin PB1."""
+    for program, package in (("simavr", None), ("avr-gcc", "gcc-avr")):
+        needs(program, package)
+
+    def run(firmware, megahertz=16, *options):
+        target = "--mcu", "atmega328p", "--clock", f"{megahertz}MHz", "--pin", "PB1"
+        easyscale("simulate", firmware, *target, *options, "-o", "run.vcd")
+        return tmp_path / "run.vcd"
+
+    return run
+
+
+@pytest.fixture
 def sigrok(needs):
     program = needs("sigrok-cli")
 

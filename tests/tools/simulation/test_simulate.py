@@ -1,0 +1,142 @@
+"""`easyscale simulate`, with real simavr and firmware from real avr-gcc."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from avr import build_text
+from easyscale_tools import Frame, Mode, check, decode
+from easyscale_tools.simulation.boards import BOARDS, find_pin
+from reading import microseconds
+from waves import bits16, entered
+from writers import vcd
+
+pytestmark = pytest.mark.usefixtures("simulate")
+UNO = "--board", "uno", "--pin", "9"
+BLINK = "_delay_ms(3); PORTB |= 2; DDRB |= 2; _delay_ms(5); PORTB = 0;"
+WATCHDOG = BLINK + "wdt_enable(WDTO_15MS);"
+
+
+@pytest.fixture
+def firmware(tmp_path):
+    return lambda body, top="": build_text(tmp_path, f"{top} int main(void) {{ {body} for (;;); }}")
+
+
+@pytest.mark.parametrize("suffix", [".elf", ".hex"])
+@pytest.mark.parametrize("ending", ["", "cli(); sleep_enable(); sleep_cpu();"])
+def test_the_first_and_the_last_shutdown_show(simulate, firmware, suffix, ending):
+    path = simulate(firmware(BLINK + ending).with_suffix(suffix), 16, "--time", "50ms")
+    lows = [(e.start, e.end) for e in decode(path) if isinstance(e, Mode) and e.mode == "shutdown"]
+    assert sum(lows, ()) == pytest.approx((0, 3e-3, 8e-3, 50e-3), abs=3e-6)
+
+
+def test_a_pin_is_low_until_it_is_driven_and_high_once_it_is_let_go(simulate, firmware):
+    body = "DDRB = 1; _delay_ms(1); DDRB = 3; _delay_ms(3); DDRB = 1; _delay_ms(1); DDRB = 3;"
+    edges = microseconds(simulate(firmware(body)).read_bytes())
+    assert edges == pytest.approx([4000, 5000], abs=3)
+
+
+def test_data_in_flash_and_in_the_eeprom_is_loaded(simulate, firmware):
+    top = "#include <avr/eeprom.h>\nvolatile uint8_t in_ram = 2; uint8_t EEMEM stored = 2;"
+    body = f"if (in_ram == 2 && eeprom_read_byte(&stored) == 2) {{ {BLINK} }}"
+    assert len(microseconds(simulate(firmware(body, top)).read_bytes())) == 2
+
+
+def test_a_hex_with_a_boot_loader_and_windows_line_ends(simulate, firmware, save):
+    *records, end = firmware(BLINK).with_suffix(".hex").read_text().split()
+    path = save("\r\n".join([*records, ":027E0000FFCFB2", end]), "with_bootloader.HEX")
+    assert len(microseconds(simulate(path).read_bytes())) == 2
+
+
+def test_a_board_and_a_pipe(easyscale, firmware):
+    trace = easyscale("simulate", firmware(BLINK), *UNO).stdout
+    done = easyscale("check", "-", "--expect", "off", "--format", "json", input=trace)
+    assert "ack" in json.loads(done.stdout)["unchecked"]
+
+
+@pytest.mark.parametrize(
+    ("label", "pin"), [("0", "PD0"), ("d9", "PB1"), ("13", "PB5"), ("A0", "PC0"), ("19", "PC5")]
+)
+def test_a_board_s_pins(label, pin):
+    assert str(find_pin(label, BOARDS["nano"])) == pin
+
+
+@pytest.mark.parametrize(("last", "rules"), [(10, []), (600, ["eos-long"])])
+def test_with_no_chip_no_ack_rule_fires(save, last, rules):
+    content = vcd(entered().bits(bits16(21, rfa=1), last=last).changes(4e6))
+    assert [group.rule[:4] for group in check(save(content)).findings] == ["ack-"]
+    path = save(b"$comment No chip is on this line. $end\n" + content)
+    report = check(path, device="tps61165")
+    assert ([group.rule for group in report.findings], report.unchecked) == (rules, ["ack"])
+    assert [event.ack for event in decode(path) if isinstance(event, Frame)] == ["unknown"]
+
+
+@pytest.mark.parametrize(
+    ("body", "options", "cause"),
+    [
+        (BLINK, ["--mcu", "atmega329x"], "knows no processor 'atmega329x'; it knows at90usb162"),
+        (BLINK, ["--pin", "PE1"], "the atmega328p has no pin PE1"),
+        (BLINK, ["--pin", "A6"], "no digital pin 'A6'"),
+        (BLINK, ["--pin", "8"], "PB0 never moves: it is never made an output"),
+        (BLINK, ["--time", "200"], "write it like 200ms"),
+        (BLINK, ["--clock", "16"], "write it like 16MHz"),
+        ("DDRB = 2;", [], "PB1 never moves: it stays low"),
+        (BLINK + "*(volatile char *)0x3000 = 1;", [], "crashed in simavr (Invalid write address"),
+        (BLINK + "((void (*)(void))0x2000)();", [], "crashed in simavr"),
+        (WATCHDOG, ["--time", "40ms"], "did not end within 4 s"),
+    ],
+)
+def test_a_run_that_fails_names_the_cause(easyscale, firmware, save, body, options, cause):
+    old = save("old", "run.vcd")
+    (temporary := old.with_name("temporary")).mkdir()
+    words = "simulate", firmware(body), *UNO, *options, "-o", old
+    done = easyscale(*words, status=2, env={"TMPDIR": str(temporary)})
+    assert cause in " ".join(done.stderr.split())
+    assert (old.read_text(), list(temporary.iterdir())) == ("old", [])
+
+
+@pytest.mark.parametrize(
+    ("suffix", "damage", "cause"),
+    [
+        (".hex", lambda content: b"void setup() {}", "no firmware"),
+        (".hex", lambda content: b"", "no firmware"),
+        (".hex", lambda content: content[:100], "cut short"),
+        (".hex", lambda content: content.replace(b"0C94", b"0C95", 1), "damaged"),
+        (".hex", lambda content: b":00000001FF", "holds no program"),
+        (".elf", lambda content: content[:150], "damaged or cut short"),
+        (".elf", lambda content: content[:18] + b"\x28" + content[19:], "built for ARM"),
+    ],
+)
+def test_a_file_that_is_no_firmware(easyscale, firmware, save, suffix, damage, cause):
+    path = save(damage(firmware(BLINK).with_suffix(suffix).read_bytes()))
+    assert cause in easyscale("simulate", path, *UNO, status=2).stderr
+
+
+def test_a_missing_simavr(easyscale, firmware):
+    done = easyscale("simulate", firmware(BLINK), *UNO, status=2, env={"PATH": ""})
+    assert "apt install simavr" in done.stderr
+
+
+def test_the_firmware_is_never_overwritten(easyscale, firmware):
+    path = firmware(BLINK)
+    assert "overwrite" in easyscale("simulate", path, *UNO, "-o", path, status=2).stderr
+
+
+def test_simavr_is_gone_after_ctrl_c(firmware):
+    words = "-m", "easyscale_tools", "simulate", firmware(WATCHDOG), *UNO
+    with subprocess.Popen([sys.executable, *words]) as command:
+        children = Path(f"/proc/{command.pid}/task/{command.pid}/children")
+        while not (child := children.read_text()):
+            assert command.poll() is None
+            time.sleep(0.01)
+        time.sleep(0.2)
+        command.send_signal(signal.SIGINT)
+    assert command.returncode == 130
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(child), 0)
