@@ -1,12 +1,15 @@
 /* The limits are from SLVS790C (TPS61165) and SLVSBQ2D (TPS61163). Times are in microseconds. */
 #include "easyscale.h"
 
-/* The chip needs 2:1. Calls add time to both phases, and 3:1 leaves them up to SHORT_US. */
+/*
+ * The chip needs 2:1 on the wire, and the calls add their time to both phases. These delays keep
+ * 2:1 with up to 30 added to each. On a fast processor, LONG_US can go down to 3 * SHORT_US.
+ */
 #ifndef SHORT_US
 #define SHORT_US 5
 #endif
 #ifndef LONG_US
-#define LONG_US 15
+#define LONG_US 40
 #endif
 
 #define START_US 5         /* 2 or more */
@@ -22,24 +25,29 @@
 #define ADDRESS_24 UINT32_C(0x8F0000)
 #define RFA_24 0x400u
 
-static void hold(bool is_high, uint32_t microseconds)
+static void hold(bool is_high, uint16_t microseconds)
 {
     board_pin_write(is_high);
     board_delay_us(microseconds);
 }
 
-static void send_bit(bool is_one)
+/* A shift can take longer than a bit on an 8-bit processor, so all are done before the frame. */
+static void spell(uint8_t *bits, uint32_t word, uint8_t count, bool is_msb_first)
 {
-    hold(false, is_one ? SHORT_US : LONG_US);
-    hold(true, is_one ? LONG_US : SHORT_US);
+    for (uint8_t n = 0; n < count; n++, word >>= 1)
+        bits[is_msb_first ? count - 1 - n : n] = word & 1;
 }
 
-/* The start, the bits, and the EOS whose falling edge closes the last bit. */
-static void send_bits(uint32_t bits, unsigned count, bool is_msb_first)
+/* The start, the bits, and the EOS that closes the last bit. Every bit runs the same code. */
+static void send_bits(const uint8_t *bits, uint8_t count)
 {
+    static const uint16_t low_us[] = {LONG_US, SHORT_US}, high_us[] = {SHORT_US, LONG_US};
+
     hold(true, START_US);
-    for (unsigned n = 0; n < count; n++)
-        send_bit(bits >> (is_msb_first ? count - 1 - n : n) & 1);
+    for (; count; count--, bits++) {
+        hold(false, low_us[*bits]);
+        hold(true, high_us[*bits]);
+    }
     hold(false, EOS_US);
 }
 
@@ -80,15 +88,22 @@ void easyscale_enter(void)
 
 bool easyscale_send_16(uint8_t code, bool wants_ack)
 {
+    uint8_t address[8], data[8];
+
+    spell(address, ADDRESS_16, 8, true);
+    spell(data, (wants_ack ? RFA_16 : 0) | (code > 31 ? 31u : code), 8, true);
     uint32_t interrupts = board_mask_interrupts();
-    send_bits(ADDRESS_16, 8, true);
-    send_bits((wants_ack ? RFA_16 : 0) | (code > 31 ? 31u : code), 8, true);
+    send_bits(address, 8);
+    send_bits(data, 8);
     return end_frame(wants_ack, interrupts);
 }
 
 bool easyscale_send_24(uint16_t code, bool wants_ack)
 {
+    uint8_t bits[24];
+
+    spell(bits, ADDRESS_24 | (wants_ack ? RFA_24 : 0) | (code > 511 ? 511u : code), 24, false);
     uint32_t interrupts = board_mask_interrupts();
-    send_bits(ADDRESS_24 | (wants_ack ? RFA_24 : 0) | (code > 511 ? 511u : code), 24, false);
+    send_bits(bits, 24);
     return end_frame(wants_ack, interrupts);
 }

@@ -5,6 +5,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* Shuts the chip down, and wakes it in EasyScale mode. Call it after every shutdown and resume. */
 void easyscale_enter(void);
 void easyscale_shut_down(void);
@@ -27,5 +31,9 @@ bool board_pin_read(void);
 void board_delay_us(uint32_t microseconds); /* a busy wait, which works with interrupts masked */
 uint32_t board_mask_interrupts(void);       /* returns the state to restore */
 void board_restore_interrupts(uint32_t state);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

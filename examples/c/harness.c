@@ -3,6 +3,8 @@
  *
  *     harness [--24] [--ack] [--call-ns N] CODE... > driver.vcd
  *
+ * Built with -DSCENARIO, it takes no codes, and runs your function scenario() instead.
+ *
  * Time is simulated. Each call to the board takes --call-ns (500), and an interrupt of 300 us comes
  * about every millisecond unless it is masked. A simple chip answers frames that ask for it.
  */
@@ -21,7 +23,7 @@
 /* In nanoseconds. */
 static unsigned long long now, call_time = 500, next_interrupt = INTERRUPT_PERIOD;
 static unsigned long long last_fall, last_rise, ack_end;
-static bool is_masked, is_driven = true, host_level, line, is_24_bit;
+static bool is_masked, is_driven = true, host_level, line, is_24_bit, wants_ack;
 
 /* The chip: the falling edges of this frame, which are -1 before the entry low, and its bits. */
 static int falls;
@@ -136,15 +138,58 @@ static bool read_number(const char *word, unsigned long most, unsigned long *num
     return end != word && !*end && *number <= most;
 }
 
+#ifdef SCENARIO
+#define USAGE "usage: harness [--24] [--call-ns N] > driver.vcd\n"
+
+void scenario(void);
+
+static bool can_run(char **codes)
+{
+    return !*codes && !wants_ack;
+}
+
+static void run(char **codes)
+{
+    (void)codes;
+    scenario();
+}
+#else
+#define USAGE "usage: harness [--24] [--ack] [--call-ns N] CODE... > driver.vcd\n"
+
+static bool can_run(char **codes)
+{
+    unsigned long number;
+
+    for (char **code = codes; *code; code++)
+        if (!read_number(*code, is_24_bit ? 511 : 31, &number))
+            return false;
+    return *codes;
+}
+
+static void run(char **codes)
+{
+    unsigned long number;
+
+    easyscale_enter();
+    for (; *codes; codes++) {
+        read_number(*codes, 511, &number);
+        spend(500 * US);
+        bool is_answered = is_24_bit ? easyscale_send_24((uint16_t)number, wants_ack)
+                                     : easyscale_send_16((uint8_t)number, wants_ack);
+        if (!is_answered)
+            fprintf(stderr, "code %lu: no ACK\n", number);
+    }
+}
+#endif
+
 static int usage(void)
 {
-    fputs("usage: harness [--24] [--ack] [--call-ns N] CODE... > driver.vcd\n", stderr);
+    fputs(USAGE, stderr);
     return 2;
 }
 
 int main(int count, char **words)
 {
-    bool wants_ack = false;
     unsigned long number;
     int first = 1;
 
@@ -159,22 +204,11 @@ int main(int count, char **words)
         else
             return usage();
     }
-    if (first == count)
+    if (!can_run(words + first))
         return usage();
-    for (int n = first; n < count; n++)
-        if (!read_number(words[n], is_24_bit ? 511 : 31, &number))
-            return usage();
 
     puts("$timescale 1 ns $end\n$var wire 1 ! ctrl $end\n$enddefinitions $end\n#0\n0!");
-    easyscale_enter();
-    for (int n = first; n < count; n++) {
-        read_number(words[n], 511, &number);
-        spend(500 * US);
-        bool is_answered = is_24_bit ? easyscale_send_24((uint16_t)number, wants_ack)
-                                     : easyscale_send_16((uint8_t)number, wants_ack);
-        if (!is_answered)
-            fprintf(stderr, "code %lu: no ACK\n", number);
-    }
+    run(words + first);
     spend(5000 * US);
     printf("#%llu\n", now);
     return 0;
