@@ -42,6 +42,8 @@ def shell(tmp_path, needs):
             ("sigrok-cli", "sigrok-cli"),
             ("simulate.py", "iverilog"),
             ("cc -o", "gcc"),
+            ("avr-gcc", "avr-gcc"),
+            ("easyscale simulate", "simavr"),
         ):
             if sign in script:
                 needs(program)
@@ -92,7 +94,7 @@ def test_python_gives_what_is_shown(page, shell):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_and_make_targets_exist(page):
     text, makefile = page.read_text("utf-8"), (ROOT / "Makefile").read_text()
-    assert all((page.parent / link).exists() for link in re.findall(r"\]\(([^)#]+)", text))
+    assert all((page.parent / link).exists() for link in re.findall(r"\]\((?!http)([^)#]+)", text))
     assert all(f"\n{target}:" in makefile for target in re.findall(r"`make (\w+)", text))
 
 
