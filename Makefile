@@ -3,7 +3,7 @@ BIN := .venv/bin
 FUZZ_SECONDS ?= 300
 FUZZ_TARGETS := $(addprefix fuzz-,vcd csv sr dsl sal saleae packed fst scope volts core)
 
-.PHONY: demo test lint benchmark fuzz screenshot $(FUZZ_TARGETS)
+.PHONY: demo test test-windows lint benchmark fuzz screenshot $(FUZZ_TARGETS)
 
 demo: .venv/has-command
 	$(BIN)/easyscale decode captures/good-16-bit.vcd --device tps61161 --rset 10
@@ -11,6 +11,9 @@ demo: .venv/has-command
 
 test: .venv/has-test
 	$(BIN)/pytest -n auto $(PYTEST_FLAGS)
+
+test-windows: .venv/has-command
+	tools/test-windows $(PYTEST_FLAGS)
 
 lint: .venv/has-lint
 	$(BIN)/ruff check

@@ -2,13 +2,14 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).parents[1]
-EASYSCALE = Path(sys.executable).with_name("easyscale")
+EASYSCALE = Path(sysconfig.get_path("scripts"), "easyscale")
 
 quick = settings(deadline=None, database=None, suppress_health_check=list(HealthCheck))
 settings.register_profile("quick", quick, derandomize=True, max_examples=60)
@@ -20,6 +21,11 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail any test that is skipped")
 
 
+def pytest_runtest_setup(item):
+    if sys.platform == "win32" and item.get_closest_marker("posix"):
+        pytest.skip("needs POSIX")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
@@ -27,6 +33,15 @@ def pytest_runtest_makereport(item):
         report.outcome = "failed"
         report.longrepr = f"no skips are allowed: {report.longrepr[-1]}"
     return report
+
+
+@pytest.fixture(autouse=True)
+def own_home(monkeypatch, tmp_path):
+    """No test may install the plugin into a real decoder folder."""
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    for name in ("XDG_DATA_HOME", "LOCALAPPDATA"):
+        monkeypatch.setenv(name, str(tmp_path / ".local/share"))
 
 
 @pytest.fixture
@@ -57,11 +72,10 @@ def easyscale(tmp_path):
     """Run the installed command in a scratch folder that is also its home."""
 
     def run(*words, status=0, env=None, **options):
-        home = {"HOME": str(tmp_path), "XDG_DATA_HOME": ""}
         done = subprocess.run(
             [EASYSCALE, *map(str, words)],
             **{"capture_output": True, "encoding": "utf-8", "cwd": tmp_path, **options},
-            env=os.environ | {"PYTHONIOENCODING": "utf-8"} | home | (env or {}),
+            env=os.environ | {"PYTHONIOENCODING": "utf-8"} | (env or {}),
             timeout=120,
         )
         assert "Traceback" not in str(done.stderr)

@@ -215,6 +215,7 @@ def test_a_failure_leaves_the_old_output_whole(easyscale, save, tmp_path, comman
     assert {path.name for path in tmp_path.iterdir()} == {"result", "capture"}
 
 
+@pytest.mark.posix
 def test_an_output_keeps_its_mode_and_its_link_and_spares_the_capture(easyscale, save, tmp_path):
     capture, real = save(GOOD), save("old", "real")
     real.chmod(0o600)
@@ -224,6 +225,7 @@ def test_an_output_keeps_its_mode_and_its_link_and_spares_the_capture(easyscale,
     assert "overwrite the capture" in easyscale("decode", capture, "-o", capture, status=2).stderr
 
 
+@pytest.mark.posix
 def test_a_full_disk_is_one_message(easyscale, save):
     assert "No space left" in easyscale("decode", save(GOOD), "-o", "/dev/full", status=2).stderr
 
@@ -291,3 +293,13 @@ def test_decode_shows_a_short_wake_up_between_two_shutdowns(easyscale, save):
     wave = Wave().low(20_000).high(400).entry().frames(1)
     text = easyscale("decode", save(writers.vcd(wave.changes(4e6)))).stdout
     assert text.splitlines()[1] == "    20.000 ms  mode     awake for 400 µs, between two shutdowns"
+
+
+def test_a_wildcard_is_expanded_only_if_no_file_has_that_name(easyscale, save):
+    for name, long in (("cap1.vcd", 30), ("cap[1].vcd", 15), ("cap2.vcd", 30)):
+        save(writers.vcd(entered().frames(21, long=long).changes(writers.RATE)), name)
+    assert easyscale("check", "cap[1].vcd", status=1).stdout.startswith("FAIL  cap[1].vcd")
+    assert "cannot be opened" in easyscale("check", "cap[2].vcd", status=2).stderr
+    assert "2 passed, 1 failed" in easyscale("check", "cap*.vcd", status=1).stdout
+    assert "bit-ratio" in easyscale("decode", "cap[1].*").stdout
+    assert "2 files match" in easyscale("decode", "cap?.vcd", status=2).stderr

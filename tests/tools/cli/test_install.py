@@ -54,6 +54,7 @@ def test_the_source_in_a_checkout_is_left_alone(easyscale, root, tmp_path):
 
 
 @pytest.mark.parametrize("flags", [[], ["--uninstall"]])
+@pytest.mark.posix
 def test_what_is_not_its_own_copy_is_left_alone(easyscale, root, tmp_path, flags):
     (tmp_path / "other/easyscale").mkdir(parents=True)
     theirs = tmp_path / "other/easyscale/__init__.py"
@@ -122,6 +123,7 @@ def test_a_denied_folder_is_tried_once(tmp_path):
     assert mkdir.call_count <= 2 and {call.args[1] for call in mkdir.call_args_list} == {0o777}
 
 
+@pytest.mark.posix
 def test_a_copy_that_the_microsoft_store_redirected_is_no_success(easyscale, tmp_path):
     private = tmp_path / "Packages/PythonSoftwareFoundation.Python.3.12/LocalCache/Local"
     private.mkdir(parents=True)
@@ -129,6 +131,7 @@ def test_a_copy_that_the_microsoft_store_redirected_is_no_success(easyscale, tmp
     assert "Microsoft Store" in easyscale("install", "--dir", "Local/decoders", status=2).stderr
 
 
+@pytest.mark.posix
 def test_a_flatpak_s_folder_is_named_before_it_exists(easyscale, tmp_path):
     (tmp_path / ".var/app/org.sigrok.PulseView").mkdir(parents=True)
     assert "org.sigrok.PulseView/data/libsigrokdecode/decoders" in easyscale("install").stdout

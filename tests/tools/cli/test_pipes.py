@@ -1,23 +1,30 @@
 """Pipes, terminals and signals, with the real command."""
 
+import errno
 import json
 import os
-import pty
 import select
 import signal
 import subprocess
 import sys
+import sysconfig
 from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
 import writers
+from easyscale_tools.cli.main import is_closed_pipe
 from waves import entered
 
-EASYSCALE = Path(sys.executable).with_name("easyscale")
+EASYSCALE = Path(sysconfig.get_path("scripts"), "easyscale")
 WAVE = entered(shutdown=2600).frames(21, 4, 9).changes(writers.RATE)
 TIMEOUT = 60
+
+
+def allow_ctrl_c():
+    """A test run in the background would hand down an ignored Ctrl-C."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 @contextmanager
@@ -28,8 +35,7 @@ def running(*words, env=None, **streams):
         [EASYSCALE, *words],
         env=plain | {"TERM": "xterm"} | (env or {}),
         bufsize=0,
-        # A test run in the background would hand down an ignored Ctrl-C.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=None if sys.platform == "win32" else allow_ctrl_c,
         **pipes,
     ) as child:
         try:
@@ -62,6 +68,7 @@ def test_an_html_report_from_standard_input(easyscale):
 
 
 @pytest.mark.parametrize("write", [writers.vcd, writers.logic_csv])
+@pytest.mark.posix
 def test_frames_appear_while_the_pipe_is_open_and_ctrl_c_is_quiet(write):
     with running("decode", "-") as child:
         child.stdin.write(write(WAVE))
@@ -79,8 +86,9 @@ def test_a_closed_pipe_is_quiet(save):
         assert (child.wait(TIMEOUT), child.stderr.read()) == (141, b"")
 
 
+@pytest.mark.posix
 def test_long_work_shows_progress_on_a_terminal():
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     with running("check", "-", stderr=theirs) as child:
         child.stdin.write(writers.vcd(WAVE))
         read_until(ours, b"standard input \x1b", lambda: child.stdin.write(b"\n"))
@@ -89,7 +97,21 @@ def test_long_work_shows_progress_on_a_terminal():
 
 
 @pytest.mark.parametrize(("no_color", "is_coloured"), [("", True), ("1", False)])
+@pytest.mark.posix
 def test_colour_on_a_terminal_unless_it_is_declined(save, no_color, is_coloured):
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     with running("check", save(writers.vcd(WAVE)), stdout=theirs, env={"NO_COLOR": no_color}):
         assert (b"\x1b[1;32m" in read_until(ours, b"Margins")) == is_coloured
+
+
+@pytest.mark.parametrize(("filename", "is_closed"), [(None, True), ("a:b.vcd", False)])
+def test_windows_reports_a_closed_pipe_as_an_invalid_argument(monkeypatch, filename, is_closed):
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert is_closed_pipe(OSError(errno.EINVAL, "Invalid argument", filename)) == is_closed
+
+
+def test_redirected_text_is_utf_8(easyscale, save):
+    done = easyscale(
+        "check", save(writers.vcd(WAVE), "背光.vcd").name, env={"PYTHONIOENCODING": ""}
+    )
+    assert "背光.vcd" in done.stdout and " µs" in done.stdout

@@ -10,7 +10,7 @@ from easyscale_tools.readers.extras import how_to_install
     [
         ("pyvenv.cfg", "pip install pywellen lz4"),
         ("pipx_metadata.json", "pipx inject sigrok-easyscale pywellen lz4"),
-        ("uv-receipt.toml", "uv tool install --force '.[fst]'"),
+        ("uv-receipt.toml", 'uv tool install --force ".[fst]"'),
     ],
 )
 def test_the_advice_fits_the_installer(tmp_path, monkeypatch, mark, command):

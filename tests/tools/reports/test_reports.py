@@ -62,6 +62,7 @@ def in_browser(needs, tmp_path):
     return load
 
 
+@pytest.mark.posix
 def test_the_html_report_in_a_browser(easyscale, save, in_browser):
     easyscale("check", save(vcd(FAULTY, HOSTILE), "<b>.vcd"), "-o", "report.html", status=1)
     page = in_browser()
@@ -82,6 +83,7 @@ def test_the_html_report_in_a_browser(easyscale, save, in_browser):
     assert page["dots"] == [[True, True], [False]]
 
 
+@pytest.mark.posix
 def test_the_html_report_on_a_dark_phone(easyscale, save, in_browser):
     wave = entered(delay=3000).frames(1).entry().frames(*[5] * 1200).frames(9, odd={3: (10, 15)})
     wave.bits(bits16(3)[:12]).low(3000).pwm(40, 0.25, 99)
@@ -118,6 +120,7 @@ def test_one_html_report_for_several_files(easyscale, save, tmp_path):
 @pytest.mark.parametrize(
     ("flags", "failures"), [([], ["bit-ratio"]), (["--strict"], ["bit-ratio", "glitch"])]
 )
+@pytest.mark.posix
 def test_junit(easyscale, save, flags, failures):
     name = save(vcd(FAULTY, HOSTILE), '"&\x1b.vcd').name
     done = easyscale(
@@ -146,6 +149,7 @@ def test_csv_holds_what_json_does_and_no_text_from_the_file(easyscale, save):
 @pytest.mark.parametrize(
     "words", ["check", "signals", "decode", "check --signal none", "check --format json"]
 )
+@pytest.mark.posix
 def test_no_terminal_escape_gets_through(easyscale, save, words):
     content = writers.logic_csv(entered().frames(1).changes(4e6)).replace(
         b"ctrl", b"\x1b[2J\xc2\x9b"

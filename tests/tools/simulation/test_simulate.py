@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -130,7 +131,9 @@ def test_the_firmware_is_never_overwritten(easyscale, firmware):
 
 def test_simavr_is_gone_after_ctrl_c(firmware):
     words = "-m", "easyscale_tools", "simulate", firmware(WATCHDOG), *UNO
-    with subprocess.Popen([sys.executable, *words]) as command:
+    # A test run in the background would hand down an ignored Ctrl-C.
+    allow = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen([sys.executable, *words], preexec_fn=allow) as command:
         children = Path(f"/proc/{command.pid}/task/{command.pid}/children")
         while not (child := children.read_text()):
             assert command.poll() is None

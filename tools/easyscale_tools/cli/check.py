@@ -42,7 +42,7 @@ def tally(statuses: list[int]) -> str:
 
 
 @click.command(epilog=EXAMPLES, short_help="Check captures against the datasheet.")
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=options.capture_path)
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=options.input_path)
 @options.chip
 @click.option(
     "--expect",
@@ -90,6 +90,7 @@ def check(
     from ..reports import CheckReport
     from ..reports.wording import headline
 
+    files = tuple(file for name in files for file in options.matching_files(name))
     with options.usage_errors():
         settings = Settings(**given)
         criteria = Criteria.of(expect, strict, names_in(ignore), names_in(require))

@@ -22,7 +22,7 @@ Examples:
 
 
 @click.command(epilog=EXAMPLES, short_help="Show frames, modes, PWM runs and findings.")
-@click.argument("file", type=options.capture_path)
+@options.file_argument("file")
 @options.chip
 @options.time_range
 @options.reading

@@ -1,5 +1,6 @@
 """The `easyscale` command, and how it ends."""
 
+import errno
 import gc
 import os
 import sys
@@ -34,6 +35,12 @@ Shell completion (for zsh or fish, change the name):
 """
 
 
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows reports a write to one as an invalid argument."""
+    is_invalid = sys.platform == "win32" and error.errno == errno.EINVAL
+    return isinstance(error, BrokenPipeError) or (is_invalid and not error.filename)
+
+
 class QuietGroup(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         """click would turn Ctrl-C and a closed pipe into status 1, which means a failed check."""
@@ -50,7 +57,7 @@ class QuietGroup(click.Group):
         except OSError as error:
             # Python flushes stdout once more on its way out.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if isinstance(error, BrokenPipeError):
+            if is_closed_pipe(error):
                 ctx.exit(PIPE_CLOSED)
             complain(printable(f"{error.filename or 'cannot go on'}: {error.strerror or error}"))
             ctx.exit(UNUSABLE)
@@ -79,4 +86,5 @@ def main() -> None:
     # that once a block of this size has been freed. The block itself is never touched.
     bytes(8 << 20)
     prepare_streams()
-    easyscale(prog_name="easyscale")
+    # click would read cap[1].vcd as a wildcard for cap1.vcd. See `options.matching_files`.
+    easyscale(prog_name="easyscale", windows_expand_args=False)

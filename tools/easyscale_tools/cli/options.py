@@ -1,5 +1,6 @@
 """The options that several subcommands share."""
 
+import glob
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -83,7 +84,33 @@ def stacked(*options: Callable[[Command], Command]) -> Callable[[Command], Comma
     return decorate
 
 
-capture_path = click.Path(allow_dash=True, readable=False)
+def matching_files(name: str) -> list[str]:
+    """Shells on Windows do not expand *, ? and ~. A name that exists is never a pattern."""
+    if os.path.lexists(name):
+        return [name]
+    return sorted(glob.glob(os.path.expanduser(name).replace("[", "[[]"))) or [name]
+
+
+def one_file(name: str) -> str:
+    files = matching_files(name)
+    if len(files) > 1:
+        raise ValueError(f"{len(files)} files match {name!r}, and this command reads one")
+    return files[0]
+
+
+def file_argument(name: str) -> Callable[[Command], Command]:
+    return click.argument(name, type=input_path, callback=parsed(one_file))
+
+
+input_path = click.Path(allow_dash=True, readable=False)
+output_file: Callable[[Any], Any] = click.option(
+    "-o",
+    "--output",
+    type=click.Path(),
+    metavar="FILE",
+    callback=parsed(os.path.expanduser),
+    help="Write to a file.",
+)
 device = click.option(
     "--device",
     callback=parsed(parse_device),
@@ -148,7 +175,7 @@ def output(formats: Sequence[str]) -> Callable[[Command], Command]:
             type=click.Choice(formats, case_sensitive=False),
             help=f"[default: by the output's ending, else {formats[0]}]",
         ),
-        click.option("-o", "--output", type=click.Path(), metavar="FILE", help="Write to a file."),
+        output_file,
     )
 
 

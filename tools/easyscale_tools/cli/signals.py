@@ -19,7 +19,7 @@ Examples:
 
 
 @click.command(epilog=EXAMPLES, short_help="List a capture's signals.")
-@click.argument("file", type=options.capture_path)
+@options.file_argument("file")
 @options.reading
 @options.output(FORMATS)
 def signals(file: str, output_format: str | None, output: str | None, **given: Any) -> None:

@@ -22,7 +22,7 @@ Examples:
 
 
 @click.command(epilog=EXAMPLES, short_help="Run AVR firmware, and record its pin.")
-@click.argument("firmware", type=click.Path(readable=False))
+@options.file_argument("firmware")
 @click.option(
     "--board",
     type=click.Choice(list(BOARDS), case_sensitive=False),
@@ -42,7 +42,7 @@ Examples:
     callback=options.parsed(parse_time),
     help="How long to run from the reset.",
 )
-@click.option("-o", "--output", type=click.Path(), metavar="FILE", help="Write to a file.")
+@options.output_file
 def simulate(
     firmware: str,
     board: str | None,

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import os
 import sys
 import time
 from typing import TYPE_CHECKING
@@ -25,7 +26,9 @@ def prepare_streams() -> None:
     codecs.register_error("easyscale", in_ascii)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="easyscale")
+            # Windows would write redirected text in a code page, which lacks most letters.
+            is_in_code_page = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding="utf-8" if is_in_code_page else None, errors="easyscale")
 
 
 def tell(text: str) -> None:

@@ -147,6 +147,7 @@ def test_the_limits():
     assert "too many signals" in refusal(many + PLAIN)
 
 
+@pytest.mark.posix
 def test_reading_leaves_sigpipe_alone(save):
     code = "import easyscale_tools as e, signal, sys; e.check(sys.argv[1]); "
     code += "print(int(signal.getsignal(signal.SIGPIPE)))"

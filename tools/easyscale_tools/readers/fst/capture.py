@@ -2,6 +2,7 @@
 
 import importlib.util
 import json
+import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -23,6 +24,10 @@ LEAST_SECONDS, SECONDS_PER_BYTE = 8, 1e-4
 class FstCapture(Capture):
     def __init__(self, source: Source) -> None:
         if not all(map(importlib.util.find_spec, ("pywellen", "lz4"))):
+            if sys.platform == "win32":
+                raise UnusableError(
+                    "FST cannot be read on Windows; convert it with GTKWave's fst2vcd"
+                )
             raise UnusableError(
                 f"it is an FST file, which needs the extra 'fst': {how_to_install('fst')}, "
                 "or convert it with GTKWave's fst2vcd"
