@@ -84,7 +84,8 @@ class ShutdownChecks:
     def finish(self, now: int) -> "list[Finding]":
         """No good frame has followed the one that was left low."""
         frame, self._left_low = self._left_low, None
-        if not frame:
+        # A later frame may have shown a chip whose line may rest low.
+        if not (frame and self._model.chip.has_modes):
             return []
         chip, fall, end = self._model.chip, frame.edges[-1], int(min(self._rise, now))
         seconds, limit = (end - fall) / self._clock.rate, chip.limit("shutdown-min")

@@ -90,3 +90,9 @@ def test_a_high_after_the_ack_delay_is_no_short_eos():
 def test_a_slow_entry_waits_for_the_first_frame_to_show_the_chip(address, mode):
     result = entered(delay=2000, low=600, then=900_000).bits(bits16(5, address)).run()
     assert (result.modes, result.accepted) == (["shutdown", mode], [mode == "easyscale"])
+
+
+def test_a_line_left_low_is_no_fault_once_the_chip_turns_out_to_have_no_shutdown():
+    wave = entered().bits(bits16(21, 0x33), last=4000).cut(5000, 1e9)
+    result = Wave().high(900).extend(wave.phases).bits(bits16(4, 0x4E), last=5000, then=0).run()
+    assert "left-low" not in [finding.rule for finding in result.findings]
