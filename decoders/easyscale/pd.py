@@ -14,21 +14,35 @@ OUTPUT_PYTHON has one packet per frame, ['FRAME', fields]. `fields` is a dict:
 import sigrokdecode as srd
 
 from .analyzer import Analyzer
-from .clock import Clock
+from .clock import NEVER, Clock
 from .datasheet.chips import DEVICE_NAMES, find_chip
-from .events import Command, Event, Finding, State
+from .events import Command, Event, Finding, Mode, Onset, PwmRun, State
 from .framing.spikes import check_glitch
 from .pieces import BrokenFrame
-from .plugin.labels import CLASSES, ROWS, FrameLabels, broken_frame_labels, label, marks_of
+from .plugin.in_order import InOrder
+from .plugin.labels import (
+    CLASSES,
+    ROWS,
+    FrameLabels,
+    broken_frame_labels,
+    label,
+    marks_of,
+    rule_broken_by,
+)
 from .plugin.state_row import StateRow
 from .units import parse_resistance, parse_time
 
 POLARITIES = ("normal", "inverted")
 BURST_EDGES = 128
+# libsigrokdecode 0.5 never says where a capture ends, and PulseView 0.4 draws nothing that is put
+# then. Later versions and pysigrok do, and have OUTPUT_LOGIC. DSView does, and has printlog.
+HOST_TELLS_END = hasattr(srd, "OUTPUT_LOGIC") or hasattr(srd.Decoder, "printlog")
+# In microseconds: how long an annotation may wait for an earlier one, on the other hosts.
+LONGEST_WAIT = 3000
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .plugin.state_row import Span
+    from .plugin.labels import Span
 
 
 class SamplerateError(Exception):
@@ -67,7 +81,7 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
         self.reset()
 
     def reset(self) -> None:
-        self.samplerate = 0
+        self.samplerate = self.last_samplenum = 0
         self.analyzer = None  # type: Analyzer | None
         # Edges are buffered, since one call to the core for a frame costs far less than 36 calls.
         self.edges, self.pwm_edges = [], []  # type: tuple[list[int], list[int]]
@@ -110,7 +124,8 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
         level, pwm_level = last_ctrl ^ flip, last_pwm if has_pwm else None
         clock = Clock(self.samplerate)
         self.analyzer = analyzer = Analyzer(clock, now, level, self.chip, self.glitch, pwm_level)
-        self.state_row, self.fed = StateRow(clock, now, self.rset), now
+        self.state_row, self.fed = StateRow(clock, now, self.rset, not HOST_TELLS_END), now
+        self.in_order = InOrder(NEVER if HOST_TELLS_END else int(clock.ticks(LONGEST_WAIT)) + 1)
 
         wait, timeout = self.wait, {"skip": 1}
         any_edge = [{0: "e"}, {1: "e"}] if has_pwm else [{0: "e"}]  # type: list[object]
@@ -139,35 +154,48 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
             raise
 
     def end(self) -> None:
-        """DSView calls this itself. Most hosts have the last sample in `samplenum` by now."""
+        """DSView calls this itself, with the end in `last_samplenum`. Others use `samplenum`."""
         analyzer, self.analyzer = self.analyzer, None
         if analyzer:
-            now = max([self.samplenum, self.fed] + self.edges + self.pwm_edges)
-            self.show(analyzer.feed(self.edges, now, self.pwm_edges) + analyzer.finish(now))
-            self.show_spans(self.state_row.finish(now))
+            now = max([self.samplenum, self.last_samplenum, self.fed] + self.edges + self.pwm_edges)
+            events = analyzer.feed(self.edges, now, self.pwm_edges) + analyzer.finish(now)
+            self.show(events, analyzer, now)
+            self.show_spans(self.in_order.flush(NEVER, now) + self.state_row.finish(now))
 
     def feed(self, analyzer: Analyzer, now: int) -> int:
         """Return the samples until the next deadline, or 0 if there is none."""
         row, self.fed = self.state_row, now
-        self.show(analyzer.feed(self.edges, now, self.pwm_edges))
+        self.show(analyzer.feed(self.edges, now, self.pwm_edges), analyzer, now)
         del self.edges[:], self.pwm_edges[:]
         if row.deadline <= now:
             self.show_spans(row.advance(analyzer.state_settled))
-        due = analyzer.deadline
-        if row.deadline > now and not (due and due < row.deadline):
-            due = row.deadline
-        return due - now if due else 0
+        due = min(
+            analyzer.deadline or NEVER,
+            self.in_order.deadline,
+            row.deadline if row.deadline > now else NEVER,
+        )
+        return 0 if due == NEVER else int(due) - now
 
-    def show(self, events: "list[Event]") -> None:
+    def show(self, events: "list[Event]", analyzer: Analyzer, now: int) -> None:
+        in_order = self.in_order
         for event in events:
+            if isinstance(event, (Mode, PwmRun, Finding)):
+                in_order.add((event.start, event.end, label(event, self.samplerate)))
+        settled = analyzer.settled if in_order.waiting else now
+        for place, event in enumerate(events):
             if isinstance(event, Command):
-                self.show_frame(event)
+                if in_order.waiting:
+                    # sigrok-cli prints all rows as one list, so what came before goes first.
+                    self.show_spans(in_order.flush(min(settled, event.start - 1), now))
+                self.show_frame(event, None if event.accepted else rule_broken_by(events, place))
             elif isinstance(event, State):
                 self.show_spans(self.state_row.add_state(event))
-            else:
+            elif isinstance(event, Finding):
+                self.show_finding(event)
+            elif isinstance(event, Onset) and isinstance(event.of, PwmRun):
                 self.put(event.start, event.end, self.out_ann, label(event, self.samplerate))
-                if isinstance(event, Finding):
-                    self.show_finding(event)
+        if in_order.waiting:
+            self.show_spans(in_order.flush(settled, now))
 
     def show_finding(self, finding: Finding) -> None:
         self.show_spans(self.state_row.add_finding(finding))
@@ -178,10 +206,10 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
         for start, end, texts in spans:
             self.put(start, end, self.out_ann, texts)
 
-    def show_frame(self, command: Command) -> None:
+    def show_frame(self, command: Command, rule: "str | None") -> None:
         put, out_ann, word = self.put, self.out_ann, command.frame.word
         marks = marks_of(command.frame)
-        for first, last, texts in self.frame_labels.of(command):
+        for first, last, texts in self.frame_labels.of(command, rule):
             put(marks[first], marks[last], out_ann, texts)
         fields = {
             "variant": word.layout.variant,

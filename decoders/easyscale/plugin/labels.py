@@ -6,6 +6,7 @@ from ..units import format_quantity
 
 # Id, description, row. PulseView takes a class's hue from its place here, and this order makes
 # errors, NACK and ignored frames red, warnings yellow, ACK and codes green, and onsets blue.
+# That holds only for the first decoder in a list, so the texts must say it all.
 CLASSES = (
     ("start", "Start", "bits"),
     ("bit", "Bit", "bits"),
@@ -28,7 +29,7 @@ CLASSES = (
     ("pwm-run", "PWM run", "modes"),
     ("note", "Note", "findings"),
     ("state-off", "Shut down", "state"),
-    ("onset", "Start of a shutdown or of PWM", "fields"),
+    ("onset", "Start of a PWM run", "fields"),
     ("state-ignored", "From an ignored frame on", "state"),
     ("state-fault", "From a finding on", "state"),
     ("state-entered", "EasyScale mode with no code yet", "state"),
@@ -59,10 +60,13 @@ MODES = {
     "pwm": ("pwm-mode", ["No entry: PWM mode", "PWM mode", "PWM", "P"]),
 }
 MOST_KNOWN_FRAMES = 1024
+# A first word of a rule's name that says less than its second.
+GENERAL_WORDS = ("bit", "frame", "phase", "re", "left", "zero")
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     Label = list[int | list[str]]
+    Span = tuple[int, int, Label]
 
 
 def part_label(kind: str, value: "int | str | None") -> "Label":
@@ -102,7 +106,7 @@ def parts_of(command: Command) -> "list[tuple[int, int, str, int | str | None]]"
     return parts
 
 
-def broken_frame_labels(frame: BrokenFrame) -> "list[tuple[int, int, Label]]":
+def broken_frame_labels(frame: BrokenFrame) -> "list[Span]":
     """Return the start, the end and the label of each bit and EOS."""
     labels, edges, start = [], frame.edges, frame.start
     for pulse, (letter, reading) in enumerate(zip(frame.shape, frame.readings)):
@@ -127,20 +131,32 @@ def describe_output(outputs: "tuple[float | None, int | None, float | None]") ->
     return "{} ({})".format(", ".join(amounts), share) if amounts else share
 
 
-def command_texts(command: Command, rset: "float | None") -> "list[str]":
+def rule_broken_by(events: "list[Event]", place: int) -> "str | None":
+    """The first rule that fires on the command at this place. Its findings follow it."""
+    command = events[place]
+    assert isinstance(command, Command)
+    for event in events[place + 1 : place + 3]:
+        if isinstance(event, Finding) and event.frame is command.frame:
+            return event.rule
+    return None
+
+
+def command_texts(command: Command, rset: "float | None", rule: "str | None" = None) -> "list[str]":
     word, chip = command.frame.word, command.chip
     code = "code {}".format(word.value)
-    output = describe_output(command.outputs(rset))
+    output = "" if command.accepted is False else describe_output(command.outputs(rset))
     pieces = ["register {}".format(word.register)] if len(chip.registers) > 1 else []
     pieces += [code, output] if output else [code]
     if command.ack:
         pieces.append(ANSWERS[command.ack][1][0])
-    if command.accepted is False:
-        pieces.append("ignored")
     target = chip.name if command.is_for_chip else "Address 0x{:02X}".format(word.address)
     line = ", ".join(pieces)
-    mark = "!" if command.accepted is False else ""
-    return ["{}: {}".format(target, line), line, code + mark, "{}{}".format(word.value, mark)]
+    texts = ["{}: {}".format(target, line), line, code, str(word.value)]
+    # A finding may be as narrow as one phase, so its rule is also named on the whole frame.
+    named = ["{} ({})".format(text, rule) for text in texts] if rule else texts
+    if command.accepted is False:
+        return ["IGNORED " + text for text in (named[0], named[2], code)] + ["IGNORED", "X"]
+    return named + [short_name(rule), texts[-1] + "!"] if rule else texts
 
 
 def pwm_texts(run: PwmRun, rate: float) -> "list[str]":
@@ -171,30 +187,35 @@ class FrameLabels:
         self._rset = rset
         self._known = {}  # type: dict[object, list[tuple[int, int, Label]]]
 
-    def of(self, command: Command) -> "list[tuple[int, int, Label]]":
+    def of(self, command: Command, rule: "str | None" = None) -> "list[tuple[int, int, Label]]":
         """Return each label with the indexes in the frame's marks between which it goes."""
-        key = command.frame.word.bits, command.ack, command.accepted, command.chip
+        key = command.frame.word.bits, command.ack, command.accepted, command.chip, rule
         if key not in self._known:
             if len(self._known) >= MOST_KNOWN_FRAMES:
                 self._known.clear()
             labels = [(a, b, part_label(kind, value)) for a, b, kind, value in parts_of(command)]
-            whole = [INDEX["command"], command_texts(command, self._rset)]  # type: Label
+            whole = [INDEX["command"], command_texts(command, self._rset, rule)]  # type: Label
             self._known[key] = labels + [(0, len(command.frame.edges), whole)]
         return self._known[key]
+
+
+def short_name(rule: str) -> str:
+    """One word of the name. Where even that does not fit, PulseView shows its first letters."""
+    words = rule.split("-")
+    return words[words[0] in GENERAL_WORDS]
 
 
 def label(event: Event, rate: float) -> "Label":
     if isinstance(event, Finding):
         problem = "{}: {}".format(event.rule, event.problem)
-        texts = ["{} Fix: {}".format(problem, event.fix), problem, event.rule, "!"]
-        return [INDEX[event.severity], texts]
+        texts = ["{} Fix: {}".format(problem, event.fix), problem, event.rule]
+        texts = ["{} ({})".format(text, event.severity) for text in texts]
+        return [INDEX[event.severity], texts + [event.rule, short_name(event.rule)]]
     if isinstance(event, Mode):
         name, texts = MODES[event.mode]
         return [INDEX[name], texts]
     if isinstance(event, PwmRun):
         texts, outliers = pwm_texts(event, rate), describe_outliers(event, rate)
         return [INDEX["pwm-run"], [texts[0] + "; " + outliers] + texts if outliers else texts]
-    if isinstance(event, Onset) and isinstance(event.of, PwmRun):
-        return [INDEX["onset"], pwm_texts(event.of, rate)]
-    length = format_quantity((event.end - event.start) / rate, "s", 2)
-    return [INDEX["onset"], ["Low for {} or more".format(length), length + "+", "Off"]]
+    assert isinstance(event, Onset) and isinstance(event.of, PwmRun)
+    return [INDEX["onset"], pwm_texts(event.of, rate)]

@@ -1,20 +1,18 @@
 """The plugin's state row: the chip from each change to the next, to be read zoomed out.
 
-PulseView 0.4.2 never says that a capture has ended, and draws nothing that is put then. So a state
-that lasts is put in slices, each as long as the state so far.
+PulseView 0.4.2 never says that a capture has ended, and draws nothing that is put then. On such a
+host, a state that lasts is put in slices, each as long as the state so far.
 """
 
 from ..catalog.rule import NOT_IN_STATE_ROW, NOTE
 from ..catalog.rules import RULE_NAMES
-from ..clock import Clock
+from ..clock import NEVER, Clock
 from ..events import EASYSCALE, PWM, SHUTDOWN, Finding, State
-from .labels import INDEX, describe_output
+from .labels import INDEX, describe_output, short_name
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .labels import Label
-
-    Span = tuple[int, int, Label]
+    from .labels import Label, Span
 
 # A slice is no shorter than this many microseconds, or than this part of the capture so far.
 SHORTEST_SLICE, PART_OF_CAPTURE = 4000, 12
@@ -24,8 +22,8 @@ MOST_KNOWN_STATES = 1024
 class StateRow:
     """Each method returns the spans to put. Call `advance` at `deadline`."""
 
-    def __init__(self, clock: Clock, start: int, rset: "float | None") -> None:
-        self._shortest = max(int(clock.ticks(SHORTEST_SLICE)), 1)
+    def __init__(self, clock: Clock, start: int, rset: "float | None", has_slices: bool) -> None:
+        self._shortest = max(int(clock.ticks(SHORTEST_SLICE)), 1) if has_slices else NEVER
         self._origin = start
         self._rset = rset
         self._known = {}  # type: dict[object, Label]
@@ -55,8 +53,8 @@ class StateRow:
     def advance(self, settled: float) -> "list[Span]":
         """No later state starts before `settled`."""
         spans = []  # type: list[Span]
-        while self.deadline <= settled:
-            spans += self.finish(self.deadline)
+        while self.deadline <= settled and self.deadline != NEVER:
+            spans += self.finish(int(self.deadline))
             self._plan()
         return spans
 
@@ -93,22 +91,22 @@ class StateRow:
 
     def _plan(self) -> None:
         done = self._done
-        self.deadline = done + max(
-            self._shortest, (done - self._origin) // PART_OF_CAPTURE, done - self._since
-        )
+        # A shutdown shows soon, since no other row has it until it ends.
+        is_new_shutdown = done == self._since and self._label[:1] == [INDEX["state-off"]]
+        part = 0 if is_new_shutdown else (done - self._origin) // PART_OF_CAPTURE
+        self.deadline = done + max(self._shortest, part, done - self._since)
 
 
 def label_of(state: State, rule: "str | None", rset: "float | None") -> "Label":
     name, texts = texts_of(state, rset)
     full = texts[0]
     if state.is_ignoring:
-        full += "" if state.mode == PWM else ": frames ignored"
-        name, texts = "state-ignored", [full, "frames ignored", "ignored", "!"]
+        name, texts = "state-ignored", [full + ": frames ignored", "frames ignored", "ignored"]
         if rule:
-            texts[:1] = ["{} ({})".format(full, rule), full, "ignored ({})".format(rule)]
+            texts[:1] = ["{} ({})".format(texts[0], rule), texts[0], "ignored ({})".format(rule)]
     elif rule:
         name = "state-fault"
-        texts = ["{} ({})".format(text, rule) for text in texts[:2]] + [rule, "!"]
+        texts = ["{} ({})".format(text, rule) for text in texts[:2]] + [rule, short_name(rule)]
     return [INDEX[name], texts]
 
 
@@ -117,7 +115,7 @@ def texts_of(state: State, rset: "float | None") -> "tuple[str, list[str]]":
         return "state-off", ["Off"]
     if state.mode == PWM:
         duty = "" if state.duty is None else ", {:.3g} %".format(100 * state.duty)
-        texts = ["PWM mode: frames ignored" + duty, "PWM mode" + duty, "PWM" + duty, "PWM", "P"]
+        texts = ["PWM mode" + duty, "PWM" + duty, "PWM", "P"]
         return "state-pwm", texts
     if state.code is None:
         if state.mode == EASYSCALE and state.chip.has_modes:

@@ -56,7 +56,7 @@ def test_the_command_line_of_a_frame():
     assert command_texts(frame, None)[0] == "TPS61165: code 21, 92 mV (46 %), ACK"
     assert command_texts(frame, 0.57)[0] == "TPS61165: code 21, 92 mV, 161 mA (46 %), ACK"
     stray = entered().bits(bits16(21, 0x73)).run("tps61165").commands[0]
-    assert command_texts(stray, None)[::3] == ["Address 0x73: code 21, ignored", "21!"]
+    assert command_texts(stray, None)[::3] == ["IGNORED Address 0x73: code 21", "IGNORED"]
 
 
 def test_the_labels_of_a_frame():
@@ -89,15 +89,24 @@ def test_a_chip_with_registers_has_them_in_its_commands():
 
 def test_the_labels_of_modes_runs_and_findings():
     events = Wave().low(5000).high(2000).pwm(4, 0.25, 40).run().events
-    texts = [named(label(event, 1e9)) for event in events if not isinstance(event, State)]
+    shown = [event for event in events if not isinstance(event, State)][1:]
+    texts = [named(label(event, 1e9)) for event in shown]
     run = ["PWM: 250 kHz, 25 %", "PWM 25 %", "25 %", "P"]
     complaint = "pwm-frequency: PWM runs at 250 kHz (needs 100 kHz or less)."
     assert texts == [
-        ("onset", ["Low for 2.5 ms or more", "2.5 ms+", "Off"]),
         ("shutdown", ["Shutdown", "Off"]),
         ("pwm-mode", ["No entry: PWM mode", "PWM mode", "PWM", "P"]),
         ("onset", run),
-        ("warning", [f"{complaint} Fix: run it at 20 kHz.", complaint, "pwm-frequency", "!"]),
+        (
+            "warning",
+            [
+                f"{complaint} Fix: run it at 20 kHz. (warning)",
+                f"{complaint} (warning)",
+                "pwm-frequency (warning)",
+                "pwm-frequency",
+                "pwm",
+            ],
+        ),
         ("pwm-run", run),
     ]
 

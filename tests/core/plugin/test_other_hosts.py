@@ -39,39 +39,9 @@ def test_a_host_that_tells_the_last_sample_gets_the_same_end_as_the_command(idle
     )
 
 
-def test_end_finishes_once_for_a_host_that_calls_it():
-    """A stand-in for DSView, which calls `end` while `wait` is blocked."""
-    from easyscale import Decoder
-
-    changes, shown = entered().frames(21, then=20).changes(1e6), []
-
-    class Hosted(Decoder):
-        samplenum = -1
-
-        def register(self, kind):
-            return kind
-
-        def has_channel(self, index):
-            return False
-
-        def put(self, start, end, output, data):
-            shown.append((end, data[1][0] if output == self.out_ann else ""))
-
-        def wait(self, conditions=None):
-            self.samplenum, level = changes.pop(0)
-            if changes:
-                return level, 255
-            self.end()
-            shown.append("ended")
-            raise SystemError
-
-    decoder = Hosted()
-    decoder.options = {option["id"]: option["default"] for option in Decoder.options}
-    decoder.samplerate, last = 10**6, changes[-1][0]
-    decoder.start()
-    with pytest.raises(SystemError):
-        decoder.decode()
-    assert shown[-2:] == [(last, "code 21, 46 %"), "ended"]
+def test_a_state_is_one_box_in_pysigrok(save):
+    text = in_pysigrok(entered().frames(24, then=60_000), save)
+    assert text.count("code 24, 116 mV\n") == 1
 
 
 def test_no_id_is_used_twice_and_every_class_has_a_row():

@@ -46,7 +46,7 @@ def test_the_plugin_agrees_with_the_command(name, sigrok, annotations, tmp_path)
         if isinstance(event, easyscale_tools.Frame):
             due.append((*samples, str(event.value)))
         elif isinstance(event, easyscale_tools.Finding):
-            due.append((*samples, f"{event.rule}: {event.message}"))
+            due.append((*samples, f"{event.rule}: {event.message} ({event.severity})"))
     shown = annotations(path, "commands:findings", f":device={device}")
     found = [(a, b, re.sub(r"^[A-Z].*code (\d+).*", r"\1", text)) for a, b, text in shown]
     assert sorted(found) == sorted(due)
@@ -90,7 +90,7 @@ def test_the_fields_of_a_24_bit_frame(texts):
 
 def test_pwm_that_runs_to_the_end_shows(texts):
     wave = Wave().low(3000).pwm(40, 0.25, 100)
-    assert texts(wave, "onset") == ["Low for 2.5 ms or more", "PWM: 25 kHz, 25 %"]
+    assert texts(wave, "onset") == ["PWM: 25 kHz, 25 %"]
     assert texts(wave, "modes") == ["Shutdown", "No entry: PWM mode", "PWM: 25 kHz, 25 %"]
 
 
@@ -163,7 +163,8 @@ def test_the_state_row_covers_the_capture_from_change_to_change(annotations, sav
         (8260, "code 21, 92 mV"),
         (38690, "unknown: maybe code 4, 14 mV (bit-ratio)"),
         (40200, "Off"),
-        (46200, "PWM mode: frames ignored, 100 %"),
+        (46200, "PWM mode, 100 %"),
+        (48200, "PWM mode, 100 %: frames ignored"),
     ]
 
 
@@ -176,3 +177,18 @@ def test_an_ignored_frame_has_a_class_of_its_own(annotations, save):
 def test_a_broken_frame_shows_its_bits(texts):
     wave = entered().bits(bits16(21)[:-1], then=9000)
     assert texts(wave, "bits") == [*"01110010", "End of stream", *"0001010?"]
+
+
+def test_a_frame_names_the_rule_that_it_breaks_or_that_it_is_ignored(texts):
+    wave = entered().frames(21).frames(4, long=15).low(3000).high(2000).frames(5, then=9000)
+    assert texts(wave, "command", ":device=tps61165") == [
+        "TPS61165: code 21, 92 mV (46 %)",
+        "TPS61165: code 4, 14 mV (7 %) (bit-ratio)",
+        "IGNORED TPS61165: code 5 (frame-ignored)",
+    ]
+
+
+def test_findings_are_in_the_order_of_their_starts(annotations, save):
+    wave = entered().low(0.25).high(900).bits(bits16(21, 0x39), long=15, eos=400, then=9000)
+    found = annotations(save(writers.sr(wave.changes(RATE)), "a.sr"), "findings")
+    assert len(found) > 16 and found == sorted(found, key=lambda span: span[0])
