@@ -3,7 +3,7 @@ BIN := .venv/bin
 FUZZ_SECONDS ?= 300
 FUZZ_TARGETS := $(addprefix fuzz-,vcd csv sr dsl sal saleae packed fst scope volts core)
 
-.PHONY: demo test test-windows lint benchmark fuzz screenshot $(FUZZ_TARGETS)
+.PHONY: demo test test-windows python3.4 lint benchmark fuzz screenshot $(FUZZ_TARGETS)
 
 demo: .venv/has-command
 	$(BIN)/easyscale decode captures/good-16-bit.vcd --device tps61161 --rset 10
@@ -14,6 +14,12 @@ test: .venv/has-test
 
 test-windows: .venv/has-command
 	tools/test-windows $(PYTEST_FLAGS)
+
+python3.4: build/python3.4/bin/python3.4
+
+build/python3.4/bin/python3.4:
+	micromamba create --quiet --yes --root-prefix build/mamba --prefix $(CURDIR)/build/python3.4 \
+		--override-channels --channel conda-forge python=3.4
 
 lint: .venv/has-lint
 	$(BIN)/ruff check
