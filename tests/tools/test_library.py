@@ -90,7 +90,7 @@ PWM = Wave().low(5000).pwm(40, 0.5, 99)
     [
         (entered().frames(1, 2), [1, 2], None),
         (entered().frames(1, 2), [1, 3], "Frame 2 has code 2, not 3"),
-        (entered().frames(1, 2), [1], "count of frames is 2, not 1"),
+        (entered().frames(1, 2), [1], "number of frames is 2, and 1"),
         (entered().frames(1), "pwm", "the driver sends frames"),
         (Wave().high(900), "pwm", "there is none"),
         (PWM, "pwm", None),

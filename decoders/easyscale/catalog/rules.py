@@ -72,17 +72,17 @@ RULES = (
          "The low of an analog trace stays over the chip's limit.",
          "Remove a series resistor or diode, join the grounds, and release the pin for an ACK.", {
         "": Case(
-            "The low level is {measured:volts} (may be {limit:volts} at most), so the chip may "
+            "The low level is {measured:volts} (the limit is {limit:volts}), so the chip may "
             "see no low at all.",
             "drive the pin to under 0.2 V. Look for a series resistor or diode against the "
             "pull-up, or a ground offset between the probe, the host and the chip."),
         "once": Case(
-            "A low reaches only {measured:volts} (may be {limit:volts} at most), so the chip may "
+            "A low reaches only {measured:volts} (the limit is {limit:volts}), so the chip may "
             "miss it.",
             "look for another driver on the line, a ground offset, or a pull-up too strong for "
             "the pin."),
         "ack": Case(
-            "The ACK reaches only {measured:volts} (may be {limit:volts} at most): the chip is "
+            "The ACK reaches only {measured:volts} (the limit is {limit:volts}): the chip is "
             "pulling against a push-pull pin or a strong pull-up.",
             "make the pin an input or open drain for the ACK, with a pull-up of 10 kΩ. Or clear "
             "RFA."),
@@ -149,7 +149,7 @@ RULES = (
         "eos-after-each-byte": Case(
             "A frame has {pulses} pulses, not {due}: it has an EOS after each byte, or else it "
             "has two bits too many.",
-            "send all {limit} bits in one row, and one EOS after the last."),
+            "send all {limit} bits with no EOS between them, and one EOS after the last."),
         "high-first": Case(
             "Each bit is sent high first and then low, so a frame has {pulses} pulses, not {due}.",
             "send each bit low first: a 1 is a short low and a long high. Also " + SEND_EOS),
@@ -206,7 +206,7 @@ RULES = (
             "{measured:time}. The window closes at {limit:time}.",
             "{advice.entry}."),
         "shutdown": Case(
-            "The entry low lasts {measured:time}, and {limit:time} shuts the chip down again.",
+            "The entry low lasts {measured:time}. A low of {limit:time} shuts the chip down again.",
             "hold it low for {advice.entry_low}, with interrupts masked and no sleep."),
     }, caption="entry low", limits=("entry-delay-min", "entry-low-min", "entry-window-max"),
          effects="frame-ignored entry-missing",
@@ -215,12 +215,12 @@ RULES = (
          "PWM is meant, but a low after the wake-up selects EasyScale, so the chip stops dimming.",
          "Use faster PWM, and keep long lows out of the entry window.", {
         "": Case(
-            "A PWM cycle is low for {measured:time} in the entry window. {limit:time} selects "
-            "EasyScale, so the chip stops dimming.",
+            "A PWM cycle is low for {measured:time} in the entry window. A low of {limit:time} "
+            "selects EasyScale, so the chip stops dimming.",
             "run the PWM at {advice.pwm}."),
         "lone": Case(
             "A lone low lasts {measured:time} in the entry window, beside faster PWM. "
-            "{limit:time} selects EasyScale, so the chip stops dimming.",
+            "A low of {limit:time} selects EasyScale, so the chip stops dimming.",
             "remove that low: keep the line low until the timer runs, or high for the first "
             "{advice.guard}."),
     }, caption="selects EasyScale",
@@ -263,7 +263,7 @@ RULES = (
             "hold the line low for {advice.shutdown} before each change between PWM and frames."),
         "no-dimming": Case(
             "PWM at {measured:hz} runs on the data pin, and the {chip} has no PWM dimming.",
-            "keep the line still between frames."),
+            "do not toggle the line between frames."),
         "en": Case(
             "PWM at {measured:hz} runs on EN, where it does not dim the {chip}.",
             "keep EN high, and put the PWM on the PWM pin."),
@@ -303,7 +303,8 @@ RULES = (
          "A bit's shorter or longer phase is over its maximum.",
          "Shorten the delays, never sleep inside a frame, and mask interrupts.", {
         "": Case(
-            "{bit} is {level} for {measured:time} (its {which} phase may last {limit:time}).",
+            "{bit} is {level} for {measured:time} (the limit for its {which} phase is "
+            "{limit:time}).",
             "{timing_fix}."),
     }, caption="{bit}", limits=("short-phase-max", "long-phase-max"), traits=(BIT_TIMING,),
          effects="frame-incomplete/timing ack-missing stretched shutdown-short",
@@ -344,7 +345,7 @@ RULES = (
          "An EOS is too long, and is neither an ACK window nor a shutdown.",
          "Raise the line before interrupts are unmasked.", {
         "": Case(
-            "The EOS after {bit} is low for {measured:time} (may last {limit:time}).",
+            "The EOS after {bit} is low for {measured:time} (the limit is {limit:time}).",
             "hold the EOS for {advice.gap} with a busy wait, and mask interrupts until the frame's "
             "last EOS has ended."),
     }, caption="EOS", limits=("eos-max",), traits=(GAP_TIMING,),
@@ -373,8 +374,8 @@ RULES = (
     }, caption="no ACK", traits=(CLOSE_UP,),
          needs=(ANSWER,)),
     Rule("ack-long", ERROR,
-         "RFA is set and the low outlasts the ACK delay plus the longest ACK.",
-         "LongLowEnd the line after the EOS, and check the pull-up.", {
+         "RFA is set, and the line stays low for longer than any ACK.",
+         "Release the line after the EOS, and check the pull-up.", {
         "": Case(
             "The line stays low for {measured:time} after RFA (an ACK ends within {limit:time}).",
             "release the pin {advice.gap} after the last bit, and check the pull-up."),
@@ -434,7 +435,7 @@ RULES = (
             "Frame {number} has code {measured}, not {limit}.",
             "check how the driver maps brightness to codes."),
         "count": Case(
-            "The count of frames is {measured}, not {limit}.",
+            "The number of frames is {measured}, and {limit} was expected.",
             "check that the capture covers the whole sequence and nothing more.",
             has_place=False),
         "frames": Case(
@@ -493,15 +494,15 @@ RULES = (
     }, caption="100 %", traits=(CAUSED_FROM_AFAR,),
          needs=(MODES, FRAME)),
     Rule("entry-marginal", WARNING,
-         "PWM is meant, but some parts take a low after the wake-up for an entry.",
+         "PWM is meant, but some chips take a low after the wake-up for an entry.",
          "Use faster PWM, and keep long lows out of the entry window.", {
         "": Case(
-            "A PWM cycle is low for {measured:time} in the entry window. Some parts take "
+            "A PWM cycle is low for {measured:time} in the entry window. Some chips take a low of "
             "{limit:time} for an entry, and stop dimming.",
             "run the PWM at {advice.pwm}."),
         "lone": Case(
-            "A lone low lasts {measured:time} in the entry window, beside faster PWM. Some parts "
-            "take {limit:time} for an entry, and stop dimming.",
+            "A lone low lasts {measured:time} in the entry window, beside faster PWM. Some chips "
+            "take a low of {limit:time} for an entry, and stop dimming.",
             "remove that low: keep the line low until the timer runs, or high for the first "
             "{advice.guard}."),
     }, caption="may select EasyScale",
@@ -511,16 +512,16 @@ RULES = (
          "The entry is wrong if the capture began in a shutdown, or no shutdown comes before it.",
          "Capture from before the shutdown, and check the entry pattern.", {
         "no-shutdown": Case(
-            "An entry low comes after {measured:time} of high. It works only within "
+            "An entry low comes after the line was high for {measured:time}. It works only within "
             "{limit:time} of the end of a shutdown, so this one selects nothing.",
             "shut the chip down first: {advice.entry}.",
             caption="entry low"),
         "": Case(
-            "The capture begins with {measured:time} of low (a shutdown needs {limit:time}). If "
+            "The capture begins with a low of {measured:time} (a shutdown needs {limit:time}). If "
             "that was a shutdown, the chip may ignore the frames, because no legal entry follows.",
-            "to enter, {advice.entry}. To be sure, capture all of that."),
+            "to enter, {advice.entry}. To be sure, start the capture before the shutdown."),
         "pwm": Case(
-            "The capture begins with {measured:time} of low (a shutdown needs {limit:time}). If "
+            "The capture begins with a low of {measured:time} (a shutdown needs {limit:time}). If "
             "that was a shutdown, the next low selects EasyScale, and the PWM does not dim.",
             "keep long lows out of the first {advice.guard} after a wake-up. To be sure, capture "
             "the whole shutdown."),
@@ -556,8 +557,8 @@ RULES = (
         "power-save": Case(
             "A low of {length:time} is too short to select power-save. The chip may take it for "
             "a bit, and lose a frame that follows.",
-            "to select power-save, hold the line low for {advice.power_save} or more. Else find "
-            "what drives this pin."),
+            "to select power-save, hold the line low for {advice.power_save} or more. Otherwise "
+            "find what drives this pin."),
         "pin": Case(
             "A low of {length:time} on the PWM pin belongs to no PWM or shutdown.",
             "find what else drives that pin, and run PWM at {advice.pwm}."),
@@ -598,7 +599,7 @@ RULES = (
             "$dumpoff."),
     }, caption="no data"),
     Rule("slow-edge", WARNING,
-         "An edge is so slow that a timing limit holds or not, by where the chip switches.",
+         "An edge is so slow that the timing is legal for some chips and not for others.",
          "Use a smaller pull-up, or drive the pin push-pull.", {
         "": Case(
             EDGE_TIME + " For a chip that switches at {volts:volts}: {breach}",
@@ -626,8 +627,8 @@ RULES = (
          "A phase spans under four samples, so faults or whole pulses can go unseen.",
          "Capture at a higher sample rate.", {
         "": Case(
-            "The shortest phase spans {measured:g} of the {limit} samples that it needs, so a "
-            "broken limit can go unseen.",
+            "The sample rate is so low that a broken limit can go unseen. Samples in the shortest "
+            "phase: {measured:g} (needs {limit}).",
             "capture at {rate:hz} or more."),
         "missed": Case(
             "The sample rate is too low for these pulses, so the capture may lack some of them. "

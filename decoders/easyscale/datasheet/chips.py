@@ -11,7 +11,7 @@ from .scales import CURRENT, FEEDBACK, HIGH_FEEDBACK, ONE_CONVERTER, RAW, TWO_CO
 
 # Name, the side that the limit bounds, unit, meaning.
 LIMITS = (
-    ("bit-ratio", "min", "ratio", "longer phase / shorter phase"),
+    ("bit-ratio", "min", "ratio", "longer / shorter phase"),
     ("phase-min", "min", "time", "shorter phase of a bit"),
     ("short-phase-max", "max", "time", "shorter phase of a bit"),
     ("long-phase-max", "max", "time", "longer phase of a bit"),
@@ -24,7 +24,7 @@ LIMITS = (
     ("entry-low-min", "min", "time", "entry low"),
     ("entry-window-max", "max", "time", "wake-up to entry complete"),
     ("shutdown-min", "min", "time", "shutdown low"),
-    ("pin-shutdown-min", "min", "time", "shutdown low on the PWM pin"),
+    ("pin-shutdown-min", "min", "time", "shutdown on the PWM pin"),
     ("power-save-min", "min", "time", "low that selects power-save"),
     ("pwm-min", "min", "frequency", "PWM frequency"),
     ("pwm-max", "max", "frequency", "PWM frequency"),

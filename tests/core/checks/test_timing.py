@@ -74,7 +74,7 @@ def test_the_ratio_message_gives_measurement_limit_and_fix():
 def test_a_slow_bit_is_fixed_by_shortening_it():
     result = entered().frames(8, short=170, long=345, odd={12: (190, 340)}).run()
     assert result.only("bit-ratio").message.endswith("delays to 10 µs and 100 µs.")
-    assert "shorter phase may last 180 µs" in result.only("phase-long").message
+    assert "shorter phase is 180 µs" in result.only("phase-long").message
 
 
 @pytest.mark.parametrize(

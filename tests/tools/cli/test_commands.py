@@ -303,3 +303,16 @@ def test_a_wildcard_is_expanded_only_if_no_file_has_that_name(easyscale, save):
     assert "2 passed, 1 failed" in easyscale("check", "cap*.vcd", status=1).stdout
     assert "bit-ratio" in easyscale("decode", "cap[1].*").stdout
     assert "2 files match" in easyscale("decode", "cap?.vcd", status=2).stderr
+
+
+def test_devices_is_sorted_and_fits_80_columns(easyscale):
+    text = easyscale("devices").stdout
+    names = [line.split()[0] for line in text.partition("\n\n")[0].splitlines()[1:]]
+    assert names == sorted(DEVICE_NAMES[1:]) and max(map(len, text.splitlines())) <= 80
+
+
+def test_a_measure_with_two_limits_has_one_row_and_the_nearer_margin(easyscale, save):
+    wave = entered().frames(21).frames(4, short=170, long=350)
+    text = easyscale("check", save(writers.vcd(wave.changes(writers.RATE)))).stdout
+    (row,) = (line for line in text.splitlines() if line.startswith("shorter phase"))
+    assert re.split("  +", row)[1:] == ["10 to 170 µs", "2 to 180 µs", "+5.6 %", "thin"]

@@ -7,7 +7,7 @@ import click
 from easyscale.datasheet.chips import CHIPS, DEVICE_NAMES, LIMITS, Chip, find_chip
 
 from ..reports.style import Style
-from ..reports.wording import aligned, quantity
+from ..reports.wording import aligned, quantity, range_of
 from . import options
 
 EXAMPLES = """\b
@@ -15,7 +15,7 @@ Examples:
   easyscale devices
   easyscale devices tps61165
 """
-CODES_PER_ROW = 16
+CODES_PER_ROW = 8
 
 
 @click.command(epilog=EXAMPLES, short_help="List the chips, their limits and their codes.")
@@ -29,7 +29,7 @@ CODES_PER_ROW = 16
 def devices(name: str | None) -> None:
     """List the chips with their limits and code tables, or show one CHIP."""
     chosen = find_chip(name or "auto")
-    chips = [chosen] if chosen else list(CHIPS)
+    chips = [chosen] if chosen else sorted(CHIPS, key=lambda chip: chip.name)
     rows = [["--device", "address", "frame", "codes", "source", "some limits from"]]
     rows += [
         [
@@ -48,18 +48,20 @@ def devices(name: str | None) -> None:
         for chip in chips:
             alike.setdefault(describe(chip), []).append(chip.name)
         for text, names in alike.items():
-            print(
-                f"\n{'Limits' if describe is limits_of else 'Codes'} of {', '.join(names)}\n{text}"
-            )
+            title = f"{'Limits' if describe is limits_of else 'Codes'} of {', '.join(names)}"
+            print(f"\n{Style.of(sys.stdout).wrap(title, '', '  ')}\n{text}")
 
 
 def limits_of(chip: Chip) -> str:
+    by_meaning: dict[str, dict[str, str]] = {}
+    for name, side, unit, meaning in LIMITS:
+        if name in chip.limits:
+            by_meaning.setdefault(meaning, {})[side] = quantity(chip.limit(name), unit)
     rows = [
-        [meaning, side, quantity(chip.limit(name), unit)]
-        for name, side, unit, meaning in LIMITS
-        if name in chip.limits
+        [meaning, range_of([*ends.values()]) if len(ends) > 1 else " ".join(*ends.items())]
+        for meaning, ends in by_meaning.items()
     ]
-    return aligned(rows, right={2}, indent="  ")
+    return aligned(rows, indent="  ")
 
 
 def codes_of(chip: Chip) -> str:

@@ -50,7 +50,7 @@ def signals(file: str, output_format: str | None, output: str | None, **given: A
     with text_output(output) as out:
         (write_json if chosen == "json" else write_table)(out, capture, listed)
     if not is_named and (buses := [signal for signal in capture.signals if signal.indexes]):
-        tell(f"Buses are read a bit at a time, as in --signal 'NAME[3]': {listing(buses)}")
+        tell(f'Buses are read one bit at a time, as in --signal "NAME[3]": {listing(buses)}')
 
     for sentence in [] if is_named else left_out_of(capture):
         tell(sentence)

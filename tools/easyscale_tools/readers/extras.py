@@ -8,7 +8,7 @@ PACKAGES = {"fst": "pywellen lz4", "scope": "RigolWFM"}
 
 def how_to_install(extra: str) -> str:
     if Path(sys.prefix, "pipx_metadata.json").exists():
-        return f"run 'pipx inject sigrok-easyscale {PACKAGES[extra]}'"
+        return f"run `pipx inject sigrok-easyscale {PACKAGES[extra]}`"
     if Path(sys.prefix, "uv-receipt.toml").exists():
-        return f'in the checkout, run: uv tool install --force ".[{extra}]"'
-    return f"run 'pip install {PACKAGES[extra]}'"
+        return f'in the checkout, run `uv tool install --force ".[{extra}]"`'
+    return f"run `pip install {PACKAGES[extra]}`"

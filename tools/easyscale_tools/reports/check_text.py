@@ -11,10 +11,9 @@ from .wording import (
     causes_with_effects,
     effect_line,
     ending,
-    grade_of,
     headline,
     levels_of,
-    margin_row,
+    margin_rows,
     occurrence,
     problem_of,
     subject,
@@ -52,7 +51,8 @@ def report_text(result: "CheckResult", style: Style) -> str:
         lines.append(style.wrap(f"Fix: {group.fix}"))
         lines += [style.wrap(effect_line(effect)) for effect in effects]
     if report.margins:
-        rows = [["Margins", "worst", "limit", "margin", ""], *map(margin_row, report.margins)]
-        title, *table = aligned(rows, right={1, 3}).split("\n")
-        lines += ["", title, *map(style.paint, table, map(grade_of, report.margins))]
+        rows, grades = zip(*margin_rows(report.margins), strict=True)
+        titles = ["Margins", "measured", "limit", "margin", ""]
+        title, *table = aligned([titles, *rows], right={1, 3}).split("\n")
+        lines += ["", title, *map(style.paint, table, grades)]
     return "\n".join(lines)

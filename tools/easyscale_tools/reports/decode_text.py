@@ -14,7 +14,7 @@ from .wording import ANSWERS, moment
 MODES = {
     "shutdown": "shutdown for {}",
     "easyscale": "EasyScale, entered in {}",
-    "pwm": "PWM, as no entry came in {}",
+    "pwm": "PWM, because no entry came in {}",
 }
 TIME_WIDTH, KIND_WIDTH = 13, 7
 # In seconds. A shorter high in PWM mode is only the wait for the first cycle.

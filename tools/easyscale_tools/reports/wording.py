@@ -1,7 +1,7 @@
 """Phrases and tables that several outputs share."""
 
 from collections.abc import Container
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from easyscale.catalog.formatting import digits_to_tell_apart, show
 from easyscale.checks.margins import margin_of
@@ -44,7 +44,8 @@ def subject(result: "CheckResult") -> str:
         frames += f", PWM at {quantity(result.pwm_frequency, 'hz')}"
     if result.criteria.ignore:
         frames += f"; ignoring {', '.join(sorted(result.criteria.ignore))}"
-    return f"{'limits of the ' if chip.is_guess else ''}{chip.name}{part}, {frames}"
+    named = "Chip not named" if chip.is_guess else chip.name
+    return f"{named}{part}, {frames}"
 
 
 def ending(result: "CheckResult") -> str:
@@ -64,12 +65,12 @@ def ending(result: "CheckResult") -> str:
         return "Ends in EasyScale mode, at an unknown code"
     rules = {group.rule for group in report.findings}
     if any(rule.startswith("level-") for rule in rules):
-        return "Ends unknown: the chip may not see these levels as the decoder does"
+        return "Ends in an unknown state: the chip may not see these levels as the decoder does"
     if "capture-gap" in rules:
-        return "Ends unknown: data is missing"
+        return "Ends in an unknown state: data is missing"
     if "entry" in report.unchecked:
-        return "Ends unknown: the capture shows no entry"
-    return "Ends unknown: the capture does not show which mode the chip is in"
+        return "Ends in an unknown state: the capture shows no entry"
+    return "Ends in an unknown state: the capture does not show which mode the chip is in"
 
 
 def levels_of(trace: "Trace") -> str:
@@ -114,22 +115,22 @@ def unchecked_notes(result: "CheckResult") -> list[tuple[str, str]]:
     """The name of each thing that the verdict does not cover, and what to do about it."""
     chip, sample = result.chip, quantity(result.sample, "time")
     notes = {
-        "chip": "No chip was named. With --device, its own limits and rules apply.",
+        "chip": f"The {chip.name} limits were used. Name your chip with --device.",
         "limits": f"Some limits of the {chip.name} are not published, so those of the "
         f"{chip.borrowed} are used.",
         "entry": "The entry before the first frames was not seen. Capture and check from before "
         "the shutdown.",
         "pwm-pin": "The chip's PWM pin must be high. Capture it too, and pass --pwm-signal.",
         "ack": "A frame sets RFA, and its last low could be the ACK or the driver's own EOS.",
-        "sampling": f"A margin is negative by no more than sampling every {sample} can explain. "
-        "Capture faster, or give --samplerate if the times are finer.",
+        "sampling": f"A margin is negative, but a sample every {sample} is too coarse to be sure. "
+        "Capture at a higher rate, or give --samplerate if the times are finer.",
     }
     if not result.has_chip:
         notes["ack"] = "The capture is from a simulation with no chip, so no ACK could come."
     if result.trace:
         notes["sampling"] = (
-            f"A margin is negative by no more than the trace's noise or sampling every {sample} "
-            "can explain. Capture faster, or with a finer vertical scale."
+            f"A margin is negative, but the trace's noise or a sample every {sample} could be the "
+            "cause. Capture at a higher rate, or with a finer vertical scale."
         )
     if not chip.has_modes:
         notes["chip"] = "Address 0x4E is also 0x72 sent LSB first. Name the chip with --device."
@@ -164,25 +165,44 @@ def effect_line(effect: FindingGroup) -> str:
     return f"This also causes the {effect.severity} {effect.rule}{times}."
 
 
-def grade_of(margin: Margin) -> str:
-    """One of outside, thin and wide, or nothing."""
-    share = round(margin_of(margin.name, margin.worst, margin.limit), 8)
-    return "outside" if share < 0 else "thin" if share < THIN else "wide" if share > WIDE else ""
+def share_of(margin: Margin) -> float:
+    return round(margin_of(margin.name, margin.worst, margin.limit), 8) + 0.0
 
 
-def margin_row(margin: Margin) -> list[str]:
-    side, unit, meaning = MEANINGS[margin.name]
-    digits = digits_to_tell_apart(margin.worst, margin.limit)
-    percent = round(100 * margin_of(margin.name, margin.worst, margin.limit), 6) + 0.0
-    shown = f"{percent:+,.0f} %" if abs(percent) >= 10 else f"{percent:+.2g} %"
-    grade = grade_of(margin)
-    return [
-        meaning,
-        quantity(margin.worst, unit, digits),
-        f"{side} {quantity(margin.limit, unit)}",
-        "wide" if grade == "wide" else shown,
-        "" if grade == "wide" else grade,
-    ]
+class MarginRow(NamedTuple):
+    """`grade` is one of outside, thin and wide, or nothing."""
+
+    cells: list[str]
+    grade: str
+
+
+def margin_rows(margins: list[Margin]) -> list[MarginRow]:
+    """One row for each measure. If it has two limits, the margin is to the nearer one."""
+    by_meaning: dict[str, list[Margin]] = {}
+    for margin in margins:
+        by_meaning.setdefault(MEANINGS[margin.name][2], []).append(margin)
+    rows = []
+    for meaning, own in by_meaning.items():
+        side, unit, _ = MEANINGS[own[0].name]
+        share = min(map(share_of, own))
+        grade = (
+            "outside" if share < 0 else "thin" if share < THIN else "wide" if share > WIDE else ""
+        )
+        percent = f"{100 * share:+,.0f} %" if abs(share) >= 0.1 else f"{100 * share:+.2g} %"
+        worst = [quantity(m.worst, unit, digits_to_tell_apart(m.worst, m.limit)) for m in own]
+        limits = range_of([quantity(margin.limit, unit) for margin in own])
+        cells = [meaning, range_of(worst), limits if len(own) > 1 else f"{side} {limits}"]
+        rows.append(
+            MarginRow(cells + (["wide", ""] if grade == "wide" else [percent, grade]), grade)
+        )
+    return rows
+
+
+def range_of(ends: list[str]) -> str:
+    """For example `2 to 180 µs`."""
+    first, last = ends[0], ends[-1]
+    number, _, unit = first.partition(" ")
+    return first if first == last else f"{number if last.endswith(f' {unit}') else first} to {last}"
 
 
 def aligned(

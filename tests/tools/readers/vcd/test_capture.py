@@ -120,7 +120,7 @@ def test_a_missing_timescale_can_be_given():
         (PLAIN.replace("1 us", "0 us"), "timescale '0 us'"),
         (PLAIN.replace("1 us", "1 week"), "timescale '1 week'"),
         (PLAIN.replace("wire 1 ! ctrl", "wire"), "malformed $var"),
-        (PLAIN.replace("wire 1", "wire 8"), "--signal 'top.ctrl[0]'"),
+        (PLAIN.replace("wire 1", "wire 8"), '--signal "top.ctrl[0]"'),
         (PLAIN.replace("wire 1", "real 64"), "no digital signal"),
         (PLAIN.replace("#20", "#5"), "backwards, from #10 to '#5'"),
         (PLAIN.replace("#20", "#2o"), "'#2o' is not a time"),

@@ -94,7 +94,10 @@ def wires_of(capture: Capture) -> list[Signal]:
 
 def bus_refusal(bus: Signal, problem: str) -> UnusableError:
     example = quote(f"{bus.name}[{(bus.indexes or [0])[0]}]", LONGEST_LISTED_NAME)
-    return UnusableError(f"{quote(bus.name)} {problem}; pick a bit, as in --signal {example}")
+    # Every shell takes double quotes, and cmd.exe takes no others.
+    return UnusableError(
+        f'{quote(bus.name)} {problem}; pick a bit, as in --signal "{example[1:-1]}"'
+    )
 
 
 class Choice(NamedTuple):
