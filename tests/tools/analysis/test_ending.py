@@ -26,7 +26,11 @@ ENDINGS = {
     "PWM, cut high": (awake().pwm(50, 0.25, 99).high(5), ("pwm", None, 25), "at 25 %"),
     "PWM that stops": (awake().pwm(50, 0.25, 99).high(150), ("pwm", None, 100), "at 100 %"),
     "a fade": (fade(), ("pwm", None, pytest.approx(20, abs=1)), "at 2"),
-    "no entry": (idle().frames(21), (None, None, None), "unknown: the capture shows no entry"),
+    "no entry": (
+        idle().frames(21),
+        (None, None, None),
+        "in an unknown state: the capture shows no",
+    ),
     "an ACK": (idle().bits(bits16(21, rfa=1), last=450), ("easyscale", 21, 46), "at code 21"),
     "a faulty frame": (
         entered().frames(21).frames(4, long=15),
@@ -41,7 +45,7 @@ ENDINGS = {
     "a doubtful shutdown": (
         entered().frames(21).low(2000).high(2000),
         (None, None, None),
-        "unknown",
+        "in an unknown state: the capture does not show which mode",
     ),
 }
 
