@@ -19,7 +19,14 @@ HOSTILE = '=1+1<script>document.title="x"</script>&\x9b2J\u202e'
 # The page forbids scripts, so it is measured from a page around it.
 PROBE = """<iframe src="report.html" width="WIDTH" onload="
 const page = this.contentDocument, box = e => e.getBoundingClientRect();
+const folded = [...page.querySelectorAll('details')].map(e => !e.open);
+page.querySelectorAll('details').forEach(e => e.open = true);
 const facts = {
+  folded,
+  links: [...page.querySelectorAll('.timeline a')].map(e => [e.href.baseVal,
+    !!page.querySelector(e.href.baseVal), e.querySelector('.finding').getBBox().x]),
+  levels: [...page.querySelectorAll('.level')].map(e => e.getBBox().height),
+  circles: page.querySelectorAll('circle').length,
   text: page.body.innerText,
   paper: this.contentWindow.getComputedStyle(page.body).backgroundColor,
   smallest: Math.min(...[...page.querySelectorAll('svg text')].map(e => box(e).height || 99)),
@@ -93,6 +100,21 @@ def test_the_html_report_on_a_dark_phone(easyscale, save, in_browser):
     assert page["faulty"] == [["1", "frame-ignored"], ["9", "bit-ratio"], ["?", "frame-incomplete"]]
     assert page["windows"] == [pytest.approx(0.26, abs=0.02)]
     assert "25 kHz\t25 %" in page["text"] and "every faulty one" in page["text"]
+    assert page["folded"] == [False, True]
+    links = {link: (has_target, x) for link, has_target, x in page["links"]}
+    assert {"#entry-timing-1", "#frame-ignored-1", "#bit-ratio-1"} <= links.keys()
+    assert all(has_target for has_target, _ in links.values())
+    assert links["#entry-timing-1"][1] < 20 and links["#bit-ratio-1"][1] > 850
+
+
+@pytest.mark.posix
+def test_a_long_fade_is_one_line_from_its_lowest_to_its_highest(easyscale, save, in_browser):
+    wave = entered().frames(*[*range(1, 32), *range(30, 1, -1)] * 100, then=300)
+    options = ("--device", "tps61165", "--from", "20ms", "-o", "report.html")
+    easyscale("check", save(vcd(wave)), *options)
+    page = in_browser()
+    # The chart is 150 high, and code 1 is 2.5 % of code 31.
+    assert (page["levels"], page["circles"]) == ([pytest.approx(150 * 0.975, abs=0.2)], 0)
 
 
 def test_the_html_report_stays_small(easyscale, save, tmp_path):

@@ -5,7 +5,6 @@ from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -18,7 +17,6 @@ from easyscale.units import format_quantity
 from ..readers.analog.levels import OFF_SCALE
 from ..readers.base import Floats, Ticks
 
-Value = TypeVar("Value")
 WIDTH = 900
 SIDE = 420
 TRACE_BOTTOM, TRACE_HEIGHT = 146, 124
@@ -27,75 +25,6 @@ LEAST_DECADE, MOST_DECADE = -0.5, 3.5
 MOST_LABELLED_EDGES = 120
 # An entry window is drawn with a finding up to this many windows later.
 FURTHEST_WINDOW = 50
-
-
-class Series(Generic[Value]):
-    """Values over time. When there are too many, each stretch of time keeps its first and last."""
-
-    def __init__(self, most: int) -> None:
-        self._most = most
-        self._span = 1
-        self._stretches: dict[int, list[tuple[int, Value]]] = {}
-
-    def add(self, tick: int, value: Value) -> None:
-        self._put(tick, value)
-        while len(self._stretches) > self._most:
-            points, self._span, self._stretches = self.points(), self._span * 2, {}
-            for point in points:
-                self._put(*point)
-
-    def points(self) -> list[tuple[int, Value]]:
-        ends = dict(point for stretch in self._stretches.values() for point in stretch)
-        return sorted(ends.items(), key=lambda point: point[0])
-
-    def _put(self, tick: int, value: Value) -> None:
-        stretch = self._stretches.setdefault(tick // self._span, [(tick, value)] * 2)
-        if tick <= stretch[0][0]:
-            stretch[0] = tick, value
-        if tick >= stretch[1][0]:
-            stretch[1] = tick, value
-
-
-class Timeline:
-    """The mode, the brightness in percent, whether it is sure, and what each frame asked for."""
-
-    def __init__(self, most: int, earliest: float) -> None:
-        self._earliest = earliest
-        self.first_wake: int | None = None
-        self.modes: Series[str] = Series(most)
-        self.levels: Series[tuple[float, bool] | None] = Series(most)
-        self.requests: Series[tuple[float, bool]] = Series(most)
-        self.shows_codes = False
-        self._mode = "unknown"
-
-    def add(self, event: core.Event) -> None:
-        if isinstance(event, core.State):
-            start = round(max(event.start, self._earliest))
-            if event.mode != self._mode:
-                self._mode = event.mode
-                self.modes.add(start, event.mode)
-            self.levels.add(start, self._level(event))
-        elif isinstance(event, core.Mode) and event.mode != core.SHUTDOWN:
-            self.first_wake = event.start if self.first_wake is None else self.first_wake
-        elif isinstance(event, core.Command):
-            code = min(event.frame.word.value, event.chip.layout.highest_value)
-            self.requests.add(
-                event.start, (self._percent(event.chip, code), event.accepted is False)
-            )
-
-    def _level(self, state: core.State) -> tuple[float, bool] | None:
-        if state.mode == core.SHUTDOWN:
-            return 0.0, True
-        if state.duty is not None and state.mode != core.EASYSCALE:
-            return 100 * state.duty, state.mode == core.PWM
-        if state.code is None or state.mode == core.PWM:
-            return None
-        return self._percent(state.chip, state.code), state.is_code_sure
-
-    def _percent(self, chip: Chip, value: int) -> float:
-        percent = chip.scale.percent(value)
-        self.shows_codes |= percent is None
-        return 100 * value / chip.layout.highest_value if percent is None else percent
 
 
 class Widths:

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import IO, TypeVar
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from easyscale import __version__
 from easyscale import events as core
-from easyscale.plugin.labels import describe_output
+from easyscale.plugin.labels import describe_output, short_name
 from easyscale.units import format_quantity
 
 from ..analysis.checker import Checker, CheckResult
@@ -18,7 +18,9 @@ from ..analysis.run import Analysis
 from ..analysis.settings import Criteria
 from ..errors import display_name, printable
 from ..readers.analog.capture import AnalogCapture, trace_of
+from ..records import FindingGroup
 from . import CheckReport, charts, tables, wording
+from .timeline import Series, Timeline
 
 # Shared among the files of one report, these keep it under 2 MB.
 MOST_FRAMES = 1000
@@ -36,7 +38,7 @@ class Section:
 
     analysis: Analysis
     result: CheckResult
-    timeline: charts.Timeline
+    timeline: Timeline
     widths: charts.Widths
     frames: tables.FrameTable
     runs: tables.RunTable
@@ -54,11 +56,29 @@ class Section:
     def moment(self, tick: int) -> str:
         return wording.moment(self.analysis.capture.seconds(tick))
 
-    def steps(self, series: charts.Series[Value]) -> Iterator[tuple[float, float, Value]]:
+    def steps(self, series: Series[Value]) -> Iterator[tuple[float, float, Value]]:
         points = series.points()
         ticks = [tick for tick, _ in points] + [self.end]
         for (start, end), (_, value) in zip(pairwise(ticks), points, strict=True):
             yield self.x(start), self.x(end), value
+
+    def level_lines(self) -> Iterator[tuple[str, bool]]:
+        """An SVG path for each stretch in which the brightness is known, and whether it is sure."""
+        steps = self.steps(self.timeline.levels)
+        for is_sure, own in groupby(steps, lambda step: step[2] and step[2][1]):
+            flats = [(left, right, level[0]) for left, right, level in own if level]
+            if flats:
+                path = "".join(f"V{150 - 1.5 * percent:.1f}H{right}" for _, right, percent in flats)
+                yield f"M{flats[0][0]} {150 - 1.5 * flats[0][2]:.1f}{path}", bool(is_sure)
+
+    def marks(self) -> list[tuple[FindingGroup, list[float]]]:
+        """Where each rule fires. One that is about the whole capture has no place."""
+        found = self.timeline.marks
+        return [
+            (group, sorted({self.x(tick) for tick, _ in found[group.rule].points()}))
+            for group in self.result.report.findings
+            if group.rule in found
+        ]
 
     def time_marks(self) -> Iterator[tuple[float, str]]:
         capture = self.analysis.capture
@@ -87,7 +107,7 @@ class Checks(CheckReport):
 
     def check(self, analysis: Analysis, criteria: Criteria) -> CheckResult:
         share, rate = self.file_count, analysis.capture.rate
-        timeline = charts.Timeline(max(MOST_POINTS // share, 20), analysis.feeder.range.first)
+        timeline = Timeline(max(MOST_POINTS // share, 20), analysis.feeder.range.first)
         widths = charts.Widths(rate, math.ceil(2 * math.sqrt(share)))
         frames = tables.FrameTable(max(MOST_FRAMES // share, 10), criteria.ignore)
         runs = tables.RunTable(max(MOST_RUNS // share, 10))
@@ -147,6 +167,7 @@ class Checks(CheckReport):
             format_quantity=format_quantity,
             display_name=display_name,
             describe_output=describe_output,
+            short_name=short_name,
         )
         # In ASCII the page is right whatever encoding the stream has.
         print(page.encode("ascii", "xmlcharrefreplace").decode(), file=self.out)
