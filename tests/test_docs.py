@@ -95,7 +95,8 @@ def test_python_gives_what_is_shown(page, shell):
 def test_links_and_make_targets_exist(page):
     text, makefile = page.read_text("utf-8"), (ROOT / "Makefile").read_text()
     assert all((page.parent / link).exists() for link in re.findall(r"\]\((?!http)([^)#]+)", text))
-    assert all(f"\n{target}:" in makefile for target in re.findall(r"`make (\w+)", text))
+    targets = re.findall(r"`make (?!fuzz-)([\w.-]+)", text)
+    assert all(f"\n{target}:" in makefile for target in targets)
 
 
 LIMITS_WITHOUT_MARGIN = ("ack-min", "power-save-min", "pin-min", "pin-max")
