@@ -23,8 +23,7 @@ class PwmChecks:
         self._reported = {}  # type: dict[tuple[str, str], int]
         # The wake-up whose window has been checked, or that a frame has followed.
         self._checked = None  # type: WakeUp | None
-        # A wake-up at which PWM selected EasyScale, and that finding. Later ones may follow from
-        # it.
+        # A wake-up at which PWM selected EasyScale, and its findings, which may cause later ones.
         self._accident = None, []  # type: tuple[WakeUp | None, list[Finding]]
         # The last frame and the last long run on CTRL.
         self._last_frame = None  # type: Frame | None

@@ -25,8 +25,7 @@ ROOM = 0.9
 LEAST_MARGIN = 1.15
 # Under this ratio, overhead may have made the wrong phase of a bit the longer one.
 DOUBTFUL_RATIO = 1.25
-# A phase stands out if it is this share longer than the rest, and twice their spread away from
-# them.
+# A phase stands out if it is longer than the rest by this share, and by twice their spread.
 STANDS_OUT = 0.2
 
 MASK_ONLY = (
@@ -111,12 +110,12 @@ def usual_bits(bits: "list[tuple[int, int]]", slack: int) -> "list[tuple[int, in
     for side, pick in enumerate((min, max)):
         excess = {bit: pick(bit) - usual[bit[0] < bit[1]][side] for bit in bits}
         least_gap = STANDS_OUT * min(phases[side] for phases in usual.values()) + 2 * slack
-        most = end_of_crowd(sorted(excess[bit] for bit in bits), least_gap)
+        most = last_before_gap(sorted(excess[bit] for bit in bits), least_gap)
         kept = [bit for bit in kept if excess[bit] <= most]
     return kept or bits
 
 
-def end_of_crowd(values: "list[int]", least_gap: float) -> int:
+def last_before_gap(values: "list[int]", least_gap: float) -> int:
     """The last of these sorted values before a wide gap. At least half lie before the gap."""
     for n in range((len(values) - 1) // 2, len(values) - 1):
         if values[n + 1] - values[n] > max(least_gap, 2 * (values[n] - values[0])):

@@ -15,6 +15,7 @@ from ..datasheet.layouts import BYTE, ONE_WORD, TWO_BYTES, Layout
 from .shapes import CLEAR_RATIO, median
 
 B8 = "b" * 8
+INVERTED = str.maketrans("01", "10")
 # The finding's case, the layout that was meant, and the shape on the wire.
 WRONG_SHAPES = (
     ("frame-incomplete/no-eos", TWO_BYTES, "bbbbbbbl" + "bbbbbbb?"),
@@ -28,7 +29,7 @@ WRONG_SHAPES = (
 # The finding's case, and a function that undoes the mistake in a list of bytes such as "01110010".
 WRONG_ORDERS = (
     ("address/reversed", lambda parts: [part[::-1] for part in parts]),
-    ("address/inverted", lambda parts: [part.translate({48: 49, 49: 48}) for part in parts]),
+    ("address/inverted", lambda parts: [part.translate(INVERTED) for part in parts]),
     ("address/word-reversed", lambda parts: [part[::-1] for part in parts[::-1]]),
     ("address/swapped", lambda parts: parts[::-1]),
 )  # type: tuple[tuple[str, Callable[[list[str]], list[str]]], ...]

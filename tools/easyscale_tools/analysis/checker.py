@@ -200,21 +200,21 @@ class Checker:
         clock = analysis.feeder.clock
         causes = [group.worst for group in kept if not group.cause]
         return CheckResult(
-            report,
-            analysis.chip,
-            analysis.settings,
-            self._criteria,
-            clock.sample / clock.rate,
-            trace_of(analysis.capture, analysis.signal),
-            values,
-            causes,
-            {
+            report=report,
+            chip=analysis.chip,
+            settings=analysis.settings,
+            criteria=self._criteria,
+            sample=clock.sample / clock.rate,
+            trace=trace_of(analysis.capture, analysis.signal),
+            first_values=values,
+            worst_cases=causes,
+            excerpts={
                 finding.rule: excerpt
                 for finding in causes
                 if (excerpt := self._excerpts.of(finding))
             },
-            clock.rate / run.period if (run := self._dimming.longest_run) else None,
-            analysis.capture.seconds(self._ending.off_since),
-            self._missing_needs(unseen),
-            analysis.capture.has_chip,
+            pwm_frequency=clock.rate / run.period if (run := self._dimming.longest_run) else None,
+            off_since=analysis.capture.seconds(self._ending.off_since),
+            missing_needs=self._missing_needs(unseen),
+            has_chip=analysis.capture.has_chip,
         )
