@@ -111,5 +111,5 @@ def test_the_readme_goes_from_a_built_sketch_to_a_verdict(simulate, easyscale, r
     commands = re.findall(
         r"^easyscale (.*run\.vcd.*)", (root / "README.md").read_text("utf-8"), re.M
     )
-    first, second = (easyscale(*command.split()).stdout for command in commands)
+    first, second = (easyscale(*command.split()).stdout for command in commands[:2])
     assert (first, second[:4]) == ("", "PASS")

@@ -120,7 +120,7 @@ ADVICE = {
     rf"hold the EOS for {TIME}": ["eos"],
     rf"hold the line high for {TIME} first": ["delay"],
     rf"hold it low for {TIME}": ["entry"],
-    rf"line low for {TIME}.* high for {TIME} and low for {TIME}": ["shutdown", "delay", "entry"],
+    rf"line low for {TIME}.* high for {TIME} .* low for {TIME}": ["shutdown", "delay", "entry"],
     rf"hold a shutdown for {TIME}": ["shutdown"],
 }
 FAULTS = {

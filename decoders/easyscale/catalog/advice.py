@@ -51,8 +51,8 @@ class Advice:
     def entry(self) -> str:
         # The shutdown may last longer, so interrupts need no masking during it.
         text = (
-            "hold the line low for {}. Then mask interrupts, and with busy waits hold it high for "
-            "{} and low for {}, and raise it"
+            "hold the line low for {} or more. Then mask interrupts. With busy waits, hold the "
+            "line high for {} and then low for {}. Raise it, and unmask interrupts"
         )
         return text.format(self.shutdown, self.delay, self.entry_low)
 

@@ -26,8 +26,8 @@ from .rule import (
 
 MASK = "mask interrupts during a frame"
 SEND_EOS = (
-    "send all {unit_bits} bits of each {unit}, then its EOS: pull the line low for {advice.gap}, "
-    "and raise it for {advice.gap}."
+    "send all {unit_bits} bits of each {unit}, then its EOS (end of stream): pull the line low "
+    "for {advice.gap}, and raise it for {advice.gap}."
 )
 EDGE_TIME = "The line takes {edge_time:time} to {verb} from {from_volts:volts} to {to_volts:volts}."
 FASTER_EDGES = "use a {part} that is {factor:g} times smaller, or reduce the line's capacitance."
@@ -186,8 +186,8 @@ RULES = (
         "": Case(
             "After code {code}, the line stays low for {measured:time} or more. A low of "
             "{limit:time} shuts the chip down, so the backlight is dark.",
-            "raise the line {advice.gap} after the last EOS begins, and keep it high until the "
-            "next frame."),
+            "after the frame's last bit, hold the line low for only {advice.gap}: that is the EOS "
+            "(end of stream). Then raise the line, and keep it high until the next frame."),
     }, caption="left low", traits=(UNGRADED,),
          needs=(MODES, FRAME)),
     Rule("entry-timing", ERROR,
@@ -203,8 +203,8 @@ RULES = (
             "hold it low for {advice.entry_low}."),
         "late": Case(
             "The entry low begins {delay:time} after the wake-up, so it cannot be complete before "
-            "{measured:time}. The window closes at {limit:time}.",
-            "{advice.entry}."),
+            "{measured:time}. The chip waits for it for only {limit:time}.",
+            "change the entry pattern to this: {advice.entry}."),
         "shutdown": Case(
             "The entry low lasts {measured:time}. A low of {limit:time} shuts the chip down again.",
             "hold it low for {advice.entry_low}, with interrupts masked and no sleep."),

@@ -48,7 +48,7 @@ LATE = entered(delay=3000).bits(bits16(21, rfa=1))
 def test_one_mistake_has_one_cause_and_one_fix(wave, due):
     assert causes(wave) == due
     text = str(report_of(wave))
-    assert text.count("Fix: ") == 1 and text.count("This also causes") == len(due) - 1
+    assert text.count("Fix: ") == 1 and text.count("also causes") == len(due) - 1
 
 
 def test_slow_pwm_has_one_cause():

@@ -266,9 +266,8 @@ def test_decode_gives_a_fix_once_and_wraps_at_words(easyscale, save):
     wave = Wave().low(3000).high(2_000_000).frames(1, 2, 3)
     text = easyscale("decode", save(writers.vcd(wave.changes(4e6)))).stdout
     assert (text.count("frame-ignored"), text.count("Fix:")) == (3, 1)
-    assert max(
-        map(len, text.splitlines())
-    ) <= 80 and "high for 200 µs and low for 400 µs" in " ".join(text.split())
+    assert max(map(len, text.splitlines())) <= 80
+    assert "high for 200 µs and then low for 400 µs" in " ".join(text.split())
     assert "   2.003000 s  frame" in text
 
 

@@ -126,7 +126,7 @@ def unchecked_notes(result: "CheckResult") -> list[tuple[str, str]]:
         "Capture at a higher rate, or give --samplerate if the times are finer.",
     }
     if not result.has_chip:
-        notes["ack"] = "The capture is from a simulation with no chip, so no ACK could come."
+        notes["ack"] = "The simulation has no chip. That matters only if the driver reads the ACK."
     if result.trace:
         notes["sampling"] = (
             f"A margin is negative, but the trace's noise or a sample every {sample} could be the "
@@ -162,7 +162,7 @@ def problem_of(group: FindingGroup) -> str:
 
 def effect_line(effect: FindingGroup) -> str:
     times = "" if effect.count == 1 else f", {effect.count:,} times"
-    return f"This also causes the {effect.severity} {effect.rule}{times}."
+    return f"The same mistake also causes the {effect.severity} {effect.rule}{times}."
 
 
 def share_of(margin: Margin) -> float:
