@@ -120,3 +120,7 @@ def test_a_signal_that_is_left_out_is_named(easyscale, save, content, name):
 def test_frames_after_many_other_pulses_are_found(easyscale, save):
     late = Wave().pwm(40, 0.5, 8000).entry().frames(21)
     assert " yes" in easyscale("signals", save(dump(ctrl=late))).stdout
+
+
+def test_traces_whose_first_edge_comes_late_are_searched():
+    assert "no signal carries frames" in refusal(b"Time (us),A (V),B (V)\n0,0,3.3\n1,1,0\n")

@@ -26,7 +26,8 @@ class SignalScan:
     def feed(self, batch: Batch) -> bool:
         """Return whether the signal has shown a frame."""
         if feeder := self._feeder:
-            for events in feeder.feed(batch):
+            # A scan begins at the signal's first edge, too late to check its levels.
+            for events in feeder.feed(batch._replace(measures={})):
                 self._summary.note(events)
                 if self._summary.frame or feeder.edge_count > MOST_EDGES_READ_WHOLE:
                     self._feeder = None
