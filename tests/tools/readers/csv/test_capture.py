@@ -228,6 +228,7 @@ def test_a_row_cut_short_is_left_out():
     ("content", "cause"),
     [
         ("Dear all,\nthe backlight is dark.\n", "no rows of numbers"),
+        ("Record Length,0,,0.X0,3.3,\nx\n;Source,CLength,2,,0.,0.0/R\n", "no rows of numbers"),
         ("Time [s],Packet ID,MOSI\n0.1,0,0x00\n", "decoded data"),
         ("Time [s],remark\n0.1,good\n0.2,bad\n", "no column of levels"),
         (PLAIN.replace("0.000020", "0.000005"), "backwards in line 4"),

@@ -45,6 +45,11 @@ def read_head(lines: list[str]) -> Head:
     rows = [(n, blank + rest) for n, cells in rows if any(rest := cells[dialect.first_column :])]
     left, first = find_samples(rows)
     samples = [row for n, row in rows[first:] if is_sample(lines[n], row, left)]
+    if not samples:
+        raise UnusableError(
+            "it has no rows of numbers, so it is no capture; "
+            "export the raw channels from the instrument as CSV or VCD"
+        )
 
     listed = dialect.find(dialect.names, text)
     names = [name.strip() for found in listed for name in found.split(",") if name.strip()]
@@ -84,7 +89,7 @@ def headings_of(dialect: Dialect, above: list[Row], width: int) -> tuple[list[He
 
 
 def find_samples(rows: list[Row]) -> tuple[int, int]:
-    """Return the column and the row at which the samples begin."""
+    """Return the column and the row at which the samples begin, or the end if there are none."""
 
     def first_number(row: list[str]) -> int | None:
         place = next(n for n, cell in enumerate(row) if cell)
@@ -100,7 +105,4 @@ def find_samples(rows: list[Row]) -> tuple[int, int]:
         following = [later for later in table[n + 1 : n + 4] if not is_comment(later[0])]
         if not following or time_of(cell_at(following[0], left)) is not None:
             return left, n
-    raise UnusableError(
-        "it has no rows of numbers, so it is no capture; "
-        "export the raw channels from the instrument as CSV or VCD"
-    )
+    return 0, len(rows)
