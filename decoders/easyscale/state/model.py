@@ -152,7 +152,7 @@ class ChipModel:
 
     def mark_code_as_unsure(self, tick: int) -> "list[Event]":
         """The chip may have read a code from pulses that are no frame."""
-        if self.mode in (PWM, SHUTDOWN):
+        if self.mode in (PWM, SHUTDOWN) or not self._is_code_sure:
             return []
         self._is_code_sure = False
         return [self._state(tick)]

@@ -131,3 +131,9 @@ def test_the_states_tell_one_story():
         (20452.5, "pwm", None, 0.25, False),
         (22452.5, "pwm", None, 1, False),
     ]
+
+
+def test_a_code_becomes_unsure_only_once():
+    broken = bits16(3)[:12]
+    states = entered().frames(21).bits(broken).high(5000).bits(broken).high(5000).run().states
+    assert [state.is_code_sure for state in states if state.code == 21] == [True, False]
