@@ -23,8 +23,9 @@ with atheris.instrument_imports(include=["easyscale", "easyscale_tools"]):
     from easyscale.analyzer import Analyzer
     from easyscale.clock import NEVER, Clock
     from easyscale.datasheet.chips import DEVICE_NAMES, find_chip
-    from easyscale.events import Command, Finding, State
-    from easyscale.plugin.labels import FrameLabels, label
+    from easyscale.events import Command, Finding, Onset, PwmRun, State
+    from easyscale.pieces import BrokenFrame
+    from easyscale.plugin.labels import FrameLabels, broken_frame_labels, label, rule_broken_by
     from easyscale.plugin.state_row import StateRow
     from easyscale_tools import CaptureError, readers
     from easyscale_tools.analysis.checker import Checker
@@ -119,19 +120,22 @@ def run_core(data):
             events += analyzer.feed([2 * end + edge for edge in edges], 3 * end)
         results.append(events + analyzer.finish(3 * end if data[1] & 32 else end))
     assert summary(results[0]) == summary(results[1])
-    show(results[0], clock, 3 * end)
+    show(results[0], clock, 3 * end, has_slices=bool(data[1] & 64))
 
 
-def show(events, clock, end):
-    row, spans = StateRow(clock, 0, 1), []
-    for event in events:
+def show(events, clock, end, has_slices):
+    row, spans = StateRow(clock, 0, 1, has_slices), []
+    for place, event in enumerate(events):
         if isinstance(event, Command):
-            assert FrameLabels(1).of(event)
+            assert FrameLabels(1).of(event, rule_broken_by(events, place))
         elif isinstance(event, State):
             spans += row.add_state(event)
-        else:
+        elif isinstance(event, Finding):
+            assert label(event, clock.rate) and event.fix
+            assert not isinstance(event.frame, BrokenFrame) or broken_frame_labels(event.frame)
+            spans += row.add_finding(event)
+        elif not isinstance(event, Onset) or isinstance(event.of, PwmRun):
             assert label(event, clock.rate)
-            spans += row.add_finding(event) if isinstance(event, Finding) else []
     spans += row.finish(end)
     assert [start for start, _, _ in spans] == [0] + [stop for _, stop, _ in spans[:-1]]
 
