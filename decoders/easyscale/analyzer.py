@@ -22,7 +22,7 @@ from .framing.identify import Line
 from .framing.pulses import Edges
 from .framing.spikes import DEFAULT_GLITCH, SpikeFilter
 from .framing.splitter import Splitter
-from .pieces import Piece, PwmCycles
+from .pieces import Piece, PwmCycles, Spike
 
 
 class Analyzer:
@@ -145,7 +145,8 @@ class Analyzer:
         self._now, dispatcher, last = now, self._dispatcher, self._span_ends
         edges, spikes = self._spikes.feed(edges, now, ended)
         for piece in self._splitter.feed(edges, spikes, self._spikes.settled, ended):
-            if piece.start >= self._span_begins:
+            # A spike can come ahead of earlier pieces that are still waiting.
+            if piece.start >= self._span_begins and not isinstance(piece, Spike):
                 self._span_begins = NEVER
                 dispatcher.begin_span()
             if piece.start <= last:

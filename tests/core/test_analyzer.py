@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from easyscale.analyzer import Analyzer
-from easyscale.clock import Clock
+from easyscale.clock import NEVER, Clock
 from easyscale.datasheet.chips import find_chip
 from easyscale.events import Command, Finding, Onset
 from easyscale.framing.classify import MOST_WAITING
@@ -226,3 +226,14 @@ def test_a_broken_frame_is_reported_once_the_line_is_quiet():
 
 def test_a_stray_pulse_among_frames_does_not_wait_to_be_slow_pwm():
     assert first_seen(entered().frames(1).low(20).high(1), Finding) == 2500.1
+
+
+def test_a_spike_does_not_begin_the_span_early():
+    # The wake-up lies before the span, and still waits for a first frame when the spike comes.
+    wave = Wave().high(100).entry().high(9000).low(0.1).high(9000).frames(21)
+    analyzer = Analyzer(Clock(1e9), 0, 1, span=(12e6, NEVER))
+    for edge in wave.edges():
+        analyzer.feed([edge], edge)
+    analyzer.finish(wave.changes()[-1][0])
+    names = {name for name, *_ in analyzer.margins.table()}
+    assert "bit-ratio" in names and "shutdown-min" not in names
