@@ -75,21 +75,21 @@ class FastPath:
         words[last.word.bits] = last.word
         pause_limit = self._pauses.limit
         longest, frames = self._line.longest_bit_phase, []
-        # A 24-bit frame has no EOS inside, so its closing one is tested twice.
-        inner, length = 2 * (layout.inner_eos or layout.length), layout.length
-        for pulse in range(first, len(bits) - length, layout.pulses):
-            word, fall, eos = (
-                words.get(bits[pulse : pulse + length]),
-                2 * pulse,
-                2 * (pulse + length),
-            )
+        # A 24-bit frame has no EOS inside, so its first low is tested in that place.
+        inner, length = 2 * (layout.inner_eos or 0), layout.length
+        # The high after the last frame may still be going on.
+        last_high, known = self._pulses.now - edges[-1], len(phases)
+        for pulse in range(first, len(edges) // 2 - length, layout.pulses):
+            word = words.get(bits[pulse : pulse + length])
+            fall, eos = 2 * pulse, 2 * (pulse + length)
             if not word or phases[eos] > longest or phases[fall + inner] > longest:
                 break
             lead, closing = phases[fall - 1], [edges[eos + 1]]
             frame = Frame(word, edges[fall : eos + 1], phases[fall:eos], lead, closing, 0)
-            long = frame.longs[-1]
-            is_paused = min(lead, phases[eos + 1]) > pause_limit(long)
-            is_brief = long <= longest and phases[fall + inner + 1] <= self._byte_gap
+            long, high = frame.longs[-1], phases[eos + 1] if eos + 1 < known else last_high
+            limit = pause_limit(long)
+            is_paused = lead > limit and high > limit
+            is_brief = long <= longest and not (inner and phases[fall + inner + 1] > self._byte_gap)
             if not (is_paused and is_brief and shapes.has_clear_regular_bits(frame, slack)):
                 break
             frames.append(frame)

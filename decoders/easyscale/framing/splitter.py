@@ -77,6 +77,8 @@ class Splitter:
         self._next = self._scanned = self._after_byte_gap = 0
         # In the state LAST_EOS, that frame.
         self._unclosed = None  # type: Frame | None
+        # The last piece, if it is a clean frame that the next ones may repeat.
+        self._clean = None  # type: Frame | None
         # How many like cycles in a row the scan has just passed.
         self._like_cycles = 0
         self.settled = start
@@ -126,12 +128,14 @@ class Splitter:
 
     def _move_to(self, pulse: int, state: str) -> None:
         self._next = self._scanned = self._after_byte_gap = pulse
-        self._state = state
+        self._state, self._clean = state, None
 
     def _split_next(self) -> None:
         """Make one or more pieces, or raise `UndecidedError`."""
         first, state = self._next, self._state
         if self._scanned == first:
+            if self._clean and self._add_repeats(self._clean):
+                return
             if state is LAST_EOS or state is IN_LONG_LOW or self._is_long_low(first):
                 self._add_long_low()
                 return
@@ -141,8 +145,7 @@ class Splitter:
             if state is PAUSE_BEFORE or state is CAPTURE_START:
                 frame = self._fast_path.clean_frame_at(first, state is CAPTURE_START)
                 if frame:
-                    self._add_frame(frame, first, True, PAUSE_BEFORE)
-                    self._add_repeats(frame)
+                    self._add_clean_frame(frame)
                     return
         cycles = self._fast_path.steady_cycles_at(first) if state is PWM_BEFORE else 0
         if cycles:
@@ -188,14 +191,18 @@ class Splitter:
         else:
             self._move_to(eos + 1 + len(frame.closing) // 2, next_state)
 
-    def _add_repeats(self, clean: Frame) -> None:
-        line = self._line
-        has_more = self._next < len(self._pulses.bits)
-        if has_more and clean.closing and line.last_frame is clean and len(line.layouts) == 1:
-            frames = self._fast_path.repeats_after(clean, self._next)
-            if frames:
-                self._classifier.add_repeats(frames)
-                self._move_to(self._next + len(frames) * clean.word.layout.pulses, PAUSE_BEFORE)
+    def _add_clean_frame(self, frame: Frame) -> None:
+        self._add_frame(frame, self._next, True, PAUSE_BEFORE)
+        if frame.closing and self._line.last_frame is frame and len(self._line.layouts) == 1:
+            self._clean = frame
+
+    def _add_repeats(self, clean: Frame) -> bool:
+        frames = self._fast_path.repeats_after(clean, self._next)
+        if frames:
+            self._classifier.add_repeats(frames)
+            self._move_to(self._next + len(frames) * clean.word.layout.pulses, PAUSE_BEFORE)
+            self._clean = clean
+        return bool(frames)
 
     def _add_pwm(self, count: int) -> None:
         first = self._next
