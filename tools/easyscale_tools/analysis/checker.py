@@ -94,17 +94,18 @@ class Checker:
 
     def _add(self, events: Sequence[core.Event]) -> None:
         for event in events:
-            if isinstance(event, core.Finding):
-                self._groups.add(event)
-            elif isinstance(event, core.Command):
+            # An `isinstance` that fails is slow, so the two commonest types are tested exactly.
+            if type(event) is core.State:
+                self._ending.add_state(event)
+            elif type(event) is core.Command:
                 self._frames += 1
                 self._ending.last_command = event
                 if event.ack and event.ack != UNDECIDED:
                     self._has_answer = True
                 if self._frames <= self._frames_of_interest:
                     self._first_frames.append(event)
-            elif isinstance(event, core.State):
-                self._ending.add_state(event)
+            elif isinstance(event, core.Finding):
+                self._groups.add(event)
             elif isinstance(event, core.PwmRun):
                 self._dimming.add_run(event)
             elif isinstance(event, core.Mode):
