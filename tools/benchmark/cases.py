@@ -53,7 +53,7 @@ class Case:
     # As a ratio to the peer, and in MiB.
     most_memory: float | None = None
     most_mebibytes: int | None = None
-    runs: int = 5
+    runs: int = 8
 
 
 def frames_in(file: str) -> int:
