@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ Ticks = NDArray[np.int64]
 Levels = NDArray[np.uint8]
 Floats = NDArray[np.floating[Any]]
 Flags = NDArray[np.bool_]
+Number = TypeVar("Number", bound=np.generic)
 # A piece of a trace, in volts.
 Samples = tuple[Ticks, Floats]
 
@@ -104,6 +105,11 @@ def stated_rate(text: str | None, hints: Hints) -> float:
             return hints.samplerate
     what = f"its sample rate {quote(text)} is unusable" if text else "it states no sample rate"
     raise UnusableError(f"{what}; give one with --samplerate, such as 24MHz")
+
+
+def only_where(is_kept: Flags, values: NDArray[Number]) -> NDArray[Number]:
+    """`values[is_kept]`, with no copy in the usual case that all are kept."""
+    return values if is_kept.all() else values[is_kept]
 
 
 def changes_in(samples: Levels) -> Ticks:

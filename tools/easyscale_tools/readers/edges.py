@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .base import NO_DATA, Capture, Chunk, Levels, Signal, Ticks, changes_in
+from .base import NO_DATA, Capture, Chunk, Levels, Signal, Ticks, changes_in, only_where
 from .measures import Measures
 
 NO_TICKS: Ticks = np.empty(0, np.int64)
@@ -48,9 +48,9 @@ class Line:
         if self.start is None:
             self.start, self.first_level = int(ticks[0]), int(levels[0])
             self.level = self.first_level
-        flips = changes_in(levels)[int(levels[0] == self.level) :]
+        is_flip = np.append(levels[0] != self.level, levels[1:] != levels[:-1])
         self.level = int(levels[-1])
-        return ticks[flips], gaps
+        return only_where(is_flip, ticks), gaps
 
     def _gaps_in(self, ticks: Ticks, levels: Levels) -> list[int]:
         """What comes before a signal's first level is no gap."""

@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from ...errors import UnusableError, quote
-from ..base import LATEST_TICK, NO_DATA, Chunk, Levels, Signal, Ticks
+from ..base import LATEST_TICK, NO_DATA, Chunk, Levels, Signal, Ticks, only_where
 from ..source import LONGEST_ITEM, Blocks
 from .tokens import (
     CODE,
@@ -107,7 +107,7 @@ class Scanner:
             starts = tokens.starts(places) + (tokens.kinds.take(places) != CODE)
         slots = self._identify(tokens, starts, tokens.ends(places))
         is_wanted = slots >= 0
-        places, slots = places[is_wanted], slots[is_wanted]
+        places, slots = only_where(is_wanted, places), only_where(is_wanted, slots)
         pauses = self._pauses(tokens) if has_keywords else NO_PLACES
         if len(pauses):
             # Dumping stops for every signal at once.
@@ -125,7 +125,7 @@ class Scanner:
                 is_known = (levels < KEEP) | (levels == KEYWORD)
                 if len(pauses):
                     levels[levels == KEYWORD] = NO_DATA
-                changes[index] = ticks[chosen][is_known], levels[is_known]
+                changes[index] = only_where(is_known, ticks[chosen]), only_where(is_known, levels)
         return Chunk(self._now, changes)
 
     def _pauses(self, tokens: Tokens) -> Ticks:
@@ -176,7 +176,8 @@ class Scanner:
         """The slot of each code among those wanted, or -1."""
         sizes = ends - starts
         keys = tokens.packed(starts, sizes)
-        slots = self._keys.searchsorted(keys)
+        is_single = len(self._keys) == 1
+        slots = np.zeros(len(keys), np.int64) if is_single else self._keys.searchsorted(keys)
         slots[self._keys.take(slots, mode="clip") != keys] = -1
         for n in ((sizes >= 8) & (slots >= 0)).nonzero()[0]:
             slots[n] = self._slots.get(tokens.text[starts[n] : ends[n]], -1)
