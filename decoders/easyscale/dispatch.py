@@ -6,7 +6,6 @@ the PWM pin's edges and the timers wait here, and `advance` lets them happen in 
 """
 
 from collections import deque
-from operator import sub
 
 from .checks.capture import CaptureChecks
 from .checks.causes import with_causes
@@ -334,16 +333,15 @@ class Dispatcher:
 
     def _loses_mode(self, burst: Burst) -> bool:
         """A low with missed highs is several lows. If that could matter, the mode is unknown."""
-        model, longest = self.model, max(phases_of(burst.edges)[::2])
-        if not model.could_change_mode(longest):
+        if not self.model.could_change_mode(burst.longest_low):
             return False
-        self.events += model.lose_mode(burst.start)
+        self.events += self.model.lose_mode(burst.start)
         return True
 
     def _telling_edges(self, burst: Burst) -> "list[int]":
         """Fast path: if no low can change the mode, the model sees only the first and the last."""
         edges = burst.edges
-        if len(edges) <= 4 or self._can_change_mode(max(map(sub, edges[1::2], edges[::2]))):
+        if len(edges) <= 4 or self._can_change_mode(burst.longest_low):
             return edges
         return edges[:2] + edges[len(edges) // 2 * 2 - 2 :]
 

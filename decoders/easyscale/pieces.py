@@ -1,5 +1,7 @@
 """What framing hands on. Every low on the line is in exactly one piece. Times are in ticks."""
 
+from operator import sub
+
 from .datasheet.chips import Chip
 from .datasheet.layouts import Layout, Word
 
@@ -81,6 +83,12 @@ class Burst(Piece):
     @property
     def count(self) -> int:
         return (len(self.edges) + 1) // 2
+
+    @property
+    def longest_low(self) -> int:
+        """Of the lows that have ended."""
+        lows = map(sub, self.edges[1::2], self.edges[::2])  # type: map[int]
+        return max(lows)
 
 
 class EntryPulse(Burst):
