@@ -1,4 +1,4 @@
-"""Find the two levels of an analog trace. Each value weights by its time, not by its rows."""
+"""Find the two levels of an analog trace. Each value counts by its time, not by its rows."""
 
 from dataclasses import dataclass, replace
 
@@ -10,12 +10,12 @@ from ..base import LATEST_TICK, Floats, Ticks
 SURE_SWING = 0.5
 # Levels that are only a few steps of the scope's converter apart are noise under this swing.
 SURE_STEP = 0.25
-# Where such a line weights as high: TI's inputs are surely low under 0.4 V and high over 1.2 V.
+# Where such a line counts as high: TI's inputs are surely low under 0.4 V and high over 1.2 V.
 STILL_THRESHOLD = 0.8
 # Scopes write a sample beyond their range as 9.9E+37 or the like.
 OFF_SCALE = 6e4
 # A side of the trace can hold two levels, such as the host's low and the chip's ACK. The outer one
-# weights if it has this share of the side's time, which ringing never has.
+# counts if it has this share of the side's time, which ringing never has.
 OUTER_SHARE = 0.05
 # A level is looked for in a window of twice this many volts, which holds any usual ripple.
 WINDOW = 0.3
