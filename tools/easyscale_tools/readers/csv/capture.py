@@ -106,9 +106,12 @@ class CsvCapture(AnalogCapture):
             has_logic = False
             for column, values in zip(flat, rows.values, strict=True):
                 moved = values[(values != column.flat_at) & (values > MISSING)][:1]
-                if len(moved) and column.index not in traces:
-                    has_logic |= moved[0] in (0, 1)
-                    traces |= set() if moved[0] in (0, 1) else {column.index}
+                if not len(moved) or column.index in traces:
+                    continue
+                if moved[0] in (0, 1):
+                    has_logic = True
+                else:
+                    traces.add(column.index)
             if has_logic or len(traces) == len(flat):
                 break
         return [replace(one, volts=1.0) if one.index in traces else one for one in columns]
