@@ -122,7 +122,7 @@ class Result:
     def __init__(self, events, analyzer):
         self.events = events
         self.chip = analyzer.chip
-        self.unchecked = analyzer.unchecked
+        self.unchecked = analyzer.results.unchecked
         self.commands = [event for event in events if isinstance(event, Command)]
         self.frames = [command.frame for command in self.commands]
         self.words = [frame.word for frame in self.frames]
@@ -138,7 +138,9 @@ class Result:
         self.rules = {finding.rule for finding in self.findings}
         self.cases = {finding.case for finding in self.findings}
         self.errors = {finding.rule for finding in self.findings if finding.severity == "error"}
-        self.margins = {name: (worst, limit) for name, worst, limit in analyzer.margins.table()}
+        self.margins = {
+            name: (worst, limit) for name, worst, limit in analyzer.results.margins.table()
+        }
 
     @property
     def first(self):

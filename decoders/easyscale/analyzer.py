@@ -10,11 +10,10 @@ They come as soon as they are decided, which is not always in the order of their
 
 import math
 
-from .checks.further import FurtherChecks
-from .checks.margins import Margins
+from .checks import make_checks
+from .checks.check import Check, Results
 from .clock import NEVER, Clock
 from .datasheet.chips import Chip
-from .datasheet.layouts import Word
 from .dispatch import Dispatcher
 from .events import Event
 from .framing.classify import Classifier
@@ -23,13 +22,15 @@ from .framing.pulses import Edges
 from .framing.spikes import DEFAULT_GLITCH, SpikeFilter
 from .framing.splitter import Splitter
 from .pieces import Piece, PwmCycles, Spike
+from .state.model import ChipModel
 
 
 class Analyzer:
     """Follows one line from tick `start`, where it has `level`. `chip` is None for `auto`.
 
-    `span` is the first and last tick that the user asks about. `margins` and `unchecked` cover the
-    pieces that start in it. Pieces before it still give events, and pieces after it give none.
+    `span` is the first and last tick that the user asks about. `results` covers the pieces that
+    start in it. Pieces before it still give events, and pieces after it give none.
+    `more_checks` come after the core's own.
     Without `has_chip`, the line has only the driver on it, so nothing can answer.
     """
 
@@ -42,7 +43,7 @@ class Analyzer:
         glitch: float = DEFAULT_GLITCH,
         pwm_level: "int | None" = None,
         span: "tuple[float, float]" = (-NEVER, NEVER),
-        further: "FurtherChecks | None" = None,
+        more_checks: "tuple[Check, ...]" = (),
         has_chip: bool = True,
     ) -> None:
         self._clock = clock
@@ -52,27 +53,18 @@ class Analyzer:
         self._span_ends = span[1]
         self._line = Line(clock, chip, pwm_level is not None)
         self._classifier = Classifier(self._line)
-        self._dispatcher = Dispatcher(
-            clock, self._line.chip, start, pwm_level, glitch, further, has_chip
-        )
+        self._model = ChipModel(clock, self._line.chip, start, pwm_level, has_chip)
+        checks = make_checks(glitch, has_chip) + list(more_checks)
+        self._dispatcher = Dispatcher(clock, self._model, checks)
         self._begin(start, level)
 
     @property
     def chip(self) -> Chip:
-        return self._dispatcher.model.chip
+        return self._model.chip
 
     @property
-    def margins(self) -> Margins:
-        return self._dispatcher.margins
-
-    @property
-    def unchecked(self) -> "set[str]":
-        return self._dispatcher.unchecked
-
-    @property
-    def near_frames(self) -> "tuple[int, Word | None]":
-        """The most pulses in a cut burst, and the first frame that was too doubtful to report."""
-        return self._dispatcher.cut_pulses, self._dispatcher.foreign_word
+    def results(self) -> Results:
+        return self._dispatcher.results
 
     @property
     def deadline(self) -> "int | None":
@@ -100,7 +92,7 @@ class Analyzer:
     @property
     def state_settled(self) -> float:
         """No later change of mode or code starts before this tick."""
-        return min(self._dispatched, self._dispatcher.model.state_settled)
+        return min(self._dispatched, self._model.state_settled)
 
     @property
     def is_past_span(self) -> bool:
@@ -126,7 +118,7 @@ class Analyzer:
     def finish(self, now: int) -> "list[Event]":
         self._run(Edges([]), now, True)
         if self._span_begins != NEVER:
-            self._dispatcher.begin_span()
+            self._dispatcher.begin_results(self._span_begins)
         self._dispatcher.finish(int(min(now, self._span_ends)))
         return self._flush()
 
@@ -147,14 +139,12 @@ class Analyzer:
         for piece in self._splitter.feed(edges, spikes, self._spikes.settled, ended):
             # A spike can come ahead of earlier pieces that are still waiting.
             if piece.start >= self._span_begins and not isinstance(piece, Spike):
+                dispatcher.begin_results(self._span_begins)
                 self._span_begins = NEVER
-                dispatcher.begin_span()
             if piece.start <= last:
                 dispatcher.dispatch(piece if last == NEVER else cut_off(piece, last))
         self._dispatched = int(min(self._splitter.settled, self._classifier.settled))
-        reached = min(self._dispatched, last)
-        dispatcher.advance(int(reached))
-        dispatcher.flush(last if ended else reached)
+        dispatcher.advance(int(min(self._dispatched, last)))
 
 
 def cut_off(piece: Piece, last: float) -> Piece:

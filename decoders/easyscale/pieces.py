@@ -2,12 +2,15 @@
 
 from operator import sub
 
+from .clock import NEVER
 from .datasheet.chips import Chip
 from .datasheet.layouts import Layout, Word
 
 
 class Piece:
     __slots__ = ("start",)
+    # Whether the line has shown itself to be EasyScale by the time of this piece.
+    is_known = True
 
     def __init__(self, start: int) -> None:
         self.start = start
@@ -74,21 +77,13 @@ class Frame(Piece):
 class Burst(Piece):
     """One or more pulses that are no frame. `edges` has the fall and the rise of each low."""
 
-    __slots__ = ("edges", "end")
-
     def __init__(self, edges: "list[int]") -> None:
         self.start, self.end = edges[0], edges[-1]
         self.edges = edges
-
-    @property
-    def count(self) -> int:
-        return (len(self.edges) + 1) // 2
-
-    @property
-    def longest_low(self) -> int:
-        """Of the lows that have ended."""
-        lows = map(sub, self.edges[1::2], self.edges[::2])  # type: map[int]
-        return max(lows)
+        self.count = (len(edges) + 1) // 2
+        # The lengths of the lows that have ended.
+        self.lows = list(map(sub, edges[1::2], edges[::2]))  # type: list[int]
+        self.longest_low = max(self.lows, default=0)
 
 
 class EntryPulse(Burst):
@@ -112,10 +107,16 @@ class PwmCycles(Burst):
     def __init__(self, edges: "list[int]", is_whole_run: bool = False) -> None:
         super().__init__(edges)
         self.is_whole_run = is_whole_run
+        highs = list(map(sub, edges[2::2], edges[1::2]))
+        shortest_low, self.shortest_high = min(self.lows), min(highs, default=NEVER)
+        self.shortest = min(shortest_low, self.shortest_high)
+        # Only a cycle that is much longer than another can end a run.
+        longest = max(self.longest_low, max(highs, default=0))
+        self.is_even = longest < 2 * (shortest_low + self.shortest_high)
 
 
 class Junk(Burst):
-    """Pulses that fit nothing. `framing.classify` turns them into one of the next five pieces.
+    """Pulses that fit nothing. `framing.classify` turns them into PWM or one of the pieces below.
 
     `ends_in_long_low` says that a `LongLow` follows with no pause.
     """
@@ -182,11 +183,7 @@ class CoarseBurst(Burst):
 
 
 class StrayPulses(Burst):
-    """Pulses on an EasyScale line that belong to nothing."""
-
-
-class ForeignPulses(Burst):
-    """Pulses on a line that has shown no sign of EasyScale. They may be any other protocol.
+    """Pulses that belong to nothing. Unless the line `is_known`, they may be any other protocol.
 
     `word` is what they spell, if they have the form of a frame.
     """
@@ -196,16 +193,14 @@ class ForeignPulses(Burst):
         self.word = word
 
 
-class LongLow(Piece):
+class LongLow(Burst):
     """A low has lasted as long as a shutdown, and may go on. `LongLowEnd` follows when it ends.
 
     If the low began as the last EOS of a frame, that is its `frame`.
     """
 
-    __slots__ = ("frame",)
-
     def __init__(self, start: int, frame: "Frame | None") -> None:
-        self.start = start
+        super().__init__([start])
         self.frame = frame
 
 
@@ -227,12 +222,6 @@ class Spike(Piece):
         self.edges = edges
         self.kept = kept
         self.may_return = may_return
-
-
-class KnownLine(Piece):
-    """The next piece shows that the line is EasyScale."""
-
-    __slots__ = ()
 
 
 class ChipChange(Piece):

@@ -131,7 +131,8 @@ def test_endless_pwm_leaves_no_history(period):
     analyzer, edges = start(wave), wave.edges(RATE)
     fresh = size_of(analyzer)
     analyzer.feed(edges, edges[-1])
-    assert size_of(analyzer) < fresh + 1000
+    # The model holds the last piece, which has up to 576 of the cycles.
+    assert size_of(analyzer) < fresh + 3000
 
 
 def test_endless_uneven_pulses_on_the_pwm_pin_leave_no_history():
@@ -235,5 +236,5 @@ def test_a_spike_does_not_begin_the_span_early():
     for edge in wave.edges():
         analyzer.feed([edge], edge)
     analyzer.finish(wave.changes()[-1][0])
-    names = {name for name, *_ in analyzer.margins.table()}
+    names = {name for name, *_ in analyzer.results.margins.table()}
     assert "bit-ratio" in names and "shutdown-min" not in names

@@ -12,7 +12,7 @@ from easyscale.framing.classify import Classifier
 from easyscale.framing.identify import Line
 from easyscale.framing.pulses import Edges
 from easyscale.framing.splitter import Splitter
-from easyscale.pieces import Burst, ForeignPulses, Frame, Junk, LongLow
+from easyscale.pieces import Burst, Frame, Junk, LongLow
 from easyscale.units import parse_rate, parse_time
 from waves import ADDRESSES, Driver, Wave, drivers, messy_waves
 
@@ -29,11 +29,9 @@ def test_on_a_known_line_the_pieces_cover_every_low_exactly_once(wave, device):
     for piece in splitter.feed(Edges(edges), [], wave.changes(RATE)[-1][0], True):
         if isinstance(piece, Frame):
             covered += (piece.edges + piece.closing)[::2]
-        elif isinstance(piece, Burst):
-            assert not isinstance(piece, ForeignPulses | Junk)
+        elif isinstance(piece, Burst) and not (isinstance(piece, LongLow) and piece.frame):
+            assert piece.is_known and not isinstance(piece, Junk)
             covered += piece.edges[::2]
-        elif isinstance(piece, LongLow) and not piece.frame:
-            covered.append(piece.start)
     assert covered == (edges[::2] if level else [0, *edges[1::2]])
 
 

@@ -29,10 +29,20 @@ SEND_EOS = (
     "send all {unit_bits} bits of each {unit}, then its EOS (end of stream): pull the line low "
     "for {advice.gap}, and raise it for {advice.gap}."
 )
+CHECK_LOOP = "check the bit loop, end each {unit} with one EOS, and " + MASK + "."
+RUN_PWM = "run it at {advice.pwm}."
 EDGE_TIME = "The line takes {edge_time:time} to {verb} from {from_volts:volts} to {to_volts:volts}."
 FASTER_EDGES = "use a {part} that is {factor:g} times smaller, or reduce the line's capacitance."
 
 # fmt: off
+# Details that depend on the frame's length: its parts, its order on the wire, and the wrong order.
+LAYOUT_WORDS = {
+    16: {"unit": "byte", "unit_bits": 8,
+         "order": "MSB", "wrong": "LSB", "first": "address", "last": "data byte"},
+    24: {"unit": "word", "unit_bits": 24,
+         "order": "LSB", "wrong": "MSB", "first": "data bytes", "last": "address"},
+}  # type: dict[int, dict[str, object]]
+
 RULES = (
     Rule("level-range", WARNING,
          "A level of an analog trace is outside the pin's absolute ratings.",
@@ -132,9 +142,8 @@ RULES = (
     Rule("frame-incomplete", ERROR,
          "Pulses were meant as a frame, and are too few, too many or too uneven.",
          "Check the bit loop, and end each byte or word with an EOS.", {
-        "": Case(
-            "A frame has {pulses} pulses, not {due}: {difference}.",
-            "check the bit loop, end each {unit} with one EOS, and " + MASK + "."),
+        "few": Case("A frame has {pulses} pulses, not {due}: {difference} too few.", CHECK_LOOP),
+        "many": Case("A frame has {pulses} pulses, not {due}: {difference} too many.", CHECK_LOOP),
         "no-eos": Case(
             "A frame has {pulses} pulses, not {due}: it has no EOS, so its last bit never ends.",
             SEND_EOS),
@@ -580,13 +589,12 @@ RULES = (
     Rule("pwm-frequency", WARNING,
          "PWM is outside the chip's range.",
          "Change the timer's period.", {
-        "": Case(
-            "PWM runs at {measured:hz} (needs {limit:hz} or {side}).",
-            "run it at {advice.pwm}."),
+        "": Case("PWM runs at {measured:hz} (needs {limit:hz} or more).", RUN_PWM),
+        "fast": Case("PWM runs at {measured:hz} (needs {limit:hz} or less).", RUN_PWM),
         "shutdown": Case(
             "PWM runs at {measured:hz} (needs {limit:hz} or more), and each low of {low:time} "
             "shuts the chip down.",
-            "run it at {advice.pwm}."),
+            RUN_PWM),
     }, caption="PWM", limits=("pwm-min", "pwm-max"), traits=(LASTING,),
          needs=(PWM_RUN,)),
     Rule("capture-gap", WARNING,

@@ -1,8 +1,46 @@
-"""Compare the pieces with the datasheet, and make a finding for each broken rule.
+"""Compare what the line does with the datasheet, and make a finding for each broken rule.
 
-There is one file for each group of rules. A check may read the chip model, and never changes it.
-It sees the model as it is just before the piece. The texts of the findings are in `catalog`.
+Each check is a subclass of `check.Check`, and the dispatcher calls them in the order of
+`make_checks`. A new rule needs its entry in `catalog/rules.py`, a call to `report` in a check of
+this list, and its row in `docs/symptoms.md`.
+
+Who owns which state:
+
+    the model      the chip's mode and code, the last wake-up, the pins' levels and their PWM. A
+                   check reads these from its argument `facts`, and never changes them.
+    a check        only what its own rules must remember. No check knows another one.
+    `Results`      the findings, the margins, and what could not be checked
 
 A sampled time is uncertain by one sample. A rule fires only if it is broken for every true time
-within that error, so coarse sampling never fails a healthy board.
+within that error, so coarse sampling never fails a healthy board. `bounds` allows for that.
 """
+
+from .bits import BitChecks
+from .capture import CaptureChecks
+from .check import Check
+from .content import ContentChecks
+from .entry import EntryChecks
+from .lone_pulses import LonePulseChecks
+from .pwm import PwmChecks
+from .shutdowns import ForgottenEntryCheck, LeftLowCheck, RestartCheck
+from .timing import GapChecks
+
+
+def make_checks(glitch: float, has_chip: bool) -> "list[Check]":
+    """The order matters only to a check that reads the findings of those before it.
+
+    `ContentChecks` quotes the fix of `BitChecks`. The tools add their level checks at the end, and
+    those reword a timing finding that a slow edge has caused.
+    """
+    return [
+        PwmChecks(),
+        BitChecks(),
+        GapChecks(has_chip),
+        ContentChecks(),
+        EntryChecks(),
+        RestartCheck(),
+        LeftLowCheck(),
+        ForgottenEntryCheck(),
+        LonePulseChecks(glitch),
+        CaptureChecks(glitch),
+    ]

@@ -3,12 +3,12 @@
 from operator import truediv
 
 from ..clock import NEVER, Clock
-from ..datasheet.bounds import Bounds
 from ..datasheet.chips import Chip
 from ..events import CTRL_PIN, Finding
 from ..framing.shapes import MOST_IRREGULAR_BITS, irregular_bits, is_regular, median
-from ..pieces import BrokenFrame, Frame
-from .margins import Margins
+from ..pieces import BrokenFrame, Burst, Frame
+from ..state.facts import Facts
+from .check import Check, Results
 from .timing_fix import TimingFix
 
 # A bit is stretched if it lasts this many times as long as the others,
@@ -54,20 +54,18 @@ class RatioFinding(Finding):
         }
 
 
-class BitChecks:
-    def __init__(self, clock: Clock, chip: Chip, margins: Margins) -> None:
-        self._clock = clock
-        self._chip = chip
-        self._bounds = Bounds(chip, clock)
-        self._margins = margins
+class BitChecks(Check):
+    def begin(self, clock: Clock, chip: Chip, results: Results) -> None:
+        super().begin(clock, chip, results)
         # Fast path: the extremes so far. Nearly every frame lies within them, and then needs no
         # look at each bit and sets no new margin. That is 2.4 times faster.
         self._least_ratio = self._least_short = NEVER
         self._most_short = self._most_long = 0
         self._are_all_legal = False
 
-    def check(self, frame: Frame, joins_entry: bool) -> "list[Finding]":
-        """With `joins_entry`, the first low is also the entry, so the first bit is not timed."""
+    def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
+        # If the first low is also the entry, the first bit is not timed.
+        joins_entry = facts.window is not None and facts.joins_entry(frame)
         shorts, longs = frame.shorts, frame.longs
         if not joins_entry:
             is_within_extremes = (
@@ -81,28 +79,26 @@ class BitChecks:
             is_legal = self._are_all_legal or self._are_legal(
                 longs[0] / shorts[-1], shorts[0], shorts[-1], longs[-1]
             )
-            if is_legal and is_regular(frame, self._bounds.slack):
-                return []
+            if is_legal and is_regular(frame, self.bounds.slack):
+                return
         pulses = frame.word.layout.bit_pulses[joins_entry:]
-        is_read_right = self._chip.is_meant_by(frame.word)
-        findings = self._check_each_bit(frame, [2 * pulse for pulse in pulses], is_read_right)
-        if not is_regular(frame, self._bounds.slack):
-            findings += self._check_stretch(frame, pulses)
-        return findings
+        is_read_right = self.chip.is_meant_by(frame.word)
+        self._check_each_bit(frame, [2 * pulse for pulse in pulses], is_read_right)
+        if not is_regular(frame, self.bounds.slack):
+            self._check_stretch(frame, pulses)
 
-    def check_broken(self, frame: BrokenFrame) -> "list[Finding]":
-        starts = frame.bit_starts
-        bits = [sorted(frame.phases[start : start + 2]) for start in starts]
-        faulty = sum(not self._bounds.is_legal_bit(*bit) for bit in bits)
+    def on_burst(self, burst: Burst, facts: Facts) -> None:
+        if not isinstance(burst, BrokenFrame):
+            return
+        bits = [sorted(burst.phases[start : start + 2]) for start in burst.bit_starts]
+        faulty = sum(not self.bounds.is_legal_bit(*bit) for bit in bits)
         # If the pulses are not understood, a few faulty ones may be an EOS or a pause.
-        if not bits or not (frame.is_understood or faulty > len(bits) / 2):
-            return []
-        shorts, longs = zip(*bits)
-        self._note_bits(shorts, longs)
-        return self._check_each_bit(frame, starts, frame.has_address)
+        if bits and (burst.is_understood or faulty > len(bits) / 2):
+            self._note_bits(*zip(*bits))
+            self._check_each_bit(burst, burst.bit_starts, burst.has_address)
 
     def _are_legal(self, ratio: float, least_short: float, most_short: int, most_long: int) -> bool:
-        bounds = self._bounds
+        bounds = self.bounds
         return (
             ratio >= bounds.ratio
             and least_short >= bounds.least_phase
@@ -122,72 +118,54 @@ class BitChecks:
             self._are_all_legal = self._are_legal(*extremes)
             names = ("bit-ratio", "phase-min", "short-phase-max", "long-phase-max")
             for name, measured in zip(names, extremes):
-                self._margins.note(self._chip, name, measured)
+                self.note_margin(name, measured)
 
     def _check_each_bit(
         self, frame: "Frame | BrokenFrame", starts: "list[int]", is_read_right: bool
-    ) -> "list[Finding]":
+    ) -> None:
         """`starts` has the place of each bit's first phase."""
-        bounds, chip, rate, phases = self._bounds, self._chip, self._clock.rate, frame.phases
-        fix = TimingFix(chip, self._clock, phases, starts, is_read_right)
-        findings = []  # type: list[Finding]
+        bounds, chip, rate, phases = self.bounds, self.chip, self.clock.rate, frame.phases
+        fix, add = (
+            TimingFix(chip, self.clock, phases, starts, is_read_right),
+            self.results.findings.append,
+        )
         for start in starts:
             one, other = phases[start], phases[start + 1]
             short, long = (one, other) if one < other else (other, one)
             if bounds.breaks_ratio(short, long):
-                findings.append(RatioFinding(chip, frame, start, long / short, rate, fix))
+                add(RatioFinding(chip, frame, start, long / short, rate, fix))
             if not bounds.least_phase <= short <= bounds.most_short or long > bounds.most_long:
-                findings += self._check_phases(frame, start, fix)
-        return findings
+                self._check_phase(frame, start, start, fix)
+                self._check_phase(frame, start, start + 1, fix)
 
-    def _check_phases(
-        self, frame: "Frame | BrokenFrame", start: int, fix: TimingFix
-    ) -> "list[Finding]":
-        bounds, chip, findings = self._bounds, self._chip, []
-        longer = start + (frame.phases[start] < frame.phases[start + 1])
-        for at in (start, start + 1):
-            width = frame.phases[at]
-            if width < bounds.least_phase:
-                case, limit = "phase-short", "phase-min"
-            elif width > (bounds.most_long if at == longer else bounds.most_short):
-                case, limit = "phase-long", "long-phase-max" if at == longer else "short-phase-max"
-            else:
-                continue
-            details = {
-                "bit": frame.name_at(start),
-                "level": "high" if at % 2 else "low",
-                "which": "longer" if at == longer else "shorter",
-                "timing_fix": fix,
-            }  # type: dict[str, object]
-            began, ended = frame.edges[at : at + 2]
-            seconds = width / self._clock.rate
-            findings.append(
-                Finding(
-                    case, chip, began, ended, seconds, chip.limit(limit), frame, details=details
-                )
-            )
-        return findings
+    def _check_phase(self, frame: "Frame | BrokenFrame", bit: int, at: int, fix: TimingFix) -> None:
+        """`bit` is the place of the bit's first phase, and `at` that of the phase to check."""
+        width, is_longer = frame.phases[at], at == bit + (frame.phases[bit] < frame.phases[bit + 1])
+        if width < self.bounds.least_phase:
+            case, limit = "phase-short", "phase-min"
+        elif width > (self.bounds.most_long if is_longer else self.bounds.most_short):
+            case, limit = "phase-long", "long-phase-max" if is_longer else "short-phase-max"
+        else:
+            return
+        (start, end), name = frame.edges[at : at + 2], frame.name_at(bit)
+        level, which = "high" if at % 2 else "low", "longer" if is_longer else "shorter"
+        self.report_time(
+            case, start, end, limit, frame, bit=name, level=level, which=which, timing_fix=fix
+        )
 
-    def _check_stretch(self, frame: Frame, pulses: "list[int]") -> "list[Finding]":
-        slack, findings = self._clock.slack, {}
+    def _check_stretch(self, frame: Frame, pulses: "list[int]") -> None:
+        slack, found = self.clock.slack, {}
         periods = sorted((sum(frame.bit(pulse)), pulse) for pulse in pulses)
         others = periods[-MOST_IRREGULAR_BITS - 1][0]
         irregular, limit = irregular_bits(frame, slack), FLIPPED * median(frame.longs)
         for pulse in irregular if len(irregular) <= MOST_IRREGULAR_BITS else ():
             short = frame.bit(pulse)[0]
             if short > limit and pulse in pulses:
-                times = short, limit, median(frame.shorts)
-                findings[pulse] = self._stretched("stretched/flipped", frame, pulse, times)
+                found[pulse] = "stretched/flipped", (short, limit, median(frame.shorts))
         for period, pulse in periods[-MOST_IRREGULAR_BITS:]:
             if period - slack > STRETCH * (others + slack):
-                times = period, STRETCH * others, others
-                findings[pulse] = self._stretched("stretched", frame, pulse, times)
-        return [findings[pulse] for pulse in sorted(findings)]
-
-    def _stretched(
-        self, case: str, frame: Frame, pulse: int, times: "tuple[int, float, int]"
-    ) -> Finding:
-        measured, limit, others = (ticks / self._clock.rate for ticks in times)
-        start, end = frame.edges[2 * pulse], frame.edges[2 * pulse + 2]
-        details = {"bit": frame.name_at(2 * pulse), "others": others}
-        return Finding(case, self._chip, start, end, measured, limit, frame, details=details)
+                found[pulse] = "stretched", (period, STRETCH * others, others)
+        for pulse, (case, ticks) in sorted(found.items()):
+            (start, _, end), bit = frame.edges[2 * pulse : 2 * pulse + 3], frame.name_at(2 * pulse)
+            measured, limit, usual = map(self.seconds, ticks)
+            self.report(case, start, end, measured, limit, frame, bit=bit, others=usual)

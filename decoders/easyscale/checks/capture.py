@@ -1,11 +1,10 @@
-"""The rules on the capture itself: spikes that were dropped, and sampling that is too coarse."""
+"""The rules on the capture itself: dropped spikes, gaps, and sampling that is too coarse."""
 
-from ..clock import Clock
-from ..datasheet.chips import Chip
-from ..events import Finding
 from ..framing.pulses import phases_of
 from ..framing.shapes import FEWEST_SAMPLES
-from ..pieces import Burst, Frame, Spike
+from ..pieces import Burst, CoarseBurst, Frame, PwmCycles, Spike
+from ..state.facts import Facts
+from .check import Check
 
 # Any legal phase spans enough samples at this rate.
 SAFE_RATE = 4e6
@@ -14,63 +13,44 @@ USUAL_RATES = (1e5, 2e5, 5e5, 1e6, 2e6, 4e6, 8e6, 12e6, 24e6, 50e6, 100e6, 200e6
 DOUBTFUL_SAMPLES = 1.5
 
 
-class CaptureChecks:
-    def __init__(self, clock: Clock, glitch: float) -> None:
-        self._clock = clock
+class CaptureChecks(Check):
+    """Each case of `resolution` fires once for a capture."""
+
+    def __init__(self, glitch: float) -> None:
         self._glitch = glitch
-        self._coarse_phase = FEWEST_SAMPLES * clock.sample
-        self._has_missed_pulses = False
-        self._doubtful = DOUBTFUL_SAMPLES * clock.sample
 
-    def check_spike(self, spike: Spike, chip: Chip) -> Finding:
-        width = min(phases_of(spike.edges)) / self._clock.rate
-        case = "glitch/bounce" if spike.kept else "glitch"
-        details = {
-            "edges": len(spike.edges),
-            "length": (spike.end - spike.start) / self._clock.rate,
-        }  # type: dict[str, object]
-        return Finding(case, chip, spike.start, spike.end, width, self._glitch, details=details)
+    def on_spike(self, spike: Spike) -> None:
+        case, width = "glitch" + "/bounce" * len(spike.kept), min(phases_of(spike.edges))
+        start, end, edges = spike.start, spike.end, len(spike.edges)
+        width_seconds, length = self.seconds(width), self.seconds(end - start)
+        self.report(case, start, end, width_seconds, self._glitch, edges=edges, length=length)
 
-    def is_surely_read(self, frame: Frame) -> bool:
-        if frame.longs[0] - frame.shorts[-1] > self._doubtful:
-            return True
-        bits = map(frame.bit, frame.word.layout.bit_pulses)
-        return all(long - short > self._doubtful for short, long in bits)
+    def on_gap(self, start: int, end: int) -> None:
+        self.report("capture-gap", start, end, self.seconds(end - start), None)
 
-    def check_resolution(self, frame: Frame, chip: Chip) -> "list[Finding]":
-        """Fires once for a capture."""
-        shortest, clock = frame.shorts[0], self._clock
-        if shortest >= self._coarse_phase:
-            return []
-        self._coarse_phase = 0
-        # The true phase can be a sample shorter than it was measured.
-        rate = self._rate_for(max(shortest - clock.sample, clock.sample / 2))
-        samples, start, end = round(shortest / clock.sample, 2), frame.start, frame.end
-        return [
-            Finding(
-                "resolution",
-                chip,
-                start,
-                end,
-                samples,
-                FEWEST_SAMPLES,
-                frame,
-                details={"rate": rate},
-            )
-        ]
+    def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
+        sample, shortest = self.clock.sample, frame.shorts[0]
+        if frame.longs[0] - frame.shorts[-1] <= DOUBTFUL_SAMPLES * sample:
+            bits = map(frame.bit, frame.word.layout.bit_pulses)
+            if any(long - short <= DOUBTFUL_SAMPLES * sample for short, long in bits):
+                self.results.doubt_frame()
+        if shortest < FEWEST_SAMPLES * sample and "resolution" not in self.results.fired:
+            self.results.fired.add("resolution")
+            # The true phase can be a sample shorter than it was measured.
+            rate = self._rate_for(max(shortest - sample, sample / 2))
+            start, end, samples = frame.start, frame.end, round(shortest / sample, 2)
+            self.report("resolution", start, end, samples, FEWEST_SAMPLES, frame, rate=rate)
 
-    def check_coarse(self, burst: Burst, chip: Chip) -> "list[Finding]":
-        """Sampling may have missed pulses here. Fires once for a capture."""
-        if self._has_missed_pulses:
-            return []
-        self._has_missed_pulses, self._coarse_phase = True, 0
-        details = {"rate": max(self._rate_for(self._clock.sample / 2), SAFE_RATE)}  # type: dict[str, object]
-        # A long run comes in pieces of any size, so only its first pulses are marked.
-        end = burst.edges[: 2 * FEWEST_SAMPLES][-1]
-        return [
-            Finding("resolution/missed", chip, burst.start, end, 1, FEWEST_SAMPLES, details=details)
-        ]
+    def on_burst(self, burst: Burst, facts: Facts) -> None:
+        is_narrow = isinstance(burst, PwmCycles) and burst.shortest < self.clock.one_sample
+        case = "resolution/missed"
+        if (is_narrow or isinstance(burst, CoarseBurst)) and case not in self.results.fired:
+            self.results.fired.update(("resolution", case))
+            rate = max(self._rate_for(self.clock.sample / 2), SAFE_RATE)
+            # A long run comes in pieces of any size, so only its first pulses are marked.
+            end = burst.edges[: 2 * FEWEST_SAMPLES][-1]
+            self.report(case, burst.start, end, 1, FEWEST_SAMPLES, rate=rate)
 
     def _rate_for(self, phase: float) -> float:
-        needed = FEWEST_SAMPLES * self._clock.rate / phase
+        needed = FEWEST_SAMPLES * self.clock.rate / phase
         return next((usual for usual in USUAL_RATES if usual >= needed), needed)

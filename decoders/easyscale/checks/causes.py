@@ -11,7 +11,7 @@ from ..events import Finding
 def with_causes(
     findings: "list[Finding]", others: "list[Finding] | None" = None
 ) -> "list[Finding]":
-    """Return the findings with their causes, which may be among them or among the `others`."""
+    """Return the findings in the catalog's order, with their causes among them or the `others`."""
     cases = {finding.case: finding.rule for finding in findings + (others or [])}
     if len(cases) < 2:
         return findings
@@ -23,4 +23,4 @@ def with_causes(
     for finding in findings:
         cause = causes.get(finding.case) or causes.get(finding.rule)
         marked.append(finding.with_cause(cause) if cause and not finding.cause else finding)
-    return marked
+    return sorted(marked, key=lambda finding: RULE_NAMES.index(finding.rule))

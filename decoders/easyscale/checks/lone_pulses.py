@@ -4,168 +4,152 @@ A lone low may turn out to be the first cycle of slow PWM. So its finding waits 
 dropped if a PWM run comes to cover it, and reported otherwise.
 """
 
-from ..clock import NEVER, Clock
-from ..events import CTRL_PIN, EASYSCALE, PWM_PIN, SHUTDOWN, Finding, PwmRun
+from ..clock import NEVER
+from ..events import CTRL_PIN, EASYSCALE, PWM_PIN, SHUTDOWN, Finding
 from ..framing.shapes import TIMEOUT
-from ..pieces import Burst, EntryPulse, ForeignPulses, Frame, StrayPulses
-from ..state.model import ChipModel
-from .margins import Margins
+from ..pieces import (
+    BrokenFrame,
+    Burst,
+    CoarseBurst,
+    CutBurst,
+    EntryPulse,
+    Frame,
+    PwmCycles,
+    StrayPulses,
+)
+from ..state.facts import Facts
+from .check import Check
 
 
-class LonePulseChecks:
-    def __init__(
-        self, clock: Clock, model: ChipModel, margins: Margins, glitch: float, is_known: bool
-    ) -> None:
-        self._clock = clock
-        self._model = model
-        self._margins = margins
+class LonePulseChecks(Check):
+    def __init__(self, glitch: float) -> None:
         self._glitch = glitch
         self._waiting = []  # type: list[Finding]
-        # A low like an entry that follows no wake-up, and the mode in which it came. What it means
-        # depends on the piece after it.
-        self._lone_entry = None  # type: tuple[EntryPulse, str] | None
-        self._try_at = None  # type: int | None
-        # The first low after a wake-up, if it is nearly as long as a shutdown. Before a frame it is
-        # a late entry, which the entry rules report.
-        self._long_try = None  # type: Finding | None
-        self._is_known = is_known
+        # What a low like an entry means depends on the piece after it. These are its findings for
+        # when that piece is a frame, and for when it is not.
+        self._if_frame, self._if_no_frame = [], []  # type: tuple[list[Finding], list[Finding]]
         # While the line is unknown: one finding for all stray pulses, placed at the first.
         self._early = None  # type: Finding | None
-        self._slow_run = None  # type: PwmRun | None
 
-    @property
-    def open_since(self) -> float:
-        """The earliest tick at which a finding that is still to come can start."""
-        starts = [
-            finding.start for finding in self._waiting + [self._long_try, self._early] if finding
-        ]
-        return min(starts + [self._lone_entry[0].start if self._lone_entry else NEVER])
+    def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
+        if self.open_since != NEVER:
+            self._decide(True)
+            self.flush(facts)
 
-    def set_known(self) -> "list[Finding]":
-        """The line has shown itself to be EasyScale, so the pulses before that were stray."""
-        early, self._early, self._is_known = self._early, None, True
-        return [early] if early else []
-
-    def check_burst(self, burst: Burst) -> "list[Finding]":
-        model = self._model
-        is_like_entry = isinstance(burst, EntryPulse)
-        if not isinstance(burst, (EntryPulse, StrayPulses, ForeignPulses)):
-            return []
+    def on_burst(self, burst: Burst, facts: Facts) -> None:
+        self._decide(isinstance(burst, (BrokenFrame, CutBurst, CoarseBurst)))
+        if not isinstance(burst, (EntryPulse, StrayPulses)):
+            return
         if burst.count > 1:
-            return self._report(
-                [Finding("stray-pulses", model.chip, burst.start, burst.end, burst.count, 0)]
-            )
-        if burst.end - burst.start < model.bounds.least_power_save:
-            self._add_stray("stray-pulses/power-save", burst.start, burst.end)
-        elif not is_like_entry:
-            self._add_stray("stray-pulses/one", burst.start, burst.end)
-        elif self._is_a_try(burst):
-            self._try_at = burst.start if model.wake is model.wake_needing_entry else None
-        elif model.chip.has_modes and isinstance(burst, EntryPulse):
-            self._lone_entry = burst, model.mode
-        return []
+            stray = Finding("stray-pulses", self.chip, burst.start, burst.end, burst.count, 0)
+            self._release(stray, facts)
+        elif burst.end - burst.start < self.bounds.least_power_save:
+            self._waiting.append(self._stray("power-save", burst.start, burst.end))
+        elif not isinstance(burst, EntryPulse):
+            self._waiting.append(self._stray("one", burst.start, burst.end))
+        elif self.chip.has_modes and not is_a_try(burst, facts):
+            self._add_lone_entry(burst, facts)
 
-    def check_shutdown(self, pin: str, fall: int, rise: int, frame: "Frame | None" = None) -> None:
-        """A low on either pin is about to end. Note it if it is a shutdown, or nearly one."""
-        model, chip = self._model, self._model.chip
-        if fall == model.origin:
+    def on_low(self, pin: str, fall: int, rise: int, facts: Facts) -> None:
+        piece = facts.piece
+        if fall == facts.origin:
             return
         if pin == PWM_PIN:
-            if rise - fall >= model.bounds.least_pin_shutdown:
-                self._margins.note(chip, "pin-shutdown-min", rise - fall)
-        elif model.bounds.is_shutdown(rise - fall):
-            self._margins.note(chip, "shutdown-min", rise - fall)
-        elif model.may_be_shutdown(fall, rise):
-            seconds, limit = (rise - fall) / self._clock.rate, chip.limit("shutdown-min")
-            finding = Finding("shutdown-short", chip, fall, rise, seconds, limit, frame)
-            if fall == self._try_at:
-                self._long_try = finding
-            else:
+            self._check_pin_low(fall, rise, facts)
+        elif self.bounds.is_shutdown(rise - fall):
+            self.note_margin("shutdown-min", rise - fall)
+        elif facts.may_be_shutdown(fall, rise) and not is_unchecked(piece):
+            frame = piece if isinstance(piece, Frame) else None
+            finding = self._timed("shutdown-short", fall, rise, rise - fall, "shutdown-min", frame)
+            # Before a frame, the first low after a wake-up is a late entry. That has its own rule.
+            is_try = isinstance(piece, EntryPulse) and is_a_try(piece, facts)
+            is_late_entry = is_try and facts.wake is facts.wake_needing_entry
+            (self._if_no_frame if is_late_entry else self._waiting).append(finding)
+
+    def flush(self, facts: Facts) -> None:
+        if self._early and facts.piece.is_known:
+            self.results.findings.append(self._early)
+            self._early = None
+        waiting, self._waiting = self._waiting, []
+        for finding in waiting:
+            is_cycle = facts.pins.is_cycle(finding.pin, finding.start, finding.end)
+            if is_cycle is None:
                 self._waiting.append(finding)
+            elif not is_cycle and (finding.pin == CTRL_PIN or self.chip.has_pwm_pin):
+                self._release(finding, facts)
+        held = self._waiting + self._if_no_frame + ([self._early] if self._early else [])
+        self.open_since = min(finding.start for finding in held) if held else NEVER
 
-    def check_pin_low(self, fall: int, rise: int) -> None:
-        """A low on the PWM pin is about to end, and no PWM is known to run there."""
-        model, chip, seconds = self._model, self._model.chip, (rise - fall) / self._clock.rate
+    def finish(self, now: int, facts: Facts) -> None:
+        """If the capture ends soon after a low like an entry, its frame may be still to come."""
+        strays = [finding for finding in self._if_no_frame if finding.rule == "stray-pulses"]
+        self._decide(any(now - stray.end < self.clock.ticks(TIMEOUT) for stray in strays))
+
+    def _decide(self, is_a_frame: bool) -> None:
+        self._waiting += self._if_frame if is_a_frame else self._if_no_frame
+        self._if_frame, self._if_no_frame = [], []
+
+    def _add_lone_entry(self, low: EntryPulse, facts: Facts) -> None:
+        """A low like an entry follows no wake-up."""
+        fall, rise = low.start, low.end
+        self._if_no_frame.append(self._stray("entry", fall, rise))
+        if facts.mode == EASYSCALE:
+            self._if_frame.append(self._timed("re-entry", fall, rise, rise - fall, "entry-low-min"))
+        elif not facts.wake and low.lead > self.bounds.window + self.clock.slack:
+            case = "entry-doubtful/no-shutdown"
+            self._if_frame.append(self._timed(case, fall, rise, low.lead, "entry-window-max"))
+
+    def _check_pin_low(self, fall: int, rise: int, facts: Facts) -> None:
+        en_fall, seconds = facts.pins.low_since[CTRL_PIN], self.seconds(rise - fall)
+        en_low = 0 if en_fall is None else rise - en_fall
         # While EN shuts the chip down, the PWM pin may do anything.
-        en_low = 0 if model.low_since is None else rise - model.low_since
-        is_off = model.mode == SHUTDOWN or en_low > model.bounds.most_ack
-        if is_off or fall == model.origin or rise - fall >= model.bounds.least_pin_shutdown:
-            return
-        if seconds < self._glitch:
-            case, limit = "glitch/pin", self._glitch  # type: tuple[str, float | None]
-        elif model.mode == EASYSCALE and not chip.allows_pwm_with_frames:
-            case, limit = "pwm-conflict/pin-pulse", None
-        else:
-            self._add_stray("stray-pulses/pin", fall, rise, PWM_PIN)
-            return
-        self._waiting.append(Finding(case, chip, fall, rise, seconds, limit, pin=PWM_PIN))
+        is_off = facts.mode == SHUTDOWN or en_low > self.bounds.most_ack
+        if rise - fall >= self.bounds.least_pin_shutdown:
+            self.note_margin("pin-shutdown-min", rise - fall)
+        elif facts.pins.is_pin_low_alone and not is_off:
+            finding = self._stray("pin", fall, rise, PWM_PIN)
+            if seconds < self._glitch:
+                finding = Finding(
+                    "glitch/pin", self.chip, fall, rise, seconds, self._glitch, None, PWM_PIN
+                )
+            elif facts.mode == EASYSCALE and self.chip.needs_pwm_pin_high:
+                case = "pwm-conflict/pin-pulse"
+                finding = Finding(case, self.chip, fall, rise, seconds, None, None, PWM_PIN)
+            self._waiting.append(finding)
 
-    def add_next_piece(self, is_a_frame: bool) -> None:
-        """What a low like an entry means depends on whether a frame comes next."""
-        if self._long_try and not is_a_frame:
-            self._waiting.append(self._long_try)
-        self._long_try = None
-        if not self._lone_entry:
-            return
-        (low, mode), self._lone_entry = self._lone_entry, None
-        if not is_a_frame:
-            self._add_stray("stray-pulses/entry", low.start, low.end)
-        elif mode == EASYSCALE:
-            chip, seconds = self._model.chip, (low.end - low.start) / self._clock.rate
-            limit = chip.limit("entry-low-min")
-            self._waiting.append(Finding("re-entry", chip, low.start, low.end, seconds, limit))
-        elif not self._model.wake and low.lead > self._model.bounds.window + self._clock.slack:
-            chip, seconds = self._model.chip, low.lead / self._clock.rate
-            case, limit = "entry-doubtful/no-shutdown", chip.limit("entry-window-max")
-            self._waiting.append(Finding(case, chip, low.start, low.end, seconds, limit))
-
-    def add_end(self, now: int) -> None:
-        """If the capture ends soon after such a low, its frame may have been about to come."""
-        low = self._lone_entry[0] if self._lone_entry else None
-        self.add_next_piece(low is not None and now - low.end < self._clock.ticks(TIMEOUT))
-
-    def add_slow_run(self, run: PwmRun) -> None:
-        self._slow_run = run
-        self._waiting = [finding for finding in self._waiting if not self._is_a_cycle(finding)]
-
-    def flush(self, pin: str = CTRL_PIN, before: float = NEVER) -> "list[Finding]":
-        """Return the findings on one pin that start before a tick, and are no cycle of PWM."""
-        if not self._waiting:
-            return []
-        due = [f for f in self._waiting if f.pin == pin and f.start < before]
-        self._waiting = [f for f in self._waiting if f.pin != pin or f.start >= before]
-        due = [finding for finding in due if not self._is_a_cycle(finding)]
-        for finding in due:
-            if finding.rule == "shutdown-short":
-                self._margins.note(finding.chip, "shutdown-min", finding.end - finding.start)
-        return self._report(due)
-
-    def _report(self, findings: "list[Finding]") -> "list[Finding]":
+    def _release(self, finding: Finding, facts: Facts) -> None:
         """On an unknown line, stray pulses may be another protocol, so they are only counted."""
-        if self._is_known:
-            return findings
-        strays = [one for one in findings if one.rule == "stray-pulses" and one.pin == CTRL_PIN]
-        for stray in strays:
-            first = self._early or stray
-            count = (stray.measured or 0) + ((first.measured or 0) if self._early else 0)
-            self._early = Finding(
-                "stray-pulses/early", stray.chip, first.start, first.end, count, 0
-            )
-        return [finding for finding in findings if finding not in strays]
-
-    def _is_a_cycle(self, finding: Finding) -> bool:
-        run = self._slow_run
-        if not run or finding.pin != run.pin:
-            return False
-        return run.start <= finding.start <= run.end and finding.end < run.end + run.period
-
-    def _is_a_try(self, low: Burst) -> bool:
-        """Whether the low was meant as the entry. Then the entry rules check it."""
-        wake = self._model.wake
-        return bool(wake and not wake.low_count) or self._model.may_be_entry(low.start, low.end)
-
-    def _add_stray(self, case: str, fall: int, rise: int, pin: str = CTRL_PIN) -> None:
-        chip, length = self._model.chip, (rise - fall) / self._clock.rate
-        self._waiting.append(
-            Finding(case, chip, fall, rise, 1, 0, pin=pin, details={"length": length})
+        if finding.rule == "shutdown-short":
+            self.note_margin("shutdown-min", finding.end - finding.start)
+        if facts.piece.is_known or (finding.rule, finding.pin) != ("stray-pulses", CTRL_PIN):
+            self.results.findings.append(finding)
+            return
+        strays = [finding] + ([self._early] if self._early else [])
+        first, count = (
+            min(strays, key=lambda one: one.start),
+            sum(one.measured or 0 for one in strays),
         )
+        self._early = Finding("stray-pulses/early", self.chip, first.start, first.end, count, 0)
+
+    def _stray(self, case: str, fall: int, rise: int, pin: str = CTRL_PIN) -> Finding:
+        details = {"length": self.seconds(rise - fall)}  # type: dict[str, object]
+        return Finding(
+            "stray-pulses/" + case, self.chip, fall, rise, 1, 0, None, pin, None, details
+        )
+
+    def _timed(
+        self, case: str, fall: int, rise: int, ticks: int, limit: str, frame: "Frame | None" = None
+    ) -> Finding:
+        seconds, due = self.seconds(ticks), self.chip.limit(limit)
+        return Finding(case, self.chip, fall, rise, seconds, due, frame)
+
+
+def is_a_try(low: Burst, facts: Facts) -> bool:
+    """Whether the low was meant as the entry. Then the entry rules check it."""
+    return bool(facts.wake and not facts.wake.has_low) or facts.may_be_entry(low.start, low.end)
+
+
+def is_unchecked(piece: object) -> bool:
+    """Whether the lows of a piece may be PWM, several joined lows, or another protocol."""
+    is_foreign = isinstance(piece, StrayPulses) and not piece.is_known and piece.count > 1
+    return is_foreign or isinstance(piece, (PwmCycles, CoarseBurst))

@@ -1,115 +1,101 @@
-"""The rules on a shutdown that the driver did not mean, and on a wake-up that it forgot about.
+"""The rules on shutdowns that the driver did not mean, and on a wake-up that it forgot about."""
 
-Both fire when something fails to come, so each has a timer.
-"""
-
-from ..clock import NEVER, Clock
-from ..events import PWM, Finding
-from ..pieces import BrokenFrame, Frame, LongLow  # noqa: F401 (in a type comment)
+from ..clock import NEVER
+from ..events import CTRL_PIN, EASYSCALE, PWM, PwmRun
+from ..pieces import BrokenFrame, Burst, Frame, LongLow
 from ..state.entry_window import WakeUp
-from ..state.model import ChipModel
+from ..state.facts import Facts
+from .check import Check
 
 # In microseconds. A backlight that is off for less than this only blinks.
 LONGEST_BLINK = 100000
 # In microseconds. Full brightness for this long is easy to see.
 VISIBLE_FLASH = 20000
+MOST_RESTARTS = 2
 
 
-class ShutdownChecks:
-    """Call `expire` at `deadline`."""
+def is_left_low(frame: "Frame | BrokenFrame | None", facts: Facts) -> bool:
+    """Whether a frame that runs into a long low was meant to leave the backlight on."""
+    return isinstance(frame, Frame) and frame.word.value > 0 and facts.chip.has_modes
 
-    def __init__(self, clock: Clock, model: ChipModel) -> None:
-        self._clock = clock
-        self._model = model
-        # A frame whose last EOS ran into a shutdown, and the end of that low once it has come.
-        self._left_low = None  # type: Frame | None
-        self._rise = NEVER
-        self._broken_frame = None  # type: BrokenFrame | None
-        # The rule that caused the latest long low, if one did.
-        self.cause = None  # type: str | None
-        self._reported = None  # type: WakeUp | None
 
-    @property
-    def deadline(self) -> float:
-        wake = self._forgotten_wake_up()
-        flash = wake.tick + round(self._clock.ticks(VISIBLE_FLASH)) if wake else NEVER
-        return min(flash, self._left_low_due()) if self._left_low else flash
+def cause_of_shutdown(facts: Facts) -> "str | None":
+    """The rule that caused the latest long low, if one did."""
+    frame = facts.frame_before_long_low
+    if isinstance(frame, BrokenFrame):
+        return "frame-incomplete"
+    return "left-low" if is_left_low(frame, facts) else None
 
-    @property
-    def open_since(self) -> float:
-        """The earliest tick at which a finding that is still to come can start."""
-        wake = self._forgotten_wake_up()
-        return min(
-            self._left_low.edges[-1] if self._left_low else NEVER, wake.tick if wake else NEVER
-        )
 
-    def add_good_frame(self) -> None:
-        """The chip may have taken a frame, and the line rose after it."""
-        self._left_low = None
+class LeftLowCheck(Check):
+    """A frame's last EOS runs into a shutdown, and no good frame follows in time."""
 
-    def add_broken_frame(self, frame: BrokenFrame) -> None:
-        self._broken_frame = frame
+    _frame = None  # type: Frame | None
+    _rise = NEVER
 
-    def add_long_low(self, low: LongLow) -> "list[Finding]":
-        broken, self._broken_frame = self._broken_frame, None
-        self.cause = "frame-incomplete" if broken and broken.ends_in_long_low else None
-        if not (low.frame and low.frame.word.value and self._model.chip.has_modes):
-            return []
-        findings = self.finish(low.start)
-        self._left_low, self._rise, self.cause = low.frame, NEVER, "left-low"
-        return findings
+    def on_burst(self, burst: Burst, facts: Facts) -> None:
+        if isinstance(burst, LongLow) and is_left_low(burst.frame, facts):
+            self.finish(burst.start, facts)
+            self._frame, self._rise, self.open_since = burst.frame, NEVER, burst.start
+            self.deadline = burst.start + round(self.clock.ticks(LONGEST_BLINK))
 
-    def add_long_low_end(self, tick: int) -> None:
-        self._rise = min(self._rise, tick)
+    def on_low(self, pin: str, fall: int, rise: int, facts: Facts) -> None:
+        if pin == CTRL_PIN and fall == self.open_since:
+            self._rise = rise
 
-    def expire(self, now: int) -> "list[Finding]":
-        if self._left_low_due() <= now:
-            return self.finish(now)
-        wake = self._reported = self._forgotten_wake_up()
-        assert wake
-        chip, seconds = self._model.chip, VISIBLE_FLASH / 1e6
-        return [
-            Finding(
-                "entry-missing",
-                chip,
-                wake.tick,
-                now,
-                seconds,
-                seconds,
-                cause=self.cause,
-                details={"code": wake.code_before},
-            )
-        ]
+    def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
+        if self._frame and frame.closing and not facts.would_ignore(frame, facts.mode, ack):
+            self._frame, self.deadline, self.open_since = None, NEVER, NEVER
 
-    def finish(self, now: int) -> "list[Finding]":
-        """No good frame has followed the one that was left low."""
-        frame, self._left_low = self._left_low, None
+    def expire(self, facts: Facts) -> None:
+        self.finish(int(self.deadline), facts)
+
+    def finish(self, now: int, facts: Facts) -> None:
+        frame, self._frame, self.deadline, self.open_since = self._frame, None, NEVER, NEVER
         # A later frame may have shown a chip whose line may rest low.
-        if not (frame and self._model.chip.has_modes):
-            return []
-        chip, fall, end = self._model.chip, frame.edges[-1], int(min(self._rise, now))
-        seconds, limit = (end - fall) / self._clock.rate, chip.limit("shutdown-min")
-        return [
-            Finding(
-                "left-low",
-                chip,
-                fall,
-                end,
-                seconds,
-                limit,
-                frame,
-                details={"code": frame.word.value},
-            )
-        ]
+        if frame and is_left_low(frame, facts):
+            end, code = int(min(self._rise, now)), frame.word.value
+            self.report_time("left-low", frame.edges[-1], end, "shutdown-min", frame, code=code)
 
-    def _left_low_due(self) -> float:
-        frame = self._left_low
-        return frame.edges[-1] + round(self._clock.ticks(LONGEST_BLINK)) if frame else NEVER
 
-    def _forgotten_wake_up(self) -> "WakeUp | None":
-        """The latest wake-up, if the chip was dimmed before it and no pin has moved since."""
-        model, wake = self._model, self._model.wake
-        if not wake or model.last_edge != wake.tick or wake is self._reported:
-            return None
-        is_dimmed = wake.code_before not in (None, model.chip.layout.highest_value)
-        return wake if is_dimmed and model.mode == PWM else None
+class ForgottenEntryCheck(Check):
+    """A chip that was dimmed wakes, and neither pin moves for long enough to see the flash."""
+
+    def on_wake_up(self, wake: WakeUp) -> None:
+        if wake.code_before not in (None, self.chip.layout.highest_value):
+            self.open_since = wake.tick
+            self.deadline = wake.tick + round(self.clock.ticks(VISIBLE_FLASH))
+
+    def on_low(self, pin: str, fall: int, rise: int, facts: Facts) -> None:
+        self.deadline = self.open_since = NEVER
+
+    def expire(self, facts: Facts) -> None:
+        wake, time, end = facts.wake, VISIBLE_FLASH / 1e6, self.deadline
+        self.deadline = self.open_since = NEVER
+        if wake and facts.mode == PWM and set(facts.pins.low_since.values()) == {None}:
+            cause, code = cause_of_shutdown(facts), wake.code_before
+            self.report("entry-missing", wake.tick, int(end), time, time, cause=cause, code=code)
+
+
+class RestartCheck(Check):
+    """Counts the frames in a row that each follow a brief shutdown of their own."""
+
+    _count = 0
+
+    def on_wake_up(self, wake: WakeUp) -> None:
+        self.open_since = wake.began
+
+    def on_pwm(self, run: PwmRun, is_new: bool, facts: Facts) -> None:
+        if is_new and run.pin == facts.dimming_pin and facts.mode != EASYSCALE:
+            self._count, self.open_since = 0, NEVER
+
+    def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
+        if self.open_since == NEVER:
+            self._count = 0
+            return
+        wake, self.open_since = facts.wake_needing_entry, NEVER
+        is_brief = wake and wake.tick - wake.began < self.clock.ticks(LONGEST_BLINK)
+        self._count = self._count + 1 if is_brief else 0
+        if wake and self._count > MOST_RESTARTS:
+            cause = cause_of_shutdown(facts)
+            self.report("restart", wake.began, wake.tick, self._count, MOST_RESTARTS, cause=cause)

@@ -121,6 +121,7 @@ class Chip:
         """`source` names the chip's own document. `borrowed` names the chip whose limits it uses.
 
         `keeps_code` and `resets_code` say what a shutdown does to the code, if that is known.
+        `allows_pwm_with_frames` is true if no source forbids PWM on that pin in EasyScale mode.
         """
         self.name = name
         self.address = address
@@ -133,11 +134,10 @@ class Chip:
         self.keeps_code = keeps_code
         self.resets_code = resets_code
         self.damaged_by_zero_step = damaged_by_zero_step
-        # True where no source forbids PWM on the PWM pin in EasyScale mode.
-        self.allows_pwm_with_frames = allows_pwm_with_frames
         self.is_guess = not source
         self.has_modes = "shutdown-min" in limits
         self.has_pwm_pin = "pin-shutdown-min" in limits
+        self.needs_pwm_pin_high = self.has_pwm_pin and not allows_pwm_with_frames
 
     def is_meant_by(self, word: Word) -> bool:
         return word.address == self.address and word.layout is self.layout

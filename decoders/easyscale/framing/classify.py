@@ -7,8 +7,7 @@ Junk becomes one of these:
     CutBurst       the capture begins inside it
     BrokenFrame    it has an address, about a frame's count of pulses, or the line's bit rate;
                    before the line is known, it needs two of these signs
-    StrayPulses    the line is known to be EasyScale
-    ForeignPulses  the line is not
+    StrayPulses    it is none of these
 
 These answers depend on the line's chip and bit rate, which only its first frame shows. So the
 pieces before that frame wait for it. They wait 50 ms at most, to keep a live view up to date.
@@ -26,10 +25,8 @@ from ..pieces import (
     CoarseBurst,
     CutBurst,
     EntryPulse,
-    ForeignPulses,
     Frame,
     Junk,
-    KnownLine,
     LongLow,
     LongLowEnd,
     Noise,
@@ -65,7 +62,6 @@ class Classifier:
         # Every edge since the capture began, for as long as they may all be the end of one frame.
         self._first_edges = None  # type: list[int] | None
         self._since_wake_up = UNKNOWN
-        self._is_known = False
         self.deadline = NEVER
 
     @property
@@ -124,11 +120,8 @@ class Classifier:
         return pieces
 
     def _hand_on(self, piece: Piece) -> None:
-        if not self._is_known and (
-            piece.start >= self._line.known_since or isinstance(piece, Frame)
-        ):
-            self._is_known = True
-            self._ready.append(KnownLine(piece.start))
+        if isinstance(piece, Burst):
+            piece.is_known = piece.start >= self._line.known_since
         self._ready.append(piece)
 
     def _advance(self, now: int) -> None:
@@ -178,7 +171,7 @@ class Classifier:
         if isinstance(piece, Frame):
             piece = self._classify_unconfirmed(piece)
         self._follow_wake_up(piece)
-        if not isinstance(piece, Burst):
+        if not isinstance(piece, Burst) or isinstance(piece, LongLow):
             self._first_edges = None
             return piece
         if isinstance(piece, PwmCycles) and piece.is_whole_run and self._is_expected_frame(piece):
@@ -211,14 +204,13 @@ class Classifier:
         is_foreign = frame.start < line.known_since and not shapes.irregular_bits(
             frame, line.clock.slack
         )
-        return ForeignPulses(edges, frame.word) if is_foreign else Junk(edges)
+        return StrayPulses(edges, frame.word) if is_foreign else Junk(edges)
 
     def _classify_junk(self, junk: Junk) -> Burst:
         line = self._line
         is_known = junk.start >= line.known_since
-        no_frame = StrayPulses(junk.edges) if is_known else ForeignPulses(junk.edges)
         if isinstance(junk, Noise):
-            return no_frame
+            return StrayPulses(junk.edges)
         phases = phases_of(junk.edges)
         explained = find_mistakes(phases, line.likely_chips)
         by_address = explained[0] if explained else self._layout_by_address(junk)
@@ -235,7 +227,7 @@ class Classifier:
         else:
             is_broken = by_address is TWO_BYTES and self._has_clear_address(junk, phases)
         if not is_broken:
-            return no_frame
+            return StrayPulses(junk.edges)
         layout = by_address or by_count or line.chip.layout
         _, shape, mistakes = explained or (layout, usual_shape(phases, layout), [])
         readings = read_pulses(phases, shape)

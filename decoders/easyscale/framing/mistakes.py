@@ -16,15 +16,15 @@ from .shapes import CLEAR_RATIO, median
 
 B8 = "b" * 8
 INVERTED = str.maketrans("01", "10")
-# The finding's case, the layout that was meant, and the shape on the wire.
+# The case of `frame-incomplete`, the layout that was meant, and the shape on the wire.
 WRONG_SHAPES = (
-    ("frame-incomplete/no-eos", TWO_BYTES, "bbbbbbbl" + "bbbbbbb?"),
-    ("frame-incomplete/no-eos", ONE_WORD, "b" * 23 + "?"),
-    ("frame-incomplete/no-inner-eos", TWO_BYTES, "bbbbbbbl" + B8 + "e"),
-    ("frame-incomplete/no-last-eos", TWO_BYTES, B8 + "e" + "b" * 7 + "?"),
-    ("frame-incomplete/eos-after-each-byte", ONE_WORD, (B8 + "e") * 3),
-    ("frame-incomplete/high-first", TWO_BYTES, "lhhhhhh?" * 2),
-    ("frame-incomplete/high-first", ONE_WORD, "l" + "h" * 22 + "?"),
+    ("no-eos", TWO_BYTES, "bbbbbbbl" + "bbbbbbb?"),
+    ("no-eos", ONE_WORD, "b" * 23 + "?"),
+    ("no-inner-eos", TWO_BYTES, "bbbbbbbl" + B8 + "e"),
+    ("no-last-eos", TWO_BYTES, B8 + "e" + "b" * 7 + "?"),
+    ("eos-after-each-byte", ONE_WORD, (B8 + "e") * 3),
+    ("high-first", TWO_BYTES, "lhhhhhh?" * 2),
+    ("high-first", ONE_WORD, "l" + "h" * 22 + "?"),
 )
 # The finding's case, and a function that undoes the mistake in a list of bytes such as "01110010".
 WRONG_ORDERS = (

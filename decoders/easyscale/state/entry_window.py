@@ -33,8 +33,8 @@ class WakeUp:
         self.is_sure = mode_if_no_shutdown is None
         # The mode that the lows in the window have selected so far.
         self.selected = PWM
-        # The count of lows since the wake-up, also after the window has closed.
-        self.low_count = 0
+        # Whether a low has ended since the wake-up, in the window or after it.
+        self.has_low = False
         # The fall and rise of the entry low, or else of the low that spent most time in the window.
         self.best_low = (tick, tick)
         # If this shutdown was an entry low that lasted too long, the wake-up before that low.

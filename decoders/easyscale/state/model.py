@@ -16,40 +16,45 @@ The times are those of a TPS6116x. A capture begins in UNKNOWN. A TPS624xx has n
 always in EASYSCALE.
 
 Two of these steps happen when time passes and no edge comes: a low becomes a shutdown, and the
-window closes. `deadline` says when the next one is due, and the caller must then call `expire`.
+window closes. PWM on a pin can also cease. `deadline` says when the next of these is due, and the
+caller must then call `expire`.
 """
 
 from ..clock import NEVER, Clock
 from ..datasheet.bounds import Bounds
 from ..datasheet.chips import Chip
-from ..events import EASYSCALE, PWM, SHUTDOWN, UNKNOWN, Command, Event, Mode, Onset, State
-from ..pieces import Frame
-from .ack import ACK, NACK
+from ..events import (
+    CTRL_PIN,
+    EASYSCALE,
+    PWM,
+    PWM_PIN,
+    SHUTDOWN,
+    UNKNOWN,
+    Command,
+    Event,
+    Finding,
+    Mode,
+    Onset,
+    State,
+)
+from ..pieces import BrokenFrame, Burst, CoarseBurst, Frame, LongLow, Piece, PwmCycles
+from .ack import ACK, UNDECIDED, answer_to
 from .entry_window import WakeUp
+from .facts import Facts
+from .pins import Pins
 
 
-class ChipModel:
+class ChipModel(Facts):
     """Calls must come in time order. Each returns the events that it causes."""
 
-    def __init__(self, clock: Clock, chip: Chip, start: int, pin_level: "int | None") -> None:
+    def __init__(
+        self, clock: Clock, chip: Chip, start: int, pin_level: "int | None", has_chip: bool = True
+    ) -> None:
         """`pin_level` is that of the PWM pin, or None if it was not captured."""
+        super().__init__(chip, Bounds(chip, clock), start, Pins(clock, None, self._dim))
         self._clock = clock
-        self.chip = chip
-        self.bounds = Bounds(chip, clock)
+        self._has_chip = has_chip
         self._has_pin = pin_level is not None
-        self.mode = UNKNOWN if chip.has_modes else EASYSCALE
-        # The latest wake-up, sure or doubtful.
-        self.wake = None  # type: WakeUp | None
-        # The latest wake-up after which the driver must send the entry pattern: a sure one, or the
-        # end of a low of 1 ms or more in which the capture begins.
-        self.wake_needing_entry = None  # type: WakeUp | None
-        self.is_window_open = False
-        # When each pin fell, or None while it is high.
-        self.low_since = None  # type: int | None
-        self.pin_low_since = start if pin_level == 0 else None
-        # The start of the capture, or the end of its latest gap.
-        self.origin = start
-        self.last_edge = start
         self._state_began = self._shutdown_began = start
         # During a shutdown: the next wake-up's `before_long_entry` and `code_before`.
         self._wake_before_long_entry = None  # type: WakeUp | None
@@ -57,10 +62,11 @@ class ChipModel:
         self._code = self._register = None  # type: int | None
         self._is_code_sure = False
         self._duty = None  # type: float | None
+        self._restart(start, pin_level)
 
     @property
     def deadline(self) -> float:
-        return min(self._shutdown_due(), self._window_due())
+        return min(self._shutdown_due(), self._window_due(), self.pins.deadline)
 
     @property
     def state_settled(self) -> float:
@@ -71,108 +77,100 @@ class ChipModel:
         if self.mode == SHUTDOWN:
             return NEVER
         starts = (
-            self.wake.tick if self.wake and self.is_window_open else None,
-            self.pin_low_since if self.chip.has_pwm_pin else None,
-            self.low_since if self.chip.has_modes else None,
+            self.window.tick if self.window else None,
+            self.pins.low_since[PWM_PIN] if self.chip.has_pwm_pin else None,
+            self.pins.low_since[CTRL_PIN] if self.chip.has_modes else None,
         )
         return min((start for start in starts if start is not None), default=NEVER)
 
     @property
     def settled(self) -> float:
         """No later event starts before this tick."""
-        return self._shutdown_began if self.mode == SHUTDOWN else self.state_settled
+        own = self._shutdown_began if self.mode == SHUTDOWN else self.state_settled
+        return min(own, self.pins.open_since)
 
-    @property
-    def has_seen_shutdown(self) -> bool:
-        return self.wake_needing_entry is not None and self.wake_needing_entry.is_sure
+    def is_between_frames(self) -> bool:
+        """Whether one more frame with no long low would change nothing but the code."""
+        return type(self.piece) is Frame and not self._needs_every_low()
 
-    def is_entry(self, fall: int, rise: int) -> bool:
-        """Whether a low that is about to end selects EasyScale."""
-        wake = self.wake if self.is_window_open else None
-        return wake is not None and self.bounds.is_entry(fall - wake.tick, rise - fall)
-
-    def may_be_entry(self, fall: int, rise: int) -> bool:
-        """Whether at least some parts take that low for the entry."""
-        wake = self.wake if self.is_window_open else None
-        return wake is not None and wake.time_in_window(fall, rise) >= self.bounds.least_marginal
-
-    def may_be_shutdown(self, fall: int, rise: int) -> bool:
-        """Whether that low is too short for a sure shutdown, and too long to rule one out."""
-        return self.bounds.may_be_shutdown(rise - fall) and not self.may_be_entry(fall, rise)
-
-    def would_ignore(self, frame: Frame, mode: str, ack: "str | None") -> bool:
-        return mode in (PWM, SHUTDOWN) or ack == NACK or not self.chip.is_meant_by(frame.word)
-
-    def begin(self, tick: int) -> "list[Event]":
-        return [self._state(tick)]
+    def begin(self) -> "list[Event]":
+        return [self._state(self.origin)]
 
     def expire(self, now: int) -> "list[Event]":
         """Time has reached `deadline`."""
-        if self._window_due() <= self._shutdown_due():
+        if now == self._window_due():
             return self._close_window(now)
-        return self._shut_down(now)
+        return self._shut_down(now) if now == self._shutdown_due() else self.pins.expire(now)
 
-    def fall(self, tick: int) -> None:
-        self.low_since = self.last_edge = tick
+    def begin_piece(self, piece: Piece) -> "list[Event]":
+        last, self.piece, events = self.piece, piece, self.pins.begin_piece(piece)
+        if isinstance(piece, LongLow):
+            is_broken = isinstance(last, BrokenFrame) and last.ends_in_long_low
+            self.frame_before_long_low = last if is_broken else piece.frame  # type: ignore[assignment]
+        # The chip may read a code from pulses that are no frame.
+        may_be_read = self._is_code_sure and self.mode not in (PWM, SHUTDOWN)
+        if may_be_read and isinstance(piece, (BrokenFrame, CoarseBurst)):
+            self._is_code_sure = False
+            events.append(self._state(piece.start))
+        return events
 
-    def rise(self, tick: int) -> "list[Event]":
-        fall, self.low_since, self.last_edge = self.low_since, None, tick
-        if self.mode == SHUTDOWN or fall is None:
-            return self._wake_up(tick)
-        is_doubtful = self.may_be_shutdown(fall, tick)
-        events = self._add_low(fall, tick)
-        return events + self._wake_up_in_doubt(fall, tick) if is_doubtful else events
+    def needs_each_edge(self, burst: Burst) -> bool:
+        """Fast path: lows that cannot change the mode go in at once. That is twice as fast."""
+        if self._loses_mode(burst):
+            return False
+        is_uneven = isinstance(burst, PwmCycles) and not burst.is_even
+        is_long = burst.count == 1 or self.bounds.may_be_shutdown(burst.longest_low)
+        return self._needs_every_low() or is_uneven or is_long
 
-    def pin_edge(self, tick: int) -> "list[Event]":
-        """The PWM pin changes its level."""
-        fall, self.last_edge = self.pin_low_since, tick
-        self.pin_low_since = tick if fall is None else None
-        return self._wake_up(tick, 0 if fall is None else tick - fall)
+    def add_at_once(self, burst: Burst) -> "list[Event]":
+        events = []  # type: list[Event]
+        if self._loses_mode(burst):
+            events = self._close_window_early()
+            self._forget_mode()
+            self._is_code_sure = False
+            events.append(self._state(burst.start))
+        if len(burst.edges) % 2:
+            self.pins.flip(CTRL_PIN, burst.end)
+        return events + self.pins.track(CTRL_PIN, burst.edges)
 
-    def dim(self, tick: int, duty: "float | None") -> "list[Event]":
-        """PWM of this duty begins on the pin that dims the chip. With None it ends."""
-        self._duty = duty
-        return [self._state(tick)] if self.mode == PWM and not self.is_window_open else []
+    def add_edge(self, pin: str, tick: int) -> "list[Event]":
+        fall, events = self.pins.low_since[pin], []
+        self.pins.flip(pin, tick)
+        if fall is not None and self.mode == SHUTDOWN:
+            events = self._wake_up(tick, tick - fall if pin == PWM_PIN else 0)
+        elif fall is not None and pin == CTRL_PIN:
+            is_doubtful = self.may_be_shutdown(fall, tick)
+            events = self._add_low(fall, tick)
+            events += self._wake_up_in_doubt(fall, tick) if is_doubtful else []
+        return events + self.pins.track(pin, [tick])
 
-    def receive(self, frame: Frame, mode: str, ack: "str | None", is_legal: bool) -> "list[Event]":
-        """A frame that began in `mode` has ended. A legal one breaks no rule and is surely read."""
+    def answer_to(self, frame: Frame) -> str:
+        return answer_to(frame, self.chip, self._clock) if self._has_chip else UNDECIDED
+
+    def receive(
+        self, frame: Frame, mode: str, ack: "str | None", findings: "list[Finding]", is_sure: bool
+    ) -> "list[Event]":
+        """A frame that began in `mode` has ended. With `is_sure`, nothing puts it in doubt."""
         word = frame.word
         accepted = None  # type: bool | None
         if self.would_ignore(frame, mode, ack):
             accepted = False
-        elif is_legal and (mode == EASYSCALE or ack == ACK):
+        elif is_sure and (mode == EASYSCALE or ack == ACK):
             accepted = True
         command = Command(frame, self.chip, ack, accepted)
         if accepted is False:
             # The state since the wake-up is normally reported when the window closes.
-            before = [self._state(self.wake.tick)] if self.wake and self.is_window_open else []
+            before = [self._state(self.window.tick)] if self.window else []
             return before + [command, self._state(frame.start, is_ignoring=True)]
         self._code, self._register, self._is_code_sure = word.value, word.register, bool(accepted)
         return [command, self._state(frame.edges[-1])]
-
-    def mark_code_as_unsure(self, tick: int) -> "list[Event]":
-        """The chip may have read a code from pulses that are no frame."""
-        if self.mode in (PWM, SHUTDOWN) or not self._is_code_sure:
-            return []
-        self._is_code_sure = False
-        return [self._state(tick)]
-
-    def could_change_mode(self, low: int) -> bool:
-        """Whether a low of this length, if it came now, might be an entry or a shutdown."""
-        is_like_entry = self.is_window_open and low >= self.bounds.least_marginal
-        return self.mode != SHUTDOWN and (is_like_entry or self.bounds.may_be_shutdown(low))
-
-    def lose_mode(self, tick: int) -> "list[Event]":
-        events = self._close_window_early()
-        self._forget_mode()
-        self._is_code_sure = False
-        return events + [self._state(tick)]
 
     def change_chip(self, chip: Chip) -> None:
         """The first frame shows another chip than was assumed. Keep what holds for that one too."""
         bounds = Bounds(chip, self._clock)
         has_same_entry = bounds.least_entry == self.bounds.least_entry
         self.chip, self.bounds, self._code = chip, bounds, None
+        self.pins.set_periods(bounds.pwm_periods)
         wake = self.wake_needing_entry
         if self._has_pin and not chip.has_pwm_pin:
             # The signal that was given as the PWM pin is something else.
@@ -181,53 +179,74 @@ class ChipModel:
             return
         if not wake or wake is not self.wake or not bounds.is_shutdown(wake.tick - wake.began):
             self._forget_mode()
-        elif wake.low_count:
+        elif wake.has_low:
             # The lows after the wake-up were measured against the other chip's limits.
             self.mode = wake.selected = UNKNOWN
 
     def skip(self, start: int, end: int, pin_level: "int | None") -> "list[Event]":
-        """The capture has no data from `start` to `end`."""
-        events = self.finish(start)
-        self._forget_mode()
-        self.low_since = None
-        self.pin_low_since = end if pin_level == 0 and self._has_pin else None
-        self.origin, self._code, self._duty = end, None, None
-        return events + [self._state(start)]
+        """The capture has no data from `start` to `end`. Call `finish` first."""
+        self._restart(end, pin_level)
+        return [self._state(start)]
 
     def finish(self, now: int) -> "list[Event]":
+        events = self.pins.finish(now)
         if self.mode == SHUTDOWN:
-            return [Mode(self._shutdown_began, now, SHUTDOWN)]
-        return self._close_window_early()
+            return events + [Mode(self._shutdown_began, now, SHUTDOWN)]
+        return events + self._close_window_early()
+
+    def _restart(self, tick: int, pin_level: "int | None") -> None:
+        self._forget_mode()
+        self.pins = Pins(self._clock, tick if pin_level == 0 and self._has_pin else None, self._dim)
+        self.pins.set_periods(self.bounds.pwm_periods)
+        self.origin, self.piece, self._code, self._duty = tick, Piece(tick), None, None
+
+    def _dim(self, pin: str, tick: int, duty: "float | None") -> "list[Event]":
+        """PWM of this duty begins on a pin. With None it ends."""
+        if pin != self.dimming_pin:
+            return []
+        self._duty = duty
+        return [self._state(tick)] if self.mode == PWM and not self.window else []
+
+    def _needs_every_low(self) -> bool:
+        wake = self.wake
+        return self._has_pin or (wake is not None and (wake is self.window or not wake.has_low))
+
+    def _loses_mode(self, burst: Burst) -> bool:
+        """A low with missed highs is several lows. If that could matter, the mode is unknown."""
+        is_narrow = isinstance(burst, PwmCycles) and burst.shortest_high < self._clock.one_sample
+        if self.mode == SHUTDOWN or not (is_narrow or isinstance(burst, CoarseBurst)):
+            return False
+        is_like_entry = self.window is not None and burst.longest_low >= self.bounds.least_marginal
+        return is_like_entry or self.bounds.may_be_shutdown(burst.longest_low)
 
     def _shutdown_due(self) -> float:
         if self.mode == SHUTDOWN:
             return NEVER
-        ctrl, pin, bounds = self.low_since, self.pin_low_since, self.bounds
+        ctrl, pin = self.pins.low_since[CTRL_PIN], self.pins.low_since[PWM_PIN]
         return min(
-            NEVER if ctrl is None else ctrl + bounds.least_shutdown,
-            NEVER if pin is None else pin + bounds.least_pin_shutdown,
+            NEVER if ctrl is None else ctrl + self.bounds.least_shutdown,
+            NEVER if pin is None else pin + self.bounds.least_pin_shutdown,
         )
 
     def _window_due(self) -> float:
         """A low that began in the window may yet be the entry, so the window waits for its end."""
-        if self.wake and self.is_window_open and self.low_since is None:
-            return self.wake.closes
-        return NEVER
+        return (
+            self.window.closes if self.window and self.pins.low_since[CTRL_PIN] is None else NEVER
+        )
 
     def _forget_mode(self) -> None:
         self.mode = UNKNOWN if self.chip.has_modes else EASYSCALE
-        self.wake = self.wake_needing_entry = self._wake_before_long_entry = None
-        self.is_window_open = False
+        self.wake = self.wake_needing_entry = self.window = self._wake_before_long_entry = None
 
     def _shut_down(self, now: int) -> "list[Event]":
-        began, wake = self.low_since, self.wake
+        began = fall = self.pins.low_since[CTRL_PIN]
         if began is None or not self.bounds.is_shutdown(now - began):
-            began = self.pin_low_since or 0
-        is_first_low = wake and self.is_window_open and not wake.low_count
-        self._wake_before_long_entry = wake if is_first_low and began == self.low_since else None
-        if wake:
+            began = self.pins.low_since[PWM_PIN] or 0
+        is_first_low = self.window and not self.window.has_low and began == fall
+        self._wake_before_long_entry = self.window if is_first_low else None
+        if self.wake:
             # One step back is enough, and a chain would grow without end.
-            wake.before_long_entry = None
+            self.wake.before_long_entry = None
         self._code_before = None if self.mode == PWM else self._code
         events = self._close_window_early()
         self.mode, self._shutdown_began = SHUTDOWN, began
@@ -235,10 +254,9 @@ class ChipModel:
         self._code, self._is_code_sure = self._code if self.chip.keeps_code else None, False
         return events + [Onset(Mode(began, now, SHUTDOWN)), self._state(began)]
 
-    def _wake_up(self, tick: int, pin_low: int = 0) -> "list[Event]":
-        """A pin has changed. The chip wakes if it is shut down and no pin holds it there."""
-        is_pin_low = self.pin_low_since is not None and self.chip.has_pwm_pin
-        if self.mode != SHUTDOWN or self.low_since is not None or is_pin_low:
+    def _wake_up(self, tick: int, pin_low: int) -> "list[Event]":
+        """A pin has risen in a shutdown. The chip wakes unless the other pin holds it there."""
+        if any(self.pins.low_since[pin] is not None for pin in (CTRL_PIN, self.dimming_pin)):
             return []
         began = self._shutdown_began
         # `change_chip` may have brought a chip that needs a longer low than this one.
@@ -260,23 +278,25 @@ class ChipModel:
         return events
 
     def _open_window(self, began: int, tick: int, mode_if_no_shutdown: "str | None") -> WakeUp:
-        self.wake = WakeUp(began, tick, self.bounds.window, mode_if_no_shutdown)
-        self.mode, self.is_window_open = self.wake.mode, True
+        self.wake = self.window = WakeUp(began, tick, self.bounds.window, mode_if_no_shutdown)
+        self.mode = self.wake.mode
         return self.wake
 
     def _add_low(self, fall: int, rise: int) -> "list[Event]":
-        wake = self.wake
-        if wake:
-            wake.low_count += 1
-        if not (wake and self.is_window_open):
+        wake = self.window
+        if self.wake:
+            self.wake.has_low = True
+        if not wake:
             return []
         wake.add_low(fall, rise, self.bounds)
+        if wake.mode == EASYSCALE != self.mode:
+            self.pins.note_entry(fall)
         self.mode = wake.mode
         return self._close_window(rise) if wake.selected == EASYSCALE or rise >= wake.closes else []
 
     def _close_window(self, now: int) -> "list[Event]":
         """The mode is decided, so the time since the wake-up can be reported."""
-        wake, self.is_window_open = self.wake, False
+        wake, self.window = self.window, None
         assert wake
         events = [self._state(wake.tick)]  # type: list[Event]
         if wake.is_sure and self.mode != UNKNOWN:
@@ -286,12 +306,10 @@ class ChipModel:
 
     def _close_window_early(self) -> "list[Event]":
         """Another shutdown, or the end of the capture, comes while the window is open."""
-        if not (self.wake and self.is_window_open):
-            return []
-        self.is_window_open = False
-        if self.wake.is_sure and self.low_since is None:
+        wake, self.window = self.window, None
+        if wake and wake.is_sure and self.pins.low_since[CTRL_PIN] is None:
             self.mode = UNKNOWN
-        return [self._state(self.wake.tick)]
+        return [self._state(wake.tick)] if wake else []
 
     def _state(self, tick: int, is_ignoring: bool = False) -> State:
         """The state from `tick` on. It never starts before the state that was reported last."""
@@ -301,13 +319,5 @@ class ChipModel:
         # With no PWM the pin is high, unless it is a PWM pin that the capture does not have.
         if duty is None and self.mode == PWM and (self._has_pin or not self.chip.has_pwm_pin):
             duty = 1.0
-        return State(
-            self._state_began,
-            self.chip,
-            self.mode,
-            self._code,
-            self._register,
-            self._is_code_sure,
-            duty,
-            is_ignoring,
-        )
+        start, code, is_sure = self._state_began, self._code, self._is_code_sure
+        return State(start, self.chip, self.mode, code, self._register, is_sure, duty, is_ignoring)

@@ -9,7 +9,7 @@ cycles in a row that are all too slow, or all too fast, are also reported by the
 """
 
 from ..clock import NEVER, Clock
-from ..events import NO_OUTLIERS, Onset, Outliers, PwmRun
+from ..events import NO_OUTLIERS, Event, Onset, Outliers, PwmRun
 from ..framing.pulses import phases_of
 from ..framing.shapes import FEWEST_CYCLES, PWM_JITTER, SURE_CYCLES, TIMEOUT, is_near
 
@@ -28,6 +28,12 @@ class OutOfRangeCycles(PwmRun):
     """Cycles that are too slow or too fast. They go to the checks, and are no event."""
 
     __slots__ = ()
+
+
+def run_begun_by(event: Event) -> "PwmRun | None":
+    """The run of which this event is the first news: its onset, or the whole of a short one."""
+    run = event.of if isinstance(event, Onset) else event
+    return run if type(run) is PwmRun and (run is not event or not run.is_announced) else None
 
 
 class Cycles:
@@ -111,7 +117,9 @@ class PwmTracker:
         # The shortest and the longest period that may be legal.
         self.periods = (0.0, NEVER)
         self._has_reported = False
-        self._found = []  # type: list[Onset | PwmRun]
+        # The last two runs that were reported. One step ends no more than that.
+        self._ended = []  # type: list[Cycles]
+        self._found = []  # type: list[Event]
         # A run that starts up to this tick needs only eight cycles, and a later one needs 17.
         self.short_runs_until = NEVER
         self.deadline = NEVER
@@ -140,7 +148,15 @@ class PwmTracker:
         cycles = self._run or self._fade
         return self._as_event(cycles) if cycles and cycles.is_announced else None
 
-    def feed(self, edges: "list[int]") -> "list[Onset | PwmRun]":
+    def covers(self, fall: int, rise: int) -> bool:
+        """Whether a low is a cycle of the current run, or of one that has just ended."""
+        current = self._run or self._fade
+        return any(
+            run.start <= fall <= run.end and rise < run.end + run.time / run.count
+            for run in self._ended + ([current] if current and current.is_announced else [])
+        )
+
+    def feed(self, edges: "list[int]") -> "list[Event]":
         """Add falls and rises in turn. Call `stop` first if the deadline has passed."""
         edges = self._open + edges
         closed = (len(edges) - 1) // 2 * 2
@@ -153,7 +169,7 @@ class PwmTracker:
         self.deadline = self._open[0] + wait + 1
         return self._flush()
 
-    def stop(self) -> "list[Onset | PwmRun]":
+    def stop(self) -> "list[Event]":
         """The pulses have ceased, or something else has begun."""
         self._drop_next_run()
         self._report(self._run, self._fade)
@@ -166,7 +182,7 @@ class PwmTracker:
         self._open, self._has_reported, self.deadline = [], False, NEVER
         return self._flush()
 
-    def _flush(self) -> "list[Onset | PwmRun]":
+    def _flush(self) -> "list[Event]":
         found, self._found = self._found, []
         return found
 
@@ -277,7 +293,7 @@ class PwmTracker:
         for cycles in candidates:
             if cycles and self._is_long_enough(cycles):
                 self._found.append(self._as_event(cycles))
-                self._has_reported = True
+                self._has_reported, self._ended = True, self._ended[-1:] + [cycles]
 
     def _is_long_enough(self, cycles: Cycles) -> bool:
         may_be_short = not cycles.is_fade and cycles.start <= self.short_runs_until

@@ -60,7 +60,7 @@ FAULTS = {
     "a bit too many": (
         entered().bits("0" + bits24(5)),
         "tps61163",
-        "frame-incomplete",
+        "frame-incomplete/many",
         "1 too many",
         [],
     ),

@@ -144,7 +144,7 @@ def test_the_tps62400_s_start_and_eos(key, rule):
 
 
 def test_a_short_start_or_eos_names_the_bit_beside_it():
-    findings = entered(then=1).frames(21, start=1, eos=1).run().findings
+    findings = sorted(entered(then=1).frames(21, start=1, eos=1).run().findings, key=span)
     assert [finding.message.partition(" is ")[0] for finding in findings] == [
         "The start before DA7",
         "The EOS after DA0",

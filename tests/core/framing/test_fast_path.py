@@ -6,19 +6,24 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from easyscale.checks.timing import TimingChecks
+from easyscale.checks.bits import BitChecks
+from easyscale.checks.timing import GapChecks
 from easyscale.dispatch import Dispatcher
 from easyscale.framing.fast_path import FastPath
 from easyscale.framing.spikes import SpikeFilter
+from easyscale.state.model import ChipModel
 from easyscale.state.pwm_runs import PwmTracker
 from waves import Wave, entered, messy_waves, summary
 
-check_timing = TimingChecks.check
 
+def with_no_memory(kind):
+    on_frame = kind.on_frame
 
-def check_with_no_memory(self, *arguments):
-    self.__init__(self._clock, self._chip, self._margins)
-    return check_timing(self, *arguments)
+    def forget_and_check(self, *arguments):
+        self.begin(self.clock, self.chip, self.results)
+        on_frame(self, *arguments)
+
+    return kind, "on_frame", forget_and_check
 
 
 # For each fast path, the method that decides on it, and one that never takes it.
@@ -28,9 +33,14 @@ SWITCHES = {
     "steady PWM": (FastPath, "steady_cycles_at", lambda *_: 0),
     "plain pulses": (FastPath, "plain_pulses_at", lambda *_: 0),
     "no timer running": (Dispatcher, "_is_idle", lambda *_: False),
-    "short lows skip the model": (Dispatcher, "_can_change_mode", lambda *_: True),
+    "short lows skip the model": (
+        ChipModel,
+        "needs_each_edge",
+        lambda model, burst: not model._loses_mode(burst),
+    ),
     "PWM cycles at once": (PwmTracker, "_all_fit", lambda *_: False),
-    "cached extremes": (TimingChecks, "check", check_with_no_memory),
+    "cached extremes of bits": with_no_memory(BitChecks),
+    "cached extremes of gaps": with_no_memory(GapChecks),
     "no spikes": (SpikeFilter, "_are_all_wide", lambda *_: False),
 }
 # This takes every fast path, and the messy pulses come before, inside or after it.
@@ -52,18 +62,18 @@ def test_on_or_off_gives_the_same_events(name, mess, place, device):
     assert results(wave, device) == slow
 
 
-@pytest.mark.parametrize("name", [name for name in SWITCHES if name != "cached extremes"])
+@pytest.mark.parametrize("name", [name for name in SWITCHES if "cached" not in name])
 def test_the_tidy_capture_takes_the_fast_path(name):
     owner, method, off = SWITCHES[name]
     real, answers = getattr(owner, method), []
 
     def spy(*arguments):
-        answers.append(real(*arguments))
-        return answers[-1]
+        answers.append((real(*arguments), off(*arguments)))
+        return answers[-1][0]
 
     with patch.object(owner, method, spy):
         TIDY.run()
-    assert any(answer != off() for answer in answers)
+    assert any(answer != slow for answer, slow in answers)
 
 
 def test_pwm_that_slows_down_keeps_its_polarity_on_either_path():

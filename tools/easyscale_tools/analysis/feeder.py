@@ -7,6 +7,7 @@ import numpy as np
 
 from easyscale import events as core
 from easyscale.analyzer import Analyzer
+from easyscale.checks.check import Check
 from easyscale.clock import NEVER, Clock
 from easyscale.framing.pulses import Edges
 from easyscale.units import format_quantity
@@ -51,6 +52,8 @@ class Feeder:
         self._missing: set[int] = set()
         self._gap_start = 0
         self._level_checks: LevelChecks | None = None
+        # To be added before the first batch.
+        self.more_checks: list[Check] = []
         self.analyzer: Analyzer | None = None
         self.start = self.now = self.edge_count = 0
 
@@ -67,9 +70,7 @@ class Feeder:
     @property
     def margins(self) -> list[tuple[str, float, float]]:
         """Each limit's name, its worst measurement and the limit."""
-        return [
-            row for of in (self.analyzer, self._level_checks) if of for row in of.margins.table()
-        ]
+        return self.analyzer.results.margins.table() if self.analyzer else []
 
     @property
     def has_levels(self) -> bool:
@@ -125,7 +126,7 @@ class Feeder:
         settings, span = self._settings, (self.range.first, self.range.last)
         self.start, self.now, self._level = start, start, level ^ settings.invert
         if self._measures:
-            self._level_checks = LevelChecks(self.clock, self._measures[0].levels)
+            self._level_checks = LevelChecks(self._measures[0].levels)
         self.analyzer = Analyzer(
             self.clock,
             start,
@@ -134,7 +135,7 @@ class Feeder:
             settings.glitch,
             self._pin_level,
             span,
-            self._level_checks,
+            (*self.more_checks, *filter(None, [self._level_checks])),
             self._capture.has_chip,
         )
         return self.analyzer

@@ -10,15 +10,16 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from easyscale.catalog.rules import RULE_BY_NAME, SLOW_EDGE
-from easyscale.checks.further import FurtherChecks
-from easyscale.checks.margins import Margins
-from easyscale.checks.timing import TimingChecks
-from easyscale.clock import NEVER, Clock
+from easyscale.checks.bits import BitChecks
+from easyscale.checks.check import Check, Results
+from easyscale.checks.timing import GapChecks
+from easyscale.clock import NEVER
 from easyscale.datasheet.chips import Chip
-from easyscale.events import Finding
+from easyscale.events import CTRL_PIN, Finding
 from easyscale.framing.pulses import phases_of
-from easyscale.pieces import Burst, Frame
+from easyscale.pieces import BrokenFrame, Burst, Frame, PwmCycles
 from easyscale.state.ack import ACK
+from easyscale.state.facts import Facts
 from easyscale.state.model import ChipModel
 
 from ..readers.measures import BadLevel, EdgeTiming, Levels
@@ -52,80 +53,89 @@ class Breach(NamedTuple):
     end: int
 
 
-class LevelChecks(FurtherChecks):
-    def __init__(self, clock: Clock, levels: Levels) -> None:
-        self._clock = clock
+class LevelChecks(Check):
+    def __init__(self, levels: Levels) -> None:
         self._levels = levels
-        self.margins = Margins(clock)
         self._timings = deque[EdgeTiming]()
         self._bad_levels = deque[BadLevel]()
-        self._is_checked = False
+        # Whether the chip can read the line at all. If not, no frame counts as accepted.
         self.is_readable = True
 
-    @property
-    def open_since(self) -> float:
-        return self._bad_levels[0].start if self._bad_levels else NEVER
-
-    def add(self, timings: "list[EdgeTiming]", bad_levels: "list[BadLevel]") -> None:
+    def add(self, timings: list[EdgeTiming], bad_levels: list[BadLevel]) -> None:
         self._timings.extend(timings)
         self._bad_levels.extend(bad_levels)
+        self._plan()
 
-    def begin_span(self) -> None:
-        self.margins.clear()
-        self._is_checked = False
+    def on_burst(self, burst: Burst, facts: Facts) -> None:
+        self._forget_edges(burst.start)
+        if isinstance(burst, PwmCycles | BrokenFrame):
+            self._check_levels(burst.start, burst.edges[:9][-1])
 
-    def check_burst(self, burst: Burst, chip: Chip) -> "list[Finding]":
-        return self._check_levels(chip, burst.start, burst.edges[:9][-1])
-
-    def finish(self, chip: Chip, now: int) -> "list[Finding]":
-        return self._check_levels(chip, now, now)
-
-    def _check_levels(self, chip: Chip, start: int, end: int) -> "list[Finding]":
-        """Fires once, at the first place that shows both levels, since they hold throughout."""
-        if self._is_checked:
-            return []
-        self._is_checked = True
-        findings = self._check_range(chip, start, end) or self._check_logic(chip, start, end)
-        self.is_readable = not findings
-        return findings
-
-    def check_frame(
-        self, frame: Frame, chip: Chip, ack: "str | None", timing: "list[Finding]"
-    ) -> "list[Finding]":
-        """Return the frame's findings, with those of `timing` reworded if slow edges cause them."""
-        timings = self._timings_of(frame)
-        findings = self._check_levels(chip, frame.start, frame.edges[8])
-        findings += self._check_edges(frame, chip, timings, timing)
-        reach = frame.end + self._clock.ticks(ACK_FOLLOWS) * frame.word.rfa
+    def on_frame(self, frame: Frame, ack: str | None, facts: Facts) -> None:
+        """The frame's timing findings so far are reworded, if slow edges cause them."""
+        chip, timings, findings = self.chip, self._timings_of(frame), self.results.findings
+        findings[:] = self._check_edges(frame, chip, timings, findings)
+        self._check_levels(frame.start, frame.edges[8])
+        if not self.is_readable:
+            self.results.doubt_frame()
+        reach = frame.end + self.clock.ticks(ACK_FOLLOWS) * frame.word.rfa
         bad_levels = []
         while self._bad_levels and self._bad_levels[0].start <= reach:
             bad_levels.append(self._bad_levels.popleft())
         for bad_level in bad_levels:
-            is_ack = frame.word.rfa and bad_level.end > frame.edges[-1]
-            findings += self._check_bad_level(bad_level, chip, is_ack)
+            self._check_bad_level(bad_level, frame.word.rfa and bad_level.end > frame.edges[-1])
         if ack == ACK and frame.end in timings and not bad_levels:
-            self.margins.note(chip, "ack-low-max", timings[frame.end].level_before)
-        return findings
+            self.note_margin("ack-low-max", timings[frame.end].level_before)
+        self._plan()
 
-    def check_low(self, model: ChipModel, fall: int, rise: int) -> "list[Finding]":
-        """A low is about to end, which may be a shutdown or the entry."""
-        chip, wake = model.chip, model.wake
-        if model.bounds.is_shutdown(rise - fall):
-            return self._check_least(chip, "shutdown-short", fall, rise)
-        if not (wake and model.is_entry(fall, rise)):
-            return []
-        findings = self._check_least(chip, "entry-timing/short", fall, rise)
-        return findings + self._check_least(chip, "entry-timing/early", wake.tick, fall)
+    def on_low(self, pin: str, fall: int, rise: int, facts: Facts) -> None:
+        """The low may be a shutdown or the entry."""
+        findings, chip = self.results.findings, self.chip
+        if pin != CTRL_PIN or isinstance(facts.piece, PwmCycles):
+            return
+        if self.bounds.is_shutdown(rise - fall):
+            findings += self._check_least(chip, "shutdown-short", fall, rise)
+        elif facts.window and facts.is_entry(fall, rise):
+            findings += self._check_least(chip, "entry-timing/short", fall, rise)
+            findings += self._check_least(chip, "entry-timing/early", facts.window.tick, fall)
 
-    def _check_least(self, chip: Chip, case: str, start: int, end: int) -> "list[Finding]":
+    def expire(self, facts: Facts) -> None:
+        """A bad level has passed, and lay in no frame."""
+        self._check_bad_level(self._bad_levels.popleft(), False)
+        self._plan()
+
+    def finish(self, now: int, facts: Facts) -> None:
+        self._check_levels(now, now)
+        while self._bad_levels and self._bad_levels[0].end <= now:
+            self.expire(facts)
+
+    def _plan(self) -> None:
+        first = self._bad_levels[0] if self._bad_levels else None
+        self.open_since, self.deadline = (first.start, first.end + 1) if first else (NEVER, NEVER)
+
+    def _forget_edges(self, before: int) -> None:
+        """The last two stay, since they may begin an entry, or the start of a frame."""
+        while len(self._timings) > 2 and self._timings[2].tick < before:
+            self._timings.popleft()
+
+    def _check_levels(self, start: int, end: int) -> None:
+        """Fires once, at the first place that shows both levels, since they hold throughout."""
+        if "levels" not in self.results.fired:
+            self.results.fired.add("levels")
+            chip = self.chip
+            findings = self._check_range(chip, start, end) or self._check_logic(chip, start, end)
+            self.results.findings += findings
+            self.is_readable = not findings
+
+    def _check_least(self, chip: Chip, case: str, start: int, end: int) -> list[Finding]:
         """A phase that is long enough at 0.8 V may be too short at another threshold: `case`."""
-        name, rate = LEAST_TIMES[case], self._clock.rate
+        name, rate = LEAST_TIMES[case], self.clock.rate
         # Of several edges at one tick the last counts.
         timings = {edge.tick: edge for edge in self._timings if edge.tick in (start, end)}
         if len(timings) < 2:
             return []
 
-        def shortest(factor: float) -> "tuple[int, str]":
+        def shortest(factor: float) -> tuple[int, str]:
             first, last = timings[start], timings[end]
             return min(
                 (
@@ -136,7 +146,7 @@ class LevelChecks(FurtherChecks):
                 for at in THRESHOLDS
             )
 
-        least, (length, threshold) = self._clock.floor(chip.limits[name]), shortest(1)
+        least, (length, threshold) = self.clock.floor(chip.limits[name]), shortest(1)
         if length >= least:
             return []
         enough = (after for f, after in pairwise(FACTORS) if shortest(f)[0] >= least)
@@ -148,17 +158,7 @@ class LevelChecks(FurtherChecks):
             )
         ]
 
-    def flush(self, chip: Chip, before: float) -> "list[Finding]":
-        """Check the bad levels before a tick that lay in no frame, and forget them."""
-        findings = []
-        while self._bad_levels and self._bad_levels[0].end < before:
-            findings += self._check_bad_level(self._bad_levels.popleft(), chip, False)
-        # The last two stay: a wake-up and a fall may begin an entry, and a rise a frame's start.
-        while len(self._timings) > 2 and self._timings[2].tick < before:
-            self._timings.popleft()
-        return findings
-
-    def _check_range(self, chip: Chip, start: int, end: int) -> "list[Finding]":
+    def _check_range(self, chip: Chip, start: int, end: int) -> list[Finding]:
         levels, limit = self._levels, chip.limits.get
         if levels.high - levels.allowance > limit("pin-max", NEVER):
             return [Finding("level-range/over", chip, start, end, levels.high, limit("pin-max"))]
@@ -166,56 +166,48 @@ class LevelChecks(FurtherChecks):
             return [Finding("level-range/under", chip, start, end, levels.low, limit("pin-min"))]
         return []
 
-    def _check_logic(self, chip: Chip, start: int, end: int) -> "list[Finding]":
+    def _check_logic(self, chip: Chip, start: int, end: int) -> list[Finding]:
         levels, least, most = self._levels, chip.limits["high-min"], chip.limits["low-max"]
         is_still = levels.low == levels.high
         findings = []
         if not (is_still and levels.high - levels.allowance <= most):
-            self.margins.note(chip, "high-min", levels.high)
+            self.note_margin("high-min", levels.high)
             if levels.high + levels.allowance < least:
                 findings.append(Finding("level-high", chip, start, end, levels.high, least))
         if not is_still:
-            self.margins.note(chip, "low-max", levels.low)
+            self.note_margin("low-max", levels.low)
             if levels.low - levels.allowance > most:
                 findings.append(Finding("level-low", chip, start, end, levels.low, most))
         return findings
 
-    def _check_bad_level(self, bad_level: BadLevel, chip: Chip, is_ack: bool) -> "list[Finding]":
+    def _check_bad_level(self, bad_level: BadLevel, is_ack: bool) -> None:
         if not self.is_readable:
-            return []
-        start, end, volts = bad_level.start, bad_level.end, bad_level.volts
-        length = (end - start) / self._clock.rate
-        least, most = chip.limits.get("pin-min", -NEVER), chip.limits.get("pin-max", NEVER)
+            return
+        start, end, volts, limits = (
+            bad_level.start,
+            bad_level.end,
+            bad_level.volts,
+            self.chip.limits,
+        )
+        length = self.seconds(end - start)
+        least, most = limits.get("pin-min", -NEVER), limits.get("pin-max", NEVER)
         if not least <= volts <= most:
             rating = least if volts < least else most
-            return [
-                Finding(
-                    "level-range/once", chip, start, end, volts, rating, details={"length": length}
-                )
-            ]
-        if not 0 < volts <= chip.limits["high-min"]:
-            # The reader knew only the first guess at the chip, whose ratings may be others.
-            is_dip = not bad_level.is_high and volts > 0
-            dip = Finding(
-                "stray-pulses/dip",
-                chip,
-                start,
-                end,
-                1,
-                0,
-                details={"volts": volts, "length": length},
-            )
-            return [dip] if is_dip else []
-        if is_ack:
-            case, name = "level-low/ack", "ack-low-max"
-        elif bad_level.is_high:
-            case, name = "level-high/once", "high-min"
-        else:
-            case, name = "level-low/once", "low-max"
-        self.margins.note(chip, name, volts)
-        return [Finding(case, chip, start, end, volts, chip.limit(name))]
+            self.report("level-range/once", start, end, volts, rating, length=length)
+        elif 0 < volts <= limits["high-min"]:
+            if is_ack:
+                case, name = "level-low/ack", "ack-low-max"
+            elif bad_level.is_high:
+                case, name = "level-high/once", "high-min"
+            else:
+                case, name = "level-low/once", "low-max"
+            self.note_margin(name, volts)
+            self.report(case, start, end, volts, limits[name])
+        # The reader knew only the first guess at the chip, whose ratings may be others.
+        elif volts > 0 and not bad_level.is_high:
+            self.report("stray-pulses/dip", start, end, 1, 0, volts=volts, length=length)
 
-    def _timings_of(self, frame: Frame) -> "dict[int, EdgeTiming]":
+    def _timings_of(self, frame: Frame) -> dict[int, EdgeTiming]:
         timings, first = {}, frame.start - frame.lead
         while self._timings and self._timings[0].tick < first:
             self._timings.popleft()
@@ -226,8 +218,8 @@ class LevelChecks(FurtherChecks):
         return timings
 
     def _check_edges(
-        self, frame: Frame, chip: Chip, timings: "dict[int, EdgeTiming]", timing: "list[Finding]"
-    ) -> "list[Finding]":
+        self, frame: Frame, chip: Chip, timings: dict[int, EdgeTiming], timing: list[Finding]
+    ) -> list[Finding]:
         slowest = max(timings.values(), key=duration, default=None)
         if not slowest or slowest.at_high == slowest.at_low:
             return timing
@@ -261,7 +253,7 @@ class LevelChecks(FurtherChecks):
             "slow-edge", chip, start, end, finding.measured, finding.limit, details=details
         )
 
-    def _describe(self, chip: Chip, slowest: EdgeTiming, factor: float) -> "dict[str, object]":
+    def _describe(self, chip: Chip, slowest: EdgeTiming, factor: float) -> dict[str, object]:
         is_rise = slowest.at_high > slowest.at_low
         ends = chip.limits["low-max"], chip.limits["high-min"]
         return {
@@ -269,13 +261,13 @@ class LevelChecks(FurtherChecks):
             "part": "pull-up resistor" if is_rise else "series resistor",
             "from_volts": ends[not is_rise],
             "to_volts": ends[is_rise],
-            "edge_time": duration(slowest) / self._clock.rate,
+            "edge_time": duration(slowest) / self.clock.rate,
             "factor": factor,
         }
 
     def _breaches(
-        self, frame: Frame, chip: Chip, timings: "dict[int, EdgeTiming]", factor: float
-    ) -> "list[Breach]":
+        self, frame: Frame, chip: Chip, timings: dict[int, EdgeTiming], factor: float
+    ) -> list[Breach]:
         """What the frame would break at either threshold, with edges that much faster."""
         breaches: list[Breach] = []
         ticks = [frame.start - frame.lead, *frame.edges, *frame.closing]
@@ -289,13 +281,15 @@ class LevelChecks(FurtherChecks):
             other = Frame(
                 frame.word, edges, phases_of(edges), edges[0] - moved[0], closing, edges[-1]
             )
-            rules = TimingChecks(self._clock, chip, Margins(self._clock))
-            origin = moved[0] - (ticks[0] in timings)
-            found = rules.check(other, ACK if frame.word.rfa else None, False, origin)
+            results = Results(self.clock)
+            facts = ChipModel(self.clock, chip, moved[0] - (ticks[0] in timings), None)
+            for check in (BitChecks(), GapChecks(has_chip=True)):
+                check.begin(self.clock, chip, results)
+                check.on_frame(other, ACK if frame.word.rfa else None, facts)
             own = dict(zip(moved, ticks, strict=True))
             breaches += [
                 Breach(chip.limits[name], finding, own[finding.start], own[finding.end])
-                for finding in found
+                for finding in results.findings
                 if is_timing(finding)
             ]
         return breaches

@@ -5,9 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from easyscale import events as core
+from easyscale.checks.check import Check
 from easyscale.datasheet.chips import GUESS_BY_ADDRESS, Chip
-from easyscale.datasheet.layouts import BYTE
+from easyscale.datasheet.layouts import BYTE, Word
 from easyscale.framing.shapes import SHORTEST_ENTRY_TRY
+from easyscale.pieces import Burst, CutBurst, StrayPulses
+from easyscale.state.facts import Facts
 
 from ..readers.edges import NO_TICKS, Batch
 from .feeder import Feeder
@@ -17,8 +20,23 @@ from .run import Analysis
 MOST_EDGES_TRIED_INVERTED = 50_000
 
 
+class NearFrames(Check):
+    """Notes the longest burst that the capture cuts, and the first pulses in a frame's form."""
+
+    cut_pulses = 0
+    word: Word | None = None
+
+    def on_burst(self, burst: Burst, facts: Facts) -> None:
+        if isinstance(burst, StrayPulses):
+            self.word = self.word or burst.word
+        elif isinstance(burst, CutBurst):
+            self.cut_pulses = max(self.cut_pulses, burst.count)
+
+
 class LineSummary:
     def __init__(self, analysis: Analysis) -> None:
+        self._near = NearFrames()
+        analysis.feeder.more_checks.append(self._near)
         self._rate = analysis.capture.rate
         self._chip: Chip = analysis.chip
         self._is_inverted = analysis.settings.invert
@@ -26,7 +44,6 @@ class LineSummary:
         self._inverted = Feeder(analysis.capture, flipped)
         self._has_inverted_frames = False
         self._level: int | None = None
-        self._feeder = analysis.feeder
         self._range = analysis.feeder.range
         self._edges = self._edges_before = 0
         self._last_edge = NO_TICKS
@@ -64,7 +81,7 @@ class LineSummary:
         self, start: int, end: int, run: core.PwmRun | None, has_broken_frames: bool
     ) -> core.Finding:
         self._look_at(self._inverted.finish())
-        cut_pulses, word = self._feeder.analyzer.near_frames if self._feeder.analyzer else (0, None)
+        cut_pulses, word = self._near.cut_pulses, self._near.word
         is_switched = not self._brief_phases and self._edges < 2 * BYTE
         # The first explanation that holds is given.
         explanations = {

@@ -16,7 +16,7 @@ def is_past(margin: Margin) -> bool:
 
 def unchecked(analysis: Analysis, margins: list[Margin], fired: Collection[str]) -> list[str]:
     chip, analyzer = analysis.chip, analysis.feeder.analyzer
-    unseen = analyzer.unchecked if analyzer else set()
+    unseen = analyzer.results.unchecked if analyzer else set()
     reported = {limit for rule in fired for limit in RULE_BY_NAME[rule].limits}
     applies = {
         "chip": chip.is_guess,

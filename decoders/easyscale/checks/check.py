@@ -1,0 +1,127 @@
+"""The interface of a check, and what all checks share."""
+
+from ..clock import NEVER, Clock
+from ..datasheet.bounds import Bounds
+from ..datasheet.chips import Chip
+from ..events import CTRL_PIN, Finding, PwmRun
+from ..pieces import BrokenFrame, Burst, Frame, Spike
+from ..state.entry_window import WakeUp
+from ..state.facts import Facts
+from .causes import with_causes
+from .margins import Margins
+
+
+class Results:
+    """What the checks have found, from tick `since` on. The dispatcher takes the `findings`."""
+
+    def __init__(self, clock: Clock, since: float = -NEVER) -> None:
+        self.since = since
+        self.findings = []  # type: list[Finding]
+        self.margins = Margins(clock)
+        # The names of what the capture could not show.
+        self.unchecked = set()  # type: set[str]
+        # The cases that fire only once, and have fired.
+        self.fired = set()  # type: set[str]
+        self._has_doubt = False
+        # The last frame that had findings, and those.
+        self._frame, self._on_frame = None, []  # type: tuple[Frame | None, list[Finding]]
+
+    def doubt_frame(self) -> None:
+        """The chip may have misread the current frame, although no finding on it says so."""
+        self._has_doubt = True
+
+    def take(self) -> "list[Finding]":
+        """Return the new findings, with their causes."""
+        if not self.findings:
+            return []
+        findings, self.findings = self.findings, []
+        # A finding on a low in a frame comes after those on the frame, and may follow from them.
+        is_in_frame = findings[-1].frame is self._frame
+        return with_causes(findings, self._on_frame if is_in_frame else None)
+
+    def take_for(self, frame: Frame) -> "tuple[list[Finding], bool]":
+        """Return the findings that came with a frame, and whether the chip can surely read it."""
+        if not (self.findings or self._has_doubt):
+            return [], True
+        findings, is_doubted, self._has_doubt = self.take(), self._has_doubt, False
+        self._frame, self._on_frame = frame, findings
+        rules = {finding.rule for finding in findings}
+        harmless = {"entry-timing", "entry-doubtful", "frame-ignored", "restart", "zero-step"}
+        return findings, not is_doubted and rules <= harmless | {"resolution", "re-entry"}
+
+
+class Check:
+    """A check overrides the methods that it needs, and calls `report`. Times are in ticks.
+
+    `facts` describes the chip just before the frame, the burst or the end of the low.
+    """
+
+    # When `expire` is to be called.
+    deadline = NEVER
+    # The earliest tick at which a finding that is still to come can start, if that lies before the
+    # next piece. The outputs hold later events back, to list them in time order.
+    open_since = NEVER
+
+    def begin(self, clock: Clock, chip: Chip, results: Results) -> None:
+        """Called first, and again when the chip changes or the results begin anew."""
+        self.clock, self.chip, self.results = clock, chip, results
+        self.bounds = Bounds(chip, clock)
+
+    def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
+        """A frame begins. `ack` is None unless it asks for one."""
+
+    def on_burst(self, burst: Burst, facts: Facts) -> None:
+        """Any other piece on CTRL begins: see the subclasses of `Burst`."""
+
+    def on_low(self, pin: str, fall: int, rise: int, facts: Facts) -> None:
+        """A low is about to end. One on CTRL is part of `facts.piece`.
+
+        Among frames and in PWM, lows under 1 ms are left out unless they follow a wake-up.
+        """
+
+    def on_wake_up(self, wake: WakeUp) -> None:
+        """The chip has woken, and needs an entry pattern before it takes frames."""
+
+    def on_pwm(self, run: PwmRun, is_new: bool, facts: Facts) -> None:
+        """A run has been recognized. A long one comes again when it ends, and is not new then."""
+
+    def on_spike(self, spike: Spike) -> None:
+        """Framing has dropped a spike. Spikes are not in time order with the pieces."""
+
+    def on_gap(self, start: int, end: int) -> None:
+        """The capture has no data here. `finish` was called before."""
+
+    def expire(self, facts: Facts) -> None:
+        """Time has reached `deadline`, which the check must now move."""
+
+    def flush(self, facts: Facts) -> None:
+        """The model has moved on, so a finding that waits for it may be decided."""
+
+    def finish(self, now: int, facts: Facts) -> None:
+        """The capture ends, or a gap begins."""
+
+    # The formatter would put a comma after **details, which Python 3.4 refuses.
+    # fmt: off
+    def report(
+        self, case: str, start: int, end: int, measured: "float | None", limit: "float | None",
+        frame: "Frame | BrokenFrame | None" = None, pin: str = CTRL_PIN, cause: "str | None" = None,
+        **details: object
+    ) -> None:
+        """`case` names an entry in the catalog, whose texts get the `details`. Give SI units."""
+        finding = Finding(case, self.chip, start, end, measured, limit, frame, pin, cause, details)
+        self.results.findings.append(finding)
+
+    def report_time(
+        self, case: str, start: int, end: int, limit: str,
+        frame: "Frame | BrokenFrame | None" = None, **details: object
+    ) -> None:
+        """The time from `start` to `end` breaks the chip's limit of this name."""
+        seconds, due = self.seconds(end - start), self.chip.limit(limit)
+        self.report(case, start, end, seconds, due, frame, CTRL_PIN, None, **details)
+    # fmt: on
+
+    def note_margin(self, limit: str, measured: float) -> None:
+        self.results.margins.note(self.chip, limit, measured)
+
+    def seconds(self, ticks: float) -> float:
+        return ticks / self.clock.rate
