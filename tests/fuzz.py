@@ -25,7 +25,7 @@ with atheris.instrument_imports(include=["easyscale", "easyscale_tools"]):
     from easyscale.datasheet.chips import DEVICE_NAMES, find_chip
     from easyscale.events import Command, Finding, Onset, PwmRun, State
     from easyscale.pieces import BrokenFrame
-    from easyscale.plugin.labels import FrameLabels, broken_frame_labels, label, rule_broken_by
+    from easyscale.plugin.labels import FrameLabels, broken_frame_labels, label
     from easyscale.plugin.state_row import StateRow
     from easyscale_tools import CaptureError, readers
     from easyscale_tools.analysis.checker import Checker
@@ -125,9 +125,9 @@ def run_core(data):
 
 def show(events, clock, end, has_slices):
     row, spans = StateRow(clock, 0, 1, has_slices), []
-    for place, event in enumerate(events):
+    for event in events:
         if isinstance(event, Command):
-            assert FrameLabels(1).of(event, rule_broken_by(events, place))
+            assert FrameLabels(1).of(event)
         elif isinstance(event, State):
             spans += row.add_state(event)
         elif isinstance(event, Finding):

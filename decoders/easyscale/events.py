@@ -19,12 +19,20 @@ class Event:
 
 
 class Command(Event):
-    """A frame, and what the chip made of it. `accepted` is None where the capture cannot tell."""
+    """A frame, and what the chip made of it. `accepted` is None where the capture cannot tell.
 
-    __slots__ = ("accepted", "ack", "chip", "frame")
+    `findings` are those that came with the frame. They also follow it as events of their own.
+    """
+
+    __slots__ = ("accepted", "ack", "chip", "findings", "frame")
 
     def __init__(
-        self, frame: Frame, chip: Chip, ack: "str | None", accepted: "bool | None"
+        self,
+        frame: Frame,
+        chip: Chip,
+        ack: "str | None",
+        accepted: "bool | None",
+        findings: "list[Finding]",
     ) -> None:
         self.start = frame.start
         self.end = frame.end
@@ -32,6 +40,13 @@ class Command(Event):
         self.chip = chip
         self.ack = ack
         self.accepted = accepted
+        self.findings = findings
+
+    @property
+    def rule(self) -> "str | None":
+        """The first rule that the frame itself breaks."""
+        own = [finding for finding in self.findings if finding.frame is self.frame]
+        return min(own, key=lambda finding: bool(finding.cause)).rule if own else None
 
     @property
     def is_for_chip(self) -> bool:
@@ -203,7 +218,7 @@ class Finding(Event):
 
     @property
     def traits(self) -> "tuple[str, ...]":
-        return RULE_BY_NAME[self.rule].traits
+        return RULE_BY_NAME[self.rule].traits + CASES[self.case].traits
 
     @property
     def problem(self) -> str:

@@ -14,21 +14,14 @@ OUTPUT_PYTHON has one packet per frame, ['FRAME', fields]. `fields` is a dict:
 import sigrokdecode as srd
 
 from .analyzer import Analyzer
+from .catalog.rule import SHOWS_BITS
 from .clock import NEVER, Clock
 from .datasheet.chips import DEVICE_NAMES, find_chip
 from .events import Command, Event, Finding, Mode, Onset, PwmRun, State
 from .framing.spikes import check_glitch
 from .pieces import BrokenFrame
 from .plugin.in_order import InOrder
-from .plugin.labels import (
-    CLASSES,
-    ROWS,
-    FrameLabels,
-    broken_frame_labels,
-    label,
-    marks_of,
-    rule_broken_by,
-)
+from .plugin.labels import CLASSES, ROWS, FrameLabels, broken_frame_labels, label, marks_of
 from .plugin.state_row import StateRow
 from .units import parse_resistance, parse_time
 
@@ -182,12 +175,12 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
             if isinstance(event, (Mode, PwmRun, Finding)):
                 in_order.add((event.start, event.end, label(event, self.samplerate)))
         settled = analyzer.settled if in_order.waiting else now
-        for place, event in enumerate(events):
+        for event in events:
             if isinstance(event, Command):
                 if in_order.waiting:
                     # sigrok-cli prints all rows as one list, so what came before goes first.
                     self.show_spans(in_order.flush(min(settled, event.start - 1), now))
-                self.show_frame(event, None if event.accepted else rule_broken_by(events, place))
+                self.show_frame(event)
             elif isinstance(event, State):
                 self.show_spans(self.state_row.add_state(event))
             elif isinstance(event, Finding):
@@ -199,17 +192,17 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
 
     def show_finding(self, finding: Finding) -> None:
         self.show_spans(self.state_row.add_finding(finding))
-        if finding.rule == "frame-incomplete" and isinstance(finding.frame, BrokenFrame):
+        if SHOWS_BITS in finding.traits and isinstance(finding.frame, BrokenFrame):
             self.show_spans(broken_frame_labels(finding.frame))
 
     def show_spans(self, spans: "list[Span]") -> None:
         for start, end, texts in spans:
             self.put(start, end, self.out_ann, texts)
 
-    def show_frame(self, command: Command, rule: "str | None") -> None:
+    def show_frame(self, command: Command) -> None:
         put, out_ann, word = self.put, self.out_ann, command.frame.word
         marks = marks_of(command.frame)
-        for first, last, texts in self.frame_labels.of(command, rule):
+        for first, last, texts in self.frame_labels.of(command):
             put(marks[first], marks[last], out_ann, texts)
         fields = {
             "variant": word.layout.variant,

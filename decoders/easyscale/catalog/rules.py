@@ -4,22 +4,31 @@ from .rule import (
     ANSWER,
     BIT_TIMING,
     CAUSED_FROM_AFAR,
+    CAUSES_ALL,
     CLOSE_UP,
+    DOUBTS_FRAME,
+    ENTERS_BY_PWM,
     ERROR,
     EXPECTATION,
+    FAR_FROM_WAKE_UP,
+    FINE_IF_OFF,
     FRAME,
     FRAMES_EXPECTED,
     GAP_TIMING,
     LASTING,
+    MAY_HIDE_PWM,
     MODES,
+    NO_PLACE,
     NOT_IN_STATE_ROW,
     NOTE,
     PWM_RUN,
+    SHOWS_BITS,
     TPS61165,
     TRACE,
     UNGRADED,
     WAKE_UP,
     WARNING,
+    WHOLE_LINE,
     Case,
     Rule,
 )
@@ -31,10 +40,26 @@ SEND_EOS = (
 )
 CHECK_LOOP = "check the bit loop, end each {unit} with one EOS, and " + MASK + "."
 RUN_PWM = "run it at {advice.pwm}."
+BAD_LEVELS = "the chip may not see these levels as the decoder does"
+SOMETHING_ELSE = (
+    "No frame: the line carries something else ({edges} edges, the shortest phase {shortest:time})."
+)
 EDGE_TIME = "The line takes {edge_time:time} to {verb} from {from_volts:volts} to {to_volts:volts}."
 FASTER_EDGES = "use a {part} that is {factor:g} times smaller, or reduce the line's capacitance."
 
 # fmt: off
+# The parts of a {timing_fix}, of which `checks.timing_fix` chooses some for each frame.
+TIMING_FIXES = {
+    "only mask": MASK + ", and leave the delays as they are. If interrupts are masked already, "
+                 "look for code that runs in only some bits",
+    "only busy wait": "use a busy wait and no sleep, and set the two delays to 10 µs and 100 µs",
+    "shorter": "add {shorter} µs to the shorter delay",
+    "longer": "add {longer} µs to the longer delay",
+    "both": "add {shorter} µs to the shorter delay and {longer} µs to the longer delay",
+    "also busy wait": "If the delays are sleeps, also change them to busy waits of {advice.gap} or "
+                      "more",
+    "also mask": "Also " + MASK,
+}
 # Details that depend on the frame's length: its parts, its order on the wire, and the wrong order.
 LAYOUT_WORDS = {
     16: {"unit": "byte", "unit_bits": 8,
@@ -62,7 +87,7 @@ RULES = (
             "chip is at risk."),
     }, caption="{measured:volts}",
          effects="no-frames",
-         needs=(TRACE,)),
+         needs=(TRACE,), traits=(DOUBTS_FRAME,), unknown_end=BAD_LEVELS),
     Rule("level-high", ERROR,
          "The high of an analog trace stays under the chip's limit.",
          "Remove a divider, use a stronger pull-up, and check the probe factor.", {
@@ -77,7 +102,7 @@ RULES = (
             "sagging supply on the line."),
     }, caption="{measured:volts}", limits=("high-min",),
          effects="no-frames ack-missing",
-         needs=(TRACE,)),
+         needs=(TRACE,), traits=(DOUBTS_FRAME,), unknown_end=BAD_LEVELS),
     Rule("level-low", ERROR,
          "The low of an analog trace stays over the chip's limit.",
          "Remove a series resistor or diode, join the grounds, and release the pin for an ACK.", {
@@ -98,7 +123,7 @@ RULES = (
             "RFA."),
     }, caption="{measured:volts}", limits=("low-max", "ack-low-max"),
          effects="no-frames ack-missing",
-         needs=(TRACE,)),
+         needs=(TRACE,), traits=(DOUBTS_FRAME,), unknown_end=BAD_LEVELS),
     Rule("address", ERROR,
          "The address is not the chip's.",
          "Check the constant and the bit order.", {
@@ -136,7 +161,7 @@ RULES = (
         "inverted": Case(
             "The address is {measured:hex}, not {limit:hex}, because ones and zeros are swapped.",
             "send a 1 as a short low and a long high, and a 0 as a long low and a short high."),
-    }, caption="address {measured:hex}", traits=(UNGRADED,),
+    }, caption="address {measured:hex}", traits=(UNGRADED, DOUBTS_FRAME),
          effects="ack-missing",
          needs=(FRAME,)),
     Rule("frame-incomplete", ERROR,
@@ -188,7 +213,7 @@ RULES = (
             "give each bit the same two delays, one {advice.ratio:g} times the other, and "
             + MASK + "."),
     }, caption="broken frame", postscript=" It reads {bits}.",
-         effects="no-frames expect"),
+         effects="no-frames expect", traits=(SHOWS_BITS,)),
     Rule("left-low", ERROR,
          "The line stays low after a frame's last EOS, which shuts the chip down.",
          "Raise the line after the last EOS, and keep it high.", {
@@ -232,7 +257,7 @@ RULES = (
             "A low of {limit:time} selects EasyScale, so the chip stops dimming.",
             "remove that low: keep the line low until the timer runs, or high for the first "
             "{advice.guard}."),
-    }, caption="selects EasyScale",
+    }, caption="selects EasyScale", traits=(ENTERS_BY_PWM,),
          effects="pwm-conflict pwm-frequency",
          needs=(MODES, WAKE_UP, PWM_RUN)),
     Rule("frame-ignored", ERROR,
@@ -256,7 +281,7 @@ RULES = (
             "The chip is shut down and ignores the frame: its PWM pin has been low for "
             "{measured:time}.",
             "raise that pin. Then, on EN, {advice.entry}."),
-    }, caption="ignored frame", traits=(NOT_IN_STATE_ROW,),
+    }, caption="ignored frame", traits=(NOT_IN_STATE_ROW, FAR_FROM_WAKE_UP),
          effects="ack-missing entry-missing",
          needs=(MODES, FRAME, WAKE_UP)),
     Rule("pwm-conflict", ERROR,
@@ -287,7 +312,7 @@ RULES = (
             "The PWM pin is low while a frame is sent.",
             "keep that pin high (SLVSBQ2D 8.3.6, Brightness Control).",
             caption="frame on EN"),
-    }, caption="PWM", traits=(LASTING,),
+    }, caption="PWM", traits=(LASTING, DOUBTS_FRAME),
          effects="ack-missing"),
     Rule("bit-ratio", ERROR,
          "A bit's longer phase is under twice its shorter one.",
@@ -295,7 +320,7 @@ RULES = (
         "": Case(
             "{bit} is low {low:time}, high {high:time} ({measured:ratio}, needs {limit:ratio}).",
             "{timing_fix}."),
-    }, caption="{bit}", limits=("bit-ratio",), traits=(BIT_TIMING, CLOSE_UP),
+    }, caption="{bit}", limits=("bit-ratio",), traits=(BIT_TIMING, CLOSE_UP, DOUBTS_FRAME),
          effects="address frame-incomplete/timing phase-short phase-long "
                  "reserved-bits ack-missing stretched",
          needs=(FRAME,)),
@@ -305,7 +330,7 @@ RULES = (
         "": Case(
             "{bit} is {level} for {measured:time} (needs {limit:time}).",
             "{timing_fix}."),
-    }, caption="{bit}", limits=("phase-min",), traits=(BIT_TIMING, CLOSE_UP),
+    }, caption="{bit}", limits=("phase-min",), traits=(BIT_TIMING, CLOSE_UP, DOUBTS_FRAME),
          effects="frame-incomplete/timing phase-long ack-missing stretched",
          needs=(FRAME,)),
     Rule("phase-long", ERROR,
@@ -315,7 +340,8 @@ RULES = (
             "{bit} is {level} for {measured:time} (the limit for its {which} phase is "
             "{limit:time}).",
             "{timing_fix}."),
-    }, caption="{bit}", limits=("short-phase-max", "long-phase-max"), traits=(BIT_TIMING,),
+    }, caption="{bit}", limits=("short-phase-max", "long-phase-max"),
+         traits=(BIT_TIMING, DOUBTS_FRAME),
          effects="frame-incomplete/timing ack-missing stretched shutdown-short",
          needs=(FRAME,)),
     Rule("start-short", ERROR,
@@ -331,7 +357,7 @@ RULES = (
             "The entry low runs into the first bit, {bit}, so the frame has no start (needs "
             "{limit:time}).",
             "after an entry low of {advice.entry_low}, raise the line and wait {advice.gap}."),
-    }, caption="start", limits=("start-min",), traits=(GAP_TIMING, CLOSE_UP),
+    }, caption="start", limits=("start-min",), traits=(GAP_TIMING, CLOSE_UP, DOUBTS_FRAME),
          effects="ack-missing",
          needs=(FRAME,)),
     Rule("eos-short", ERROR,
@@ -347,7 +373,7 @@ RULES = (
             "The driver releases the line after {measured:time} (needs {limit:time}), so it rises "
             "before the ACK.",
             "hold the EOS for {advice.gap} before releasing the pin."),
-    }, caption="EOS", limits=("eos-min",), traits=(GAP_TIMING, CLOSE_UP),
+    }, caption="EOS", limits=("eos-min",), traits=(GAP_TIMING, CLOSE_UP, DOUBTS_FRAME),
          effects="ack-missing",
          needs=(FRAME,)),
     Rule("eos-long", ERROR,
@@ -357,7 +383,7 @@ RULES = (
             "The EOS after {bit} is low for {measured:time} (the limit is {limit:time}).",
             "hold the EOS for {advice.gap} with a busy wait, and mask interrupts until the frame's "
             "last EOS has ended."),
-    }, caption="EOS", limits=("eos-max",), traits=(GAP_TIMING,),
+    }, caption="EOS", limits=("eos-max",), traits=(GAP_TIMING, DOUBTS_FRAME),
          effects="ack-missing shutdown-short",
          needs=(FRAME,)),
     Rule("reserved-bits", ERROR,
@@ -369,7 +395,7 @@ RULES = (
         "register": Case(
             "A1 and A0 select register {measured}, which the {chip} does not have.",
             "mask the code to 0 to 31, and select register {registers}."),
-    }, caption="reserved bits", traits=(UNGRADED,),
+    }, caption="reserved bits", traits=(UNGRADED, DOUBTS_FRAME),
          effects="ack-missing",
          needs=(FRAME,)),
     Rule("ack-missing", ERROR,
@@ -380,7 +406,7 @@ RULES = (
             "ACK would hold it for up to {longest:time}.",
             "release the pin to a pull-up after the EOS, and check that the chip has power. If "
             "you need no ACK, clear RFA."),
-    }, caption="no ACK", traits=(CLOSE_UP,),
+    }, caption="no ACK", traits=(CLOSE_UP, DOUBTS_FRAME),
          needs=(ANSWER,)),
     Rule("ack-long", ERROR,
          "RFA is set, and the line stays low for longer than any ACK.",
@@ -390,27 +416,29 @@ RULES = (
             "release the pin {advice.gap} after the last bit, and check the pull-up."),
     }, caption="ACK", limits=("ack-max",),
          effects="shutdown-short",
-         needs=(ANSWER,)),
+         needs=(ANSWER,), traits=(DOUBTS_FRAME,)),
     Rule("no-frames", ERROR,
          "The check finds no frame and was not told to expect PWM.",
          "Check the probe, the trigger and the polarity.", {
-        "": Case(
-            "No frame: the line carries something else ({edges} edges, the shortest phase "
-            "{shortest:time}).",
-            "check the probe and the sample rate{naming}."),
+        "": Case(SOMETHING_ELSE, "check the probe and the sample rate."),
+        "unnamed": Case(
+            SOMETHING_ELSE,
+            "check the probe and the sample rate, and name the chip with --device."),
         "still": Case(
             "No frame: the line stays {level} throughout.",
             "check that the probe is on CTRL or EN, that the pin is an output, and that the "
             "capture covers a change of brightness."),
         "switched": Case(
             "No frame: the line only switches the chip on or off ({edges} edges).",
-            "capture while the driver changes the brightness."),
+            "capture while the driver changes the brightness.",
+            traits=(FINE_IF_OFF,)),
         "levels": Case(
             "No frame: the line only changes between low and high ({edges} edges).",
             "capture while the driver changes the voltage."),
         "pwm": Case(
             "No frame: the line carries PWM at {frequency:hz}.",
-            "if that is meant, pass --expect pwm."),
+            "if that is meant, pass --expect pwm.",
+            traits=(FINE_IF_OFF,)),
         "cut": Case(
             "No frame: the capture starts or ends inside a burst of {cut_pulses} pulses, which "
             "may be part of a frame.",
@@ -421,11 +449,16 @@ RULES = (
             "name the chip with --device. The report then says what is wrong with the address."),
         "inverted": Case(
             "No frame: the line carries inverted EasyScale.",
-            "{action} --invert."),
+            "if the probe is behind an inverter, pass --invert.",
+            traits=(CAUSES_ALL,)),
+        "inverted-twice": Case(
+            "No frame: the line carries inverted EasyScale.",
+            "leave out --invert.",
+            traits=(CAUSES_ALL,)),
         "broken": Case(
             "No frame can be read.",
             "correct the broken frames. `easyscale decode` shows their bits.",
-            has_place=False),
+            traits=(NO_PLACE,)),
         "fast": Case(
             "No frame: the line carries pulses as short as {shortest:time}, too fast for "
             "EasyScale.",
@@ -434,7 +467,7 @@ RULES = (
             "No frame: nearly every phase is over {allowed:time}, too slow for a bit's shorter "
             "phase.",
             "use a busy wait and no sleep, and set the two delays to 10 µs and 100 µs."),
-    }, traits=(CAUSED_FROM_AFAR,),
+    }, traits=(CAUSED_FROM_AFAR, WHOLE_LINE),
          effects="expect",
          needs=(FRAMES_EXPECTED,)),
     Rule("expect", ERROR,
@@ -446,7 +479,7 @@ RULES = (
         "count": Case(
             "The number of frames is {measured}, and {limit} was expected.",
             "check that the capture covers the whole sequence and nothing more.",
-            has_place=False),
+            traits=(NO_PLACE,)),
         "frames": Case(
             "PWM dimming was expected, but the driver sends frames.",
             "select the driver's PWM mode."),
@@ -458,15 +491,15 @@ RULES = (
         "dark": Case(
             "PWM dimming was expected, but the chip is shut down while the PWM runs.",
             "keep EN high.",
-            has_place=False),
+            traits=(NO_PLACE,)),
         "not-off": Case(
             "A shutdown was expected at the end of the capture, but the chip is not shut down.",
             "hold the line low at the end, and capture at least 5 ms of that.",
-            has_place=False),
+            traits=(NO_PLACE,)),
         "no-pwm": Case(
             "PWM dimming was expected, but there is none.",
             "check that the timer drives this pin.",
-            has_place=False),
+            traits=(NO_PLACE,)),
     }, caption="frame", traits=(UNGRADED, CAUSED_FROM_AFAR),
          needs=(EXPECTATION,)),
     Rule("stretched", WARNING,
@@ -482,7 +515,7 @@ RULES = (
             MASK + "."),
     }, caption="{bit}",
          effects="reserved-bits ack-missing",
-         needs=(FRAME,)),
+         needs=(FRAME,), traits=(DOUBTS_FRAME,)),
     Rule("zero-step", WARNING,
          "On a TPS61165, code 0 is followed by a higher code, which can destroy the chip.",
          "Switch off with a shutdown, never with code 0.", {
@@ -575,7 +608,7 @@ RULES = (
             "The line dips to {volts:volts} for {length:time}. The chip sees no low, so a pulse "
             "may be lost.",
             "look for another driver on the line, or a pull-up too strong for the pin.",
-            caption="dip"),
+            caption="dip", traits=(DOUBTS_FRAME,)),
     }, caption="stray"),
     Rule("restart", WARNING,
          "Three or more frames in a row each follow a brief shutdown, so the backlight blinks.",
@@ -605,14 +638,14 @@ RULES = (
             "is unknown afterwards.",
             "the driver is not at fault. Capture fewer channels or at a lower rate, or leave out "
             "$dumpoff."),
-    }, caption="no data"),
+    }, caption="no data", unknown_end="data is missing"),
     Rule("slow-edge", WARNING,
          "An edge is so slow that the timing is legal for some chips and not for others.",
          "Use a smaller pull-up, or drive the pin push-pull.", {
         "": Case(
             EDGE_TIME + " For a chip that switches at {volts:volts}: {breach}",
             FASTER_EDGES),
-    }, caption="timed at 0.8 V", traits=(CLOSE_UP,),
+    }, caption="timed at 0.8 V", traits=(CLOSE_UP, DOUBTS_FRAME),
          needs=(TRACE,)),
     Rule("glitch", WARNING,
          "A pulse under the glitch width was dropped: a spike, or the bounce of an edge.",
@@ -642,7 +675,7 @@ RULES = (
             "The sample rate is too low for these pulses, so the capture may lack some of them. "
             "They are not checked, and the driver may be right.",
             "capture at {rate:hz} or more. On a scope, zoom in or raise the memory depth.",
-            caption="too few samples", effects="no-frames expect"),
+            caption="too few samples", traits=(MAY_HIDE_PWM,), effects="no-frames expect"),
     }, caption="frame", traits=(NOT_IN_STATE_ROW,)),
     Rule("re-entry", NOTE,
          "An entry pulse comes while the chip is already in EasyScale mode.",

@@ -1,5 +1,6 @@
 """The interface of a check, and what all checks share."""
 
+from ..catalog.rule import DOUBTS_FRAME
 from ..clock import NEVER, Clock
 from ..datasheet.bounds import Bounds
 from ..datasheet.chips import Chip
@@ -45,9 +46,7 @@ class Results:
             return [], True
         findings, is_doubted, self._has_doubt = self.take(), self._has_doubt, False
         self._frame, self._on_frame = frame, findings
-        rules = {finding.rule for finding in findings}
-        harmless = {"entry-timing", "entry-doubtful", "frame-ignored", "restart", "zero-step"}
-        return findings, not is_doubted and rules <= harmless | {"resolution", "re-entry"}
+        return findings, not (is_doubted or any(DOUBTS_FRAME in one.traits for one in findings))
 
 
 class Check:

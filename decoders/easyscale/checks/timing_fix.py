@@ -11,14 +11,14 @@ is therefore of little use. The fix is a change, which has the same effect whate
 import math
 
 from ..catalog.advice import Advice
+from ..catalog.formatting import fill_in
+from ..catalog.rules import TIMING_FIXES
 from ..clock import Clock
 from ..datasheet.bounds import Bounds
 from ..datasheet.chips import Chip
 
 # In microseconds. A sleep adds about this much or more to any delay.
 SLEEP = 50
-# Busy waits of these lengths are legal on every chip, with up to 80 µs of overhead in each phase.
-SAFE_DELAYS = "10 µs and 100 µs"
 # The share of the longest legal phase that a fix may use.
 ROOM = 0.9
 # A fix must give at least this many times the chip's least ratio.
@@ -27,13 +27,6 @@ LEAST_MARGIN = 1.15
 DOUBTFUL_RATIO = 1.25
 # A phase stands out if it is longer than the rest by this share, and by twice their spread.
 STANDS_OUT = 0.2
-
-MASK_ONLY = (
-    "mask interrupts during a frame, and leave the delays as they are. If interrupts are masked "
-    "already, look for code that runs in only some bits"
-)
-ONLY_BUSY_WAIT = "use a busy wait and no sleep, and set the two delays to " + SAFE_DELAYS
-ALSO_BUSY_WAIT = ". If the delays are sleeps, also change them to busy waits of {} or more"
 
 
 class TimingFix:
@@ -67,15 +60,19 @@ class TimingFix:
         bits = [(self._phases[start], self._phases[start + 1]) for start in self._starts]
         usual = usual_bits(bits, bounds.slack)
         if all(bounds.is_legal_bit(*sorted(bit)) for bit in usual):
-            return MASK_ONLY
+            return self._filled_in(["only mask"])
         has_interrupts = any(
             not bounds.is_legal_bit(*sorted(bit)) for bit in bits if bit not in usual
         )
-        return self._change_of_delays(usual) + (
-            ". Also mask interrupts during a frame" if has_interrupts else ""
-        )
+        parts, shorter, longer = self._change_of_delays(usual)
+        return self._filled_in(parts + ["also mask"] * has_interrupts, shorter, longer)
 
-    def _change_of_delays(self, bits: "list[tuple[int, int]]") -> str:
+    def _filled_in(self, parts: "list[str]", shorter: int = 0, longer: int = 0) -> str:
+        text = ". ".join(TIMING_FIXES[part] for part in parts)
+        return fill_in(text, self._chip, None, None, {"shorter": shorter, "longer": longer})
+
+    def _change_of_delays(self, bits: "list[tuple[int, int]]") -> "tuple[list[str], int, int]":
+        """Return the parts of the fix, and the microseconds to add to each delay."""
         limits, advice, per_tick = self._chip.limits, Advice(self._chip), 1e6 / self._clock.rate
         # The phases, in microseconds, that can have come from each of the two delays.
         shorts, longs = [], []  # type: tuple[list[float], list[float]]
@@ -90,12 +87,9 @@ class TimingFix:
         room = math.floor(ROOM * limits["long-phase-max"] - max(longs))
         more_long = min(math.ceil(advice.ratio * worst - min(longs) - 0.1), room)
         if room < 0 or min(longs) + more_long < LEAST_MARGIN * limits["bit-ratio"] * worst:
-            return ONLY_BUSY_WAIT
-        changes = [(more_short, "shorter"), (more_long, "longer")]
-        text = "add " + " and ".join(
-            "{} µs to the {} delay".format(*one) for one in changes if one[0] > 0
-        )
-        return text + (ALSO_BUSY_WAIT.format(advice.gap) if worst > SLEEP else "")
+            return ["only busy wait"], 0, 0
+        part = "longer" if more_short <= 0 else "shorter" if more_long <= 0 else "both"
+        return [part] + ["also busy wait"] * (worst > SLEEP), more_short, more_long
 
 
 def usual_bits(bits: "list[tuple[int, int]]", slack: int) -> "list[tuple[int, int]]":

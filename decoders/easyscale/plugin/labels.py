@@ -131,18 +131,8 @@ def describe_output(outputs: "tuple[float | None, int | None, float | None]") ->
     return "{} ({})".format(", ".join(amounts), share) if amounts else share
 
 
-def rule_broken_by(events: "list[Event]", place: int) -> "str | None":
-    """The first rule that fires on the command at this place. Its findings follow it."""
-    command = events[place]
-    assert isinstance(command, Command)
-    for event in events[place + 1 : place + 3]:
-        if isinstance(event, Finding) and event.frame is command.frame:
-            return event.rule
-    return None
-
-
-def command_texts(command: Command, rset: "float | None", rule: "str | None" = None) -> "list[str]":
-    word, chip = command.frame.word, command.chip
+def command_texts(command: Command, rset: "float | None") -> "list[str]":
+    word, chip, rule = command.frame.word, command.chip, command.rule
     code = "code {}".format(word.value)
     output = "" if command.accepted is False else describe_output(command.outputs(rset))
     pieces = ["register {}".format(word.register)] if len(chip.registers) > 1 else []
@@ -187,14 +177,15 @@ class FrameLabels:
         self._rset = rset
         self._known = {}  # type: dict[object, list[tuple[int, int, Label]]]
 
-    def of(self, command: Command, rule: "str | None" = None) -> "list[tuple[int, int, Label]]":
+    def of(self, command: Command) -> "list[tuple[int, int, Label]]":
         """Return each label with the indexes in the frame's marks between which it goes."""
+        rule = command.rule if command.findings else None
         key = command.frame.word.bits, command.ack, command.accepted, command.chip, rule
         if key not in self._known:
             if len(self._known) >= MOST_KNOWN_FRAMES:
                 self._known.clear()
             labels = [(a, b, part_label(kind, value)) for a, b, kind, value in parts_of(command)]
-            whole = [INDEX["command"], command_texts(command, self._rset, rule)]  # type: Label
+            whole = [INDEX["command"], command_texts(command, self._rset)]  # type: Label
             self._known[key] = labels + [(0, len(command.frame.edges), whole)]
         return self._known[key]
 

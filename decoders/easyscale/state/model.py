@@ -157,7 +157,7 @@ class ChipModel(Facts):
             accepted = False
         elif is_sure and (mode == EASYSCALE or ack == ACK):
             accepted = True
-        command = Command(frame, self.chip, ack, accepted)
+        command = Command(frame, self.chip, ack, accepted, findings)
         if accepted is False:
             # The state since the wake-up is normally reported when the window closes.
             before = [self._state(self.window.tick)] if self.window else []

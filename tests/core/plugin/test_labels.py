@@ -1,3 +1,6 @@
+from hypothesis import given
+from hypothesis import strategies as st
+
 from easyscale.events import State
 from easyscale.plugin.labels import (
     CLASSES,
@@ -9,7 +12,7 @@ from easyscale.plugin.labels import (
     marks_of,
     parts_of,
 )
-from waves import FIGURE_16, FIGURE_24, Wave, bits16, bits24, entered, idle, spelled
+from waves import FIGURE_16, FIGURE_24, Wave, bits16, bits24, entered, idle, messy_waves, spelled
 
 
 def parts_in(times):
@@ -56,7 +59,7 @@ def test_the_command_line_of_a_frame():
     assert command_texts(frame, None)[0] == "TPS61165: code 21, 92 mV (46 %), ACK"
     assert command_texts(frame, 0.57)[0] == "TPS61165: code 21, 92 mV, 161 mA (46 %), ACK"
     stray = entered().bits(bits16(21, 0x73)).run("tps61165").commands[0]
-    assert command_texts(stray, None)[::3] == ["IGNORED Address 0x73: code 21", "IGNORED"]
+    assert command_texts(stray, None)[::3] == ["IGNORED Address 0x73: code 21 (address)", "IGNORED"]
 
 
 def test_the_labels_of_a_frame():
@@ -71,7 +74,7 @@ def test_the_labels_of_a_frame():
         ("reserved", "Reserved: not 0"),
         ("address", "Address: 0x8F"),
         ("ack", "ACK"),
-        ("command", "TPS61163: code 300, 11.7 mA (58.7 %), ACK"),
+        ("command", "TPS61163: code 300, 11.7 mA (58.7 %), ACK (reserved-bits)"),
     ]
     assert [marks[index] for index in labels[-1][:2]] == [command.start, command.end]
 
@@ -121,3 +124,17 @@ def test_labels_are_made_once_and_only_so_many_are_kept():
     for command in others:
         labels.of(command)
     assert labels.of(first) is not made
+
+
+def test_an_ignored_frame_names_its_rule_however_many_findings_come_first():
+    result = entered(delay=30, low=60, then=100).frames(1, 2).run("tps61165")
+    assert [command_texts(command, None)[0] for command in result.commands] == [
+        "IGNORED TPS61165: code 1 (frame-ignored)",
+        "IGNORED TPS61165: code 2 (frame-ignored)",
+    ]
+
+
+@given(messy_waves(), st.sampled_from(["auto", "tps61165"]))
+def test_every_ignored_frame_names_a_rule(wave, device):
+    for command in entered().extend(wave.phases).frames(1).run(device, 1e7).commands:
+        assert command.accepted is not False or f"({command.rule})" in command_texts(command, 1)[0]

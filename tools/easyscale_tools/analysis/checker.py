@@ -121,26 +121,19 @@ class Checker:
                 core.Finding("expect/frames", chip, first.start, first.end, count, 0, first.frame)
             ]
         elif criteria.expects_pwm:
-            unmet = self._dimming.unmet(chip, start, end, self._groups.rules)
-            if self._groups.has_case("resolution/missed"):
-                # The pulses that could not be read may be the PWM.
-                unmet = [finding for finding in unmet if finding.case != "expect/no-pwm"]
+            unmet = self._dimming.unmet(chip, start, end, self._groups)
         if criteria.expects_off and self._outcome().mode != "shutdown":
             unmet.append(core.Finding("expect/not-off", chip, end, end, 0, 1))
         return unmet
 
     def _explain_no_frames(self, line: LineSummary) -> list[core.Finding]:
-        has_broken_frames = "frame-incomplete" in self._groups.rules
+        has_broken_frames = self._groups.has_trait(rule.SHOWS_BITS)
         finding = line.explain(
             *self._analysis.feeder.span, self._dimming.longest_run, has_broken_frames
         )
         # A driver that only has to switch the backlight off needs no frame for that.
         is_only_off = self._criteria.expects_off and self._criteria.codes is None
-        return (
-            []
-            if is_only_off and finding.case in ("no-frames/switched", "no-frames/pwm")
-            else [finding]
-        )
+        return [] if is_only_off and rule.FINE_IF_OFF in finding.traits else [finding]
 
     def _missing_needs(self, unseen: list[str]) -> set[str]:
         """What some rules need in order to apply, and this check did not have."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from easyscale import events as core
-from easyscale.catalog.rules import CASES
+from easyscale.catalog.rule import NO_PLACE
 
 from ..readers.edges import NO_TICKS, Batch
 
@@ -113,7 +113,7 @@ class Excerpts:
 
     def _excerpt_of(self, finding: core.Finding) -> Excerpt | None:
         known = self._kept.get(finding)
-        if (known and known.is_whole) or not CASES[finding.case].has_place:
+        if (known and known.is_whole) or NO_PLACE in finding.traits:
             return known
         history = self._histories[-1 if finding.pin == core.PWM_PIN else 0]
         phases, is_whole = history.around(finding.start, finding.end, self._rate)

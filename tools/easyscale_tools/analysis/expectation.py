@@ -1,9 +1,12 @@
 """Compare a whole capture with --expect."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from easyscale import events as core
+from easyscale.catalog.rule import ENTERS_BY_PWM, MAY_HIDE_PWM
 from easyscale.datasheet.chips import Chip
+
+from .grouping import Groups
 
 
 def unmet_codes(
@@ -51,12 +54,13 @@ class Dimming:
         ):
             self._longest_shutdown = mode
 
-    def unmet(self, chip: Chip, start: int, end: int, fired: Collection[str]) -> list[core.Finding]:
+    def unmet(self, chip: Chip, start: int, end: int, fired: Groups) -> list[core.Finding]:
         off, entry = self._longest_shutdown, self._entry
         if not self.longest_run:
-            return [core.Finding("expect/no-pwm", chip, start, end, 0, 1)]
+            finding = core.Finding("expect/no-pwm", chip, start, end, 0, 1)
+            return [] if fired.has_trait(MAY_HIDE_PWM) else [finding]
         if off and off.start <= self._first and self._last <= off.end:
             return [core.Finding("expect/dark", chip, off.start, off.end, 0, 1)]
-        if entry and "entry-accidental" not in fired:
+        if entry and not fired.has_trait(ENTERS_BY_PWM):
             return [core.Finding("expect/entered", chip, entry.start, entry.end, 0, 1)]
         return []

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from easyscale.catalog.rule import CAUSED_FROM_AFAR, UNGRADED
+from easyscale.catalog.rule import CAUSED_FROM_AFAR, CAUSES_ALL, UNGRADED
 from easyscale.catalog.rules import CASES, RULE_BY_NAME, RULE_NAMES
 from easyscale.events import Finding
 
@@ -27,8 +27,8 @@ class Groups:
     def rules(self) -> set[str]:
         return {rule for rule, _ in self._groups}
 
-    def has_case(self, case: str) -> bool:
-        return any(worst.case == case for worst in self.worst_findings())
+    def has_trait(self, trait: str) -> bool:
+        return any(trait in worst.traits for worst in self.worst_findings())
 
     def worst_findings(self) -> Iterator[Finding]:
         return (group.worst for group in self._groups.values())
@@ -49,10 +49,9 @@ class Groups:
         """One group for each rule. An effect's `cause` is the root cause, which comes before it."""
         rules = [rule for rule in RULE_NAMES if rule in self.rules and rule not in ignored]
         groups = {rule: self._merged(rule, rules) for rule in rules}
-        if "no-frames" in groups and groups["no-frames"].worst.case == "no-frames/inverted":
-            # On an inverted line, everything else follows from the inversion.
+        if root := next((rule for rule in rules if CAUSES_ALL in groups[rule].worst.traits), None):
             for rule, group in groups.items():
-                group.cause = None if rule == "no-frames" else "no-frames"
+                group.cause = None if rule == root else root
         for group in groups.values():
             while group.cause and groups[group.cause].cause:
                 group.cause = groups[group.cause].cause

@@ -85,7 +85,7 @@ class LineSummary:
         is_switched = not self._brief_phases and self._edges < 2 * BYTE
         # The first explanation that holds is given.
         explanations = {
-            "/inverted": self._has_inverted_frames,
+            "/inverted-twice" if self._is_inverted else "/inverted": self._has_inverted_frames,
             "/broken": has_broken_frames,
             "/still": not self._edges,
             "/pwm": run and 2 * run.cycles >= min(self._edges / 20, 100),
@@ -94,6 +94,7 @@ class LineSummary:
             "/fast": self._shortest < self._chip.limit("phase-min") / 2,
             "/cut": 4 * cut_pulses >= self._edges,
             "/slow": self._quick_phases < self._edges / 10,
+            "/unnamed": not self._is_named,
         }
         case = "no-frames" + next((name for name, holds in explanations.items() if holds), "")
         details: dict[str, object] = {
@@ -104,11 +105,7 @@ class LineSummary:
             "edges": self._edges,
             "shortest": float(self._shortest),
             "allowed": self._chip.limit("short-phase-max"),
-            "naming": "" if self._is_named else ", and name the chip with --device",
             "frequency": self._rate / run.period if run else 0,
-            "action": "leave out"
-            if self._is_inverted
-            else "if the probe is behind an inverter, pass",
         }
         return core.Finding(case, self._chip, start, end, 0, 1, details=details)
 

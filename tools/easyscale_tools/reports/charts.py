@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from easyscale import events as core
-from easyscale.catalog.rule import BIT_TIMING, CLOSE_UP
+from easyscale.catalog.rule import BIT_TIMING, CLOSE_UP, FAR_FROM_WAKE_UP, SHOWS_BITS
 from easyscale.datasheet.chips import Chip
 from easyscale.pieces import BrokenFrame, Frame
 from easyscale.units import format_quantity
@@ -49,7 +49,7 @@ class Widths:
             if BIT_TIMING in event.traits:
                 start = starts[bisect_right(starts, frame.edges.index(event.start)) - 1]
                 self._faulty.add(self._cell_of(frame, start))
-            elif event.rule == "frame-incomplete":
+            elif SHOWS_BITS in event.traits:
                 self._bits.update(self._cell_of(frame, start) for start in starts)
 
     def dots(self, faulty: bool) -> str:
@@ -108,7 +108,7 @@ class WaveformView:
         if isinstance(wake, int):
             entry = cls.of_entry(wake, finding.chip, capture, rate, columns)
             is_near = finding.start - wake < FURTHEST_WINDOW * (entry.end - entry.start)
-            if is_near or finding.rule != "frame-ignored":
+            if is_near or FAR_FROM_WAKE_UP not in finding.traits:
                 start, end, window = min(start, entry.start), max(end, entry.end), entry.window
                 start = min(start, wake - (end - wake) / 10)
         first, last = max(math.floor(start), capture[0]), min(math.ceil(end), capture[1])

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+from easyscale.catalog.rule import WHOLE_LINE
 from easyscale.events import PWM_PIN
 from easyscale.units import format_quantity
 
@@ -43,7 +44,7 @@ def draw(excerpt: "Excerpt", severity: str, style: Style) -> list[str]:
         if max(map(len, rows)) <= width:
             break
     lines = [INDENT + row for row in rows[:3]]
-    if excerpt.finding.rule == "no-frames":
+    if WHOLE_LINE in excerpt.finding.traits:
         return lines
     carets, caption = rows[3], caption_of(excerpt)
     if len(carets) + 1 + len(caption) <= width:

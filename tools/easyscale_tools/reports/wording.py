@@ -4,6 +4,8 @@ from collections.abc import Container
 from typing import TYPE_CHECKING, NamedTuple
 
 from easyscale.catalog.formatting import digits_to_tell_apart, show
+from easyscale.catalog.rule import WHOLE_LINE
+from easyscale.catalog.rules import RULE_BY_NAME
 from easyscale.checks.margins import margin_of
 from easyscale.datasheet.chips import LIMITS
 
@@ -63,14 +65,10 @@ def ending(result: "CheckResult") -> str:
         )
     if outcome.mode == "easyscale":
         return "Ends in EasyScale mode, at an unknown code"
-    rules = {group.rule for group in report.findings}
-    if any(rule.startswith("level-") for rule in rules):
-        return "Ends in an unknown state: the chip may not see these levels as the decoder does"
-    if "capture-gap" in rules:
-        return "Ends in an unknown state: data is missing"
-    if "entry" in report.unchecked:
-        return "Ends in an unknown state: the capture shows no entry"
-    return "Ends in an unknown state: the capture does not show which mode the chip is in"
+    reasons = [RULE_BY_NAME[group.rule].unknown_end for group in report.findings]
+    reasons += ["the capture shows no entry"] * ("entry" in report.unchecked)
+    reason = next(filter(None, reasons), "the capture does not show which mode the chip is in")
+    return f"Ends in an unknown state: {reason}"
 
 
 def levels_of(trace: "Trace") -> str:
@@ -140,7 +138,7 @@ def unchecked_notes(result: "CheckResult") -> list[tuple[str, str]]:
 
 
 def occurrence(group: FindingGroup) -> str:
-    if group.rule == "no-frames":
+    if WHOLE_LINE in RULE_BY_NAME[group.rule].traits:
         return ""
     if group.count == 1:
         return f"at {moment(group.first)}"
