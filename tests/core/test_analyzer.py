@@ -100,7 +100,7 @@ def size_of(analyzer):
     # edges beside them.
     waiting, pin_edges = analyzer._classifier._waiting, analyzer._dispatcher.pin_edges
     assert len(waiting) < MOST_WAITING
-    assert not waiting or not pin_edges or pin_edges[0] >= waiting[0].start
+    assert not waiting or not pin_edges or pin_edges[0] >= waiting[0][0].start
     seen, pending, size = {id(waiting), id(pin_edges)} if waiting else set(), [analyzer], 0
     while pending:
         item = pending.pop()

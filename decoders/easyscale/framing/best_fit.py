@@ -25,6 +25,7 @@ from .fast_path import could_begin_24_bits, has_clean_bits
 from .identify import Line
 from .pwm_spans import loose_spans, overhang, steady_spans
 from .segment import AT_CAPTURE_END, AT_LONG_LOW, CAPTURE_START, CUT_OFF, PWM_BEFORE, Segment
+from .wake_up import may_wake
 
 # The costs. A clean frame always wins, which is what allows the fast path.
 CLEAN_FRAME = -100.0
@@ -265,9 +266,8 @@ class BestFit:
 
     def _is_woken(self, pulse: int) -> bool:
         before = self._segment.phases[2 * pulse - 2] if pulse else self._segment.before[-2]
-        # The low in which a capture begins may have been of any length.
-        is_first = not pulse and before and self._segment.beginning is CAPTURE_START
-        return bool(is_first) or self._line.bounds.may_be_shutdown(before)
+        is_first = not pulse and self._segment.beginning is CAPTURE_START
+        return may_wake(before, is_first, self._line.bounds)
 
     def _lows(self) -> "list[Candidate]":
         segment, bounds = self._segment, self._line.bounds

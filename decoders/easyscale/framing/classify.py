@@ -40,6 +40,7 @@ from .identify import Line
 from .mistakes import find_mistakes, read_pulses, usual_shape
 from .pulses import bits_of, phases_of
 from .segment import ADDRESSES
+from .wake_up import ENTRY_TRIED, NO_ENTRY, UNKNOWN
 
 # In pieces. This keeps memory flat on a busy line.
 MOST_WAITING = 64
@@ -47,37 +48,32 @@ MOST_WAITING = 64
 FEWEST_PER_CYCLE = 8
 WIDEST_WINDOW = max(chip.limits.get("entry-window-max", 0) for chip in GUESSES)
 
-# What has come since the last wake-up. It shows whether the driver means to send frames.
-NOTHING, ENTRY_TRIED, NO_ENTRY = "nothing", "a try at the entry", "other pulses, and no frame"
-UNKNOWN = "no wake-up was seen, or frames came after other pulses"
-
 
 class Classifier:
     """Pieces must be added in time order. Call `flush` at `deadline` even if none has come."""
 
     def __init__(self, line: Line) -> None:
         self._line = line
-        self._waiting = []  # type: list[Piece]
+        # Each piece, and what had followed the last wake-up by then.
+        self._waiting = []  # type: list[tuple[Piece, str]]
         self._ready = []  # type: list[Piece]
         # Every edge since the capture began, for as long as they may all be the end of one frame.
         self._first_edges = None  # type: list[int] | None
-        self._since_wake_up = UNKNOWN
         self.deadline = NEVER
 
     @property
     def settled(self) -> float:
-        return self._waiting[0].start if self._waiting else NEVER
+        return self._waiting[0][0].start if self._waiting else NEVER
 
     def begin(self, start: int, first_rise: int) -> None:
         """The capture begins, or goes on after a gap. The line is low until `first_rise`."""
         self._first_edges = [start, first_rise]
-        self._line.woke = first_rise if first_rise > start else -NEVER
+        self._line.begin(first_rise if first_rise > start else -NEVER)
 
     def add_frame(self, frame: Frame, has_clear_ends: bool) -> None:
         line = self._line
         self._advance(frame.start)
-        if not line.last_frame:
-            line.look_for_entry(frame.edges)
+        line.add(frame)
         if not line.confirms(frame, has_clear_ends):
             self._wait(frame)
             return
@@ -85,11 +81,10 @@ class Classifier:
             assumed = line.chip
             line.identify(frame)
             if line.chip is not assumed:
-                self._ready.append(ChipChange((self._waiting or [frame])[0].start, line.chip))
+                self._ready.append(ChipChange(int(min(self.settled, frame.start)), line.chip))
         line.learn_timing(frame)
         self._stop_waiting()
         self._first_edges = None
-        self._follow_wake_up(frame)
         self._hand_on(frame)
 
     def add_repeats(self, frames: "list[Frame]") -> None:
@@ -101,15 +96,12 @@ class Classifier:
     def add(self, piece: Piece) -> None:
         """Any piece but a frame."""
         self._advance(piece.start)
-        if isinstance(piece, LongLowEnd):
-            self._line.woke = piece.start
-        elif isinstance(piece, (EntryPulse, Junk)):
-            self._line.add_pulses(piece.edges, isinstance(piece, EntryPulse))
+        self._line.add(piece)
         if self._needs_first_frame(piece):
             self._wait(piece)
         else:
             self._stop_waiting()
-            self._hand_on(self._classify(piece))
+            self._hand_on(self._classify(piece, self._line.wake_up.followed_by))
 
     def flush(self, now: int, ended: bool) -> "list[Piece]":
         """Return the pieces that are ready. No piece that is added later starts before `now`."""
@@ -129,10 +121,10 @@ class Classifier:
             self._stop_waiting()
 
     def _wait(self, piece: Piece) -> None:
-        self._waiting.append(piece)
+        self._waiting.append((piece, self._line.wake_up.followed_by))
         # If no low follows a wake-up within the widest window, any chip is in PWM mode.
         timeout = WIDEST_WINDOW if isinstance(piece, LongLowEnd) else shapes.TIMEOUT
-        self.deadline = self._waiting[0].start + round(self._line.clock.ticks(timeout))
+        self.deadline = self._waiting[0][0].start + round(self._line.clock.ticks(timeout))
         if self._has_slow_entry():
             self.deadline = NEVER
         if len(self._waiting) >= MOST_WAITING:
@@ -143,7 +135,7 @@ class Classifier:
 
         The mode then depends on the chip, so they wait for the first frame however late it is.
         """
-        wake, low = (self._waiting + [None])[:2]
+        wake, low = self._waiting[0][0], self._waiting[:2][-1][0]
         if not (isinstance(wake, LongLowEnd) and isinstance(low, EntryPulse)):
             return False
         times = low.start - wake.start, low.end - low.start
@@ -154,8 +146,8 @@ class Classifier:
 
     def _stop_waiting(self, ended: bool = False) -> None:
         if self._waiting:
-            for piece in self._waiting:
-                self._hand_on(self._classify(piece, ended))
+            for piece, since_wake_up in self._waiting:
+                self._hand_on(self._classify(piece, since_wake_up, ended))
             self._waiting, self.deadline = [], NEVER
 
     def _needs_first_frame(self, piece: Piece) -> bool:
@@ -163,36 +155,35 @@ class Classifier:
         if self._line.last_frame or isinstance(piece, (LongLow, PwmCycles)):
             return False
         if isinstance(piece, Junk):
-            is_broken = isinstance(self._classify_junk(piece), BrokenFrame)
+            is_broken = isinstance(
+                self._classify_junk(piece, self._line.wake_up.followed_by), BrokenFrame
+            )
             return not is_broken or self._is_cut_by_start(piece)
         return bool(self._waiting) or not self._line.is_identified
 
-    def _classify(self, piece: Piece, ended: bool = False) -> Piece:
+    def _classify(self, piece: Piece, since_wake_up: str, ended: bool = False) -> Piece:
+        since_wake_up = since_wake_up if self._line.chip.has_modes else UNKNOWN
         if isinstance(piece, Frame):
             piece = self._classify_unconfirmed(piece)
-        self._follow_wake_up(piece)
         if not isinstance(piece, Burst) or isinstance(piece, LongLow):
             self._first_edges = None
             return piece
-        if isinstance(piece, PwmCycles) and piece.is_whole_run and self._is_expected_frame(piece):
+        # After an entry, a burst of about a frame's count is never PWM. It can look like PWM if the
+        # overhead of a driver swamps its delays.
+        is_expected = since_wake_up is ENTRY_TRIED and piece.start >= self._line.known_since
+        is_expected = is_expected and bool(self._layout_by_count(piece))
+        if isinstance(piece, PwmCycles) and piece.is_whole_run and is_expected:
             piece = Junk(piece.edges)
         if isinstance(piece, PwmCycles) and self._has_too_short_cycles(piece):
             piece = CoarseBurst(piece.edges)
         is_cut = self._add_to_first_edges(piece)
         # A few cycles at the start of a capture may be the end of a frame, unless nothing follows.
-        if self._is_short_pwm(piece) and (ended or isinstance(piece, CutBurst) or not is_cut):
+        may_be_pwm = not is_expected and (ended or isinstance(piece, CutBurst) or not is_cut)
+        if may_be_pwm and self._is_short_pwm(piece):
             return PwmCycles(piece.edges)
         if isinstance(piece, Junk):
-            return CutBurst(piece.edges) if is_cut else self._classify_junk(piece)
+            return CutBurst(piece.edges) if is_cut else self._classify_junk(piece, since_wake_up)
         return piece
-
-    def _follow_wake_up(self, piece: Piece) -> None:
-        if isinstance(piece, LongLowEnd):
-            self._since_wake_up = NOTHING if self._line.chip.has_modes else UNKNOWN
-        elif self._since_wake_up is NOTHING:
-            self._since_wake_up = ENTRY_TRIED if isinstance(piece, EntryPulse) else NO_ENTRY
-        if isinstance(piece, (Frame, EntryPulse, CoarseBurst)) and self._since_wake_up is NO_ENTRY:
-            self._since_wake_up = UNKNOWN
 
     def _classify_unconfirmed(self, frame: Frame) -> Piece:
         """A frame that was not confirmed by itself still counts if a later one was."""
@@ -206,7 +197,7 @@ class Classifier:
         )
         return StrayPulses(edges, frame.word) if is_foreign else Junk(edges)
 
-    def _classify_junk(self, junk: Junk) -> Burst:
+    def _classify_junk(self, junk: Junk, since_wake_up: str) -> Burst:
         line = self._line
         is_known = junk.start >= line.known_since
         if isinstance(junk, Noise):
@@ -217,7 +208,7 @@ class Classifier:
         by_count = self._layout_by_count(junk)
         if self._may_lack_pulses(min(phases) if by_address else 0):
             return CoarseBurst(junk.edges)
-        if is_known and self._since_wake_up is NO_ENTRY:
+        if is_known and since_wake_up is NO_ENTRY:
             # The chip is in PWM mode, and the pin may have another job, such as a boot log.
             is_broken = bool(explained) or self._has_clear_address(junk, phases)
         elif is_known:
@@ -274,19 +265,9 @@ class Classifier:
             return False
         return (line.last_frame.shorts[0] if line.last_frame else shortest) < enough
 
-    def _is_expected_frame(self, burst: Burst) -> bool:
-        """After an entry, a burst of about a frame's count is never PWM.
-
-        It can look like PWM if the overhead of a driver swamps its delays.
-        """
-        is_expected = self._since_wake_up is ENTRY_TRIED and burst.start >= self._line.known_since
-        return is_expected and bool(self._layout_by_count(burst))
-
     def _is_short_pwm(self, burst: Burst) -> bool:
         line = self._line
         if line.last_frame or line.has_entered or not isinstance(burst, (Junk, CutBurst)):
-            return False
-        if self._is_expected_frame(burst):
             return False
         whole = burst.edges[: len(burst.edges) // 2 * 2]
         return burst.count > shapes.FEWEST_CYCLES and shapes.is_steady(

@@ -12,9 +12,10 @@ from ..clock import NEVER, Clock
 from ..datasheet.bounds import Bounds
 from ..datasheet.chips import GUESS_BY_ADDRESS, GUESS_BY_LAYOUT, GUESSES, Chip
 from ..datasheet.layouts import BYTE_GAP, LAYOUTS, ONE_WORD, TWO_BYTES, Layout, Word
-from ..pieces import Frame
+from ..pieces import Burst, EntryPulse, Frame, Junk, Piece
 from . import shapes
 from .pauses import Pauses
+from .wake_up import LastWakeUp
 
 # Another protocol can show an entry pattern by chance. If this many pulses follow it and none of
 # them make a frame, that entry no longer helps to confirm one.
@@ -39,8 +40,7 @@ class Line:
         self.last_frame = None  # type: Frame | None
         # The longest phase of a bit or an EOS, and the longest high between two bytes, so far.
         self.longest_phase = self.longest_byte_gap = 0  # type: float
-        # The end of the last long low, until a pulse has followed it.
-        self.woke = -NEVER
+        self.wake_up = LastWakeUp()
         self._pulses_since_entry = 0
 
     @property
@@ -76,19 +76,19 @@ class Line:
         is_other = self.is_identified and word.layout is not self.chip.layout
         return not is_other or (word.layout, word.address) in GUESS_BY_ADDRESS
 
-    def add_pulses(self, edges: "list[int]", is_lone_low: bool) -> None:
-        """Pulses that are no frame. The first may be an entry low."""
-        self._pulses_since_entry += (len(edges) + 1) // 2
-        if self.look_for_entry(edges) and is_lone_low:
-            self.has_entered, self._pulses_since_entry = True, 0
+    def begin(self, first_rise: float) -> None:
+        """The capture begins, or goes on after a gap. If it begins low, it rises at this tick."""
+        self.wake_up = LastWakeUp(first_rise)
 
-    def look_for_entry(self, edges: "list[int]") -> bool:
-        """If the first low is a legal entry after a wake-up, the line is known from there on."""
-        delay, self.woke = edges[0] - self.woke, -NEVER
-        is_entry = self.bounds.is_entry(delay, edges[1] - edges[0])
-        if is_entry:
-            self.known_since = min(self.known_since, edges[0])
-        return is_entry
+    def add(self, piece: Piece) -> None:
+        """If a piece begins with a legal entry after a wake-up, the line is known from there on."""
+        if isinstance(piece, (Frame, EntryPulse, Junk)):
+            self._pulses_since_entry += piece.count if isinstance(piece, Burst) else 0
+            if self.bounds.is_entry(piece.start - self.wake_up.tick, piece.edges[1] - piece.start):
+                self.known_since = min(self.known_since, piece.start)
+                if isinstance(piece, EntryPulse):
+                    self.has_entered, self._pulses_since_entry = True, 0
+        self.wake_up.add(piece)
 
     def confirms(self, frame: Frame, has_clear_ends: bool) -> bool:
         """Whether the frame is surely EasyScale. See `best_fit.has_clear_ends`."""

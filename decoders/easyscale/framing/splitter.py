@@ -45,6 +45,7 @@ from .segment import (
     Segment,
 )
 from .shapes import LONGEST_BYTE_GAP, QUIET, SURE_CYCLES, are_alike
+from .wake_up import may_wake
 
 # In pulses. A piece is sure once two frames, or loose PWM, fit between its start and the cut.
 LOOK_AHEAD = FEWEST_LOOSE_CYCLES + 1
@@ -306,7 +307,7 @@ class Splitter:
     def _is_noise(self, end: int) -> bool:
         """The first pulses of a capture, after a wake-up or after PWM need the best fit."""
         pulses, first = self._pulses, self._next
-        is_woken = self._line.bounds.may_be_shutdown(pulses.phases[2 * first - 2])
+        is_woken = may_wake(pulses.phases[2 * first - 2], False, self._line.bounds)
         if is_woken or self._state is CAPTURE_START or self._state is PWM_BEFORE:
             return False
         return is_noise(

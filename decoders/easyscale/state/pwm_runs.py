@@ -175,8 +175,7 @@ class PwmTracker:
         self._report(self._run, self._fade)
         if self._all and self.is_sure and not self._has_reported:
             self._found.append(self._as_event(self._all))
-            # This tells `_end_out_of_range` that these cycles have been reported.
-            self._fade = self._all
+            self._end_out_of_range(self._all)
         self._end_out_of_range()
         self._run = self._fade = self._all = None
         self._open, self._has_reported, self.deadline = [], False, NEVER
@@ -225,11 +224,11 @@ class PwmTracker:
         if self._outside:
             self._outside.add(fall + low + high, 1, low + high, high, (low, high), (low, high))
 
-    def _end_out_of_range(self) -> None:
-        """Report the cycles, unless their whole run is out of range and is reported anyway."""
+    def _end_out_of_range(self, reported: "Cycles | None" = None) -> None:
+        """Report the cycles, unless their whole run is out of range and is `reported` anyway."""
         outside, run = self._outside, self._run or self._fade
-        is_reported = run and (run is self._all or self._is_long_enough(run))
-        is_covered = run and is_reported and self._side_of(run.time / run.count) == self._side
+        run = reported or (run if run and self._is_long_enough(run) else None)
+        is_covered = run and self._side_of(run.time / run.count) == self._side
         if outside and outside.count >= FEWEST_CYCLES and not is_covered:
             self._found.append(self._as_event(outside, OutOfRangeCycles))
         self._side, self._outside = 0, None
