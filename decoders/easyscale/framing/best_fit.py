@@ -21,15 +21,13 @@ from ..datasheet.layouts import Layout
 from ..pieces import CutBurst, EntryPulse, Frame, Junk, LoneLow, LongLow, Piece, PwmCycles
 from . import shapes
 from .cut_bursts import could_be_cut_by_end, could_be_cut_by_start
-from .fast_path import could_begin_24_bits, has_clean_bits
+from .fast_path import could_begin_24_bits
 from .identify import Line
 from .pwm_spans import loose_spans, overhang, steady_spans
 from .segment import AT_CAPTURE_END, AT_LONG_LOW, CAPTURE_START, CUT_OFF, PWM_BEFORE, Segment
 from .wake_up import may_wake
 
-# The costs. A clean frame always wins, which is what allows the fast path.
-CLEAN_FRAME = -100.0
-# Any other frame, a shutdown, or the try at an entry after it.
+# The costs. This one is that of a frame, a shutdown, or the try at an entry after it.
 LEGAL = 1.0
 # Added for each bit that breaks a limit, that is irregular (unlike the other bits), or both. A
 # driver with wrong delays has many faulty bits, but they are all alike.
@@ -189,8 +187,6 @@ class BestFit:
     def _cost_of(self, frame: Frame, first: int) -> float:
         """Return NEVER if the pulses cannot be a frame."""
         word, line, bounds = frame.word, self._line, self._line.bounds
-        if self._is_clean(frame, first):
-            return CLEAN_FRAME
         if frame.longs[-1] > self._clock.ticks(shapes.QUIET) or self._begins_with_entry(
             frame, first
         ):
@@ -228,20 +224,6 @@ class BestFit:
         is_for_chip = line.expects(word) and line.chip.has_bits_of(word)
         return is_for_chip and not any(pauses[first + 1 + n] for n in word.layout.bit_pulses)
 
-    def _is_clean(self, frame: Frame, first: int) -> bool:
-        segment, is_pause = self._segment, self._line.pauses.is_pause
-        low, high = segment.phases[2 * first - 2 : 2 * first] or segment.before[-2:]
-        is_first = not first and segment.beginning is CAPTURE_START
-        eos = 2 * (first + frame.word.layout.length)
-        after = segment.phases[eos + 1] if frame.closing else 0
-        return (
-            has_clean_bits(frame, self._line)
-            and (is_first or (segment.pauses[first] and is_pause(frame.longs[-1], high, low)))
-            and (
-                is_pause(frame.longs[-1], after) if frame.closing else segment.ending is AT_LONG_LOW
-            )
-        )
-
     def _doubts_about(self, frame: Frame, first: int) -> int:
         """Count the signs that these pulses are not one frame."""
         word, pauses = frame.word, self._segment.pauses
@@ -252,7 +234,7 @@ class BestFit:
         holds_pause |= self._line.pauses.is_pause(shapes.median(frame.longs), frame.phases[-1])
         # With a pause inside and none at one end, the frame takes a pulse from its neighbour.
         borrows_a_pulse = holds_pause and not (pauses[first] and pauses[end])
-        is_look_alike = not pauses[end] and could_begin_24_bits(frame, self._line)
+        is_look_alike = not pauses[end] and could_begin_24_bits(word, self._line)
         return is_reserved + 3 * borrows_a_pulse + is_look_alike
 
     def _begins_with_entry(self, frame: Frame, first: int) -> bool:

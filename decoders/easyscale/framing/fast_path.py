@@ -1,11 +1,11 @@
 """Find clean frames and steady PWM without a best fit, which is 10 to 16 times faster.
 
-A *clean* frame has the expected address, clear and regular bits, and a pause on each side. Nearly
-all of a long capture is clean frames or steady PWM. `best_fit` would make the same pieces of them,
-but only once their segment has ended, so the fast path also lets a live view show them sooner.
+A *clean* frame has the expected address, clear and regular bits, and a pause on each side. It is
+taken as it stands, and ends the segment before it, so `best_fit` never sees one. That also lets a
+live view show it as soon as its pause has passed. The other methods only save time.
 """
 
-from ..datasheet.layouts import ONE_WORD, TWO_BYTES, Layout, Word  # noqa: F401 (in a type comment)
+from ..datasheet.layouts import ONE_WORD, TWO_BYTES, Layout, Word
 from ..pieces import Frame
 from . import shapes
 from .identify import Line
@@ -21,23 +21,12 @@ SHARED_BITS_AT = 11
 SHARED_BITS = ONE_WORD.pack(address=0x8F)[SHARED_BITS_AT : TWO_BYTES.length]
 
 
-def could_begin_24_bits(frame: Frame, line: Line) -> bool:
+def could_begin_24_bits(word: Word, line: Line) -> bool:
     """Whether a 16-bit frame may be only the beginning of a 24-bit one."""
     return (
-        frame.word.layout is TWO_BYTES
+        word.layout is TWO_BYTES
         and ONE_WORD in line.chip_layouts
-        and frame.word.bits.startswith(SHARED_BITS, SHARED_BITS_AT)
-    )
-
-
-def has_clean_bits(frame: Frame, line: Line) -> bool:
-    """All that a clean frame needs, apart from the pauses."""
-    return (
-        line.expects(frame.word)
-        and line.chip.has_bits_of(frame.word)
-        and frame.longs[-1] <= line.longest_bit_phase
-        and shapes.has_clear_regular_bits(frame, line.clock.slack)
-        and not could_begin_24_bits(frame, line)
+        and word.bits.startswith(SHARED_BITS, SHARED_BITS_AT)
     )
 
 
@@ -57,8 +46,8 @@ class FastPath:
         """With `is_first`, the start of the capture counts as a pause."""
         for layout in self._line.layouts:
             try:
-                frame = self._regular_frame_at(first, layout)
-                if frame and self._has_pauses(frame, first, is_first):
+                frame = self._frame_at(first, layout)
+                if frame and self._is_clean(frame, first, is_first):
                     return frame
             except UndecidedError:
                 if not self._pulses.ended:
@@ -71,28 +60,22 @@ class FastPath:
         This is `clean_frame_at` in one loop, for words that were seen before. It saves 15 %.
         """
         edges, phases, bits = self._pulses.edges, self._pulses.phases, self._pulses.bits
-        layout, words, slack = last.word.layout, self._words, self._slack
+        layout, words, longest_low = last.word.layout, self._words, self._line.longest_low
         words[last.word.bits] = last.word
-        pause_limit = self._pauses.limit
-        longest, frames = self._line.longest_bit_phase, []
-        # A 24-bit frame has no EOS inside, so its first low is tested in that place.
-        inner, length = 2 * (layout.inner_eos or 0), layout.length
-        # The high after the last frame may still be going on.
-        last_high, known = self._pulses.now - edges[-1], len(phases)
-        for pulse in range(first, len(edges) // 2 - length, layout.pulses):
-            word = words.get(bits[pulse : pulse + length])
-            fall, eos = 2 * pulse, 2 * (pulse + length)
-            if not word or phases[eos] > longest or phases[fall + inner] > longest:
-                break
-            lead, closing = phases[fall - 1], [edges[eos + 1]]
-            frame = Frame(word, edges[fall : eos + 1], phases[fall:eos], lead, closing, 0)
-            long, high = frame.longs[-1], phases[eos + 1] if eos + 1 < known else last_high
-            limit = pause_limit(long)
-            is_paused = lead > limit and high > limit
-            is_brief = long <= longest and not (inner and phases[fall + inner + 1] > self._byte_gap)
-            if not (is_paused and is_brief and shapes.has_clear_regular_bits(frame, slack)):
-                break
-            frames.append(frame)
+        length, is_clean, frames = layout.length, self._is_clean, []
+        try:
+            for pulse in range(first, len(edges) // 2 - length, layout.pulses):
+                word = words.get(bits[pulse : pulse + length])
+                fall, eos = 2 * pulse, 2 * (pulse + length)
+                if not word or phases[eos] > longest_low:
+                    break
+                lead, closing = phases[fall - 1], [edges[eos + 1]]
+                frame = Frame(word, edges[fall : eos + 1], phases[fall:eos], lead, closing, 0)
+                if not is_clean(frame, pulse, False):
+                    break
+                frames.append(frame)
+        except UndecidedError:
+            pass
         return frames
 
     def steady_cycles_at(self, first: int) -> int:
@@ -135,7 +118,30 @@ class FastPath:
             end -= 1
         return max(end - first, 0)
 
-    def _regular_frame_at(self, first: int, layout: Layout) -> "Frame | None":
+    def _is_clean(self, frame: Frame, first: int, is_first: bool) -> bool:
+        """The frame begins at pulse `first`, and has an expected word."""
+        line, pulses, long, inner = (
+            self._line,
+            self._pulses,
+            frame.longs[-1],
+            frame.word.layout.inner_eos,
+        )
+        if long > line.longest_bit_phase or frame.longs[0] < shapes.STRICT_RATIO * frame.shorts[-1]:
+            return False
+        if inner and (
+            frame.phases[2 * inner] > line.longest_low
+            or frame.phases[2 * inner + 1] > self._byte_gap
+        ):
+            return False
+        limit, low_before = self._pauses.limit(long), pulses.phases[2 * first - 2]
+        return (
+            shapes.is_regular(frame, self._slack)
+            and (frame.lead > limit or is_first or self._pauses.is_pause(long, 0, low_before))
+            and (not frame.closing or pulses.is_over(2 * first + len(frame.edges), limit))
+        )
+
+    def _frame_at(self, first: int, layout: Layout) -> "Frame | None":
+        """The frame that begins here, if it has an expected word."""
         pulses, line = self._pulses, self._line
         bits, end, address_at = pulses.bits, first + layout.length, first + layout.address_at
         if address_at + 8 <= len(bits) and not bits.startswith(ADDRESSES[layout], address_at):
@@ -143,15 +149,13 @@ class FastPath:
         if end > len(bits) and self._is_ruled_out_early(first, layout):
             return None
         word, fall, eos = layout.read(bits[first:end]), 2 * first, 2 * end
-        phases, inner = pulses.phases[fall:eos], layout.inner_eos
-        if inner and (
-            phases[2 * inner] > line.longest_low or phases[2 * inner + 1] > self._byte_gap
+        if not (line.expects(word) and line.chip.has_bits_of(word)) or could_begin_24_bits(
+            word, line
         ):
             return None
         closing = [] if pulses.is_over(eos, line.longest_low) else pulses.edges[eos + 1 : eos + 2]
-        edges = pulses.edges[fall : eos + 1]
-        frame = Frame(word, edges, phases, pulses.phases[fall - 1], closing, pulses.now)
-        return frame if has_clean_bits(frame, line) else None
+        edges, phases = pulses.edges[fall : eos + 1], pulses.phases[fall:eos]
+        return Frame(word, edges, phases, pulses.phases[fall - 1], closing, pulses.now)
 
     def _is_ruled_out_early(self, first: int, layout: Layout) -> bool:
         """Not all edges of a frame have come. If one phase is already too long, do not wait."""
@@ -172,10 +176,3 @@ class FastPath:
             or pulses.is_over(eos + 1, self._byte_gap)
             or pulses.any_over(eos + 2, end, longest)
         )
-
-    def _has_pauses(self, frame: Frame, first: int, is_first: bool) -> bool:
-        pulses, eos = self._pulses, 2 * (first + frame.word.layout.length)
-        low, high = pulses.phases[2 * first - 2 : 2 * first]
-        if not (is_first or self._pauses.is_pause(frame.longs[-1], high, low)):
-            return False
-        return not frame.closing or pulses.is_over(eos + 1, self._pauses.limit(frame.longs[-1]))

@@ -72,10 +72,6 @@ def is_regular(frame: Frame, slack: int) -> bool:
     return shorts[-1] <= IRREGULAR * shorts[0] + slack and longs[-1] <= IRREGULAR * longs[0] + slack
 
 
-def has_clear_regular_bits(frame: Frame, slack: int) -> bool:
-    return frame.longs[0] >= STRICT_RATIO * frame.shorts[-1] and is_regular(frame, slack)
-
-
 def irregular_bits(frame: Frame, slack: int, factor: float = IRREGULAR) -> "list[int]":
     """Return the pulses that are unlike most others of their value."""
     if factor >= IRREGULAR and is_regular(frame, slack):

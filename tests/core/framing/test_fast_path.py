@@ -28,7 +28,6 @@ def with_no_memory(kind):
 
 # For each fast path, the method that decides on it, and one that never takes it.
 SWITCHES = {
-    "clean frame": (FastPath, "clean_frame_at", lambda *_: None),
     "repeated frames": (FastPath, "repeats_after", lambda *_: []),
     "steady PWM": (FastPath, "steady_cycles_at", lambda *_: 0),
     "plain pulses": (FastPath, "plain_pulses_at", lambda *_: 0),
