@@ -51,3 +51,16 @@ def test_frames_back_to_back_at_one_period_are_no_pwm(address):
     for value in range(1, 31):
         wave.bits(bits16(value, address), eos=20, start=20, then=20)
     assert wave.high(9000).run("tps61165").values == list(range(1, 31))
+
+
+@pytest.mark.parametrize(
+    "wave",
+    [
+        Wave().low(5000).high(3000).low(6).pwm(40, 0.3, 30).high(9000),
+        Wave().low(5000).pwm(40, 0.3, 30).high(12).low(6).high(9000),
+    ],
+    ids=["starts", "stops"],
+)
+def test_a_timer_that_starts_or_stops_inside_a_cycle_leaves_no_stray_pulse(wave):
+    result = wave.run("tps61165")
+    assert (result.rules, len(result.runs)) == (set(), 1)
