@@ -110,9 +110,8 @@ class PwmCycles(Burst):
         highs = list(map(sub, edges[2::2], edges[1::2]))
         shortest_low, self.shortest_high = min(self.lows), min(highs, default=NEVER)
         self.shortest = min(shortest_low, self.shortest_high)
-        # Only a cycle that is much longer than another can end a run.
-        longest = max(self.longest_low, max(highs, default=0))
-        self.is_even = longest < 2 * (shortest_low + self.shortest_high)
+        self.longest = max(self.longest_low, max(highs, default=0))
+        self.is_even = self.longest < 2 * (shortest_low + self.shortest_high)
 
 
 class Junk(Burst):

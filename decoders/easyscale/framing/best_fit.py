@@ -74,7 +74,7 @@ def has_clear_ends(segment: Segment, row: "list[Candidate]", place: int) -> bool
     def is_long_low(other: Candidate) -> bool:
         """Beside bits that are as slow, such a low is only one more bit."""
         assert own.frame
-        is_longer = segment.phases[2 * other.first] > shapes.SAME_BIT_RATE * shapes.median(
+        is_longer = segment.phases[2 * other.first] > shapes.SAME_RATE * shapes.median(
             own.frame.longs
         )
         return other.kind in (EntryPulse, LoneLow) and is_longer

@@ -295,4 +295,4 @@ class Classifier:
         pairs = zip(
             shapes.usual_phases(phases), (shapes.median(frame.shorts), shapes.median(frame.longs))
         )
-        return all(shapes.is_near(own, usual, shapes.SAME_BIT_RATE, slack) for own, usual in pairs)
+        return all(shapes.is_near(own, usual, shapes.SAME_RATE, slack) for own, usual in pairs)

@@ -7,7 +7,7 @@ capture's edge as the line's own pulses are to each other.
 from ..clock import NEVER
 from ..datasheet.layouts import BYTE, BYTE_GAP
 from .identify import Line
-from .shapes import SAME_BIT_RATE, is_steady
+from .shapes import SAME_RATE, is_steady
 
 # The high between the two bytes, counted in phases back from a frame's last EOS.
 BYTE_GAP_FROM_END = 1 - 2 * BYTE
@@ -30,15 +30,15 @@ def could_be_cut_by_end(line: Line, phases: "list[int]") -> bool:
 def could_be_in_a_frame(line: Line, phases: "list[int]", gap_at: int, longest_gap: float) -> bool:
     """`phases[gap_at]` would be the high between the two bytes, which may be longer than a bit."""
     # Until a frame has shown the line's bit rate, any legal one will do.
-    longest = line.longest_phase * SAME_BIT_RATE if line.last_frame else line.bounds.most_long
+    longest = line.longest_phase * SAME_RATE if line.last_frame else line.bounds.most_long
     limits = [longest] * len(phases)
     if -len(phases) <= gap_at < len(phases):
-        limits[gap_at] = max(longest, longest_gap * SAME_BIT_RATE)
+        limits[gap_at] = max(longest, longest_gap * SAME_RATE)
     return all(phase <= limit + line.clock.slack for phase, limit in zip(phases, limits))
 
 
 def could_be_in_pwm(line: Line, whole: "list[int]", cut: "list[int]") -> bool:
     """The `whole` phases must be PWM that is not too slow, and the `cut` ones fit in its period."""
-    period, slowest = sum(whole[:2]), line.chip.limits.get("pwm-min", NEVER) / SAME_BIT_RATE
+    period, slowest = sum(whole[:2]), line.chip.limits.get("pwm-min", NEVER) / SAME_RATE
     is_legal = period * slowest <= line.clock.rate
     return is_legal and max(cut) <= period and is_steady(whole, line.clock.slack)

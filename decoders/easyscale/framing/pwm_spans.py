@@ -11,7 +11,7 @@ fixed period, so PWM needs one of two further signs:
 
 from operator import add
 
-from .shapes import LONGEST_BROKEN_FRAME, PWM_JITTER, PWM_STEP, SURE_CYCLES, are_alike, drift
+from .shapes import LONGEST_BROKEN_FRAME, PWM_STEP, SAME_RATE, SURE_CYCLES, are_alike, drift
 
 FEWEST_LOOSE_CYCLES = 2 * LONGEST_BROKEN_FRAME + 1
 
@@ -100,7 +100,7 @@ def rows_of_like_periods(periods: "list[int]") -> "list[tuple[int, int]]":
     """Each period is compared with the mean of those before it in its row."""
     rows, first, total = [], 0, 0
     for n, period in enumerate(periods + [0]):
-        if abs(period * (n - first) - total) > PWM_JITTER * total:
+        if abs(period * (n - first) - total) > (SAME_RATE - 1) * total:
             if n - first >= SURE_CYCLES - 1:
                 rows.append((first, n))
             first, total = n, 0

@@ -1,6 +1,6 @@
 """What pulses must look like to be recognized. These are no datasheet limits: see `checks`.
 
-Each threshold stands here with its reason. Times are in microseconds.
+The thresholds that several files share stand here, each with its reason. Times are in microseconds.
 """
 
 from operator import truediv
@@ -28,10 +28,14 @@ MOST_IRREGULAR_BITS = 2
 # unknown address, they must reach the strict one.
 CLEAR_RATIO = 1.1
 STRICT_RATIO = 1.4
-# Two bit rates that differ by no more than this factor can come from the same driver.
-SAME_BIT_RATE = 1.25
+# Three tolerances mean "alike", from the widest to the narrowest. Two bit rates, or two periods of
+# PWM from an interrupt or a dithering timer, are the same if they differ by this factor at most.
+SAME_RATE = 1.25
 # Two phases that differ by no more than this factor can come from the same delay.
 SAME_DELAY = 1.1
+# Two cycles of PWM are alike if their phases differ by no more than this share. A 0 and a 1 differ
+# by more, unless their ratio is too low to read them.
+PWM_DRIFT = 0.06
 # This many pulses show a bit rate.
 FEWEST_FOR_BIT_RATE = 5
 # A driver with a wrong loop count sends up to this many pulses more or fewer than a frame has.
@@ -51,11 +55,6 @@ FEWEST_CYCLES = 8
 # A step of a fade has at least this many like cycles. Every known address has a shorter row of
 # equal bits somewhere, so a frame is never a fade.
 PWM_STEP = 4
-# The share of a period by which a phase may change from one cycle to the next. A 0 and a 1 differ
-# by more, unless their ratio is too low to read them.
-PWM_DRIFT = 0.06
-# The share by which the period of PWM from an interrupt or a dithering timer may vary.
-PWM_JITTER = 0.25
 
 
 def median(values: "list[int]") -> int:
@@ -119,7 +118,7 @@ def has_regular_bits(phases: "list[int]", slack: int) -> bool:
     return all(
         own_long >= STRICT_RATIO * own_short
         and is_near(own_short, short, STRICTLY_IRREGULAR, slack)
-        and is_near(own_long, long, SAME_BIT_RATE, slack)
+        and is_near(own_long, long, SAME_RATE, slack)
         for own_short, own_long in bits
     )
 

@@ -18,7 +18,7 @@ from ..clock import NEVER, Clock
 from ..pieces import Spike
 from ..units import format_quantity
 from .pulses import Edges, UndecidedError, phases_of
-from .shapes import FEWEST_CYCLES, PWM_JITTER, QUIET, drift
+from .shapes import FEWEST_CYCLES, QUIET, SAME_RATE, drift
 
 DEFAULT_GLITCH = 500e-9
 WIDEST_GLITCH = 100e-6
@@ -176,7 +176,7 @@ class SpikeFilter:
         if period >= self._slowest_train:
             return False
         gaps = sorted(others + [period])
-        if max(gaps[-1] - usual, usual - gaps[0]) <= PWM_JITTER * usual + slack:
+        if max(gaps[-1] - usual, usual - gaps[0]) <= (SAME_RATE - 1) * usual + slack:
             return True
         # Sampling misses some of the pulses if they are narrower than a sample. The gaps between
         # the others then have three lengths at most, which those of random spikes do not.

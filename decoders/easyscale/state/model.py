@@ -118,7 +118,7 @@ class ChipModel(Facts):
         """Fast path: lows that cannot change the mode go in at once. That is twice as fast."""
         if self._loses_mode(burst):
             return False
-        is_uneven = isinstance(burst, PwmCycles) and not burst.is_even
+        is_uneven = isinstance(burst, PwmCycles) and not self.pins.go_on_evenly(burst)
         is_long = burst.count == 1 or self.bounds.may_be_shutdown(burst.longest_low)
         return self._needs_every_low() or is_uneven or is_long
 
@@ -174,7 +174,7 @@ class ChipModel(Facts):
         wake = self.wake_needing_entry
         if self._has_pin and not chip.has_pwm_pin:
             # The signal that was given as the PWM pin is something else.
-            self._has_pin, wake = False, None
+            wake = None
         elif chip.has_modes and (has_same_entry or self.mode == SHUTDOWN):
             return
         if not wake or wake is not self.wake or not bounds.is_shutdown(wake.tick - wake.began):

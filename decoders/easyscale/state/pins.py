@@ -64,6 +64,13 @@ class Pins:
         may_be_pwm = slow.current or not self._has_frames_since_long_low
         return None if may_be_pwm and fall >= slow.open_since else False
 
+    def go_on_evenly(self, cycles: PwmCycles) -> bool:
+        """Whether no cycle is so much longer than those before it that it could end their run."""
+        last_fall = self._fast.last_fall
+        return cycles.is_even and (
+            last_fall is None or cycles.longest < 2 * (cycles.start - last_fall)
+        )
+
     def set_periods(self, periods: "tuple[float, float]") -> None:
         self._fast.periods = self._pin.periods = periods
 

@@ -11,12 +11,18 @@ cycles in a row that are all too slow, or all too fast, are also reported by the
 from ..clock import NEVER, Clock
 from ..events import NO_OUTLIERS, Event, Onset, Outliers, PwmRun
 from ..framing.pulses import phases_of
-from ..framing.shapes import FEWEST_CYCLES, PWM_JITTER, SURE_CYCLES, TIMEOUT, is_near
+from ..framing.shapes import (
+    FEWEST_CYCLES,
+    PWM_DRIFT,
+    SAME_DELAY,
+    SAME_RATE,
+    SURE_CYCLES,
+    TIMEOUT,
+    is_near,
+)
 
-# A phase fits a run if it is within 7 % of the run's, plus 0.3 % of the period.
-JITTER, PERIOD_JITTER = 0.07, 0.003
-# The share by which the period of a fade may vary, if nothing else shows that its lows are PWM.
-LONE_DRIFT = 0.1
+# A phase fits a run if it is within `PWM_DRIFT` of the run's, plus this share of the period.
+PERIOD_JITTER = 0.003
 # A run is over when this many periods pass without a cycle.
 MISSED_CYCLES = 4
 # A cycle stands out if its narrower phase is this many times that of its run, or the run's is. It
@@ -72,7 +78,7 @@ class Cycles:
             # If sampling misses the pulses of one level, the phases of the other level join.
             (0.0, NEVER)
             if other < one_sample
-            else (own * (1 - JITTER) - extra, own * (1 + JITTER) + extra)
+            else (own * (1 - PWM_DRIFT) - extra, own * (1 + PWM_DRIFT) + extra)
             for own, other in ((low, high), (high, low))
         )
         self.ranges = lows + highs
@@ -132,6 +138,10 @@ class PwmTracker:
             oldest = self._all
         starts = [cycles.start for cycles in (oldest, self._outside) if cycles]
         return min(starts + self._open[:1], default=NEVER)
+
+    @property
+    def last_fall(self) -> "int | None":
+        return self._open[0] if self._open else None
 
     @property
     def is_running(self) -> bool:
@@ -269,7 +279,9 @@ class PwmTracker:
             period, usual = next_run.time / next_run.count, self._fade.time / self._fade.count
             # If the rises are on time, a change of duty moves the falls by as much.
             moved = abs(next_run.first[1] - self._fade.last[1])
-            most = LONE_DRIFT * usual if self._sure_count == NEVER else PWM_JITTER * usual + moved
+            # If nothing else shows that these lows are PWM, they must keep their period better.
+            is_sure = self._sure_count != NEVER
+            most = (SAME_RATE - 1) * usual + moved if is_sure else (SAME_DELAY - 1) * usual
             if abs(period - usual) > most + self._slack:
                 self._report(self._fade)
                 self._fade = None
