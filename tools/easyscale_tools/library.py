@@ -11,7 +11,7 @@ from easyscale.framing.spikes import DEFAULT_GLITCH
 
 from . import encoder
 from .analysis.settings import Criteria, Settings
-from .encoder import DEFAULT_BIT_RATE, DEFAULT_RATIO
+from .encoder import DEFAULT_BIT_RATE
 from .records import Event, Report
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ def encode(
     *,
     device: str = "auto",
     bit_rate: float = DEFAULT_BIT_RATE,
-    ratio: float = DEFAULT_RATIO,
+    ratio: float | None = None,
     rfa: bool = False,
     ack: bool = False,
     register: int = 0,
@@ -108,6 +108,7 @@ def encode(
     """Return (seconds, level) pairs for a shutdown, the entry pattern and a frame for each value.
 
     The last pair repeats the level, to mark the end. With `ack`, RFA is set and the chip answers.
+    Without `ratio`, it is 1.5 times the chip's limit, which makes 3 for every known chip.
     """
     chip = find_chip(device) or GUESSES[0]
     changes, now = [], 0.0

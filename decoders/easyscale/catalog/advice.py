@@ -7,6 +7,8 @@ from ..units import format_quantity
 
 # The advised ratio of a bit is this many times the chip's least, so 3:1 for a limit of 2:1.
 RATIO_MARGIN = 1.5
+# In microseconds: a shorter delay that suits every chip, and the most that code adds to a phase.
+SAFE_DELAY, MOST_OVERHEAD = 10, 80
 
 
 def rounded_up(value: float, digits: int = 2) -> float:
@@ -30,6 +32,17 @@ class Advice:
     def gap(self) -> str:
         """For a start or an EOS."""
         return seconds(rounded_up(2.5 * self._chip.limit("eos-min"), 1))
+
+    @property
+    def long_gap(self) -> str:
+        """The longer phase that goes with a shorter one of `gap`."""
+        return seconds(self.ratio * rounded_up(2.5 * self._chip.limit("eos-min"), 1))
+
+    @property
+    def delays(self) -> str:
+        """Two delays that give legal bits whatever the overhead is."""
+        longer = self._chip.limits["bit-ratio"] * (SAFE_DELAY + MOST_OVERHEAD) - MOST_OVERHEAD
+        return "{} µs and {:g} µs".format(SAFE_DELAY, longer)
 
     @property
     def shutdown(self) -> str:

@@ -38,6 +38,7 @@ SEND_EOS = (
     "send all {unit_bits} bits of each {unit}, then its EOS (end of stream): pull the line low "
     "for {advice.gap}, and raise it for {advice.gap}."
 )
+BUSY_WAIT = "use a busy wait and no sleep, and set the two delays to {advice.delays}"
 CHECK_LOOP = "check the bit loop, end each {unit} with one EOS, and " + MASK + "."
 RUN_PWM = "run it at {advice.pwm}."
 BAD_LEVELS = "the chip may not see these levels as the decoder does"
@@ -52,7 +53,7 @@ FASTER_EDGES = "use a {part} that is {factor:g} times smaller, or reduce the lin
 TIMING_FIXES = {
     "only mask": MASK + ", and leave the delays as they are. If interrupts are masked already, "
                  "look for code that runs in only some bits",
-    "only busy wait": "use a busy wait and no sleep, and set the two delays to 10 µs and 100 µs",
+    "only busy wait": BUSY_WAIT,
     "shorter": "add {shorter} µs to the shorter delay",
     "longer": "add {longer} µs to the longer delay",
     "both": "add {shorter} µs to the shorter delay and {longer} µs to the longer delay",
@@ -315,7 +316,7 @@ RULES = (
     }, caption="PWM", traits=(LASTING, DOUBTS_FRAME),
          effects="ack-missing"),
     Rule("bit-ratio", ERROR,
-         "A bit's longer phase is under twice its shorter one.",
+         "A bit's two phases are too alike: most chips need a ratio of 2.",
          "Lengthen the longer delay. If only a few bits are off, mask interrupts.", {
         "": Case(
             "{bit} is low {low:time}, high {high:time} ({measured:ratio}, needs {limit:ratio}).",
@@ -462,11 +463,11 @@ RULES = (
         "fast": Case(
             "No frame: the line carries pulses as short as {shortest:time}, too fast for "
             "EasyScale.",
-            "add 5 µs to the shorter delay of a bit, and 15 µs to the longer."),
+            "add {advice.gap} to the shorter delay of a bit, and {advice.long_gap} to the longer."),
         "slow": Case(
             "No frame: nearly every phase is over {allowed:time}, too slow for a bit's shorter "
             "phase.",
-            "use a busy wait and no sleep, and set the two delays to 10 µs and 100 µs."),
+            BUSY_WAIT + "."),
     }, traits=(CAUSED_FROM_AFAR, WHOLE_LINE),
          effects="expect",
          needs=(FRAMES_EXPECTED,)),

@@ -183,8 +183,8 @@ CHIPS = (
     Chip("TPS62410",  0x4E, TWO_BYTES, TPS62410,  TWO_CONVERTERS, "SLVS737A", registers=(0, 2)),
 )
 
-# With no chip named, the first frame's address picks one of these.
-GUESSES = (
+# An address that several chips share, with the limits and the scale that most of them have.
+FAMILIES = (
     Chip("TPS6116x",        0x72, TWO_BYTES, TPS61165, FEEDBACK),
     Chip("TPS61162/3",      0x8F, ONE_WORD,  TPS61163, CURRENT, resets_code=True),
     Chip("TPS61158/AL3050", 0x58, TWO_BYTES, AL3050,   RAW),
@@ -192,8 +192,14 @@ GUESSES = (
 )
 # fmt: on
 
+# With no chip named, the first frame's address picks one of these: a family, or else a chip.
+GUESSES = FAMILIES + tuple(
+    Chip(chip.name, chip.address, chip.layout, chip.limits, chip.scale, registers=chip.registers)
+    for chip in CHIPS
+    if not any(one.address == chip.address and one.layout is chip.layout for one in FAMILIES)
+)
 GUESS_BY_ADDRESS = {(chip.layout, chip.address): chip for chip in GUESSES}
-GUESS_BY_LAYOUT = {chip.layout: chip for chip in GUESSES[:2]}
+GUESS_BY_LAYOUT = {chip.layout: chip for chip in FAMILIES[:2]}
 CHIP_BY_NAME = {chip.name.lower(): chip for chip in CHIPS}
 PWM_ONLY = {"tps61160a", "tps61161a"}
 # These are read as the TPS62400.

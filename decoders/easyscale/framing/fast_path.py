@@ -16,9 +16,10 @@ from .segment import ADDRESSES
 # `SURE_CYCLES` more are always left, so that the next segment is still recognized as PWM.
 PWM_SLICE = shapes.SURE_CYCLES + 1
 MOST_SLICES = 32
-# Six 24-bit frames begin like a 16-bit frame of a known address. All have the same bits 11 to 16.
+# Six 24-bit frames begin like a 16-bit frame of a known address. They share bits 11 to 16, which
+# are five reserved bits and the first of the address.
 SHARED_BITS_AT = 11
-SHARED_BITS = ONE_WORD.pack(address=0x8F)[SHARED_BITS_AT : TWO_BYTES.length]
+SHARED_BITS = tuple(bytes(5) + address[:1] for address in ADDRESSES[ONE_WORD])
 
 
 def could_begin_24_bits(word: Word, line: Line) -> bool:

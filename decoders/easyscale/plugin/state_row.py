@@ -126,7 +126,7 @@ def texts_of(state: State, rset: "float | None") -> "tuple[str, list[str]]":
     code = "code {}".format(state.code)
     register = "register {}, ".format(state.register) if len(state.chip.registers) > 1 else ""
     full = register + code + (", " + output if output else "")
-    if state.chip.is_guess and not state.chip.has_modes:
+    if state.chip.is_guess and state.chip.address == 0x4E:
         # 0x4E is also 0x72 sent LSB first, and only the user knows which chip it is.
         doubt = "{} or 0x72 reversed".format(state.chip.name)
         return "state-unknown", [

@@ -65,6 +65,14 @@ def test_restarts_count_from_the_third_in_a_row():
     assert span(restarts[0]) == (18540, 23540)
 
 
+@pytest.mark.parametrize(("off", "rules"), [(100_000 - NS, {"restart"}), (100_000, set())])
+def test_only_a_shutdown_under_100_ms_is_a_restart(off, rules):
+    wave = Wave()
+    for _ in range(3):
+        wave.entry(shutdown=off).frames(5)
+    assert wave.run().rules == rules
+
+
 def test_a_step_up_from_zero_is_a_danger_to_the_tps61165_alone():
     wave = entered().frames(5, 0, 0, 1, 2)
     assert wave.run("tps61165").only("zero-step").measured == 1

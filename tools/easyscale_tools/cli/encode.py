@@ -7,7 +7,7 @@ import click
 from easyscale.units import parse_rate, parse_time
 
 from .. import library
-from ..encoder import DEFAULT_BIT_RATE, DEFAULT_RATIO
+from ..encoder import DEFAULT_BIT_RATE
 from . import options
 from .output import binary_output
 
@@ -34,7 +34,9 @@ Examples:
     help="Bits per second.",
 )
 @click.option(
-    "--ratio", default=DEFAULT_RATIO, show_default=True, help="A bit's longer over shorter phase."
+    "--ratio",
+    type=float,
+    help="A bit's longer over shorter phase.  [default: 1.5 times the chip's limit]",
 )
 @click.option("--rfa", is_flag=True, help="Request an ACK.")
 @click.option("--ack", is_flag=True, help="Request an ACK, and let the chip answer.")
@@ -64,7 +66,7 @@ def encode(
     values: tuple[str, ...],
     device: str,
     bit_rate: float,
-    ratio: float,
+    ratio: float | None,
     rfa: bool,
     ack: bool,
     register: int,

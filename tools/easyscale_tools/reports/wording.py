@@ -130,7 +130,7 @@ def unchecked_notes(result: "CheckResult") -> list[tuple[str, str]]:
             f"A margin is negative, but the trace's noise or a sample every {sample} could be the "
             "cause. Capture at a higher rate, or with a finer vertical scale."
         )
-    if not chip.has_modes:
+    if chip.address == 0x4E:
         notes["chip"] = "Address 0x4E is also 0x72 sent LSB first. Name the chip with --device."
     for name in result.criteria.require:
         notes[name] += " The check fails, because --require names this."
