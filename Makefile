@@ -38,7 +38,7 @@ $(FUZZ_TARGETS): fuzz-%: .venv/has-fuzz
 screenshot: .venv/has-command
 	$(BIN)/python tools/screenshot.py docs/pulseview.png
 
-.venv/has-command: pyproject.toml
+.venv/has-command: setup.cfg
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
