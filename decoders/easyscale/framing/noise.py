@@ -1,7 +1,7 @@
-"""Know random pulses, as from a floating probe, without a best fit.
+"""Know random pulses, as from a floating probe, so that none of them is taken for a broken frame.
 
-A best fit would find only junk in them, slowly, and would take some of it for broken frames. A
-driver has a few delays, so its pulses repeat, and those of noise do not.
+A driver has a few delays, so its pulses repeat, and those of noise do not. A best fit is slow, so
+noise gets one only if it may hold a whole frame.
 """
 
 from operator import add
@@ -18,12 +18,11 @@ FEWEST_PULSES = FEWEST_LOOSE_CYCLES
 FEWEST_REPEATS = 6
 
 
-def is_noise(phases: "list[int]", bits: bytes, line: Line) -> bool:
-    """`phases` and `bits` are those of whole pulses."""
+def is_random(phases: "list[int]", line: Line) -> bool:
+    """`phases` are those of whole pulses."""
     return (
-        len(bits) >= FEWEST_PULSES
+        len(phases) >= 2 * FEWEST_PULSES
         and not has_repeats(phases, line.clock.slack)
-        and not any(may_hold_a_frame(phases, bits, layout, line) for layout in line.layouts)
         and min(phases) >= line.clock.one_sample
         and not keeps_a_period(phases)
     )

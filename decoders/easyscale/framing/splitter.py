@@ -15,6 +15,7 @@ from ..pieces import (
     CutBurst,
     EntryPulse,
     Frame,
+    Junk,
     LongLow,
     LongLowEnd,
     Noise,
@@ -27,7 +28,7 @@ from .classify import Classifier
 from .dropped_spikes import DroppedSpikes
 from .fast_path import PWM_SLICE, FastPath
 from .identify import Line
-from .noise import is_noise
+from .noise import is_random, may_hold_a_frame
 from .pauses import NEIGHBOURS
 from .pulses import Edges, Pulses, UndecidedError
 from .pwm_spans import FEWEST_LOOSE_CYCLES
@@ -280,7 +281,12 @@ class Splitter:
     def _split_off_segment(self, edge_count: int, end: int, ending: str, unsure: int = 0) -> None:
         """The segment ends before edge `edge_count`. Its last `unsure` pulses are not used up."""
         pulses, fall = self._pulses, 2 * self._next
-        if self._is_noise(edge_count // 2):
+        phases, bits = (
+            pulses.phases[fall : edge_count // 2 * 2 - 2],
+            pulses.bits[self._next : edge_count // 2 - 1],
+        )
+        is_noise = is_random(phases, self._line)
+        if is_noise and not self._may_hold_other_pieces(phases, bits):
             end = edge_count // 2 - unsure
             self._classifier.add(Noise(pulses.edges[fall : 2 * end]))
             self._move_to(end, PULSES_BEFORE if ending is CUT_OFF else PAUSE_BEFORE)
@@ -302,19 +308,20 @@ class Splitter:
             pulses.replace(fall, edge_count, restored)
             self._move_to(self._next, self._state)
         else:
-            self._add_pieces(segment, row, segment.count - unsure)
+            self._add_pieces(segment, row, segment.count - unsure, Noise if is_noise else Junk)
 
-    def _is_noise(self, end: int) -> bool:
-        """The first pulses of a capture, after a wake-up or after PWM need the best fit."""
-        pulses, first = self._pulses, self._next
-        is_woken = may_wake(pulses.phases[2 * first - 2], False, self._line.bounds)
-        if is_woken or self._state is CAPTURE_START or self._state is PWM_BEFORE:
-            return False
-        return is_noise(
-            pulses.phases[2 * first : 2 * end - 2], pulses.bits[first : end - 1], self._line
+    def _may_hold_other_pieces(self, phases: "list[int]", bits: bytes) -> bool:
+        """Noise may hold a frame, or begin with an entry, a cut burst or the end of PWM."""
+        line = self._line
+        return (
+            may_wake(self._pulses.phases[2 * self._next - 2], False, line.bounds)
+            or self._state in (CAPTURE_START, PWM_BEFORE)
+            or any(may_hold_a_frame(phases, bits, layout, line) for layout in line.layouts)
         )
 
-    def _add_pieces(self, segment: Segment, row: "list[Candidate]", sure_count: int) -> None:
+    def _add_pieces(
+        self, segment: Segment, row: "list[Candidate]", sure_count: int, junk: "type[Junk]"
+    ) -> None:
         """Make a piece of each candidate that begins in the first `sure_count` pulses."""
         base, knew = self._next, self._line.knowledge
         for place, candidate in enumerate(row):
@@ -328,7 +335,8 @@ class Splitter:
                 )
             else:
                 end = sure_count if end == segment.count else end
-                self._classifier.add(segment.burst(candidate.kind, first, end))
+                kind = junk if candidate.kind is Junk else candidate.kind
+                self._classifier.add(segment.burst(kind, first, end))
                 state = PWM_BEFORE if candidate.kind is PwmCycles else PULSES_BEFORE
                 is_entry = candidate.kind is EntryPulse and candidate.cost == LEGAL
                 self._move_to(

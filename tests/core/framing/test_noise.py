@@ -10,11 +10,11 @@ def noise(count, seed=1):
     return [(n % 2, draw(2, 100)) for n in range(2 * count)]
 
 
-def test_random_pulses_are_stray_and_hold_no_broken_frame():
-    result = entered().frames(21, then=5000).extend(noise(5000)).high(5000).run("tps61165")
-    strays = [finding for finding in result.findings if finding.rule == "stray-pulses"]
-    assert len(strays) > 0.9 * len(result.findings)
-    assert sum(finding.measured for finding in strays) > 4900
+@pytest.mark.parametrize("seed", [*range(10), 35, 58, 69, 73, 82])
+def test_random_pulses_are_stray_and_hold_no_broken_frame(seed):
+    result = entered().frames(21, then=5000).extend(noise(5000, seed)).high(5000).run("tps61165")
+    assert result.rules == {"stray-pulses"}
+    assert sum(finding.measured for finding in result.findings) == 5000
 
 
 @pytest.mark.parametrize(("address", "rules"), [(0x72, set()), (0x39, {"address"})])
