@@ -1,55 +1,42 @@
-"""Fuzz one parser, or the core, with atheris: fuzz.py TARGET [libFuzzer's options]
+"""What `fuzz.py` runs: a function for each parser and for the core, and its first inputs.
 
 Anything but a result or a CaptureError is a fault, and so is a warning from NumPy.
 """
 
-import os
-import pkgutil
 import shutil
 import subprocess
-import sys
 import tempfile
-import warnings
 from contextlib import suppress
-from importlib import import_module
 from io import BytesIO
 from itertools import accumulate, chain
 from pathlib import Path
 
-import atheris
 import numpy as np
 
-with atheris.instrument_imports(include=["easyscale", "easyscale_tools"]):
-    from easyscale.analyzer import Analyzer
-    from easyscale.clock import NEVER, Clock
-    from easyscale.datasheet.chips import DEVICE_NAMES, find_chip
-    from easyscale.events import Command, Finding, Onset, PwmRun, State
-    from easyscale.pieces import BrokenFrame
-    from easyscale.plugin.labels import FrameLabels, broken_frame_labels, label
-    from easyscale.plugin.state_row import StateRow
-    from easyscale_tools import CaptureError, readers
-    from easyscale_tools.analysis.checker import Checker
-    from easyscale_tools.analysis.opening import Listener, analysed, opened
-    from easyscale_tools.analysis.settings import Criteria, Settings
-    from easyscale_tools.errors import UnusableError
-    from easyscale_tools.readers.csv.dialects import DIALECTS
-    from easyscale_tools.readers.fst import container
-    from easyscale_tools.readers.scope import capture as scope
-    from easyscale_tools.reports.check_text import report_text
-    from easyscale_tools.reports.style import Style
-
-    for module in pkgutil.walk_packages(readers.__path__, f"{readers.__name__}."):
-        import_module(module.name)
-
+import reading  # noqa: F401 (it imports every reader)
 import writers
+from easyscale.analyzer import Analyzer
+from easyscale.clock import NEVER, Clock
+from easyscale.datasheet.chips import DEVICE_NAMES, find_chip
+from easyscale.events import Command, Finding, Onset, PwmRun, State
+from easyscale.pieces import BrokenFrame
+from easyscale.plugin.labels import FrameLabels, broken_frame_labels, label
+from easyscale.plugin.state_row import StateRow
+from easyscale_tools import CaptureError
+from easyscale_tools.analysis.checker import Checker
+from easyscale_tools.analysis.opening import Listener, analysed, opened
+from easyscale_tools.analysis.settings import Criteria, Settings
+from easyscale_tools.errors import UnusableError
+from easyscale_tools.readers.csv.dialects import DIALECTS
+from easyscale_tools.readers.fst import container
+from easyscale_tools.reports.check_text import report_text
+from easyscale_tools.reports.style import Style
 from waves import Wave, bits16, bits24, entered, summary
 
 # An archive's checksums would stop most mutations, so its members are fuzzed and then packed.
 MEMBER_MARK = b"\n--member "
 # The length of a phase in ticks of 100 ns, for each value of a byte.
 WIDTHS = [round(1.05**byte) + byte // 2 for byte in range(256)]
-# In these a byte is a whole phase, and short inputs run far more often.
-MOST_BYTES = {"core": 500, "volts": 300}
 SCRATCH = tempfile.TemporaryDirectory()
 
 
@@ -209,24 +196,5 @@ TARGETS = {
 }
 
 
-def main(name, *options):
-    target, seeds = TARGETS[name]
-    if name != "scope":
-        # Any binary junk would else start RigolWFM's process, which takes 100 times as long.
-        scope.is_installed = lambda: False
-    corpus = Path("build", "fuzz", name)
-    corpus.mkdir(parents=True, exist_ok=True)
-    for number, seed in enumerate(seeds):
-        (corpus / f"seed-{number}").write_bytes(
-            members_as_bytes(seed) if isinstance(seed, dict) else seed
-        )
-    warnings.simplefilter("error", RuntimeWarning)
-    # atheris's instrumentation leaks tens of KiB a run, so the limit is far above what a run needs.
-    limits = ["-timeout=10", "-rss_limit_mb=4096", f"-max_len={MOST_BYTES.get(name, 4096)}"]
-    inputs = [] if any(map(os.path.isfile, options)) else [str(corpus)]
-    atheris.Setup([__file__, f"-artifact_prefix={corpus}-", *limits, *options, *inputs], target)
-    atheris.Fuzz()
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def seeds_of(name):
+    return [members_as_bytes(s) if isinstance(s, dict) else s for s in TARGETS[name][1]]
