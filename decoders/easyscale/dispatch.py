@@ -29,7 +29,11 @@ class Dispatcher:
         self._clock = clock
         self._model = model
         self._checks = checks
+        # These two lists are gone through for every frame, so they leave out the empty defaults.
         self._timers = [check for check in checks if type(check).expire is not Check.expire]
+        self._on_frame = [
+            one.on_frame for one in checks if type(one).on_frame is not Check.on_frame
+        ]
         self.events = model.begin()
         self.pin_edges = deque()  # type: deque[int]
         self.begin_results(-NEVER)
@@ -103,28 +107,30 @@ class Dispatcher:
         model = self._model
         # Fast path: in a row of frames, no timer is running and no low can change the mode. Leaving
         # out the steps that would then do nothing is 8 times faster.
-        is_plain = self._is_idle() and frame.has_lows_under(model.bounds.least_doubtful)
+        is_plain = self._is_plain(frame)
         if not is_plain:
             self.advance(frame.start)
             self._take_events(model.begin_piece(frame))
             self._flush()
-        mode, ack = model.mode_for(frame), model.answer_to(frame) if frame.word.rfa else None
-        for check in self._checks:
-            check.on_frame(frame, ack, model)
+        mode = model.mode if is_plain else model.mode_for(frame)
+        ack = model.answer_to(frame) if frame.word.rfa else None
+        for on_frame in self._on_frame:
+            on_frame(frame, ack, model)
         findings, is_sure = self.results.take_for(frame)
         if not is_plain:
             self._add_edges(frame.edges[:-1])
-        self.events += model.receive(frame, mode, ack, findings, is_sure) + findings
+        self.events += model.receive(frame, mode, ack, findings, is_sure)
+        self.events += findings
         if not is_plain:
             # A last EOS that does not end comes again, as a `LongLow`.
             self._add_edges(frame.edges[-1:] + frame.closing if frame.closing else [])
             self._flush()
 
-    def _is_idle(self) -> bool:
+    def _is_plain(self, frame: Frame) -> bool:
         for check in self._timers:
             if check.deadline != NEVER:
                 return False
-        return self._model.is_between_frames()
+        return self._model.changes_only_code(frame)
 
     def _add_burst(self, burst: Burst) -> None:
         self._take_events(self._model.begin_piece(burst))

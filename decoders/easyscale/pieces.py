@@ -59,10 +59,9 @@ class Frame(Piece):
             return None
         return closing[-1] - (closing[1] if len(closing) > 1 else self.edges[-1])
 
-    def has_lows_under(self, limit: float) -> bool:
-        if self.end - self.start < limit:
-            return True
-        return max(self.phases[::2]) < limit and self.end - self.edges[-1] < limit
+    @property
+    def longest_low(self) -> int:
+        return max(max(self.phases[::2]), self.end - self.edges[-1])
 
     def name_at(self, phase: int) -> str:
         """The name of the bit that begins with this phase."""

@@ -64,9 +64,9 @@ class BitChecks(Check):
         self._are_all_legal = False
 
     def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
+        shorts, longs, slack = frame.shorts, frame.longs, self.bounds.slack
         # If the first low is also the entry, the first bit is not timed.
         joins_entry = facts.window is not None and facts.joins_entry(frame)
-        shorts, longs = frame.shorts, frame.longs
         if not joins_entry:
             is_within_extremes = (
                 longs[0] >= self._least_ratio * shorts[-1]
@@ -79,12 +79,12 @@ class BitChecks(Check):
             is_legal = self._are_all_legal or self._are_legal(
                 longs[0] / shorts[-1], shorts[0], shorts[-1], longs[-1]
             )
-            if is_legal and is_regular(frame, self.bounds.slack):
+            if is_legal and is_regular(frame, slack):
                 return
         pulses = frame.word.layout.bit_pulses[joins_entry:]
         is_read_right = self.chip.is_meant_by(frame.word)
         self._check_each_bit(frame, [2 * pulse for pulse in pulses], is_read_right)
-        if not is_regular(frame, self.bounds.slack):
+        if not is_regular(frame, slack):
             self._check_stretch(frame, pulses)
 
     def on_burst(self, burst: Burst, facts: Facts) -> None:

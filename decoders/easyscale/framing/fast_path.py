@@ -121,24 +121,20 @@ class FastPath:
 
     def _is_clean(self, frame: Frame, first: int, is_first: bool) -> bool:
         """The frame begins at pulse `first`, and has an expected word."""
-        line, pulses, long, inner = (
-            self._line,
-            self._pulses,
-            frame.longs[-1],
-            frame.word.layout.inner_eos,
-        )
+        line, long, inner = self._line, frame.longs[-1], frame.word.layout.inner_eos
         if long > line.longest_bit_phase or frame.longs[0] < shapes.STRICT_RATIO * frame.shorts[-1]:
             return False
+        phases, limit = frame.phases, self._pauses.limit(long)
         if inner and (
-            frame.phases[2 * inner] > line.longest_low
-            or frame.phases[2 * inner + 1] > self._byte_gap
+            phases[2 * inner] > line.longest_low or phases[2 * inner + 1] > self._byte_gap
         ):
             return False
-        limit, low_before = self._pauses.limit(long), pulses.phases[2 * first - 2]
-        return (
-            shapes.is_regular(frame, self._slack)
-            and (frame.lead > limit or is_first or self._pauses.is_pause(long, 0, low_before))
-            and (not frame.closing or pulses.is_over(2 * first + len(frame.edges), limit))
+        if not (frame.lead > limit or is_first):
+            low_before = self._pulses.phases[2 * first - 2]
+            if not self._pauses.is_pause(long, frame.lead, low_before):
+                return False
+        return shapes.is_regular(frame, self._slack) and (
+            not frame.closing or self._pulses.is_over(2 * first + len(frame.edges), limit)
         )
 
     def _frame_at(self, first: int, layout: Layout) -> "Frame | None":

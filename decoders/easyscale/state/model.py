@@ -89,9 +89,12 @@ class ChipModel(Facts):
         own = self._shutdown_began if self.mode == SHUTDOWN else self.state_settled
         return min(own, self.pins.open_since)
 
-    def is_between_frames(self) -> bool:
-        """Whether one more frame with no long low would change nothing but the code."""
-        return type(self.piece) is Frame and not self._needs_every_low()
+    def changes_only_code(self, frame: Frame) -> bool:
+        """Whether a frame follows another, and none of its lows can change the mode."""
+        if type(self.piece) is not Frame or self._needs_every_low():
+            return False
+        limit = self.bounds.least_doubtful
+        return frame.end - frame.start < limit or frame.longest_low < limit
 
     def begin(self) -> "list[Event]":
         return [self._state(self.origin)]

@@ -31,7 +31,7 @@ SWITCHES = {
     "repeated frames": (FastPath, "repeats_after", lambda *_: []),
     "steady PWM": (FastPath, "steady_cycles_at", lambda *_: 0),
     "plain pulses": (FastPath, "plain_pulses_at", lambda *_: 0),
-    "no timer running": (Dispatcher, "_is_idle", lambda *_: False),
+    "no timer running": (Dispatcher, "_is_plain", lambda *_: False),
     "short lows skip the model": (
         ChipModel,
         "needs_each_edge",
