@@ -23,7 +23,7 @@ from .entry import EntryChecks
 from .lone_pulses import LonePulseChecks
 from .pwm import PwmChecks
 from .shutdowns import ForgottenEntryCheck, LeftLowCheck, RestartCheck
-from .timing import GapChecks
+from .timing import StartAndEosChecks
 
 
 def make_checks(glitch: float, has_chip: bool) -> "list[Check]":
@@ -35,7 +35,7 @@ def make_checks(glitch: float, has_chip: bool) -> "list[Check]":
     return [
         PwmChecks(),
         BitChecks(),
-        GapChecks(has_chip),
+        StartAndEosChecks(has_chip),
         ContentChecks(),
         EntryChecks(),
         RestartCheck(),

@@ -11,7 +11,7 @@ from .check import Check, Results
 NO_DELAY = 0.25
 
 
-class GapChecks(Check):
+class StartAndEosChecks(Check):
     def __init__(self, has_chip: bool) -> None:
         """With no chip on the line, the last low of a frame is the driver's own EOS."""
         self._has_chip = has_chip

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from easyscale.checks.bits import BitChecks
-from easyscale.checks.timing import GapChecks
+from easyscale.checks.timing import StartAndEosChecks
 from easyscale.dispatch import Dispatcher
 from easyscale.framing.fast_path import FastPath
 from easyscale.framing.spikes import SpikeFilter
@@ -39,7 +39,7 @@ SWITCHES = {
     ),
     "PWM cycles at once": (PwmTracker, "_all_fit", lambda *_: False),
     "cached extremes of bits": with_no_memory(BitChecks),
-    "cached extremes of gaps": with_no_memory(GapChecks),
+    "cached extremes of gaps": with_no_memory(StartAndEosChecks),
     "no spikes": (SpikeFilter, "_are_all_wide", lambda *_: False),
 }
 # This takes every fast path, and the messy pulses come before, inside or after it.

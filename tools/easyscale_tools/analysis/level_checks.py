@@ -12,7 +12,7 @@ from typing import NamedTuple
 from easyscale.catalog.rules import RULE_BY_NAME, SLOW_EDGE
 from easyscale.checks.bits import BitChecks
 from easyscale.checks.check import Check, Results
-from easyscale.checks.timing import GapChecks
+from easyscale.checks.timing import StartAndEosChecks
 from easyscale.clock import NEVER
 from easyscale.datasheet.chips import Chip
 from easyscale.events import CTRL_PIN, Finding
@@ -283,7 +283,7 @@ class LevelChecks(Check):
             )
             results = Results(self.clock)
             facts = ChipModel(self.clock, chip, moved[0] - (ticks[0] in timings), None)
-            for check in (BitChecks(), GapChecks(has_chip=True)):
+            for check in (BitChecks(), StartAndEosChecks(has_chip=True)):
                 check.begin(self.clock, chip, results)
                 check.on_frame(other, ACK if frame.word.rfa else None, facts)
             own = dict(zip(moved, ticks, strict=True))
