@@ -33,8 +33,8 @@ STRICT_RATIO = 1.4
 SAME_RATE = 1.25
 # Two phases that differ by no more than this factor can come from the same delay.
 SAME_DELAY = 1.1
-# Two cycles of PWM are alike if their phases differ by no more than this share. A 0 and a 1 differ
-# by more, unless their ratio is too low to read them.
+# Two cycles of PWM are alike if their phases differ by no more than this share of the period. A 0
+# and a 1 differ by more, unless their ratio is too low to read them.
 PWM_DRIFT = 0.06
 # This many pulses show a bit rate.
 FEWEST_FOR_BIT_RATE = 5

@@ -13,7 +13,6 @@ from ..events import NO_OUTLIERS, Event, Onset, Outliers, PwmRun
 from ..framing.pulses import phases_of
 from ..framing.shapes import (
     FEWEST_CYCLES,
-    PWM_DRIFT,
     SAME_DELAY,
     SAME_RATE,
     SURE_CYCLES,
@@ -21,8 +20,9 @@ from ..framing.shapes import (
     is_near,
 )
 
-# A phase fits a run if it is within `PWM_DRIFT` of the run's, plus this share of the period.
-PERIOD_JITTER = 0.003
+# A phase fits a run if it is within 7 % of the run's, plus 0.3 % of the period. With less, a slow
+# fade would show as too many runs.
+JITTER, PERIOD_JITTER = 0.07, 0.003
 # A run is over when this many periods pass without a cycle.
 MISSED_CYCLES = 4
 # A cycle stands out if its narrower phase is this many times that of its run, or the run's is. It
@@ -78,7 +78,7 @@ class Cycles:
             # If sampling misses the pulses of one level, the phases of the other level join.
             (0.0, NEVER)
             if other < one_sample
-            else (own * (1 - PWM_DRIFT) - extra, own * (1 + PWM_DRIFT) + extra)
+            else (own * (1 - JITTER) - extra, own * (1 + JITTER) + extra)
             for own, other in ((low, high), (high, low))
         )
         self.ranges = lows + highs
