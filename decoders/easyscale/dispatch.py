@@ -4,10 +4,14 @@ Three things can happen to the chip: a piece on CTRL, an edge on the PWM pin, an
 out, as when a low becomes a shutdown. Framing hands on a piece only some time after it began. So
 the PWM pin's edges and the timers wait here, and `advance` lets them happen in their turn.
 
-A piece is shown twice. First the checks see it whole, with the chip as it was before. Then its
-edges go to the model one at a time, since any low in it may be an entry or a shutdown:
+The checks first see a piece whole. Then its edges go to the model one at a time, since any low in
+it may be an entry or a shutdown:
 
-    model.begin_piece -> check.on_frame or on_burst -> for each low: check.on_low, model.add_edge
+    advance -> model.begin_piece -> check.on_frame or on_burst
+            -> for each edge: advance, check.on_low if it rises, model.add_edge
+            -> for a frame: model.receive -> check.flush
+
+Two fast paths leave out the single edges, where none of them could change the mode.
 
 This file knows no check by name, and no rule. `checks/check.py` describes each call.
 """
@@ -23,7 +27,7 @@ from .state.pwm_runs import OutOfRangeCycles, run_begun_by
 
 
 class Dispatcher:
-    """Appends to `events`."""
+    """The caller adds to `pin_edges`, and takes the `events`."""
 
     def __init__(self, clock: Clock, model: ChipModel, checks: "list[Check]") -> None:
         self._clock = clock
@@ -71,10 +75,13 @@ class Dispatcher:
             self._flush()
 
     def advance(self, now: int) -> None:
-        """Let the PWM pin's edges and the timers up to `now` happen, each in its turn."""
+        """Let the PWM pin's edges and the timers up to `now` happen, each in its turn.
+
+        At one tick, the model's timer comes first, then those of the checks, and then the edge.
+        """
         while True:
             edge, due = self.pin_edges[0] if self.pin_edges else NEVER, self.deadline
-            if edge > now < due:
+            if min(edge, due) > now:
                 return
             if edge < due:
                 self._add_edge(PWM_PIN, self.pin_edges.popleft())
@@ -105,9 +112,9 @@ class Dispatcher:
 
     def _add_frame(self, frame: Frame) -> None:
         model = self._model
-        # Fast path: in a row of frames, no timer is running and no low can change the mode. Leaving
-        # out the steps that would then do nothing is 8 times faster.
-        is_plain = self._is_plain(frame)
+        # Fast path: in a row of frames, no timer is due and no low can change the mode. Leaving out
+        # the steps that would then do nothing is 8 times faster.
+        is_plain = not self._is_timer_due(frame.end) and model.changes_only_code(frame)
         if not is_plain:
             self.advance(frame.start)
             self._take_events(model.begin_piece(frame))
@@ -123,14 +130,15 @@ class Dispatcher:
         self.events += findings
         if not is_plain:
             # A last EOS that does not end comes again, as a `LongLow`.
-            self._add_edges(frame.edges[-1:] + frame.closing if frame.closing else [])
+            if frame.closing:
+                self._add_edges(frame.edges[-1:] + frame.closing)
             self._flush()
 
-    def _is_plain(self, frame: Frame) -> bool:
-        for check in self._timers:
-            if check.deadline != NEVER:
-                return False
-        return self._model.changes_only_code(frame)
+    def _is_timer_due(self, tick: int) -> bool:
+        for check in self._timers:  # noqa: SIM110 (a generator would slow every frame)
+            if check.deadline <= tick:
+                return True
+        return False
 
     def _add_burst(self, burst: Burst) -> None:
         self._take_events(self._model.begin_piece(burst))
@@ -138,7 +146,7 @@ class Dispatcher:
         for check in self._checks:
             check.on_burst(burst, self._model)
         self.events += self.results.take()
-        if self._model.needs_each_edge(burst):
+        if self._model.needs_each_edge(burst, self._is_timer_due(burst.end)):
             self._add_edges(burst.edges)
         else:
             self._take_events(self._model.add_at_once(burst))

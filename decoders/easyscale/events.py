@@ -1,6 +1,7 @@
 """What the core reports. `start` and `end` are in ticks. No event changes once it is made."""
 
 from .catalog.formatting import fill_in
+from .catalog.rule import NOTE
 from .catalog.rules import CASES, RULE_BY_NAME
 from .datasheet.chips import Chip
 from .pieces import BrokenFrame, Frame
@@ -45,7 +46,11 @@ class Command(Event):
     @property
     def rule(self) -> "str | None":
         """The first rule that the frame itself breaks."""
-        own = [finding for finding in self.findings if finding.frame is self.frame]
+        own = [
+            finding
+            for finding in self.findings
+            if finding.frame is self.frame and finding.severity != NOTE
+        ]
         return min(own, key=lambda finding: bool(finding.cause)).rule if own else None
 
     @property

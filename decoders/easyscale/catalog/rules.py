@@ -1,4 +1,4 @@
-"""One entry for each rule, in the order in which a report lists them."""
+"""One entry for each rule. Of several rules, the first here is listed first, and is the cause."""
 
 from .rule import (
     ANSWER,

@@ -2,13 +2,15 @@
 
 Each check is a subclass of `check.Check`, and the dispatcher calls them in the order of
 `make_checks`. A new rule needs its entry in `catalog/rules.py`, a call to `report` in a check of
-this list, and its row in `docs/symptoms.md`.
+this list, and its row in `docs/symptoms.md`. The entry's traits say what else the rule means: for
+example, only one with `DOUBTS_FRAME` keeps a frame from counting as accepted.
 
 Who owns which state:
 
     the model      the chip's mode and code, the last wake-up, the pins' levels and their PWM. A
                    check reads these from its argument `facts`, and never changes them.
-    a check        only what its own rules must remember. No check knows another one.
+    a check        only what its own rules must remember. It may read the findings of the checks
+                   before it, and never their fields.
     `Results`      the findings, the margins, and what could not be checked
 
 A sampled time is uncertain by one sample. A rule fires only if it is broken for every true time

@@ -52,13 +52,14 @@ class Results:
 class Check:
     """A check overrides the methods that it needs, and calls `report`. Times are in ticks.
 
-    `facts` describes the chip just before the frame, the burst or the end of the low.
+    `facts` has the chip's mode as it is before the frame, the burst or the end of the low.
     """
 
-    # When `expire` is to be called.
+    # When `expire` is to be called, if ever.
     deadline = NEVER
     # The earliest tick at which a finding that is still to come can start, if that lies before the
-    # next piece. The outputs hold later events back, to list them in time order.
+    # next piece. The outputs hold later events back, to list them in time order. A check may
+    # also read it, to know whether it is waiting for something.
     open_since = NEVER
 
     def begin(self, clock: Clock, chip: Chip, results: Results) -> None:
@@ -75,7 +76,8 @@ class Check:
     def on_low(self, pin: str, fall: int, rise: int, facts: Facts) -> None:
         """A low is about to end. One on CTRL is part of `facts.piece`.
 
-        Among frames and in PWM, lows under 1 ms are left out unless they follow a wake-up.
+        Of a piece with several lows, the fast paths may leave out those under 1 ms. The first low
+        after a wake-up, and those in the entry window, always come.
         """
 
     def on_wake_up(self, wake: WakeUp) -> None:
@@ -88,13 +90,17 @@ class Check:
         """Framing has dropped a spike. Spikes are not in time order with the pieces."""
 
     def on_gap(self, start: int, end: int) -> None:
-        """The capture has no data here. `finish` was called before."""
+        """The capture has no data here. `finish` was called before. Forget the past."""
+        self.deadline = self.open_since = NEVER
 
     def expire(self, facts: Facts) -> None:
-        """Time has reached `deadline`, which the check must now move."""
+        """Time has reached `deadline`. Set it to a later tick or to NEVER."""
 
     def flush(self, facts: Facts) -> None:
-        """The model has moved on, so a finding that waits for it may be decided."""
+        """The model has moved on, so a finding that waits for it may be decided.
+
+        A frame on the fast path changes only the code, and this is not called after it.
+        """
 
     def finish(self, now: int, facts: Facts) -> None:
         """The capture ends, or a gap begins."""
@@ -106,7 +112,10 @@ class Check:
         frame: "Frame | BrokenFrame | None" = None, pin: str = CTRL_PIN, cause: "str | None" = None,
         **details: object
     ) -> None:
-        """`case` names an entry in the catalog, whose texts get the `details`. Give SI units."""
+        """`case` names an entry in the catalog, whose texts get the `details`. Give SI units.
+
+        With `frame`, the outputs show that frame as faulty, unless the finding is only a note.
+        """
         finding = Finding(case, self.chip, start, end, measured, limit, frame, pin, cause, details)
         self.results.findings.append(finding)
 

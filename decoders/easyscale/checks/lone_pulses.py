@@ -34,6 +34,7 @@ class LonePulseChecks(Check):
     def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
         if self.open_since != NEVER:
             self._decide(True)
+            # The fast path for frames would not call it.
             self.flush(facts)
 
     def on_burst(self, burst: Burst, facts: Facts) -> None:

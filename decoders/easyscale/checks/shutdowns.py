@@ -85,6 +85,9 @@ class RestartCheck(Check):
     def on_wake_up(self, wake: WakeUp) -> None:
         self.open_since = wake.began
 
+    def on_gap(self, start: int, end: int) -> None:
+        self._count, self.open_since = 0, NEVER
+
     def on_pwm(self, run: PwmRun, is_new: bool, facts: Facts) -> None:
         if is_new and run.pin == facts.dimming_pin and facts.mode != EASYSCALE:
             self._count, self.open_since = 0, NEVER

@@ -17,7 +17,7 @@ class Facts:
         self.origin = origin
         self.pins = pins
         self.mode = UNKNOWN
-        # The latest piece on CTRL.
+        # The latest piece on CTRL. In a row of frames, it may be an earlier frame of the row.
         self.piece = Piece(origin)
         # The latest wake-up, sure or doubtful.
         self.wake = None  # type: WakeUp | None

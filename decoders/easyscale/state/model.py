@@ -117,13 +117,13 @@ class ChipModel(Facts):
             events.append(self._state(piece.start))
         return events
 
-    def needs_each_edge(self, burst: Burst) -> bool:
+    def needs_each_edge(self, burst: Burst, is_timer_due: bool) -> bool:
         """Fast path: lows that cannot change the mode go in at once. That is twice as fast."""
         if self._loses_mode(burst):
             return False
         is_uneven = isinstance(burst, PwmCycles) and not self.pins.go_on_evenly(burst)
         is_long = burst.count == 1 or self.bounds.may_be_shutdown(burst.longest_low)
-        return self._needs_every_low() or is_uneven or is_long
+        return is_timer_due or self._needs_every_low() or is_uneven or is_long
 
     def add_at_once(self, burst: Burst) -> "list[Event]":
         events = []  # type: list[Event]
@@ -253,7 +253,7 @@ class ChipModel(Facts):
         self._code_before = None if self.mode == PWM else self._code
         events = self._close_window_early()
         self.mode, self._shutdown_began = SHUTDOWN, began
-        # The one datasheet that says a shutdown keeps the code also says otherwise elsewhere.
+        # SLVS790C says in 10.2.1.2.3 that a shutdown keeps the code, and in 10.3 that it does not.
         self._code, self._is_code_sure = self._code if self.chip.keeps_code else None, False
         return events + [Onset(Mode(began, now, SHUTDOWN)), self._state(began)]
 

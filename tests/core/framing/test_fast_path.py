@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 from easyscale.checks.bits import BitChecks
 from easyscale.checks.timing import StartAndEosChecks
-from easyscale.dispatch import Dispatcher
 from easyscale.framing.fast_path import FastPath
 from easyscale.framing.spikes import SpikeFilter
 from easyscale.state.model import ChipModel
@@ -31,11 +30,11 @@ SWITCHES = {
     "repeated frames": (FastPath, "repeats_after", lambda *_: []),
     "steady PWM": (FastPath, "steady_cycles_at", lambda *_: 0),
     "plain pulses": (FastPath, "plain_pulses_at", lambda *_: 0),
-    "no timer running": (Dispatcher, "_is_plain", lambda *_: False),
+    "frames skip the model": (ChipModel, "changes_only_code", lambda *_: False),
     "short lows skip the model": (
         ChipModel,
         "needs_each_edge",
-        lambda model, burst: not model._loses_mode(burst),
+        lambda model, burst, _: not model._loses_mode(burst),
     ),
     "PWM cycles at once": (PwmTracker, "_all_fit", lambda *_: False),
     "cached extremes of bits": with_no_memory(BitChecks),

@@ -109,6 +109,9 @@ class LevelChecks(Check):
         while self._bad_levels and self._bad_levels[0].end <= now:
             self.expire(facts)
 
+    def on_gap(self, start: int, end: int) -> None:
+        """The bad levels after the gap may have been added already, so the timer stays."""
+
     def _plan(self) -> None:
         first = self._bad_levels[0] if self._bad_levels else None
         self.open_since, self.deadline = (first.start, first.end + 1) if first else (NEVER, NEVER)
