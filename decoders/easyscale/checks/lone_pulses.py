@@ -14,7 +14,6 @@ from ..pieces import (
     CutBurst,
     EntryPulse,
     Frame,
-    PwmCycles,
     StrayPulses,
 )
 from ..state.facts import Facts
@@ -151,6 +150,6 @@ def is_a_try(low: Burst, facts: Facts) -> bool:
 
 
 def is_unchecked(piece: object) -> bool:
-    """Whether the lows of a piece may be PWM, several joined lows, or another protocol."""
+    """Whether the lows of a piece may be several joined lows, or another protocol."""
     is_foreign = isinstance(piece, StrayPulses) and not piece.is_known and piece.count > 1
-    return is_foreign or isinstance(piece, (PwmCycles, CoarseBurst))
+    return is_foreign or isinstance(piece, CoarseBurst)

@@ -141,10 +141,11 @@ class ChipModel(Facts):
         self.pins.flip(pin, tick)
         if fall is not None and self.mode == SHUTDOWN:
             events = self._wake_up(tick, tick - fall if pin == PWM_PIN else 0)
-        elif fall is not None and pin == CTRL_PIN:
-            is_doubtful = self.may_be_shutdown(fall, tick)
-            events = self._add_low(fall, tick)
-            events += self._wake_up_in_doubt(fall, tick) if is_doubtful else []
+        elif fall is not None:
+            # A long low that is no cycle of PWM darkens the backlight while it lasts.
+            if self._duty is None and self.bounds.may_be_shutdown(tick - fall):
+                events = self._dim(pin, fall, 0.0) + self._dim(pin, tick, None)
+            events += self._end_low(fall, tick) if pin == CTRL_PIN else []
         return events + self.pins.track(pin, [tick])
 
     def answer_to(self, frame: Frame) -> str:
@@ -284,6 +285,10 @@ class ChipModel(Facts):
         self.wake = self.window = WakeUp(began, tick, self.bounds.window, mode_if_no_shutdown)
         self.mode = self.wake.mode
         return self.wake
+
+    def _end_low(self, fall: int, rise: int) -> "list[Event]":
+        is_doubtful, events = self.may_be_shutdown(fall, rise), self._add_low(fall, rise)
+        return events + self._wake_up_in_doubt(fall, rise) if is_doubtful else events
 
     def _add_low(self, fall: int, rise: int) -> "list[Event]":
         wake = self.window

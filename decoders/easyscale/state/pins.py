@@ -57,12 +57,11 @@ class Pins:
         """Whether a low that has ended is a cycle of PWM. None means that it is too soon to say."""
         if pin == PWM_PIN:
             return None if self.is_pin_low_alone else self._pin.is_sure
-        slow = self._slow
-        if slow.covers(fall, rise):
-            return True
+        answers = self._fast.covers(fall, rise), self._slow.covers(fall, rise)
         # A driver that sends frames does not use PWM. So a single low is reported at once.
-        may_be_pwm = slow.current or not self._has_frames_since_long_low
-        return None if may_be_pwm and fall >= slow.open_since else False
+        may_be_slow_pwm = self._slow.current or not self._has_frames_since_long_low
+        may_be_pwm = answers[0] is None or (answers[1] is None and may_be_slow_pwm)
+        return any(answers) or (None if may_be_pwm else False)
 
     def go_on_evenly(self, cycles: PwmCycles) -> bool:
         """Whether no cycle is so much longer than those before it that it could end their run."""

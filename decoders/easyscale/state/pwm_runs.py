@@ -158,13 +158,17 @@ class PwmTracker:
         cycles = self._run or self._fade
         return self._as_event(cycles) if cycles and cycles.is_announced else None
 
-    def covers(self, fall: int, rise: int) -> bool:
-        """Whether a low is a cycle of the current run, or of one that has just ended."""
+    def covers(self, fall: int, rise: int) -> "bool | None":
+        """Whether a low is a cycle of the current run, or of one that has just ended.
+
+        None means that a run which is still to be reported may cover it.
+        """
         current = self._run or self._fade
-        return any(
-            run.start <= fall <= run.end and rise < run.end + run.time / run.count
-            for run in self._ended + ([current] if current and current.is_announced else [])
-        )
+        for run in self._ended + ([current] if current and current.is_announced else []):
+            fits_period = rise - fall <= SAME_RATE * run.time / run.count
+            if run.start <= fall <= run.end and (fits_period or fall < run.end):
+                return fits_period
+        return None if fall >= self.open_since else False
 
     def feed(self, edges: "list[int]") -> "list[Event]":
         """Add falls and rises in turn. Call `stop` first if the deadline has passed."""
@@ -185,6 +189,7 @@ class PwmTracker:
         self._report(self._run, self._fade)
         if self._all and self.is_sure and not self._has_reported:
             self._found.append(self._as_event(self._all))
+            self._ended = [self._all]
             self._end_out_of_range(self._all)
         self._end_out_of_range()
         self._run = self._fade = self._all = None

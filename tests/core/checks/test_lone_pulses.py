@@ -49,3 +49,16 @@ def test_a_low_like_an_entry_needs_a_frame_after_it():
     assert rules(lambda wave: wave.high(900)) == {"re-entry"}
     assert rules(lambda wave: wave.high(900).low(3000)) == {"stray-pulses"}
     assert rules(lambda wave: wave.high(900_000)) == {"stray-pulses"}
+
+
+@pytest.mark.parametrize("cycles", [30, 100, 700])
+@pytest.mark.parametrize(
+    "after",
+    [Wave().high(9000), Wave().high(200).low(400).high(9000), Wave().pwm(40, 0.5, 90)],
+    ids=["high", "entry", "PWM"],
+)
+def test_a_long_low_right_after_pwm_is_reported(cycles, after):
+    result = Wave().low(5000).pwm(40, 0.5, cycles).low(2000).extend(after.phases).run("tps61165")
+    fall = 5000 + 40 * cycles - 20
+    assert span(result.only("shutdown-short")) == (fall, fall + 2020)
+    assert [state.duty for state in result.states if state.start <= 1000 * (fall + 1000)][-1] != 1

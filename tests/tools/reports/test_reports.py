@@ -203,3 +203,11 @@ def test_several_files_end_with_a_tally(easyscale, save):
     done = easyscale("check", *files, "none", "--expect", "1, off", "--format", "json", status=2)
     assert done.stderr.endswith("1 passed, 1 failed, 1 unusable\n")
     assert "passed" not in easyscale("check", files[0]).stdout
+
+
+def test_the_pin_stays_high_only_after_its_last_low(easyscale, save):
+    wave = Wave().low(5000).high(300).low(20).high(900).low(20).high(700).low(1500).high(9000)
+    done = easyscale(
+        "decode", save(writers.vcd(wave.changes(writers.RATE))), "--device", "tps61165"
+    )
+    assert re.findall(r"([\d.]+) ms +pwm +PWM: the pin stays high", done.stdout) == ["8.440"]

@@ -7,6 +7,7 @@ from easyscale import events as core
 from easyscale.plugin.labels import describe_outliers, describe_output, pwm_texts
 from easyscale.units import format_quantity
 
+from ..analysis.activity import Activity
 from ..analysis.run import Analysis
 from .style import Style
 from .wording import ANSWERS, moment
@@ -45,29 +46,33 @@ class Listing:
         # The end of a shutdown, if that was the last mode, frame or run.
         self._woke: int | None = None
         self._advised: set[str] = set()
-        # Whether the pin is high in PWM mode, and since when, until that has been said.
-        self._is_high = False
-        self._high_since: float | None = None
+        # Whether the chip is in PWM mode with no PWM, and since when, until that has been said.
+        self._is_undimmed = False
+        self._undimmed_since: float | None = None
+        self._activity = Activity(round(SHORTEST_STEADY_HIGH * analysis.capture.rate))
+        analysis.feeder.more_checks.append(self._activity)
 
     def add(self, event: core.Event) -> None:
         if event.start >= self._frame_end:
             self.sum_up_frame()
+        if not isinstance(event, core.State | core.Finding):
+            self._add_short_wake_up(event)
         self.pass_time(event.start)
         if isinstance(event, core.State):
             self._add_state(event)
         elif isinstance(event, core.Finding):
             self._add_finding(event)
         else:
-            self._add_short_wake_up(event)
             self._write(event.start, *describe(event, self._analysis))
             if isinstance(event, core.Command):
                 self._frame_end = event.end
 
     def pass_time(self, now: int) -> None:
-        since = self._high_since
-        if since is not None and now - since >= SHORTEST_STEADY_HIGH * self._analysis.capture.rate:
-            self._high_since = None
-            self._write(max(since, self._last_start), "pwm", "PWM: the pin stays high, 100 %")
+        since = self._undimmed_since
+        high = self._activity.first_steady_high(now if since is None else since, now)
+        if high is not None:
+            self._undimmed_since = None
+            self._write(max(high, self._last_start), "pwm", "PWM: the pin stays high, 100 %")
 
     def sum_up_frame(self) -> None:
         if self._repeats:
@@ -95,12 +100,10 @@ class Listing:
         self._woke = event.end if is_shutdown else None
 
     def _add_state(self, state: core.State) -> None:
-        is_high = state.mode == core.PWM and state.duty == 1
-        if is_high != self._is_high:
-            self._is_high = is_high
-            self._high_since = (
-                max(state.start, self._analysis.feeder.range.first) if is_high else None
-            )
+        is_undimmed = state.mode == core.PWM and state.duty == 1
+        if is_undimmed != self._is_undimmed:
+            since = max(state.start, self._analysis.feeder.range.first)
+            self._is_undimmed, self._undimmed_since = is_undimmed, since if is_undimmed else None
 
     def _add_finding(self, finding: core.Finding) -> None:
         if finding.frame:
