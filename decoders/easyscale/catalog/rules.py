@@ -39,6 +39,10 @@ SEND_EOS = (
     "for {advice.gap}, and raise it for {advice.gap}."
 )
 BUSY_WAIT = "use a busy wait and no sleep, and set the two delays to {advice.delays}"
+STAY_OFF = (
+    "if the backlight should stay off, send no frame while the line is low. Otherwise, before the "
+    "first frame after every shutdown, {advice.entry}."
+)
 CHECK_LOOP = "check the bit loop, end each {unit} with one EOS, and " + MASK + "."
 RUN_PWM = "run it at {advice.pwm}."
 BAD_LEVELS = "the chip may not see these levels as the decoder does"
@@ -196,6 +200,11 @@ RULES = (
             "A frame has {pulses} pulses, not {due}: a bit is missing, or the EOS between the "
             "bytes, or the EOS that closes the last bit.",
             SEND_EOS),
+        "while-off": Case(
+            "A frame has {pulses} pulses, not {due}. It is sent while the line is low, so its "
+            "first bit joins the shutdown, and it wakes the chip at full brightness.",
+            STAY_OFF,
+            effects="frame-ignored entry-timing"),
         "no-data": Case(
             "A frame stops after the address and {data} of 8 data bits.",
             "check the loop that sends the data byte: RFA, A1, A0, then D4 to D0."),
@@ -268,6 +277,10 @@ RULES = (
             "The chip is in PWM mode and ignores the frame: no entry pulse came between the "
             "wake-up and the frame.",
             "before the first frame after every shutdown, {advice.entry}."),
+        "wakes": Case(
+            "The frame's own start wakes the chip, at full brightness. No entry pulse comes first, "
+            "so the chip is in PWM mode and ignores the frame.",
+            STAY_OFF),
         "bad-entry": Case(
             "The chip is in PWM mode and ignores the frame, because the entry pulse missed its "
             "limit ({measured:time} against {limit:time}).",

@@ -10,6 +10,7 @@ from ..framing.shapes import flipped_pulse
 from ..pieces import BrokenFrame, Burst, Frame
 from ..state.facts import Facts
 from .check import Check
+from .shutdowns import cause_of_shutdown
 
 # The bits of a broken frame that its finding shows.
 MOST_SHOWN = 32
@@ -48,6 +49,12 @@ class ContentChecks(Check):
             data=bits - 8,
         )
         case = case_of(burst, missing, self.chip)
+        if (
+            missing == 1
+            and facts.has_just_woken
+            and not (burst.mistakes or cause_of_shutdown(facts))
+        ):
+            case = "while-off"
         faulty_bit = next((finding for finding in findings if BIT_TIMING in finding.traits), None)
         if case == "uneven" and faulty_bit:
             case, details["timing_fix"] = "timing", faulty_bit.details["timing_fix"]

@@ -121,6 +121,6 @@ class EntryChecks(Check):
             low = self.seconds(wake.pin_low)
             self.report("frame-ignored/after-pin", start, end, low, pin_limit, frame, PWM_PIN)
         elif mode == PWM and wake:
-            case, limit = "frame-ignored/no-entry", self.chip.limit("entry-low-min")
-            cause = cause_of_shutdown(facts)
+            case = "frame-ignored/" + ("wakes" if facts.has_just_woken else "no-entry")
+            cause, limit = cause_of_shutdown(facts), self.chip.limit("entry-low-min")
             self.report(case, start, end, 0.0, limit, frame, cause=cause, wake=wake.tick)

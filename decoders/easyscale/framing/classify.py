@@ -17,7 +17,7 @@ A piece that no frame could change, such as a long low or PWM, ends the wait.
 from ..clock import NEVER
 from ..datasheet.bounds import Bounds
 from ..datasheet.chips import GUESSES
-from ..datasheet.layouts import BYTE, ONE_WORD, TWO_BYTES, Layout
+from ..datasheet.layouts import ONE_WORD, TWO_BYTES, Layout
 from ..pieces import (
     BrokenFrame,
     Burst,
@@ -206,32 +206,42 @@ class Classifier:
         explained = find_mistakes(phases, line.likely_chips)
         by_address = explained[0] if explained else self._layout_by_address(junk)
         by_count = self._layout_by_count(junk)
+        # Before the line is known, it takes a wake-up and a frame's count to believe this sign.
+        may_be_frame = is_known or (by_count and since_wake_up is NO_ENTRY)
+        inside = self._layout_by_regular_address(phases) if may_be_frame else None
         if self._may_lack_pulses(min(phases) if by_address else 0):
             return CoarseBurst(junk.edges)
         if is_known and since_wake_up is NO_ENTRY:
             # The chip is in PWM mode, and the pin may have another job, such as a boot log.
-            is_broken = bool(explained) or self._has_clear_address(junk, phases)
+            is_broken = bool(explained)
         elif is_known:
             is_broken = bool(by_address or by_count) or self._has_line_s_bit_rate(phases)
         elif line.last_frame:
             is_broken = bool(by_address or by_count) and self._has_line_s_bit_rate(phases)
         else:
-            is_broken = by_address is TWO_BYTES and self._has_clear_address(junk, phases)
-        if not is_broken:
+            # Other data spells an address by chance, but seldom in regular bits and a short burst.
+            is_short = (
+                self._layout_by_address(junk) is TWO_BYTES
+                and junk.count <= shapes.LONGEST_BROKEN_FRAME
+            )
+            is_broken = is_short and shapes.has_regular_bits(phases[:16], line.clock.slack)
+        if not (is_broken or inside):
             return StrayPulses(junk.edges)
-        layout = by_address or by_count or line.chip.layout
+        layout = by_address or inside or by_count or line.chip.layout
         _, shape, mistakes = explained or (layout, usual_shape(phases, layout), [])
         readings = read_pulses(phases, shape)
         return BrokenFrame(junk, layout, bool(by_address), shape, readings, mistakes)
 
-    def _has_clear_address(self, junk: Junk, phases: "list[int]") -> bool:
-        """Other data spells an address by chance, but seldom in regular bits and a short burst."""
-        layout, size = self._layout_by_address(junk), 2 * (BYTE - 1)
-        address = phases[:size] if layout is TWO_BYTES else phases[-size - 1 : -1]
-        is_short = junk.count <= shapes.LONGEST_BROKEN_FRAME
-        return (
-            bool(layout) and is_short and shapes.has_regular_bits(address, self._line.clock.slack)
-        )
+    def _layout_by_regular_address(self, phases: "list[int]") -> "Layout | None":
+        """An address in regular bits, anywhere. Its first bit may have joined the low before it."""
+        bits, slack = bits_of(phases), self._line.clock.slack
+        for layout in self._line.chip_layouts:
+            for address in ADDRESSES[layout]:
+                places = [at for at in range(len(bits)) if bits.startswith(address, at)]
+                spans = [(at, at + 8) for at in places] + [(0, 7)] * bits.startswith(address[1:])
+                if any(shapes.has_regular_bits(phases[2 * a : 2 * b], slack) for a, b in spans):
+                    return layout
+        return None
 
     def _add_to_first_edges(self, burst: Burst) -> bool:
         """Return whether the burst is still part of what the capture's start has cut."""
@@ -275,7 +285,9 @@ class Classifier:
         )
 
     def _layout_by_count(self, burst: Burst) -> "Layout | None":
-        layouts = self._line.chip_layouts
+        """The count alone makes no frame of lows that may all be shutdowns."""
+        are_long = self._line.bounds.may_be_shutdown(min(burst.lows, default=0))
+        layouts = () if are_long else self._line.chip_layouts
         return next(
             (one for one in layouts if abs(burst.count - one.pulses) <= shapes.COUNT_TOLERANCE),
             None,

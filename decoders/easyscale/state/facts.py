@@ -33,6 +33,11 @@ class Facts:
     def dimming_pin(self) -> str:
         return PWM_PIN if self.chip.has_pwm_pin else CTRL_PIN
 
+    @property
+    def has_just_woken(self) -> bool:
+        """Whether the entry window is open, and no low has come in it."""
+        return self.window is not None and self.window.is_sure and not self.window.has_low
+
     def is_entry(self, fall: int, rise: int) -> bool:
         """Whether a low that is about to end selects EasyScale."""
         wake = self.window

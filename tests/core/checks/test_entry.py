@@ -47,10 +47,13 @@ def test_a_bad_entry_is_no_fault_until_a_frame_follows():
     assert entered(low=100).run().rules == set()
 
 
-@pytest.mark.parametrize("high", [50, 3000])
-def test_frames_with_no_entry_are_ignored(high):
+@pytest.mark.parametrize(("high", "case"), [(50, "wakes"), (3000, "no-entry")])
+def test_frames_with_no_entry_are_ignored(high, case):
     result = woken(high).frames(1, 2).run()
-    assert [finding.case for finding in result.findings] == ["frame-ignored/no-entry"] * 2
+    assert [finding.case for finding in result.findings] == [
+        f"frame-ignored/{case}",
+        "frame-ignored/no-entry",
+    ]
     assert (span(result.mode_events[1]), result.modes[1]) == ((5000, 6000), "pwm")
 
 

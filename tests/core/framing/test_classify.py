@@ -133,3 +133,28 @@ def test_with_no_try_at_an_entry_only_an_address_makes_a_broken_frame():
 
     assert rules("0100110100011101") == {"stray-pulses"}
     assert rules(bits16(21)[:-2]) == {"frame-incomplete", "frame-ignored"}
+
+
+@pytest.mark.parametrize("bits", [bits16(21), bits24(21)])
+@pytest.mark.parametrize("pulses", [1, 3, 12])
+def test_a_frame_in_pwm_mode_with_pulses_before_it_is_an_error(bits, pulses):
+    wave = Wave().low(5000).high(9000).extend([(0, 10), (1, 10)] * pulses).bits(bits)
+    assert "frame-ignored" in wave.run("tps61165" if " " in bits else "tps61163").errors
+
+
+@pytest.mark.parametrize("bits", [bits16(21), bits24(21), bits24(20)])
+def test_a_frame_that_is_sent_while_the_line_is_low(bits):
+    first = entered().bits(bits).low(50_000).bits(bits, then=9000).run().first
+    assert first.case == "frame-incomplete/while-off" and "should stay off" in first.fix
+
+
+@pytest.mark.parametrize(("start", "may_be_meant_off"), [(10, True), (3000, False)])
+def test_a_frame_that_wakes_the_chip_has_two_fixes(start, may_be_meant_off):
+    fix = Wave().low(5000).high(start).frames(21).run().only("frame-ignored").fix
+    assert ("should stay off" in fix, "hold the line low" in fix) == (may_be_meant_off, True)
+
+
+def test_a_frame_s_count_of_lows_that_may_all_be_shutdowns_is_no_frame():
+    wave = Wave().low(9000).high(2).low(1800).high(120_000).extend([(0, 1800), (1, 2)] * 17)
+    result = wave.high(9000).entry().frames(21).run("tps61165")
+    assert (result.values, result.rules & {"frame-incomplete", "phase-long"}) == ([21], set())
