@@ -15,7 +15,7 @@ from .checks.check import Check, Results
 from .clock import NEVER, Clock
 from .datasheet.chips import Chip
 from .dispatch import Dispatcher
-from .events import Event
+from .events import UNKNOWN, Event
 from .framing.classify import Classifier
 from .framing.identify import Line
 from .framing.pulses import Edges
@@ -31,7 +31,8 @@ class Analyzer:
     `span` is the first and last tick that the user asks about. `results` covers the pieces that
     start in it. Pieces before it still give events, and pieces after it give none.
     `more_checks` come after the core's own.
-    Without `has_chip`, the line has only the driver on it, so nothing can answer.
+    Without `has_chip`, the line has only the driver on it, so nothing can answer. `mode` is the
+    chip's at the start.
     """
 
     def __init__(
@@ -45,6 +46,7 @@ class Analyzer:
         span: "tuple[float, float]" = (-NEVER, NEVER),
         more_checks: "tuple[Check, ...]" = (),
         has_chip: bool = True,
+        mode: str = UNKNOWN,
     ) -> None:
         self._clock = clock
         self._glitch = glitch
@@ -53,7 +55,7 @@ class Analyzer:
         self._span_ends = span[1]
         self._line = Line(clock, chip, pwm_level is not None)
         self._classifier = Classifier(self._line)
-        self._model = ChipModel(clock, self._line.chip, start, pwm_level, has_chip)
+        self._model = ChipModel(clock, self._line.chip, start, pwm_level, has_chip, mode)
         checks = make_checks(glitch, has_chip) + list(more_checks)
         self._dispatcher = Dispatcher(clock, self._model, checks)
         self._begin(start, level)

@@ -80,7 +80,8 @@ class State(Event):
     """The chip from `start` until the next state.
 
     `code` is the last code that it got, for `register`. If the chip may have missed or misread it,
-    `is_code_sure` is false. `duty` is that of its PWM, if known. `is_ignoring` says that it has
+    `is_code_sure` is false. `duty` is that of its PWM, if known, and 0 during a long low.
+    `is_ignoring` says that it has
     just ignored a frame.
     """
 

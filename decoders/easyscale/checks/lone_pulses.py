@@ -5,8 +5,8 @@ dropped if a PWM run comes to cover it, and reported otherwise.
 """
 
 from ..clock import NEVER
-from ..events import CTRL_PIN, EASYSCALE, PWM_PIN, SHUTDOWN, Finding
-from ..framing.shapes import TIMEOUT
+from ..events import CTRL_PIN, EASYSCALE, PWM_PIN, SHUTDOWN, UNKNOWN, Finding
+from ..framing.shapes import FEWEST_CYCLES, TIMEOUT
 from ..pieces import (
     BrokenFrame,
     Burst,
@@ -82,6 +82,12 @@ class LonePulseChecks(Check):
 
     def finish(self, now: int, facts: Facts) -> None:
         """If the capture ends soon after a low like an entry, its frame may be still to come."""
+        # So may the further cycles of PWM that has just begun on the PWM pin.
+        begun = now - FEWEST_CYCLES * self.bounds.pwm_periods[1]
+        if facts.mode != EASYSCALE:
+            self._waiting = [
+                one for one in self._waiting if one.pin == CTRL_PIN or one.start < begun
+            ]
         strays = [finding for finding in self._if_no_frame if finding.rule == "stray-pulses"]
         self._decide(any(now - stray.end < self.clock.ticks(TIMEOUT) for stray in strays))
 
@@ -92,6 +98,10 @@ class LonePulseChecks(Check):
     def _add_lone_entry(self, low: EntryPulse, facts: Facts) -> None:
         """A low like an entry follows no wake-up."""
         fall, rise = low.start, low.end
+        # It may be the entry of a wake-up that the capture missed, or whose shutdown it cut.
+        is_early = fall - low.lead - facts.origin < self.bounds.least_doubtful
+        if is_early and low.lead <= self.bounds.window and facts.mode == UNKNOWN:
+            return
         self._if_no_frame.append(self._stray("entry", fall, rise))
         if facts.mode == EASYSCALE:
             self._if_frame.append(self._timed("re-entry", fall, rise, rise - fall, "entry-low-min"))

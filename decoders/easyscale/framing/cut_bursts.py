@@ -1,13 +1,14 @@
 """Tell whether the start or the end of the capture cuts a burst.
 
 A cut burst gets no finding, so the test must not be generous: the burst must be as near to the
-capture's edge as the line's own pulses are to each other.
+capture's edge as the line's own pulses are to each other. The high between two bytes may last
+2.5 ms in any case.
 """
 
 from ..clock import NEVER
-from ..datasheet.layouts import BYTE, BYTE_GAP
+from ..datasheet.layouts import BYTE, BYTE_GAP, TWO_BYTES
 from .identify import Line
-from .shapes import SAME_RATE, is_steady
+from .shapes import QUIET, SAME_RATE, is_steady
 
 # The high between the two bytes, counted in phases back from a frame's last EOS.
 BYTE_GAP_FROM_END = 1 - 2 * BYTE
@@ -32,8 +33,8 @@ def could_be_in_a_frame(line: Line, phases: "list[int]", gap_at: int, longest_ga
     # Until a frame has shown the line's bit rate, any legal one will do.
     longest = line.longest_phase * SAME_RATE if line.last_frame else line.bounds.most_long
     limits = [longest] * len(phases)
-    if -len(phases) <= gap_at < len(phases):
-        limits[gap_at] = max(longest, longest_gap * SAME_RATE)
+    if -len(phases) <= gap_at < len(phases) and TWO_BYTES in line.chip_layouts:
+        limits[gap_at] = max(line.clock.ticks(QUIET), longest_gap * SAME_RATE)
     return all(phase <= limit + line.clock.slack for phase, limit in zip(phases, limits))
 
 

@@ -12,8 +12,8 @@
     any          the capture has a gap, or may have missed   UNKNOWN
                  highs inside a low that would matter
 
-The times are those of a TPS6116x. A capture begins in UNKNOWN. A TPS624xx has no modes, and is
-always in EASYSCALE.
+The times are those of a TPS6116x. A capture begins in UNKNOWN, unless the caller knows the mode.
+A TPS624xx has no modes, and is always in EASYSCALE.
 
 Two of these steps happen when time passes and no edge comes: a low becomes a shutdown, and the
 window closes. PWM on a pin can also cease. `deadline` says when the next of these is due, and the
@@ -48,7 +48,13 @@ class ChipModel(Facts):
     """Calls must come in time order. Each returns the events that it causes."""
 
     def __init__(
-        self, clock: Clock, chip: Chip, start: int, pin_level: "int | None", has_chip: bool = True
+        self,
+        clock: Clock,
+        chip: Chip,
+        start: int,
+        pin_level: "int | None",
+        has_chip: bool = True,
+        mode: str = UNKNOWN,
     ) -> None:
         """`pin_level` is that of the PWM pin, or None if it was not captured."""
         super().__init__(chip, Bounds(chip, clock), start, Pins(clock, None, self._dim))
@@ -63,6 +69,7 @@ class ChipModel(Facts):
         self._is_code_sure = False
         self._duty = None  # type: float | None
         self._restart(start, pin_level)
+        self.mode = mode if chip.has_modes else self.mode
 
     @property
     def deadline(self) -> float:
@@ -196,7 +203,11 @@ class ChipModel(Facts):
         events = self.pins.finish(now)
         if self.mode == SHUTDOWN:
             return events + [Mode(self._shutdown_began, now, SHUTDOWN)]
-        return events + self._close_window_early()
+        if self.window and self.mode == PWM:
+            # An entry may be still to come, or the low that is going on may be one.
+            self.mode = UNKNOWN
+        events, fall = events + self._close_window_early(), self.pins.stopped_low(now)
+        return events if fall is None else events + self._dim(self.dimming_pin, fall, 0.0)
 
     def _restart(self, tick: int, pin_level: "int | None") -> None:
         self._forget_mode()

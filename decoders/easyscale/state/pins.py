@@ -34,6 +34,8 @@ class Pins:
         # The tracker that gets the edges of the current piece.
         self._own = None  # type: PwmTracker | None
         self._has_frames_since_long_low = False
+        # The period of the PWM that the capture's end has cut, if any.
+        self._last_period = 0.0
 
     @property
     def deadline(self) -> float:
@@ -69,6 +71,11 @@ class Pins:
         return cycles.is_even and (
             last_fall is None or cycles.longest < 2 * (cycles.start - last_fall)
         )
+
+    def stopped_low(self, now: int) -> "int | None":
+        """After `finish`: the fall of a low that is too long for a cycle of the last PWM."""
+        falls = [fall for fall in self.low_since.values() if fall is not None]
+        return min(falls) if falls and now - min(falls) > self._last_period else None
 
     def set_periods(self, periods: "tuple[float, float]") -> None:
         self._fast.periods = self._pin.periods = periods
@@ -124,5 +131,6 @@ class Pins:
         # PWM that the capture cuts goes on, unless the pin is high and a cycle is overdue.
         overdue, is_low = last.end + round(last.period), self.low_since[last.pin] is not None
         if is_cut and (is_low or now <= overdue + last.period / 4):
+            self._last_period = last.period
             return events + self._dim(last.pin, last.end, last.last_duty)
         return events + self._dim(last.pin, min(overdue, now), None)

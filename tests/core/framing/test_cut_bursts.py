@@ -31,3 +31,21 @@ def test_the_capture_may_begin_and_end_between_bytes_that_are_far_apart():
     wave = Wave().high(20).bits("10", then=6000).bits("00010101").frames(1, 2, start=6000)
     result = wave.bits("01110010", then=5000).run("tps61165")
     assert (result.values, result.rules) == ([1, 2], set())
+
+
+@pytest.mark.parametrize(
+    ("pause", "rules"), [(500, set()), (2400, set()), (9000, {"frame-incomplete"})]
+)
+def test_the_end_may_cut_a_frame_after_a_pause_between_its_bytes(pause, rules):
+    wave = in_use().bits(bits16(21)[:12], start=pause, then=5)
+    assert wave.run("tps61165").errors == rules
+
+
+@pytest.mark.parametrize(("delay", "rules"), [(200, set()), (1100, {"stray-pulses"})])
+def test_an_entry_low_may_follow_a_wake_up_before_the_start(delay, rules):
+    assert Wave().high(delay).low(400).high(90_000).entry().frames(1).run().rules == rules
+
+
+def test_the_end_may_cut_pwm_on_the_pwm_pin_after_a_few_cycles():
+    pin = Wave().high(9000).pwm(20, 0.5, 5)
+    assert Wave().low(5000).high(4100).run("tps61163", pin=pin).rules == set()

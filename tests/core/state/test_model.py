@@ -137,3 +137,9 @@ def test_a_code_becomes_unsure_only_once():
     broken = bits16(3)[:12]
     states = entered().frames(21).bits(broken).high(5000).bits(broken).high(5000).run().states
     assert [state.is_code_sure for state in states if state.code == 21] == [True, False]
+
+
+def test_a_capture_that_ends_in_a_low_of_the_pwm_pin_has_no_duty_of_100():
+    pin = Wave().high(9000).pwm(20, 0.5, 99).low(15_000)
+    last = Wave().low(5000).high(pin.length - 5000).run("tps61163", pin=pin).states[-1]
+    assert (last.mode, last.duty) == ("pwm", 0)

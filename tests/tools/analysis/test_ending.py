@@ -25,6 +25,13 @@ ENDINGS = {
     "PWM, cut low": (awake().pwm(50, 0.25, 99), ("pwm", None, 25), "at 25 %: PWM mode"),
     "PWM, cut high": (awake().pwm(50, 0.25, 99).high(5), ("pwm", None, 25), "at 25 %"),
     "PWM that stops": (awake().pwm(50, 0.25, 99).high(150), ("pwm", None, 100), "at 100 %"),
+    "PWM that stops low": (
+        awake().pwm(50, 0.25, 99).low(99),
+        ("pwm", None, None),
+        "in PWM mode, in",
+    ),
+    "a low after a high": (awake().low(900), ("pwm", None, None), "in PWM mode, in a low"),
+    "an entry low": (Wave().low(5000).high(200).low(350), (None, None, None), "in an unknown"),
     "a fade": (fade(), ("pwm", None, pytest.approx(20, abs=1)), "at 2"),
     "no entry": (
         idle().frames(21),
@@ -60,8 +67,9 @@ def test_a_report_says_how_the_backlight_ends(name):
 
 def test_a_24_bit_chip_wakes_at_full_scale():
     for wave, mode in ((entered().bits(bits24(5)).entry(), "easyscale"), (awake(), "pwm")):
-        outcome = check(wave.changes(), timescale=1e-9, device="tps61163").outcome
-        assert (outcome.mode, outcome.percent) == (mode, 100)
+        report = check(wave.changes(), timescale=1e-9, device="tps61163")
+        assert (report.outcome.mode, report.outcome.percent) == (mode, 100)
+        assert str(report).splitlines()[1].endswith(", if the PWM pin is high")
 
 
 def test_the_outcome_is_that_at_the_end_of_the_range():

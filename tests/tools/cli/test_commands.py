@@ -114,7 +114,16 @@ def test_a_capture_on_standard_input_is_not_overwritten(easyscale, save):
 
 
 def test_one_signal_is_not_both_pins(easyscale, save):
-    assert "both pins" in easyscale("decode", save(GOOD), "--pwm-signal", "ctrl", status=2).stderr
+    both = "--signal", "ctrl", "--pwm-signal", "ctrl"
+    assert "both pins" in easyscale("decode", save(GOOD), *both, status=2).stderr
+
+
+@pytest.mark.parametrize("begins", [Wave(), Wave().low(30_000)], ids=["in PWM", "shut down"])
+def test_the_pwm_pin_can_be_checked_alone(easyscale, save, begins):
+    wave = Wave().extend(begins.phases).pwm(20, 0.25, 300)
+    path = save(writers.vcd(wave.changes(1e8), 1e8))
+    done = easyscale("check", path, "--pwm-signal", "ctrl", "--device", "tps61163", "--strict")
+    assert "Ends at 25 %: PWM mode, at that duty, if EN is high" in done.stdout
 
 
 def test_check_options(easyscale, save):

@@ -1,7 +1,7 @@
 """Check a whole capture: group the core's findings, and add those that need all of it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
 from easyscale import events as core
@@ -48,6 +48,8 @@ class CheckResult:
     off_since: float
     missing_needs: set[str]
     has_chip: bool
+    # False if only the PWM pin was captured.
+    has_ctrl: bool
 
     def fails(self, group: FindingGroup) -> bool:
         return is_failure(group, self.criteria)
@@ -59,6 +61,8 @@ def is_failure(group: FindingGroup, criteria: Criteria) -> bool:
 
 class Checker:
     def __init__(self, analysis: Analysis, criteria: Criteria) -> None:
+        if not analysis.has_ctrl and criteria.codes is None:
+            criteria = replace(criteria, expects_pwm=True)
         self._analysis = analysis
         self._criteria = criteria
         self._frames_of_interest = max(MOST_VALUES_KEPT, len(criteria.codes or ()))
@@ -211,4 +215,5 @@ class Checker:
             off_since=analysis.capture.seconds(self._ending.off_since),
             missing_needs=self._missing_needs(unseen),
             has_chip=analysis.capture.has_chip,
+            has_ctrl=analysis.has_ctrl,
         )

@@ -24,8 +24,9 @@ class Ending:
         if state.mode == core.SHUTDOWN:
             return Outcome(mode="shutdown", percent=0)
         if state.mode == core.PWM:
-            # A PWM pin that was not captured counts as high.
-            return Outcome(mode="pwm", percent=100 if state.duty is None else 100 * state.duty)
+            # A PWM pin that was not captured counts as high. A low may yet become a shutdown.
+            percent = 100 if state.duty is None else 100 * state.duty or None
+            return Outcome(mode="pwm", percent=percent)
         # An ACK shows that the chip takes frames, even if the capture has no entry.
         is_answered = command and command.accepted and command.frame.edges[-1] == state.start
         if state.mode == core.UNKNOWN and not is_answered:

@@ -38,11 +38,17 @@ class Feeder:
     """An analyzer for one signal of a batch. It starts when that signal's level is first known."""
 
     def __init__(
-        self, capture: Capture, settings: Settings, index: int = 0, pwm_index: int | None = None
+        self,
+        capture: Capture,
+        settings: Settings,
+        index: int = 0,
+        pwm_index: int | None = None,
+        first_mode: str = core.UNKNOWN,
     ) -> None:
         self._capture = capture
         self._settings = settings
         self._index = index
+        self._first_mode = first_mode
         self._pwm_index = pwm_index
         self.range = TimeRange(capture, settings.start, settings.end)
         # The PWM pin counts as high until its level is known.
@@ -137,6 +143,7 @@ class Feeder:
             span,
             (*self.more_checks, *filter(None, [self._level_checks])),
             self._capture.has_chip,
+            self._first_mode,
         )
         return self.analyzer
 

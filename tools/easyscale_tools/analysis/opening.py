@@ -56,8 +56,10 @@ def analysed(
             listener.inform(
                 f"{display_name(path)}: using signal {printable(signal.name)}, {reason}"
             )
-        if pwm and pwm.wire == signal.wire:
-            raise UnusableError(f"{quote(pwm.name)} cannot be both pins; leave out --pwm-signal")
+        if pwm and settings.signal is not None and pwm.wire == signal.wire:
+            raise UnusableError(
+                f"{quote(pwm.name)} cannot be both pins; leave out --signal or --pwm-signal"
+            )
         if settings.rset and not settings.chip:
             listener.inform("the LED current is shown only if --device names the chip")
         if not rereads and not capture.needs_two_passes:

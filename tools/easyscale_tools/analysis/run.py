@@ -24,6 +24,7 @@ class Analysis:
     """One signal of one capture, and perhaps the chip's PWM pin.
 
     `begun` has the signal's batches if the search for the signal has already read some of them.
+    If `signal` is the PWM pin itself, EN was not captured, and counts as high.
     """
 
     def __init__(
@@ -41,7 +42,10 @@ class Analysis:
         self.signal = signal
         self.signals = [signal, pwm] if pwm else [signal]
         self._begun = None if pwm else begun
-        self.feeder = Feeder(capture, settings, 0, 1 if pwm else None)
+        self.has_ctrl = signal != pwm
+        # With EN high throughout, there can be no entry.
+        mode = core.UNKNOWN if self.has_ctrl else core.PWM
+        self.feeder = Feeder(capture, settings, 0, 1 if pwm else None, mode)
         self.has_frames = False
 
     @property
@@ -55,7 +59,7 @@ class Analysis:
         begun, self._begun = self._begun, None
         for batch in begun or read_edges(self.capture, self.signals):
             self.capture.refuse_unreadable(self.signals)
-            yield batch
+            yield batch if self.has_ctrl else batch.without_edges(0, 1 ^ self.settings.invert)
 
     def needed_batches(self) -> Iterator[Batch]:
         """The batches up to the time that was asked for."""

@@ -86,6 +86,13 @@ class Batch(NamedTuple):
             {0: self.measures[index]} if index in self.measures else {},
         )
 
+    def without_edges(self, index: int, level: int) -> "Batch":
+        """The batch as it would be if this signal stayed at one level."""
+        lines, still = list(self.lines), Line()
+        still.start, still.first_level, still.level = lines[index].start, level, level
+        lines[index] = still
+        return Batch(self.now, self.edges | {index: NO_TICKS}, lines, self.gaps, {})
+
 
 def read_edges(capture: Capture, signals: Sequence[Signal]) -> Iterator[Batch]:
     lines = [Line() for _ in signals]

@@ -52,13 +52,24 @@ def subject(result: "CheckResult") -> str:
 
 def ending(result: "CheckResult") -> str:
     """For example `Ends at code 21 (46 %)`."""
+    outcome, assumed = result.report.outcome, ""
+    if "pwm-pin" in result.report.unchecked:
+        assumed = ", if the PWM pin is high"
+    elif not result.has_ctrl:
+        assumed = ", if EN is high"
+    return final_state(result) + (assumed if outcome.mode not in (None, "shutdown") else "")
+
+
+def final_state(result: "CheckResult") -> str:
     report, outcome = result.report, result.report.outcome
     percent = f"{round(outcome.percent or 0, 1):g} %"
     if outcome.mode == "shutdown":
         return f"Ends shut down, since {moment(result.off_since)}"
+    if outcome.mode == "pwm" and outcome.percent is None:
+        return "Ends in PWM mode, in a low that is not yet a shutdown"
     if outcome.mode == "pwm":
-        how = "with the pin high" if outcome.percent == 100 else "at that duty"
-        return f"Ends at {percent}: PWM mode, {how}"
+        how = ", with the pin high" if outcome.percent == 100 else ", at that duty"
+        return f"Ends at {percent}: PWM mode{'' if 'pwm-pin' in report.unchecked else how}"
     if outcome.value is not None:
         return f"Ends at code {outcome.value}" + (
             "" if outcome.percent is None else f" ({percent})"

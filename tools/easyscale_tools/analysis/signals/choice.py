@@ -14,6 +14,7 @@ from .full_scan import full_scan
 from .quick_scan import QuickScan
 from .summary import EDGES_FOR_A_SECOND_SIGNAL, SignalSummary
 
+PWM_PIN_ALONE = "as the PWM pin. No other signal moves, so EN counts as high"
 MOST_LISTED = 12
 LONGEST_LISTED_NAME = 100
 # The search reads all signals, which is slower than reading one. So the analysis goes on from where
@@ -112,8 +113,8 @@ def choose_signal(
 ) -> Choice:
     """A live pipe is not searched for a second signal with frames."""
     wires = distinct(wires_of(capture))
-    if pwm and len(wires) > 1:
-        wires = [signal for signal in wires if signal.wire != pwm.wire]
+    if pwm and not (wires := [signal for signal in wires if signal.wire != pwm.wire]):
+        return Choice(pwm, PWM_PIN_ALONE)
     if len(wires) == 1:
         is_alone = len(distinct(capture.signals)) == 1 and not capture.left_out
         return Choice(wires[0], "the only one" if is_alone else "the only one that can be CTRL")
@@ -130,6 +131,8 @@ def choose_signal(
     ):
         return choice
     capture.refuse_unreadable(wires)
+    if pwm and not any(summary.edges for summary in summaries):
+        return Choice(pwm, PWM_PIN_ALONE)
     summaries.sort(key=lambda summary: not summary.edges)
     names = listing([summary.signal for summary in summaries])
     hint = ""
