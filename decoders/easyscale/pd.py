@@ -170,11 +170,14 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
         return 0 if due == NEVER else int(due) - now
 
     def show(self, events: "list[Event]", analyzer: Analyzer, now: int) -> None:
-        in_order = self.in_order
+        in_order, shown_until = self.in_order, -NEVER
         for event in events:
             if isinstance(event, (Mode, PwmRun, Finding)):
                 in_order.add((event.start, event.end, label(event, self.samplerate)))
-        settled = analyzer.settled if in_order.waiting else now
+                # Where the capture may end unseen, a change of mode waits for no earlier finding.
+                is_urgent = isinstance(event, Mode) and not HOST_TELLS_END
+                shown_until = event.start if is_urgent else shown_until
+        settled = max(analyzer.settled, shown_until) if in_order.waiting else now
         for event in events:
             if isinstance(event, Command):
                 if in_order.waiting:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from easyscale.analyzer import Analyzer
 from easyscale.clock import NEVER, Clock
 from easyscale.datasheet.chips import find_chip
-from easyscale.events import Command, Finding, Onset
+from easyscale.events import Command, Finding, Mode, Onset
 from easyscale.framing.classify import MOST_WAITING
 from waves import ADDRESSES, Wave, bits16, bits24, entered, messy_waves, summary
 
@@ -79,6 +79,19 @@ def first_seen(wave, kind):
 
 def test_a_frame_is_reported_once_a_pause_follows():
     assert first_seen(entered().frames(21), Command) == 75.1
+
+
+@pytest.mark.parametrize("start", [10, 80])
+@pytest.mark.parametrize("odd", [(80, 30), (10, 80)])
+def test_so_is_a_frame_with_a_stretched_bit(odd, start):
+    assert first_seen(entered().frames(21, odd={11: odd}, start=start), Command) == 200.1
+
+
+def test_an_entry_is_reported_before_the_broken_frame_after_it_has_ended():
+    wave = entered(then=600).bits(bits16(21)[:3])
+    edges = wave.edges(RATE)
+    modes = [event.mode for event in start(wave).feed(edges, edges[-1]) if isinstance(event, Mode)]
+    assert modes == ["shutdown", "easyscale"]
 
 
 def test_a_shutdown_is_announced_before_it_ends():

@@ -159,6 +159,9 @@ class Classifier:
                 self._classify_junk(piece, self._line.wake_up.followed_by), BrokenFrame
             )
             return not is_broken or self._is_cut_by_start(piece)
+        if isinstance(piece, EntryPulse) and piece.start == self._line.known_since:
+            # A good entry is shown at once. Few chips have another, and the model allows for those.
+            return False
         return bool(self._waiting) or not self._line.is_identified
 
     def _classify(self, piece: Piece, since_wake_up: str, ended: bool = False) -> Piece:

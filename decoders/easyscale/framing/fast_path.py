@@ -104,14 +104,16 @@ class FastPath:
     def plain_pulses_at(self, first: int, last: int) -> int:
         """Count the pulses, up to `last`, that the splitter's scan would pass with no effect.
 
-        They are brief, begin no frame of a known address, and end with a pulse that is no cycle.
+        They are brief, lie in no frame of a known address, and end with a pulse that is no cycle.
         """
         phases, bits = self._pulses.phases, self._pulses.bits
         end = min(first + shapes.SURE_CYCLES, last, len(bits) - ONE_WORD.pulses)
         for layout in self._line.layouts:
             at = layout.address_at
             for address in ADDRESSES[layout]:
-                found = bits.find(address, first + at, end + at + len(address))
+                found = bits.find(
+                    address, max(first - layout.length, 0) + at, end + at + len(address)
+                )
                 end = end if found < 0 else found - at
         while end > first and max(phases[2 * first : 2 * end]) > self._line.longest_bit_phase:
             end = (first + end) // 2

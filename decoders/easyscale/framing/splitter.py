@@ -1,9 +1,9 @@
 """Cut the stream of pulses into segments, and turn each segment into pieces.
 
 The splitter looks at one pulse after the other until it finds a place that no piece can cross: a
-high of 2.5 ms, a long low, or the start of a clean frame. The pulses up to there are a segment, and
-`best_fit` chooses its pieces. A long high after an address byte is no such place, since the data
-byte may still come.
+high of 2.5 ms, a long low, the start of a clean frame, or the pause after an entry low or a frame.
+The pulses up to there are a segment, and `best_fit` chooses its pieces. A long high after an
+address byte is no such place, since the data byte may still come.
 
 On a busy line no such place may come. The segment is then cut off after 256 pulses. The pieces near
 the cut may be wrong, so those pulses are not used up: they also begin the next segment.
@@ -26,10 +26,10 @@ from ..pieces import (
 from .best_fit import LEGAL, Candidate, best_fit, has_clear_ends
 from .classify import Classifier
 from .dropped_spikes import DroppedSpikes
-from .fast_path import PWM_SLICE, FastPath
+from .fast_path import PWM_SLICE, FastPath, could_begin_24_bits
 from .identify import Line
 from .noise import is_random, may_hold_a_frame
-from .pauses import NEIGHBOURS
+from .pauses import NEIGHBOURS, PAUSE
 from .pulses import Edges, Pulses, UndecidedError
 from .pwm_spans import FEWEST_LOOSE_CYCLES
 from .segment import (
@@ -232,7 +232,11 @@ class Splitter:
         if pulses.is_over(fall, longest_low):
             end = pulses.edges[fall] + int(longest_low) + 1
             self._split_off_segment(fall + 1, end, AT_LONG_LOW)
-        elif pulses.is_over(fall + 1, self._quiet) and not self._passes_byte_gap(pulse):
+        elif (
+            self._ends_entry(pulse)
+            or self._ends_frame(pulse)
+            or (pulses.is_over(fall + 1, self._quiet) and not self._passes_byte_gap(pulse))
+        ):
             self._split_off_segment(fall + 2, pulses.edges[fall + 1] + self._quiet + 1, AT_QUIET)
         elif (
             pulse > self._next
@@ -258,6 +262,30 @@ class Splitter:
         else:
             return False
         return True
+
+    def _ends_entry(self, pulse: int) -> bool:
+        """Whether this is an entry low, and its high is a pause beside the pulse after it."""
+        line, pulses, fall = self._line, self._pulses, 2 * pulse
+        delay, low = pulses.edges[fall] - line.wake_up.tick, pulses.phases[fall : fall + 1]
+        if pulse > self._next or not (low and line.bounds.is_entry(delay, low[0])):
+            return False
+        return pulses.is_over(fall + 1, line.pauses.limit(line.bounds.most_long)) or (
+            not pulses.any_over(fall + 2, fall + 4, pulses.phases[fall + 1] / PAUSE)
+        )
+
+    def _ends_frame(self, pulse: int) -> bool:
+        """Whether this pulse completes a frame of a known address, with a pause on each side."""
+        pulses = self._pulses
+        for layout in self._line.layouts:
+            first, at = pulse - layout.length, pulse - layout.length + layout.address_at
+            if first >= self._next and pulses.bits.startswith(ADDRESSES[layout], at):
+                limit = self._line.pauses.limit(max(pulses.phases[2 * first : 2 * pulse]))
+                is_look_alike = could_begin_24_bits(
+                    layout.read(pulses.bits[first:pulse]), self._line
+                )
+                if (first == self._next or self._follows_pause(first)) and not is_look_alike:
+                    return pulses.is_over(2 * pulse + 1, limit)
+        return False
 
     def _follows_pause(self, pulse: int) -> bool:
         low_before, high_before, low, high = self._pulses.phases[2 * pulse - 2 : 2 * pulse + 2]

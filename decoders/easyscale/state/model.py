@@ -192,7 +192,9 @@ class ChipModel(Facts):
             self._forget_mode()
         elif wake.has_low:
             # The lows after the wake-up were measured against the other chip's limits.
-            self.mode = wake.selected = UNKNOWN
+            fall, rise = wake.best_low
+            is_entry = self.mode == EASYSCALE and bounds.is_entry(fall - wake.tick, rise - fall)
+            self.mode = wake.selected = EASYSCALE if is_entry else UNKNOWN
 
     def skip(self, start: int, end: int, pin_level: "int | None") -> "list[Event]":
         """The capture has no data from `start` to `end`. Call `finish` first."""

@@ -42,7 +42,7 @@ SWITCHES = {
     "no spikes": (SpikeFilter, "_are_all_wide", lambda *_: False),
 }
 # This takes every fast path, and the messy pulses come before, inside or after it.
-TIDY = entered().frames(21, 21, 21, 4, 21).low(5000).pwm(40, 0.3, 150).high(900)
+TIDY = entered().frames(21, 21, 21, 4, 21).low(5000).pwm(40, 0.3, 150).high(900).bits("01" * 20)
 
 
 def results(wave, device):

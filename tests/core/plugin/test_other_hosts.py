@@ -92,3 +92,18 @@ def test_pulseview_shows_ignored_frames_zoomed_out_up_to_near_the_end(needs, roo
     red, green, blue = in_pulseview(wave, needs, root, save)
     is_red = (red > 200) & (green < 130) & (blue > green)
     assert is_red.reshape(-1, 1200).sum(axis=1).max() > 500
+
+
+@pytest.mark.parametrize(
+    "wave",
+    [
+        Wave().high(500).frames(7, odd={11: (80, 30)}, then=1000),
+        entered(then=600).bits(bits16(21)[:-1], then=1000),
+    ],
+    ids=["a stretched frame", "the modes before a broken frame"],
+)
+def test_pulseview_draws_a_capture_that_ends_1_ms_after_a_faulty_frame(wave, needs, root, save):
+    colours, blank = (
+        in_pulseview(one, needs, root, save) for one in (wave, Wave().high(wave.length))
+    )
+    assert (np.ptp(colours, axis=0) > 60).sum() > (np.ptp(blank, axis=0) > 60).sum() + 3000
