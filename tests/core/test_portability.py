@@ -20,6 +20,7 @@ def test_a_module_parses_on_3_4_and_needs_only_the_standard_library(path):
         "collections.abc",
         "difflib",
         "functools",
+        "itertools",
         "math",
         "operator",
         "re",

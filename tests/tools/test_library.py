@@ -113,7 +113,7 @@ def inverted(wave):
     [
         (Wave().high(9000), "stays high"),
         (Wave().low(9000), "stays low"),
-        (entered(), "only switches the chip on or off"),
+        (Wave().low(5000).high(9000), "only switches the chip on or off"),
         (PWM, "PWM at 25 kHz"),
         (inverted(entered().frames(21)), "inverted EasyScale"),
         (entered().bits(bits16(21)[:12]), "broken frames"),
@@ -182,3 +182,13 @@ def test_the_verilog_example(options, status, text, needs, root):
 def test_decode_refuses_a_bad_argument_before_it_is_iterated(source, options):
     with pytest.raises(ValueError, match=next(iter(options))):
         decode(source, **options)
+
+
+def test_after_a_good_entry_no_frames_does_not_suggest_pwm():
+    wave = Wave().low(5000).pwm(44, 0.05, 40).high(50_000).entry(then=90_000)
+    (group,) = check(wave.changes(), timescale=1e-9, device="tps61165").findings
+    assert (group.rule, "entry pattern" in group.message, "pwm" in group.fix) == (
+        "no-frames",
+        True,
+        False,
+    )

@@ -43,6 +43,10 @@ STAY_OFF = (
     "if the backlight should stay off, send no frame while the line is low. Otherwise, before the "
     "first frame after every shutdown, {advice.entry}."
 )
+CHANGE_ENTRY = (
+    "change the entry pattern to this: {advice.entry}. If the code has such times already, check "
+    "the processor's clock and its divider."
+)
 CHECK_LOOP = "check the bit loop, end each {unit} with one EOS, and " + MASK + "."
 RUN_PWM = "run it at {advice.pwm}."
 BAD_LEVELS = "the chip may not see these levels as the decoder does"
@@ -50,7 +54,12 @@ SOMETHING_ELSE = (
     "No frame: the line carries something else ({edges} edges, the shortest phase {shortest:time})."
 )
 EDGE_TIME = "The line takes {edge_time:time} to {verb} from {from_volts:volts} to {to_volts:volts}."
-FASTER_EDGES = "use a {part} that is {factor:g} times smaller, or reduce the line's capacitance."
+# The datasheets specify the ACK with a pull-up of 15 kΩ, and ask for a series resistor on a
+# push-pull pin. So no fix may simply make either smaller.
+FASTER_EDGES = (
+    "make the line's capacitance, or else the {part}, {factor:g} times smaller. If frames set RFA, "
+    "keep a pull-up at 15 kΩ or more, and the ACK's current under 500 µA."
+)
 
 # fmt: off
 # The parts of a {timing_fix}, of which `checks.timing_fix` chooses some for each frame.
@@ -95,7 +104,7 @@ RULES = (
          needs=(TRACE,), traits=(DOUBTS_FRAME,), unknown_end=BAD_LEVELS),
     Rule("level-high", ERROR,
          "The high of an analog trace stays under the chip's limit.",
-         "Remove a divider, use a stronger pull-up, and check the probe factor.", {
+         "Remove a divider or a pull-down, and check the probe factor.", {
         "": Case(
             "The high level is {measured:volts} (needs {limit:volts}), so the chip may see no "
             "high at all.",
@@ -103,19 +112,19 @@ RULES = (
             "pull-down, or a 10× probe on a 1× setting."),
         "once": Case(
             "A high reaches only {measured:volts} (needs {limit:volts}), so the chip may miss it.",
-            "use a pull-up resistor that is 3 times smaller, and look for another driver or a "
-            "sagging supply on the line."),
+            "look for another driver, a sagging supply, or too much capacitance on the line. If "
+            "the pull-up resistor is over 15 kΩ, use 15 kΩ."),
     }, caption="{measured:volts}", limits=("high-min",),
          effects="no-frames ack-missing",
          needs=(TRACE,), traits=(DOUBTS_FRAME,), unknown_end=BAD_LEVELS),
     Rule("level-low", ERROR,
          "The low of an analog trace stays over the chip's limit.",
-         "Remove a series resistor or diode, join the grounds, and release the pin for an ACK.", {
+         "Remove a diode, join the grounds, and release the pin for an ACK.", {
         "": Case(
             "The low level is {measured:volts} (the limit is {limit:volts}), so the chip may "
             "see no low at all.",
-            "drive the pin to under 0.2 V. Look for a series resistor or diode against the "
-            "pull-up, or a ground offset between the probe, the host and the chip."),
+            "drive the pin to under 0.2 V. Look for a diode, or a ground offset between the probe, "
+            "the host and the chip. A push-pull pin with a series resistor needs no pull-up."),
         "once": Case(
             "A low reaches only {measured:volts} (the limit is {limit:volts}), so the chip may "
             "miss it.",
@@ -124,8 +133,8 @@ RULES = (
         "ack": Case(
             "The ACK reaches only {measured:volts} (the limit is {limit:volts}): the chip is "
             "pulling against a push-pull pin or a strong pull-up.",
-            "make the pin an input or open drain for the ACK, with a pull-up of 10 kΩ. Or clear "
-            "RFA."),
+            "make the pin an input or open drain for the ACK, with a pull-up of 15 kΩ. Or give a "
+            "push-pull pin a series resistor that holds the current to 500 µA. Or clear RFA."),
     }, caption="{measured:volts}", limits=("low-max", "ack-low-max"),
          effects="no-frames ack-missing",
          needs=(TRACE,), traits=(DOUBTS_FRAME,), unknown_end=BAD_LEVELS),
@@ -215,6 +224,10 @@ RULES = (
         "long-low": Case(
             "The line stays low after {measured} of {limit} bits, longer than any bit may last.",
             "do not sleep or switch tasks inside a frame."),
+        "slow": Case(
+            "After the entry, {pulses} single lows come about {period:time} apart. That is too "
+            "slow for the bits of a frame.",
+            "remove prints and sleeps from the bit loop, and use busy waits."),
         "timing": Case(
             "All {limit} bits are there, but their timing is too far off to read them.",
             "{timing_fix}."),
@@ -248,10 +261,10 @@ RULES = (
         "late": Case(
             "The entry low begins {delay:time} after the wake-up, so it cannot be complete before "
             "{measured:time}. The chip waits for it for only {limit:time}.",
-            "change the entry pattern to this: {advice.entry}."),
+            CHANGE_ENTRY),
         "shutdown": Case(
             "The entry low lasts {measured:time}. A low of {limit:time} shuts the chip down again.",
-            "hold it low for {advice.entry_low}, with interrupts masked and no sleep."),
+            CHANGE_ENTRY),
     }, caption="entry low", limits=("entry-delay-min", "entry-low-min", "entry-window-max"),
          effects="frame-ignored entry-missing",
          needs=(MODES, FRAME, WAKE_UP)),
@@ -452,6 +465,10 @@ RULES = (
         "pwm": Case(
             "No frame: the line carries PWM at {frequency:hz}.",
             "if that is meant, pass --expect pwm.",
+            traits=(FINE_IF_OFF,)),
+        "entered": Case(
+            "No frame follows the entry pattern, which is good and selects EasyScale.",
+            "check that the driver sends a code after the entry, and capture for longer.",
             traits=(FINE_IF_OFF,)),
         "cut": Case(
             "No frame: the capture starts or ends inside a burst of {cut_pulses} pulses, which "
@@ -655,7 +672,7 @@ RULES = (
     }, caption="no data", unknown_end="data is missing"),
     Rule("slow-edge", WARNING,
          "An edge is so slow that the timing is legal for some chips and not for others.",
-         "Use a smaller pull-up, or drive the pin push-pull.", {
+         "Reduce the line's capacitance, or drive the pin push-pull.", {
         "": Case(
             EDGE_TIME + " For a chip that switches at {volts:volts}: {breach}",
             FASTER_EDGES),
@@ -671,7 +688,7 @@ RULES = (
             "An edge bounces: it crosses the threshold {edges} times in {length:time}, and is read "
             "as one edge. This is a slow edge at the analyzer's threshold, or ringing.",
             "set the analyzer's threshold to half the high level, and shorten the probe's ground "
-            "lead. If the edge is slow, use a smaller pull-up resistor.",
+            "lead. If the edge is slow, reduce the line's capacitance.",
             caption="bouncing edge"),
         "pin": Case(
             "The PWM pin has a spike of {measured:time} (under {limit:time}), which the chip may "

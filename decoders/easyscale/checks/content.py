@@ -47,6 +47,7 @@ class ContentChecks(Check):
             difference=abs(missing),
             bits=" ".join(shown + ["..."] * (burst.count > MOST_SHOWN)),
             data=bits - 8,
+            period=self.seconds(burst.end - burst.start) / pulses,
         )
         case = case_of(burst, missing, self.chip)
         if (

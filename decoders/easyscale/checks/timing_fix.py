@@ -3,7 +3,7 @@
 The driver's author sets delays, but the wire shows each delay plus some overhead. A time to aim for
 is therefore of little use. The fix is a change, which has the same effect whatever the overhead is:
 
-    most bits are off                 add time to the longer delay
+    most bits, or all of one value    add time to the longer delay
     the same, and phases are long     the delays may be sleeps, so use a busy wait
     a few bits stand out              mask interrupts
 """
@@ -16,6 +16,7 @@ from ..catalog.rules import TIMING_FIXES
 from ..clock import Clock
 from ..datasheet.bounds import Bounds
 from ..datasheet.chips import Chip
+from ..framing.shapes import IRREGULAR
 
 # In microseconds. A sleep adds about this much or more to any delay.
 SLEEP = 50
@@ -59,6 +60,11 @@ class TimingFix:
         bounds = Bounds(self._chip, self._clock)
         bits = [(self._phases[start], self._phases[start + 1]) for start in self._starts]
         usual = usual_bits(bits, bounds.slack)
+        # If all ones, or all zeros, of the address break the ratio, that is no interrupt.
+        address = self._chip.layout.spell_address(self._chip.address)
+        sent = zip(address, bits[:8] if self._chip.layout.msb_first else bits[-8:])
+        if len({due for due, bit in sent if not bounds.breaks_ratio(*sorted(bit))}) < 2:
+            usual = [bit for bit in bits if max(bit) <= IRREGULAR * max(map(max, usual))]
         if all(bounds.is_legal_bit(*sorted(bit)) for bit in usual):
             return self._filled_in(["only mask"])
         has_interrupts = any(

@@ -14,6 +14,8 @@ pieces before that frame wait for it. They wait 50 ms at most, to keep a live vi
 A piece that no frame could change, such as a long low or PWM, ends the wait.
 """
 
+from itertools import groupby
+
 from ..clock import NEVER
 from ..datasheet.bounds import Bounds
 from ..datasheet.chips import GUESSES
@@ -37,7 +39,7 @@ from ..pieces import (
 from . import shapes
 from .cut_bursts import could_be_cut_by_start
 from .identify import Line
-from .mistakes import find_mistakes, read_pulses, usual_shape
+from .mistakes import find_mistakes, is_spread_out, read_pulses, usual_shape
 from .pulses import bits_of, phases_of
 from .segment import ADDRESSES
 from .wake_up import ENTRY_TRIED, NO_ENTRY, UNKNOWN
@@ -125,6 +127,8 @@ class Classifier:
         # If no low follows a wake-up within the widest window, any chip is in PWM mode.
         timeout = WIDEST_WINDOW if isinstance(piece, LongLowEnd) else shapes.TIMEOUT
         self.deadline = self._waiting[0][0].start + round(self._line.clock.ticks(timeout))
+        if self._is_single_bit(self._waiting[-1]):
+            self.deadline = piece.start + round(self._line.clock.ticks(timeout))
         if self._has_slow_entry():
             self.deadline = NEVER
         if len(self._waiting) >= MOST_WAITING:
@@ -146,9 +150,25 @@ class Classifier:
 
     def _stop_waiting(self, ended: bool = False) -> None:
         if self._waiting:
-            for piece, since_wake_up in self._waiting:
+            for piece, since_wake_up in self._with_bits_joined():
                 self._hand_on(self._classify(piece, since_wake_up, ended))
             self._waiting, self.deadline = [], NEVER
+
+    def _is_single_bit(self, waiting: "tuple[Piece, str]") -> bool:
+        """A driver that prints after each bit leaves single pulses, or an EOS and one bit."""
+        piece, since_wake_up = waiting
+        return since_wake_up is ENTRY_TRIED and isinstance(piece, Junk) and piece.count <= 2
+
+    def _with_bits_joined(self) -> "list[tuple[Piece, str]]":
+        joined = []  # type: list[tuple[Piece, str]]
+        for are_bits, group in groupby(self._waiting, self._is_single_bit):
+            row = list(group)
+            edges = [
+                e for piece, _ in row if are_bits and isinstance(piece, Junk) for e in piece.edges
+            ]
+            is_frame = is_spread_out(phases_of(edges), self._line.bounds.most_long)
+            joined += [(Junk(edges), ENTRY_TRIED)] if is_frame else row
+        return joined
 
     def _needs_first_frame(self, piece: Piece) -> bool:
         """Whether a first frame could still change what the piece is, or what it does."""
@@ -207,6 +227,13 @@ class Classifier:
             return StrayPulses(junk.edges)
         phases = phases_of(junk.edges)
         explained = find_mistakes(phases, line.likely_chips)
+        if (
+            is_known
+            and since_wake_up is ENTRY_TRIED
+            and is_spread_out(phases, line.bounds.most_long)
+        ):
+            shape = usual_shape(phases, line.chip.layout).replace("b", "l")
+            explained = line.chip.layout, shape, ["slow"]
         by_address = explained[0] if explained else self._layout_by_address(junk)
         by_count = self._layout_by_count(junk)
         # Before the line is known, it takes a wake-up and a frame's count to believe this sign.

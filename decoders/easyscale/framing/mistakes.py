@@ -12,7 +12,8 @@ A *shape* has one letter for each pulse:
 
 from ..datasheet.chips import Chip
 from ..datasheet.layouts import BYTE, ONE_WORD, TWO_BYTES, Layout
-from .shapes import CLEAR_RATIO, median
+from .pauses import PAUSE
+from .shapes import CLEAR_RATIO, STRICT_RATIO, median
 
 B8 = "b" * 8
 INVERTED = str.maketrans("01", "10")
@@ -56,6 +57,13 @@ def find_mistakes(
     return found[0] if found else None
 
 
+def is_spread_out(phases: "list[int]", longest_phase: float) -> bool:
+    """Whether the lows are those of zeros and ones, and the highs are far too long for bits."""
+    lows = sorted(phases[::2])
+    has_both_bits = len(lows) >= BYTE and lows[-2] >= STRICT_RATIO * lows[1]
+    return has_both_bits and median(phases[1::2]) > max(longest_phase, PAUSE * lows[-1])
+
+
 def find_wrong_order(bits: str, chip: Chip) -> "str | None":
     """Return the case that explains why these 16 or 24 bits lack the chip's address."""
     undone = [(case, undo(in_bytes(bits))) for case, undo in WRONG_ORDERS]
@@ -74,9 +82,9 @@ def read_pulses(phases: "list[int]", shape: str) -> str:
         for n, letter in enumerate(shape)
     ]
     known = [(phases[2 * n], bit) for n, bit in enumerate(readings) if bit in "01"]
+    known = known or [(min(phases[::2]), "1"), (max(phases[::2]), "0")]
     for n in (n for n, letter in enumerate(shape) if letter == "l"):
-        distances = [(abs(low - phases[2 * n]), bit) for low, bit in known]
-        readings[n] = min(distances)[1] if known else "?"
+        readings[n] = min((abs(low - phases[2 * n]), bit) for low, bit in known)[1]
     return "".join(readings)
 
 

@@ -43,6 +43,9 @@ from .entry_window import WakeUp
 from .facts import Facts
 from .pins import Pins
 
+# In entry windows. A processor whose clock is 16 times too slow begins its entry low by then.
+LATEST_ENTRY_TRY = 4
+
 
 class ChipModel(Facts):
     """Calls must come in time order. Each returns the events that it causes."""
@@ -259,11 +262,15 @@ class ChipModel(Facts):
         began = fall = self.pins.low_since[CTRL_PIN]
         if began is None or not self.bounds.is_shutdown(now - began):
             began = self.pins.low_since[PWM_PIN] or 0
-        is_first_low = self.window and not self.window.has_low and began == fall
-        self._wake_before_long_entry = self.window if is_first_low else None
-        if self.wake:
+        wake = self.wake
+        is_first_low = wake and not wake.has_low and began == fall
+        is_try = (
+            is_first_low and wake and began - wake.tick <= LATEST_ENTRY_TRY * self.bounds.window
+        )
+        self._wake_before_long_entry = wake if is_try else None
+        if wake:
             # One step back is enough, and a chain would grow without end.
-            self.wake.before_long_entry = None
+            wake.before_long_entry = None
         self._code_before = None if self.mode == PWM else self._code
         events = self._close_window_early()
         self.mode, self._shutdown_began = SHUTDOWN, began

@@ -21,6 +21,8 @@ class Driver:
     # For each pin call, more for a high, and more for each step of a shift to the bit.
     call: float = 0
     high_call: float = 0
+    # More for the low or the high of a 1 or a 0, as where the two take different branches.
+    branches: tuple = (0, 0, 0, 0)
     shift: float = 0
     jitter: float = 0
     # What a sleep adds to a delay, and the length of an interrupt.
@@ -40,6 +42,10 @@ class Driver:
             for n, bit in enumerate(bits.replace(" ", "")):
                 low, high = (self.short, self.long) if bit == "1" else (self.long, self.short)
                 steps = n % 8 if " " in bits else n
+                low, high = (
+                    low + self.branches[2 * int(bit)],
+                    high + self.branches[2 * int(bit) + 1],
+                )
                 phases[n] = [lasts(low), lasts(high) + self.high_call + steps * self.shift]
             for n in chance.sample(sorted(phases), chance.randint(0, 2)):
                 phases[n][chance.randrange(2)] += self.interrupt
@@ -67,6 +73,13 @@ def drivers(**more):
 USUAL = {"short": st.sampled_from([2, 5, 10]), "long": st.sampled_from([15, 20, 30])}
 KINDS = {
     "overhead": drivers(**USUAL, call=tenths(3, 40), high_call=tenths(0, 8), shift=tenths(0, 0.6)),
+    "unequal overheads": drivers(
+        short=st.sampled_from([1, 2, 3, 4]),
+        long=st.sampled_from([4, 5, 6, 8, 10]),
+        call=tenths(0, 2),
+        high_call=tenths(0, 2),
+        branches=st.tuples(*[tenths(0, 3)] * 4),
+    ),
     "jitter": drivers(**USUAL, call=tenths(2, 5), jitter=tenths(4, 12)),
     "sleeps": drivers(**USUAL, sleep=tenths(55, 150)),
     "interrupts": drivers(
@@ -115,3 +128,32 @@ def test_a_few_bits_that_stand_out_call_for_masking_alone():
 def test_interrupts_are_not_masked_for_the_shutdown():
     fix = entered(delay=3000).frames(1).run().first.fix
     assert fix.index("3 ms") < fix.index("Then mask interrupts") < fix.index("200 µs")
+
+
+def test_overhead_that_makes_every_one_even_is_no_interrupt():
+    odd = {
+        n: (5, 5) for n, bit in enumerate(bits_for("tps61165", 21).replace(" ", "")) if bit == "1"
+    }
+    assert re.fullmatch(r"add \d+ µs to the longer delay\.", fix_of(short=3, long=7, odd=odd))
+
+
+def test_a_processor_at_an_eighth_of_its_clock_is_told_to_check_that():
+    wave = entered(1600, 3200, 24_000, 800).frames(21, short=160, long=480, eos=160, start=160)
+    assert "clock and its divider" in wave.run("tps61165").first.fix
+
+
+@pytest.mark.parametrize("device", ["tps61165", "tps61163"])
+@pytest.mark.parametrize("printing", [1000, 7300, 20_000])
+def test_a_print_after_each_bit_is_blamed_and_the_entry_is_not(device, printing):
+    wave = entered()
+    for code in (21, 4):
+        bits = bits_for(device, code)
+        lows = [10 if bit == "1" else 30 for bit in bits.replace(" ", "")]
+        wave.bits(
+            bits, odd={n: (low, 40 - low + printing) for n, low in enumerate(lows)}, then=9000
+        )
+    result = wave.run(device)
+    assert {finding.case for finding in result.findings if not finding.cause} == {
+        "frame-incomplete/slow"
+    }
+    assert "remove prints" in result.first.fix

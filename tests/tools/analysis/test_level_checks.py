@@ -131,9 +131,7 @@ def test_a_slow_edge_is_blamed_and_its_advice_works(scope, tau, rule):
     (group,) = check(scope(volts_of(screen(), high=1.8, tau=tau))).findings
     rise = float(re.search(r"takes ([\d.]+) µs to rise from 0.4 V to 1.2 V", group.message)[1])
     assert (group.rule, rise) == (rule, pytest.approx(tau * math.log(1.4 / 0.6), rel=0.1))
-    factor = float(
-        re.search(r"Fix: use a pull-up resistor that is ([\d.]+) times", group.message)[1]
-    )
+    factor = float(re.search(r"or else the pull-up resistor, ([\d.]+) times", group.message)[1])
     assert check(scope(volts_of(screen(), high=1.8, tau=tau / factor))).findings == []
 
 

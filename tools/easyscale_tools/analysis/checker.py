@@ -132,8 +132,9 @@ class Checker:
 
     def _explain_no_frames(self, line: LineSummary) -> list[core.Finding]:
         has_broken_frames = self._groups.has_trait(rule.SHOWS_BITS)
+        has_entry = self._dimming.has_entry and not self._groups.has_trait(rule.ENTERS_BY_PWM)
         finding = line.explain(
-            *self._analysis.feeder.span, self._dimming.longest_run, has_broken_frames
+            *self._analysis.feeder.span, self._dimming.longest_run, has_broken_frames, has_entry
         )
         # A driver that only has to switch the backlight off needs no frame for that.
         is_only_off = self._criteria.expects_off and self._criteria.codes is None

@@ -39,6 +39,10 @@ class Dimming:
     def has_shutdown(self) -> bool:
         return self._longest_shutdown is not None
 
+    @property
+    def has_entry(self) -> bool:
+        return self._entry is not None
+
     def add_run(self, run: core.PwmRun) -> None:
         longest = self.longest_run
         self._first = min(self._first, run.start) if longest else run.start

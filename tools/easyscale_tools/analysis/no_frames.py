@@ -78,22 +78,30 @@ class LineSummary:
         self._quick_phases += int(np.sum(seconds <= self._chip.limit("short-phase-max")))
 
     def explain(
-        self, start: int, end: int, run: core.PwmRun | None, has_broken_frames: bool
+        self,
+        start: int,
+        end: int,
+        run: core.PwmRun | None,
+        has_broken_frames: bool,
+        has_entry: bool,
     ) -> core.Finding:
         self._look_at(self._inverted.finish())
         cut_pulses, word = self._near.cut_pulses, self._near.word
         is_switched = not self._brief_phases and self._edges < 2 * BYTE
+        is_too_fast = self._shortest < self._chip.limit("phase-min") / 2
+        is_too_slow = self._quick_phases < self._edges / 10 and not (is_switched or run)
         # The first explanation that holds is given.
         explanations = {
             "/inverted-twice" if self._is_inverted else "/inverted": self._has_inverted_frames,
             "/broken": has_broken_frames,
-            "/still": not self._edges,
+            "/entered": has_entry and cut_pulses < 3 and not (is_too_fast or is_too_slow),
+            "/still": not (self._edges or run),
             "/pwm": run and 2 * run.cycles >= min(self._edges / 20, 100),
             "/address": word and (word.layout, word.address) not in GUESS_BY_ADDRESS,
             "/switched" if self._chip.has_modes else "/levels": is_switched and cut_pulses < 3,
-            "/fast": self._shortest < self._chip.limit("phase-min") / 2,
+            "/fast": is_too_fast,
             "/cut": 4 * cut_pulses >= self._edges,
-            "/slow": self._quick_phases < self._edges / 10,
+            "/slow": is_too_slow,
             "/unnamed": not self._is_named,
         }
         case = "no-frames" + next((name for name, holds in explanations.items() if holds), "")
