@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 FRAMES = {
@@ -136,6 +136,10 @@ CASES = [
         "`signals`, 300,000 WS2812 bits",
         Job((EASYSCALE, "signals", "ws2812.vcd"), has_lines(b" 600,001 ", 1, 1)),
         1.0,
+    ),
+    replace(
+        beside_vcdvcd("`check`, 300,000 WS2812 bits", check("ws2812.vcd", status=1), 2.0),
+        most_mebibytes=100,
     ),
     beside_vcdvcd("`check`, 300,000 random pulses", check("random.vcd", status=1), 2.0),
     beside_vcdvcd("`check`, one of 1,000 signals", check("wide.vcd", *CTRL)),

@@ -493,7 +493,8 @@ RULES = (
         "fast": Case(
             "No frame: the line carries pulses as short as {shortest:time}, too fast for "
             "EasyScale.",
-            "add {advice.gap} to the shorter delay of a bit, and {advice.long_gap} to the longer."),
+            "check that this signal is CTRL or EN. If it is, add {advice.gap} to the shorter delay "
+            "of a bit, and {advice.long_gap} to the longer."),
         "slow": Case(
             "No frame: nearly every phase is over {allowed:time}, too slow for a bit's shorter "
             "phase.",

@@ -9,7 +9,8 @@ spike, and is dropped. What is dropped is handed on as a `Spike`.
          a bouncing edge            a spike
 
 A cluster stays if it is part of a *train*: it lasts too long for a bounce, has too many edges for a
-spike, or is one of eight narrow pulses at a steady period.
+spike, or is one of eight narrow pulses at a steady period. It also stays after 16 phases that are
+all too short for any chip: that is a fast line of another protocol.
 """
 
 from operator import sub
@@ -26,6 +27,8 @@ WIDEST_GLITCH = 100e-6
 LONGEST_SPIKE = 8
 # In glitch widths: how long an edge may bounce.
 LONGEST_BOUNCE = 40
+# In microseconds: the shortest phase that any chip reads.
+SHORTEST_PHASE = 2
 HISTORY = 2 * FEWEST_CYCLES
 # More spikes than this in a row are noise, so they are never put back into a frame.
 MOST_RETURNING = 32
@@ -46,6 +49,7 @@ class SpikeFilter:
         self._clock = clock
         self._narrow = max(1.0, round(check_glitch(glitch) * clock.rate, 6))
         self._longest_bounce = LONGEST_BOUNCE * self._narrow
+        self._too_short = clock.ticks(SHORTEST_PHASE)
         self._slowest_train = clock.ticks(QUIET)
         # The unfiltered edges. Those before `_next` are done, and are kept only to look back at.
         self._edges = []  # type: list[int]
@@ -86,9 +90,12 @@ class SpikeFilter:
             phases = phases_of(held[first:])
         # The last phase has not ended, so it may be narrow too.
         are_narrow = bytes(first) + bytes(map(self._narrow.__gt__, phases)) + b"\1"
+        are_short = bytes(map(self._too_short.__gt__, phases_of(held))) + b"\0"
         try:
             while self._next < len(held):
                 self._keep_until(are_narrow.index(1, self._next), kept)
+                if are_short.endswith(b"\1" * (HISTORY + 1), 0, self._next + 1):
+                    self._keep_until(are_short.index(0, self._next), kept)
                 self._filter_cluster(kept, spikes)
         except UndecidedError as undecided:
             self.deadline = undecided.deadline

@@ -211,6 +211,15 @@ class Splitter:
         self._classifier.add(PwmCycles(self._pulses.edges[2 * first : 2 * (first + count)]))
         self._move_to(first + count, PWM_BEFORE)
 
+    def _add_too_fast(self, first: int) -> None:
+        edges, fall = self._pulses.edges, 2 * first
+        if first > self._next:
+            self._split_off_segment(fall, edges[fall], AT_QUIET)
+            return
+        end = first + self._fast_path.too_fast_at(first)
+        self._classifier.add(Noise(edges[fall : 2 * end]))
+        self._move_to(end, PULSES_BEFORE)
+
     def _scan(self) -> None:
         """Go on pulse by pulse, until a segment ends or the edges run out."""
         try:
@@ -244,6 +253,8 @@ class Splitter:
             and self._fast_path.clean_frame_at(pulse)
         ):
             self._split_off_segment(fall, pulses.edges[fall], AT_CLEAN_FRAME)
+        elif self._fast_path.too_fast_at(pulse):
+            self._add_too_fast(pulse)
         else:
             return self._cuts_segment(pulse)
         return True

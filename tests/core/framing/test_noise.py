@@ -2,7 +2,10 @@ import random
 
 import pytest
 
-from waves import Wave, bits16, entered
+from easyscale.analyzer import Analyzer
+from easyscale.clock import Clock
+from easyscale.datasheet.chips import find_chip
+from waves import Result, Wave, bits16, entered, summary
 
 
 def noise(count, seed=1):
@@ -35,3 +38,24 @@ def test_legal_frames_in_which_no_two_bits_are_alike_are_no_noise():
         odd = {n: pair if bits[n] == "1" else pair[::-1] for n, pair in enumerate(phases)}
         wave.bits(bits16(9), odd=odd, then=1000)
     assert [word.value for word in wave.run("tps61165").words] == [21] + [9] * 30
+
+
+def ws2812(count):
+    highs = random.Random(1).choices([0.4, 0.8], k=count)
+    return [phase for high in highs for phase in ((1, high), (0, 1.25 - high))]
+
+
+@pytest.mark.parametrize("size", [1, 50, 10**6])
+def test_a_line_that_is_too_fast_for_bits_holds_no_frame_and_no_pwm(size):
+    wave = Wave().high(900).extend(ws2812(1500)).low(300).extend(ws2812(700)).high(5000)
+    analyzer, edges = Analyzer(Clock(1e9), 0, 1, find_chip("tps61165")), wave.edges()
+    batches = [edges[first : first + size] for first in range(0, len(edges), size)]
+    events = [event for batch in batches for event in analyzer.feed(batch, batch[-1])]
+    result = Result(events + analyzer.finish(wave.changes()[-1][0]), analyzer)
+    assert (result.frames, result.runs, result.rules) == ([], [], {"stray-pulses", "glitch"})
+    assert summary(result.events) == summary(wave.run("tps61165").events)
+
+
+def test_steady_pwm_is_pwm_however_fast_it_is():
+    result = Wave().low(5000).pwm(1.25, 0.36, 2000).high(5000).run("tps61165")
+    assert (result.rules, len(result.runs)) == ({"pwm-frequency"}, 1)
