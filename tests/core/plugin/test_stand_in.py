@@ -1,10 +1,7 @@
 """The plugin in a stand-in for DSView, on today's Python and on a real Python 3.4."""
 
 import json
-import os
 import shutil
-import subprocess
-import sys
 from collections import defaultdict
 from itertools import pairwise
 from pathlib import Path
@@ -16,22 +13,12 @@ from hypothesis import strategies as st
 from easyscale.plugin.labels import CLASSES
 from easyscale_tools import check
 from reading import edges_of
+from stand_in import hosted
 from waves import bits16, entered, messy_waves
 
 ROOT = Path(__file__).parents[3]
 ROW_OF = {name: row for name, _, row in CLASSES}
 EXPECTED = json.loads((ROOT / "captures/expected.json").read_text())
-
-
-def hosted(captures, python=sys.executable):
-    """For each (rate, changes, device), its annotations and its events."""
-    lines = subprocess.check_output(
-        [python, "-B", "-S", Path(__file__).with_name("dsview") / "host.py"],
-        input="".join(json.dumps(capture) + "\n" for capture in captures),
-        env=os.environ | {"PYTHONPATH": str(ROOT / "decoders")},
-        text=True,
-    )
-    return [json.loads(line) for line in lines.splitlines()]
 
 
 def annotations_of(wave):
