@@ -27,17 +27,19 @@ class LonePulseChecks(Check):
         # What a low like an entry means depends on the piece after it. These are its findings for
         # when that piece is a frame, and for when it is not.
         self._if_frame, self._if_no_frame = [], []  # type: tuple[list[Finding], list[Finding]]
+        # The finding on a long first low after a wake-up. Before a frame, that is a late entry.
+        self._long_try = []  # type: list[Finding]
         # While the line is unknown: one finding for all stray pulses, placed at the first.
         self._early = None  # type: Finding | None
 
     def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
         if self.open_since != NEVER:
-            self._decide(True)
+            self._decide(True, True)
             # The fast path for frames would not call it.
             self.flush(facts)
 
     def on_burst(self, burst: Burst, facts: Facts) -> None:
-        self._decide(isinstance(burst, (BrokenFrame, CutBurst, CoarseBurst)))
+        self._decide(isinstance(burst, BrokenFrame), isinstance(burst, (CutBurst, CoarseBurst)))
         if not isinstance(burst, (EntryPulse, StrayPulses)):
             return
         if burst.count > 1:
@@ -61,10 +63,9 @@ class LonePulseChecks(Check):
         elif facts.may_be_shutdown(fall, rise) and not is_unchecked(piece):
             frame = piece if isinstance(piece, Frame) else None
             finding = self._timed("shutdown-short", fall, rise, rise - fall, "shutdown-min", frame)
-            # Before a frame, the first low after a wake-up is a late entry. That has its own rule.
             is_try = isinstance(piece, EntryPulse) and is_a_try(piece, facts)
             is_late_entry = is_try and facts.wake is facts.wake_needing_entry
-            (self._if_no_frame if is_late_entry else self._waiting).append(finding)
+            (self._long_try if is_late_entry else self._waiting).append(finding)
 
     def flush(self, facts: Facts) -> None:
         if self._early and facts.piece.is_known:
@@ -77,7 +78,12 @@ class LonePulseChecks(Check):
                 self._waiting.append(finding)
             elif not is_cycle and (finding.pin == CTRL_PIN or self.chip.has_pwm_pin):
                 self._release(finding, facts)
-        held = self._waiting + self._if_no_frame + ([self._early] if self._early else [])
+        held = (
+            self._waiting
+            + self._if_no_frame
+            + self._long_try
+            + ([self._early] if self._early else [])
+        )
         self.open_since = min(finding.start for finding in held) if held else NEVER
 
     def finish(self, now: int, facts: Facts) -> None:
@@ -88,12 +94,14 @@ class LonePulseChecks(Check):
             self._waiting = [
                 one for one in self._waiting if one.pin == CTRL_PIN or one.start < begun
             ]
-        strays = [finding for finding in self._if_no_frame if finding.rule == "stray-pulses"]
-        self._decide(any(now - stray.end < self.clock.ticks(TIMEOUT) for stray in strays))
+        self._decide(
+            False, any(now - one.end < self.clock.ticks(TIMEOUT) for one in self._if_no_frame)
+        )
 
-    def _decide(self, is_a_frame: bool) -> None:
-        self._waiting += self._if_frame if is_a_frame else self._if_no_frame
-        self._if_frame, self._if_no_frame = [], []
+    def _decide(self, is_a_frame: bool, may_be_a_frame: bool) -> None:
+        self._waiting += self._if_frame if is_a_frame or may_be_a_frame else self._if_no_frame
+        self._waiting += [] if is_a_frame else self._long_try
+        self._if_frame, self._if_no_frame, self._long_try = [], [], []
 
     def _add_lone_entry(self, low: EntryPulse, facts: Facts) -> None:
         """A low like an entry follows no wake-up."""

@@ -62,3 +62,8 @@ def test_a_long_low_right_after_pwm_is_reported(cycles, after):
     fall = 5000 + 40 * cycles - 20
     assert span(result.only("shutdown-short")) == (fall, fall + 2020)
     assert [state.duty for state in result.states if state.start <= 1000 * (fall + 1000)][-1] != 1
+
+
+def test_a_long_first_low_is_reported_if_the_end_cuts_the_pulses_after_it():
+    wave = Wave().low(5000).high(4000).low(1900).high(44).low(44).high(45)
+    assert wave.run("tps61165").rules == {"shutdown-short"}
