@@ -14,8 +14,8 @@ class TimeRange:
     """`first` and `last` are in ticks. A frame is inside if it starts there."""
 
     def __init__(self, capture: Capture, start: float | None, end: float | None) -> None:
-        self.first = -NEVER if start is None else (start - ROUNDING) * capture.rate - capture.origin
-        self.last = NEVER if end is None else (end + ROUNDING) * capture.rate - capture.origin
+        self.first = -NEVER if start is None else (start - ROUNDING) * capture.rate - capture.offset
+        self.last = NEVER if end is None else (end + ROUNDING) * capture.rate - capture.offset
         self.is_whole = start is None and end is None
         # For each pin, the start of its run and the lasting findings on it that came too early.
         self._runs: dict[str, tuple[int, list[core.Event]]] = {}

@@ -68,11 +68,11 @@ class Hints:
 
 @dataclass
 class Capture(ABC):
-    """Tick 0 is `origin` ticks into the file's time axis. `rate` is in ticks per second."""
+    """Tick 0 is `offset` ticks into the file's time axis. `rate` is in ticks per second."""
 
     rate: float
     samplerate: float | None = None
-    origin: int = 0
+    offset: int = 0
     signals: list[Signal] = field(default_factory=list)
     # Whether `chunks` itself goes through the source twice.
     needs_two_passes: bool = False
@@ -93,7 +93,7 @@ class Capture(ABC):
                 raise UnusableError(self.problems[signal.key])
 
     def seconds(self, tick: int) -> float:
-        return (self.origin + tick) / self.rate
+        return (self.offset + tick) / self.rate
 
 
 def stated_rate(text: str | None, hints: Hints) -> float:

@@ -12,8 +12,8 @@ COARSEST_ROUNDING = 100_000
 USUAL_RATES = (1.5, 2, 2.4, 2.5, 3, 4, 5, 6, 6.25, 8, 10, 12, 12.5, 16, 20, 24, 25, 40, 48, 50)
 
 
-def samplerate_of(picoseconds: Ticks, origin: int = 0) -> float | None:
-    """`origin` is what the file adds to these times."""
+def samplerate_of(picoseconds: Ticks, offset: int = 0) -> float | None:
+    """`offset` is what the file adds to these times."""
     steps = np.diff(picoseconds)
     steps = steps[steps > 0]
     if len(steps) < 2:
@@ -29,8 +29,8 @@ def samplerate_of(picoseconds: Ticks, origin: int = 0) -> float | None:
     period = float(exact)
     if rounding <= COARSEST_ROUNDING and exact < 4 * rounding:
         period = rounded_period(np.append(0, inner), rounding) or period
-    if abs(origin) < 1000 * PICOSECONDS:
-        period = usual_period(np.unique(picoseconds[1:-1][:MOST_TIMES]) + origin, period)
+    if abs(offset) < 1000 * PICOSECONDS:
+        period = usual_period(np.unique(picoseconds[1:-1][:MOST_TIMES]) + offset, period)
     return PICOSECONDS / period
 
 

@@ -48,7 +48,7 @@ class SampleStore:
             self._file.seek(position + (8 + 4 * trace) * count)
             yield ticks, np.frombuffer(self._file.read(4 * count), np.float32)
 
-    def rebuild_axis(self, origin: int) -> float | None:
+    def rebuild_axis(self, offset: int) -> float | None:
         """If the samples are even and only their times were rounded, return the true step."""
         if self._count < 100 or self._most_step <= (1 + JITTER) * self._least_step:
             return None
@@ -61,7 +61,7 @@ class SampleStore:
                 start + step * np.arange(block[1], block[1] + block[2])
             )
             least, most = min(least, errors.min()), max(most, errors.max())
-        if most - least > 1.02 * self._rounding(origin) + 2 * JITTER * step:
+        if most - least > 1.02 * self._rounding(offset) + 2 * JITTER * step:
             return None
         self._even = start, step
         return step
@@ -80,12 +80,12 @@ class SampleStore:
         step = moment / (count * (count**2 - 1) / 12)
         return total / count - step * (count - 1) / 2, step
 
-    def _rounding(self, origin: int) -> int:
+    def _rounding(self, offset: int) -> int:
         """The last digit's worth in ticks, at whichever end of the file it is larger."""
         first = np.unique(np.concatenate([self._printed(b) for b in self._blocks[:3]]))
         last = np.unique(np.concatenate([self._printed(b) for b in self._blocks[-3:]]))
         ends = first[:TELLING_TIMES].tolist(), last[-TELLING_TIMES:].tolist()
         powers: Iterator[int] = (10**power for power in range(12, -1, -1))
         return next(
-            p for p in powers if any(all((t + origin) % p == 0 for t in end) for end in ends)
+            p for p in powers if any(all((t + offset) % p == 0 for t in end) for end in ends)
         )

@@ -74,8 +74,8 @@ class CsvCapture(AnalogCapture):
             first = axis.start + (reader.first_time or 0) * axis.step
             if abs(first) > 1e12:
                 raise UnusableError("its first time is impossible; export the capture again")
-            self.origin = round(first * PICOSECONDS)
-        self.samplerate = self.samplerate or samplerate_of(times, self.origin)
+            self.offset = round(first * PICOSECONDS)
+        self.samplerate = self.samplerate or samplerate_of(times, self.offset)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         logic = {
@@ -139,7 +139,7 @@ class CsvCapture(AnalogCapture):
             ]
             store.write(rows.ticks, traces)
         self._stored.update({column.index: (store, n) for n, column in enumerate(columns)})
-        if step := store.rebuild_axis(self.origin):
+        if step := store.rebuild_axis(self.offset):
             self.samplerate = self.rate / step
             self._source.notice(
                 "its times are rounded, so they are rebuilt from the row numbers: "

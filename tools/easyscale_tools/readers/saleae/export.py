@@ -23,7 +23,7 @@ class SaleaeExport(Capture):
         number = re.search(r"digital_(\d+)$", stem, re.IGNORECASE)
         name = f"Channel {number[1]}" if number else stem or "Channel"
         super().__init__(PICOSECONDS, signals=[Signal(name, 0, (stem,))])
-        self._has_origin = False
+        self._has_offset = False
         try:
             first = next(self._read(), None)
         except CutShortError:
@@ -79,9 +79,9 @@ class SaleaeExport(Capture):
         if not np.all(np.abs(times) < LATEST_TICK / PICOSECONDS / 2):
             raise UnusableError(f"it holds an impossible time; {HOW_TO_EXPORT}")
         ticks = np.rint(times * PICOSECONDS).astype(np.int64)
-        if not self._has_origin:
-            self._has_origin, self.origin = True, int(ticks[0])
-        ticks -= self.origin
+        if not self._has_offset:
+            self._has_offset, self.offset = True, int(ticks[0])
+        ticks -= self.offset
         if np.any(np.diff(ticks, prepend=latest) < 0):
             raise UnusableError(f"its time runs backwards; {HOW_TO_EXPORT}")
         return ticks

@@ -41,7 +41,7 @@ class ExportFolder(Capture):
         signals = [replace(part.signals[0], key=place) for place, part in enumerate(parts)]
         # Few edges can lie on a coarser grid by chance, so the finest one is the true one.
         samplerate = max(part.samplerate or 0 for part in parts) or None
-        super().__init__(parts[0].rate, samplerate, min(part.origin for part in parts), signals)
+        super().__init__(parts[0].rate, samplerate, min(part.offset for part in parts), signals)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         return interleave([self._channel(index, signal) for index, signal in enumerate(signals)])
@@ -49,7 +49,7 @@ class ExportFolder(Capture):
     def _channel(self, index: int, signal: Signal) -> Iterator[Chunk]:
         assert isinstance(signal.key, int)
         part = self._parts[signal.key]
-        shift = part.origin - self.origin
+        shift = part.offset - self.offset
         for now, changes, _ in part.chunks(part.signals):
             ticks, levels = changes[0]
             yield Chunk(now + shift, {index: (ticks + shift, levels)})

@@ -39,7 +39,7 @@ class SaleaeCapture(Capture):
         end = self._sample_at(lookup(meta, "data", "captureProgress", "processedInterval", "end"))
         self._end = end or LATEST_TICK
         if lookup(meta, "data", "timeManager", "t0", "type") == "trigger":
-            self.origin = -self._sample_at(lookup(meta, "data", "digitalTriggerTime"))
+            self.offset = -self._sample_at(lookup(meta, "data", "digitalTriggerTime"))
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         return interleave([self._channel(n, str(signal.key)) for n, signal in enumerate(signals)])
