@@ -245,6 +245,11 @@ class Finding(Event):
     def with_case(self, case: str, more: "dict[str, object]") -> "Finding":
         return self._copy(case, self.cause, dict(self.details, **more))
 
+    def for_origin(self, origin: str) -> "Finding":
+        """The finding in the words that suit a capture of this origin."""
+        case = self.case + "/" + origin
+        return self.with_case(case, {}) if case in CASES else self
+
     def with_cause(self, cause: str) -> "Finding":
         return self._copy(self.case, cause, self.details)
 

@@ -447,13 +447,13 @@ RULES = (
     Rule("no-frames", ERROR,
          "The check finds no frame and was not told to expect PWM.",
          "Check the probe, the trigger and the polarity.", {
-        "": Case(SOMETHING_ELSE, "check the probe and the sample rate."),
+        "": Case(SOMETHING_ELSE, "check that this signal is CTRL or EN."),
         "unnamed": Case(
             SOMETHING_ELSE,
-            "check the probe and the sample rate, and name the chip with --device."),
+            "check that this signal is CTRL or EN, and name the chip with --device."),
         "still": Case(
             "No frame: the line stays {level} throughout.",
-            "check that the probe is on CTRL or EN, that the pin is an output, and that the "
+            "check that this signal is CTRL or EN, that the pin is an output, and that the "
             "capture covers a change of brightness."),
         "switched": Case(
             "No frame: the line only switches the chip on or off ({edges} edges).",
@@ -480,7 +480,7 @@ RULES = (
             "name the chip with --device. The report then says what is wrong with the address."),
         "inverted": Case(
             "No frame: the line carries inverted EasyScale.",
-            "if the probe is behind an inverter, pass --invert.",
+            "if an inverter lies between this signal and the chip, pass --invert.",
             traits=(CAUSES_ALL,)),
         "inverted-twice": Case(
             "No frame: the line carries inverted EasyScale.",
@@ -728,6 +728,37 @@ CASES = {
     for rule in RULES
     for name, case in rule.cases.items()
 }
+# A kernel's trace and a simulation have no probe. For them, some cases have a second form with
+# another fix, and perhaps another problem. Its name ends in the origin.
+# fmt: off
+OTHER_ORIGINS = (
+    ("trace simulation", "glitch glitch/bounce glitch/pin",
+     "The driver makes a pulse of only {measured:time}, which the chip may see.",
+     "set the pin's level before its direction, and put a delay between two writes."),
+    ("trace", "resolution resolution/missed", "",
+     "get nanoseconds: record with `trace-cmd record -e gpio`, and save `trace-cmd report -t`."),
+    ("trace", "capture-gap",
+     "The kernel has lost or overwritten events here, so the chip's mode is unknown afterwards.",
+     "the driver is not at fault. Record only the GPIO events, or raise `buffer_size_kb`."),
+    ("trace", "ack-missing",
+     "RFA is set, but the driver's first read of the line after the frame gives 1.",
+     "make the pin an input after the EOS, with a pull-up, and read it at once. Check that the "
+     "chip has power. If you need no ACK, clear RFA."),
+    ("simulation", "no-frames/still no-frames/switched no-frames/levels no-frames/entered "
+                   "no-frames/cut", "",
+     "if the frames come later, simulate for longer with --time. If the firmware waits for a "
+     "button or another pin, set that with --input."),
+)
+# fmt: on
+CASES.update(
+    (
+        name + "/" + origin,
+        Case(problem or old.problem, fix, old.caption, old.traits, " ".join(old.effects)),
+    )
+    for origins, names, problem, fix in OTHER_ORIGINS
+    for origin in origins.split()
+    for name, old in [(name, CASES[name]) for name in names.split()]
+)
 # A slow edge can break any timing rule. Each of their cases has a second form that says so.
 SLOW_EDGE = "/slow-edge"
 CASES.update(

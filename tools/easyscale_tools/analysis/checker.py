@@ -12,6 +12,7 @@ from easyscale.state.ack import UNDECIDED
 
 from ..readers.analog.capture import trace_of
 from ..readers.analog.traces import Trace
+from ..readers.base import Origin
 from ..records import FindingGroup, Margin, Outcome, Report, Severity
 from .ending import Ending
 from .excerpts import Excerpt, Excerpts
@@ -47,7 +48,7 @@ class CheckResult:
     # In seconds: when the last shutdown began.
     off_since: float
     missing_needs: set[str]
-    has_chip: bool
+    origin: Origin
     # False if only the PWM pin was captured.
     has_ctrl: bool
 
@@ -92,7 +93,7 @@ class Checker:
         watcher(events)
         self._add(self._unmet_expectation(*feeder.span))
         if not self._frames and not self._criteria.expects_pwm:
-            self._add(self._explain_no_frames(line))
+            self._add(feeder.reworded(self._explain_no_frames(line)))
         self._excerpts.keep(self._groups.worst_findings())
         return self._result()
 
@@ -130,7 +131,7 @@ class Checker:
             unmet.append(core.Finding("expect/not-off", chip, end, end, 0, 1))
         return unmet
 
-    def _explain_no_frames(self, line: LineSummary) -> list[core.Finding]:
+    def _explain_no_frames(self, line: LineSummary) -> list[core.Event]:
         has_broken_frames = self._groups.has_trait(rule.SHOWS_BITS)
         has_entry = self._dimming.has_entry and not self._groups.has_trait(rule.ENTERS_BY_PWM)
         finding = line.explain(
@@ -215,6 +216,6 @@ class Checker:
             pwm_frequency=clock.rate / run.period if (run := self._dimming.longest_run) else None,
             off_since=analysis.capture.seconds(self._ending.off_since),
             missing_needs=self._missing_needs(unseen),
-            has_chip=analysis.capture.has_chip,
+            origin=analysis.capture.origin,
             has_ctrl=analysis.has_ctrl,
         )

@@ -116,7 +116,7 @@ class Feeder:
         if not self.analyzer:
             return []
         events = self._skip_gap(self.analyzer) if self._missing else []
-        return events + self.range.keep(self.analyzer.finish(self.now))
+        return events + self._handed_on(self.analyzer.finish(self.now))
 
     def refuse_empty_range(self) -> None:
         if not self.range.is_whole and self.span[0] > self.span[1]:
@@ -127,6 +127,16 @@ class Feeder:
             raise UnusableError(
                 f"it {side} at {time}, outside --from and --to; write them like 20ms"
             )
+
+    def reworded(self, events: list[core.Event]) -> list[core.Event]:
+        """No advice speaks of a probe where there was none."""
+        origin = self._capture.origin
+        if origin == "probe":
+            return events
+        return [e.for_origin(origin) if isinstance(e, core.Finding) else e for e in events]
+
+    def _handed_on(self, events: list[core.Event]) -> list[core.Event]:
+        return self.reworded(self.range.keep(events))
 
     def _begin(self, start: int, level: int) -> Analyzer:
         settings, span = self._settings, (self.range.first, self.range.last)
@@ -142,7 +152,7 @@ class Feeder:
             self._pin_level,
             span,
             (*self.more_checks, *filter(None, [self._level_checks])),
-            self._capture.has_chip,
+            self._capture.shows_acks,
             self._first_mode,
         )
         return self.analyzer
@@ -170,13 +180,13 @@ class Feeder:
             some = ArrayEdges(edges[offset:end])
             self.edge_count += len(some.ticks)
             events = analyzer.feed(some, self.now, None if offset else pwm_edges.tolist())
-            yield self.range.keep(events)
+            yield self._handed_on(events)
 
     def _skip_gap(self, analyzer: Analyzer) -> list[core.Event]:
         if self.now == self._gap_start:
             return []
         events = analyzer.skip(self._gap_start, self.now, self._level, self._pin_level)
-        return self.range.keep(events)
+        return self._handed_on(events)
 
     def _pwm_edges(self, batch: Batch) -> Ticks:
         if self._pwm_index is None:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,9 @@ PICOSECONDS = 10**12
 LATEST_TICK = 9 * 10**18
 # In place of a level: the file says that it has no data from here until the next level.
 NO_DATA = 2
+
+# A probe records the wire. A kernel's trace and a simulation record what the driver did to the pin.
+Origin = Literal["probe", "trace", "simulation"]
 
 
 @dataclass(frozen=True)
@@ -80,12 +83,16 @@ class Capture(ABC):
     problems: dict[Hashable, str] = field(default_factory=dict)
     # What the file holds besides `signals`: each one's name, and why it is not read.
     left_out: dict[str, str] = field(default_factory=dict)
-    # False if the file says that only the driver was on the line.
-    has_chip: bool = True
+    origin: Origin = "probe"
 
     @abstractmethod
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         """Read these signals from the start."""
+
+    @property
+    def shows_acks(self) -> bool:
+        """Whether the chip's ACK is among the lows of the line."""
+        return self.origin == "probe"
 
     def refuse_unreadable(self, signals: Sequence[Signal]) -> None:
         for signal in signals:

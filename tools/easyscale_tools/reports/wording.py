@@ -20,6 +20,21 @@ THIN, WIDE = 0.1, 9.99
 ANSWERS = {None: "", "ack": "ACK", "nack": "NACK", "unknown": "ACK?"}
 MEANINGS = {name: (side, unit, meaning) for name, side, unit, meaning in LIMITS}
 
+# What could not be checked, where no probe was on the wire.
+OTHER_NOTES = {
+    "trace": {
+        "entry": "The entry before the first frames was not seen. Begin the trace before the "
+        "driver loads, or suspend and resume while it runs.",
+        "pwm-pin": "The chip's PWM pin must be high. If a GPIO drives it, pass --pwm-signal.",
+        "ack": "A frame sets RFA, and the driver did not read the line while an ACK could last.",
+        "sampling": "A margin is negative, but the trace's times are too coarse to be sure. Record "
+        "with `trace-cmd record -e gpio`, and save `trace-cmd report -t`.",
+    },
+    "simulation": {
+        "ack": "The simulation has no chip. That matters only if the driver reads the ACK.",
+    },
+}
+
 
 def moment(seconds: float) -> str:
     return f"{seconds * 1000:.3f} ms" if abs(seconds) < 1 else f"{seconds:.6f} s"
@@ -134,8 +149,7 @@ def unchecked_notes(result: "CheckResult") -> list[tuple[str, str]]:
         "sampling": f"A margin is negative, but a sample every {sample} is too coarse to be sure. "
         "Capture at a higher rate, or give --samplerate if the times are finer.",
     }
-    if not result.has_chip:
-        notes["ack"] = "The simulation has no chip. That matters only if the driver reads the ACK."
+    notes |= OTHER_NOTES.get(result.origin, {})
     if result.trace:
         notes["sampling"] = (
             f"A margin is negative, but the trace's noise or a sample every {sample} could be the "

@@ -11,7 +11,7 @@ from typing import Any
 from easyscale.units import parse_rate
 
 from ...errors import UnusableError, quote
-from ..base import Signal
+from ..base import Origin, Signal
 from ..source import LONGEST_ITEM, Blocks, decode_text
 
 DEEPEST_SCOPE = 1000
@@ -41,7 +41,7 @@ class Header:
     signals: list[Signal] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
     codes: set[bytes] = field(default_factory=set)
-    has_chip: bool = True
+    origin: Origin = "probe"
     # Where the value changes begin.
     size: int = 0
 
@@ -56,7 +56,8 @@ def read_header(blocks: Blocks) -> Header:
         if keyword == "$timescale":
             header.rate = parse_timescale(decode_text(text))
         elif keyword in ("$comment", "meta"):
-            header.has_chip &= not text.strip().startswith(NO_CHIP.encode())
+            if text.strip().startswith(NO_CHIP.encode()):
+                header.origin = "simulation"
             if stated := STATED_RATE.search(decode_text(text).strip()):
                 with suppress(ValueError):
                     header.samplerate = parse_rate(stated[1] or stated[2])
