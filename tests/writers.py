@@ -203,3 +203,21 @@ LOGIC = [
     sigrok_csv,
 ]
 ANALOG = [analog_sr, scope_csv]
+
+
+def kernel_trace(events, decimals=6, columns="insmod-86  [000] d....", head="# tracer: nop\n"):
+    """`events` are microseconds and a text such as "set 1", "7 in" for line 7, or a whole line."""
+    lines = [head]
+    for time, text in events:
+        *number, verb, value = (text + " (0)" if text.endswith(("in", "out")) else text).split()
+        name = "value" if verb in ("set", "get") else "direction"
+        event = f"gpio_{name}: {(number or [1018])[0]} {verb:>3} {value}"
+        is_event = verb in ("set", "get", "in", "out")
+        lines.append(
+            f"{columns} {3 + time / 1e6:12.{decimals}f}: {event}\n" if is_event else f"{text}\n"
+        )
+    return "".join(lines).encode()
+
+
+def pin_writes(wave):
+    return [(tick / 1000, f"set {level}") for tick, level in wave.changes(1e9)[:-1]]

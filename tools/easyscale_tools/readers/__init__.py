@@ -23,8 +23,12 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 VCD_OPENING = re.compile(rb"^\s*\$(date|version|comment|timescale|scope|var)\s", re.I | re.M)
+KERNEL_TRACE = re.compile(
+    rb"^# tracer: |^cpus=\d|: gpio_(value|direction): |^CPU:\d+ \[|\[\d{3}\] [^\n]{0,30}\d: \w+: ",
+    re.M,
+)
 CONTROL_BYTES = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1f]")
-FORMATS = "VCD, FST, CSV, .sr, .dsl, .sal, Saleae's binary export, scopes' own files"
+FORMATS = "VCD, FST, CSV, .sr, .dsl, .sal, Saleae's binary export, scopes' own files, Linux traces"
 
 
 @contextmanager
@@ -132,6 +136,10 @@ def open_text(source: Source, hints: Hints, head: bytes) -> Capture:
         from .vcd.capture import VcdCapture
 
         return VcdCapture(source, hints)
+    if KERNEL_TRACE.search(head):
+        from .kernel.capture import KernelCapture
+
+        return KernelCapture(source)
     name = scope_format(head)
     # Samples of 8 bits can be printable, but no text begins like an .isf file.
     if CONTROL_BYTES.search(head.rstrip(b"\0") or head) or name == "Tektronix .isf":

@@ -1,0 +1,66 @@
+import gzip
+
+import pytest
+
+from easyscale_tools import Frame, check, decode
+from reading import edges_of
+from waves import entered
+from writers import kernel_trace, pin_writes
+
+GOOD = [*pin_writes(entered().frames(21, 9, long=40)), (20_000, "set 1")]
+
+
+@pytest.fixture
+def checked(save):
+    def run(events, device="tps61165", **options):
+        path = save(events if isinstance(events, bytes) else kernel_trace(events))
+        frames = [one for one in decode(path, device=device, **options) if isinstance(one, Frame)]
+        return frames, check(path, device=device, **options)
+
+    return run
+
+
+def rules_of(report):
+    return [group.rule for group in report.findings]
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        {},
+        {"head": ""},
+        {"head": "cpus=4\n", "columns": "kworker/u2:1-24 [003]", "decimals": 9},
+        {"columns": "a 1.5: b-7 (   7) [001] d..2."},
+        {"head": "", "columns": ""},
+    ],
+    ids=["trace", "trace_pipe", "trace-cmd", "TGID", "no columns"],
+)
+def test_each_layout_gives_the_frames_at_their_times(checked, layout):
+    frames, report = checked(kernel_trace(GOOD, **layout))
+    assert [(one.value, round(one.start, 6)) for one in frames] == [(21, 3.0071), (9, 3.00943)]
+    assert (report.signal, report.findings, report.unchecked) == ("gpio1018", [], [])
+
+
+@pytest.mark.parametrize(("decimals", "rate"), [(6, 1e6), (9, 1e9)])
+def test_the_sampling_period_is_the_last_digit(decimals, rate):
+    assert edges_of(kernel_trace(GOOD, decimals)).samplerate == rate
+
+
+def test_other_events_and_lines_make_no_difference(checked):
+    other = [(7200, "sh-85 [000] d..2. 3.007200: sched_switch: prev_comm=sh prev_pid=85")]
+    events = sorted(GOOD + other + [(time + 1, f"7 {text}") for time, text in GOOD[:9]])
+    for signal in (None, "1018", "GPIO1018"):
+        frames, report = checked(events, signal=signal)
+        assert ([one.value for one in frames], report.findings) == ([21, 9], [])
+
+
+def test_it_is_read_from_a_pipe_packed_and_with_windows_line_ends(easyscale):
+    content = gzip.compress(kernel_trace(GOOD).replace(b"\n", b"\r\n"))
+    done = easyscale("check", "-", "--expect", "21,9", input=content, encoding=None)
+    assert done.stdout.startswith(b"PASS")
+
+
+def test_microseconds_name_the_command_that_gives_nanoseconds(checked):
+    _, report = checked([*pin_writes(entered().frames(21, short=3, long=5)), (20_000, "set 1")])
+    assert (rules_of(report), report.unchecked) == (["resolution"], ["sampling"])
+    assert " ".join(str(report).split()).count("trace-cmd report -t") == 2
