@@ -24,6 +24,10 @@ from .framing.splitter import Splitter
 from .pieces import Piece, PwmCycles, Spike
 from .state.model import ChipModel
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .state.ack import Answers
+
 
 class Analyzer:
     """Follows one line from tick `start`, where it has `level`. `chip` is None for `auto`.
@@ -31,8 +35,8 @@ class Analyzer:
     `span` is the first and last tick that the user asks about. `results` covers the pieces that
     start in it. Pieces before it still give events, and pieces after it give none.
     `more_checks` come after the core's own.
-    Without `has_chip`, the line has only the driver on it, so nothing can answer. `mode` is the
-    chip's at the start.
+    If the edges are only the driver's, `answers` says what the chip made of each frame with RFA.
+    `mode` is the chip's at the start.
     """
 
     def __init__(
@@ -45,7 +49,7 @@ class Analyzer:
         pwm_level: "int | None" = None,
         span: "tuple[float, float]" = (-NEVER, NEVER),
         more_checks: "tuple[Check, ...]" = (),
-        has_chip: bool = True,
+        answers: "Answers | None" = None,
         mode: str = UNKNOWN,
     ) -> None:
         self._clock = clock
@@ -55,8 +59,8 @@ class Analyzer:
         self._span_ends = span[1]
         self._line = Line(clock, chip, pwm_level is not None)
         self._classifier = Classifier(self._line)
-        self._model = ChipModel(clock, self._line.chip, start, pwm_level, has_chip, mode)
-        checks = make_checks(glitch, has_chip) + list(more_checks)
+        self._model = ChipModel(clock, self._line.chip, start, pwm_level, answers, mode)
+        checks = make_checks(glitch, answers is None) + list(more_checks)
         self._dispatcher = Dispatcher(clock, self._model, checks)
         self._begin(start, level)
 

@@ -28,7 +28,7 @@ from .shutdowns import ForgottenEntryCheck, LeftLowCheck, RestartCheck
 from .timing import StartAndEosChecks
 
 
-def make_checks(glitch: float, has_chip: bool) -> "list[Check]":
+def make_checks(glitch: float, shows_acks: bool) -> "list[Check]":
     """The order matters only to a check that reads the findings of those before it.
 
     `ContentChecks` quotes the fix of `BitChecks`. The tools add their level checks at the end, and
@@ -37,7 +37,7 @@ def make_checks(glitch: float, has_chip: bool) -> "list[Check]":
     return [
         PwmChecks(),
         BitChecks(),
-        StartAndEosChecks(has_chip),
+        StartAndEosChecks(shows_acks),
         ContentChecks(),
         EntryChecks(),
         RestartCheck(),

@@ -12,9 +12,9 @@ NO_DELAY = 0.25
 
 
 class StartAndEosChecks(Check):
-    def __init__(self, has_chip: bool) -> None:
-        """With no chip on the line, the last low of a frame is the driver's own EOS."""
-        self._has_chip = has_chip
+    def __init__(self, shows_acks: bool) -> None:
+        """If the line shows no ACKs, the last low of a frame is the driver's own EOS."""
+        self._shows_acks = shows_acks
 
     def begin(self, clock: Clock, chip: Chip, results: Results) -> None:
         super().begin(clock, chip, results)
@@ -59,7 +59,7 @@ class StartAndEosChecks(Check):
 
     def _check_closing(self, frame: Frame, ack: "str | None") -> None:
         fall, limit = frame.edges[-1], self.chip.limits.get
-        low, kind = frame.end - fall, "ack" if ack and self._has_chip else "eos"
+        low, kind = frame.end - fall, "ack" if ack and self._shows_acks else "eos"
         if len(frame.closing) > 1:
             self.note_margin("eos-min", frame.closing[0] - fall)
             self.report_time("eos-short/released", fall, frame.closing[0], "eos-min", frame)

@@ -12,6 +12,13 @@ LIKELY_ACK = 100
 # The longest ACK of a TPS624xx, with its delay. A longer low is legal, and hides the answer.
 LONGEST_ACK = 2 + 520
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable  # novermin
+
+    # Gives the answer to a frame, where the line does not show it.
+    Answers = Callable[[Frame], str]
+
 
 def answer_to(frame: Frame, chip: Chip, clock: Clock) -> str:
     """The answer is NACK only if the low is too short for an ACK at any sampling error."""

@@ -38,10 +38,14 @@ from ..events import (
     State,
 )
 from ..pieces import BrokenFrame, Burst, CoarseBurst, Frame, LongLow, Piece, PwmCycles
-from .ack import ACK, UNDECIDED, answer_to
+from .ack import ACK, answer_to
 from .entry_window import WakeUp
 from .facts import Facts
 from .pins import Pins
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .ack import Answers
 
 # In entry windows. A processor whose clock is 16 times too slow begins its entry low by then.
 LATEST_ENTRY_TRY = 4
@@ -56,13 +60,13 @@ class ChipModel(Facts):
         chip: Chip,
         start: int,
         pin_level: "int | None",
-        has_chip: bool = True,
+        answers: "Answers | None" = None,
         mode: str = UNKNOWN,
     ) -> None:
         """`pin_level` is that of the PWM pin, or None if it was not captured."""
         super().__init__(chip, Bounds(chip, clock), start, Pins(clock, None, self._dim))
         self._clock = clock
-        self._has_chip = has_chip
+        self._answers = answers
         self._has_pin = pin_level is not None
         self._state_began = self._shutdown_began = start
         # During a shutdown: the next wake-up's `before_long_entry` and `code_before`.
@@ -159,7 +163,7 @@ class ChipModel(Facts):
         return events + self.pins.track(pin, [tick])
 
     def answer_to(self, frame: Frame) -> str:
-        return answer_to(frame, self.chip, self._clock) if self._has_chip else UNDECIDED
+        return self._answers(frame) if self._answers else answer_to(frame, self.chip, self._clock)
 
     def receive(
         self, frame: Frame, mode: str, ack: "str | None", findings: "list[Finding]", is_sure: bool

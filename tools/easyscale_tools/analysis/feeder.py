@@ -1,6 +1,6 @@
 """Feed one signal's batches to the core."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,8 @@ from easyscale.analyzer import Analyzer
 from easyscale.checks.check import Check
 from easyscale.clock import NEVER, Clock
 from easyscale.framing.pulses import Edges
+from easyscale.pieces import Frame
+from easyscale.state.ack import UNDECIDED
 from easyscale.units import format_quantity
 
 from ..errors import UnusableError
@@ -58,8 +60,9 @@ class Feeder:
         self._missing: set[int] = set()
         self._gap_start = 0
         self._level_checks: LevelChecks | None = None
-        # To be added before the first batch.
+        # These two are to be set before the first batch.
         self.more_checks: list[Check] = []
+        self.answers: Callable[[Frame], str] = lambda frame: UNDECIDED
         self.analyzer: Analyzer | None = None
         self.start = self.now = self.edge_count = 0
 
@@ -152,7 +155,7 @@ class Feeder:
             self._pin_level,
             span,
             (*self.more_checks, *filter(None, [self._level_checks])),
-            self._capture.shows_acks,
+            None if self._capture.shows_acks else self.answers,
             self._first_mode,
         )
         return self.analyzer

@@ -286,7 +286,7 @@ class LevelChecks(Check):
             )
             results = Results(self.clock)
             facts = ChipModel(self.clock, chip, moved[0] - (ticks[0] in timings), None)
-            for check in (BitChecks(), StartAndEosChecks(has_chip=True)):
+            for check in (BitChecks(), StartAndEosChecks(shows_acks=True)):
                 check.begin(self.clock, chip, results)
                 check.on_frame(other, ACK if frame.word.rfa else None, facts)
             own = dict(zip(moved, ticks, strict=True))

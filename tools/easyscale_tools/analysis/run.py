@@ -11,6 +11,7 @@ from easyscale.datasheet.chips import GUESSES, Chip
 from .. import records
 from ..readers.base import Capture, Signal
 from ..readers.edges import Batch, read_edges
+from .answers import answer_by_reads
 from .feeder import Feeder
 from .settings import Settings
 
@@ -46,6 +47,7 @@ class Analysis:
         # With EN high throughout, there can be no entry.
         mode = core.UNKNOWN if self.has_ctrl else core.PWM
         self.feeder = Feeder(capture, settings, 0, 1 if pwm else None, mode)
+        self.feeder.answers = lambda frame: answer_by_reads(frame, self.chip, capture, signal)
         self.has_frames = False
 
     @property

@@ -59,6 +59,13 @@ class Chunk(NamedTuple):
     measures: Mapping[int, Measures] = {}
 
 
+class Reads(NamedTuple):
+    """The first level that a driver read, and when. For a 0, that is its last read of a 0."""
+
+    level: int
+    tick: int
+
+
 @dataclass(frozen=True)
 class Hints:
     """What the user said about a file. `limits` are the chip's, if the probe is on its pin."""
@@ -93,6 +100,10 @@ class Capture(ABC):
     def shows_acks(self) -> bool:
         """Whether the chip's ACK is among the lows of the line."""
         return self.origin == "probe"
+
+    def reads_after(self, signal: Signal, rise: int) -> Reads | None:
+        """What the driver read from the line after this rise, where the file records that."""
+        return None
 
     def refuse_unreadable(self, signals: Sequence[Signal]) -> None:
         for signal in signals:

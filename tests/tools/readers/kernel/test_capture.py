@@ -3,8 +3,8 @@ import gzip
 import pytest
 
 from easyscale_tools import Frame, check, decode
-from reading import edges_of
-from waves import entered
+from reading import edges_of, microseconds
+from waves import bits16, entered
 from writers import kernel_trace, pin_writes
 
 GOOD = [*pin_writes(entered().frames(21, 9, long=40)), (20_000, "set 1")]
@@ -64,3 +64,46 @@ def test_microseconds_name_the_command_that_gives_nanoseconds(checked):
     _, report = checked([*pin_writes(entered().frames(21, short=3, long=5)), (20_000, "set 1")])
     assert (rules_of(report), report.unchecked) == (["resolution"], ["sampling"])
     assert " ".join(str(report).split()).count("trace-cmd report -t") == 2
+
+
+@pytest.mark.parametrize(
+    ("events", "edges"),
+    [
+        ("set 1,set 0,set 0,set 1", [10, 30]),
+        ("in,out,out,in", [10, 30]),
+        ("in,set 0,out,in,set 1,out,set 0", [20, 30, 60]),
+        ("set 1,out (-22),get 0,set 0", [30]),
+    ],
+    ids=["push-pull", "open drain", "a level waits for the direction", "a call that fails"],
+)
+def test_the_driver_s_calls_make_the_line(events, edges):
+    trace = kernel_trace([(10 * n, text) for n, text in enumerate(events.split(","))])
+    assert microseconds(trace) == [3e6 + edge for edge in edges]
+
+
+@pytest.mark.parametrize(
+    ("reads", "ack", "rules"),
+    [
+        ({10: 0}, "ack", []),
+        ({10: 0, 300: 0, 700: 1}, "ack", []),
+        ({10: 1}, "nack", ["ack-missing"]),
+        ({}, "unknown", []),
+        ({600: 1}, "unknown", []),
+        ({10: 0, 900: 0}, "unknown", []),
+    ],
+)
+def test_the_reads_after_the_release_give_the_answer(checked, reads, ack, rules):
+    wave = entered().bits(bits16(21, rfa=1), long=40, then=0)
+    after = [(0, "in"), *((t, f"get {v}") for t, v in reads.items()), (950, "set 1"), (951, "out")]
+    (frame,), report = checked(pin_writes(wave) + [(wave.length + t, text) for t, text in after])
+    assert (frame.ack, rules_of(report)) == (ack, rules)
+    assert report.unchecked == ["ack"] * (ack == "unknown")
+    assert "rises after" not in str(report)
+
+
+def test_an_answer_does_not_depend_on_where_a_block_of_events_ends(checked, monkeypatch):
+    wave = entered().bits(bits16(21, rfa=1), long=40, then=0)
+    after = [(0, "in"), (300, "7 set 1"), (400, "get 0"), (9000, "7 set 0")]
+    monkeypatch.setattr("easyscale_tools.readers.kernel.capture.ROWS_AT_ONCE", 1)
+    events = pin_writes(wave) + [(wave.length + time, text) for time, text in after]
+    assert [frame.ack for frame in checked(events, signal="1018")[0]] == ["ack"]

@@ -1,11 +1,11 @@
 """A kernel's trace as a capture. Each GPIO line is a signal."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
 from ...errors import UnusableError
-from ..base import Capture, Chunk, Levels, Signal, Ticks
+from ..base import Capture, Chunk, Levels, Reads, Signal, Ticks
 from ..source import Source
 from .events import ROW, EventReader, Rows
 from .line import GpioLine
@@ -14,6 +14,8 @@ ROWS_AT_ONCE = 1 << 14
 MOST_LINES = 10_000
 # In seconds. Events of two processors can be out of order by a little.
 MOST_DISORDER = 1e-3
+# In seconds. The edges are handed on this late, so that the reads after a frame are known by then.
+LAG = 3e-3
 
 
 class KernelCapture(Capture):
@@ -22,6 +24,7 @@ class KernelCapture(Capture):
     def __init__(self, source: Source) -> None:
         source.stop_recording()
         self._store, reader, numbers = source.temporary(), EventReader(source), set[int]()
+        self._lines: dict[Hashable, GpioLine] = {}
         first = last = None
         for rows in filter(len, reader.rows()):
             ticks = np.maximum.accumulate(np.maximum(rows["tick"], last or 0))
@@ -38,12 +41,18 @@ class KernelCapture(Capture):
         super().__init__(rate, rate, first or 0, signals, origin="trace")
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
-        lines: dict[object, GpioLine] = {signal.key: GpioLine() for signal in signals}
+        lines = self._lines = {signal.key: GpioLine() for signal in signals}
+        last = 0
         for rows in self._stored_rows():
             for tick, number, action in rows.tolist():
                 if number in lines:
                     lines[number].add(tick, action)
-            yield Chunk(int(rows["tick"][-1]), changes_of(signals, lines))
+            last = int(rows["tick"][-1])
+            yield Chunk(last - round(LAG * self.rate), changes_of(signals, lines))
+        yield Chunk(last, {})
+
+    def reads_after(self, signal: Signal, rise: int) -> Reads | None:
+        return self._lines[signal.key].reads_after(rise)
 
     def _stored_rows(self) -> Iterator[Rows]:
         position = 0
@@ -58,7 +67,7 @@ class KernelCapture(Capture):
 
 
 def changes_of(
-    signals: Sequence[Signal], lines: dict[object, GpioLine]
+    signals: Sequence[Signal], lines: dict[Hashable, GpioLine]
 ) -> dict[int, tuple[Ticks, Levels]]:
     own = [lines[signal.key] for signal in signals]
     changes = {

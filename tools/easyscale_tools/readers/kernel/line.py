@@ -1,6 +1,18 @@
-"""Turn what a driver does to one GPIO into the level of its line."""
+"""Turn what a driver does to one GPIO into the level of its line.
 
+set V        an output goes to V. On an input, V waits for the `out` that follows.
+out          the pin is driven: at V if `set V` came just before, else low, as by open drain
+in           the pin is released, and a pull-up raises the line
+get V        while the driver leaves the line high, this shows whether the chip holds it low
+"""
+
+from collections import deque
+
+from ..base import Reads
 from .events import Action
+
+# Reads wait until their frame asks for them. Those that no frame asks for are dropped in the end.
+MOST_READS = 50_000
 
 
 class GpioLine:
@@ -8,8 +20,40 @@ class GpioLine:
         # The changes that have not been taken yet.
         self.ticks: list[int] = []
         self.levels: list[int] = []
+        self._level: int | None = None
+        self._rise = 0
+        self._is_input = False
+        self._last_action: int = Action.FAILED
+        # Each with the rise that it follows.
+        self._reads = deque[tuple[int, Reads]](maxlen=MOST_READS)
 
     def add(self, tick: int, action: int) -> None:
+        last, self._last_action = self._last_action, action
         if action <= Action.SET_HIGH:
+            if not self._is_input:
+                self._change(tick, action)
+        elif action <= Action.GET_HIGH:
+            self._add_read(tick, action - Action.GET_LOW)
+        elif action != Action.FAILED:
+            self._is_input = action == Action.INPUT
+            self._change(tick, int(self._is_input or last == Action.SET_HIGH))
+
+    def reads_after(self, rise: int) -> Reads | None:
+        """Rises must be asked for in time order."""
+        while self._reads and self._reads[0][0] < rise:
+            self._reads.popleft()
+        return self._reads[0][1] if self._reads and self._reads[0][0] == rise else None
+
+    def _change(self, tick: int, level: int) -> None:
+        if level != self._level:
+            self._level, self._rise = level, tick
             self.ticks.append(tick)
-            self.levels.append(action)
+            self.levels.append(level)
+
+    def _add_read(self, tick: int, level: int) -> None:
+        if not self._level:
+            return
+        if not self._reads or self._reads[-1][0] != self._rise:
+            self._reads.append((self._rise, Reads(level, tick)))
+        elif level == self._reads[-1][1].level == 0:
+            self._reads[-1] = self._rise, Reads(0, tick)
