@@ -4,10 +4,10 @@ import pytest
 
 from easyscale_tools import Frame, check, decode
 from reading import edges_of, microseconds
-from waves import bits16, entered
+from waves import Wave, bits16, bits24, entered
 from writers import kernel_trace, pin_writes
 
-GOOD = [*pin_writes(entered().frames(21, 9, long=40)), (20_000, "set 1")]
+GOOD = pin_writes(entered().frames(21, 9, long=40))
 
 
 @pytest.fixture
@@ -61,7 +61,7 @@ def test_it_is_read_from_a_pipe_packed_and_with_windows_line_ends(easyscale):
 
 
 def test_microseconds_name_the_command_that_gives_nanoseconds(checked):
-    _, report = checked([*pin_writes(entered().frames(21, short=3, long=5)), (20_000, "set 1")])
+    _, report = checked(pin_writes(entered().frames(21, short=3, long=5)))
     assert (rules_of(report), report.unchecked) == (["resolution"], ["sampling"])
     assert " ".join(str(report).split()).count("trace-cmd report -t") == 2
 
@@ -107,3 +107,53 @@ def test_an_answer_does_not_depend_on_where_a_block_of_events_ends(checked, monk
     monkeypatch.setattr("easyscale_tools.readers.kernel.capture.ROWS_AT_ONCE", 1)
     events = pin_writes(wave) + [(wave.length + time, text) for time, text in after]
     assert [frame.ack for frame in checked(events, signal="1018")[0]] == ["ack"]
+
+
+def test_the_first_event_may_begin_a_frame(checked):
+    frames, report = checked(pin_writes(Wave().frames(21, long=40)))
+    assert ([one.value for one in frames], report.findings, report.unchecked) == (
+        [21],
+        [],
+        ["entry"],
+    )
+
+
+def test_a_long_first_low_may_have_begun_before_the_trace(checked):
+    assert checked(pin_writes(entered(shutdown=1500).frames(21, long=40)))[1].findings == []
+
+
+def test_the_last_level_holds(checked):
+    assert checked([*GOOD, (20_000, "set 0")])[1].outcome.mode == "shutdown"
+
+
+def with_loss(words, first, last):
+    wave = entered().frames(1, 2, long=40).entry(shutdown=200_000).frames(3, long=40)
+    events = pin_writes(wave.entry(shutdown=200_000).frames(4, long=40))
+    return [*events[:first], (0, words), *events[last:]]
+
+
+@pytest.mark.parametrize("words", ["CPU:0 [LOST 51 EVENTS]", "CPU:1 [51 EVENTS DROPPED]"])
+@pytest.mark.parametrize(("first", "last"), [(0, 9), (20, 30), (21, 78), (50, 79), (50, 90)])
+def test_lost_events_are_a_gap_and_no_fault_of_the_driver(checked, words, first, last):
+    _, report = checked(with_loss(words, first, last))
+    assert (rules_of(report), report.outcome.value) == (["capture-gap"], 4)
+
+
+@pytest.mark.parametrize(("written", "rules"), [(99, []), (990, ["capture-gap"])])
+def test_the_header_says_whether_events_were_overwritten(checked, written, rules):
+    head = f"# tracer: nop\n# entries-in-buffer/entries-written: 99/{written}   #P:1\n"
+    assert rules_of(checked(kernel_trace(GOOD, head=head))[1]) == rules
+
+
+def test_events_may_be_missing_until_the_last_processor_s_buffer_has_started(checked):
+    # The entry ran on that processor, so the frame after it would seem to be ignored.
+    events = with_loss("##### CPU 1 buffer started ####", 116, 116)
+    frames, report = checked(events[:78] + events[80:])
+    assert ([one.value for one in frames], rules_of(report)) == ([4], ["capture-gap"])
+
+
+def test_a_pwm_pin_with_no_event_after_a_loss_leaves_the_rest_checked(checked):
+    events = pin_writes(entered().bits(bits24(1), long=40).entry().bits(bits24(2), long=40))
+    events = [(0, "7 set 1"), *events[:20], (0, "CPU:0 [LOST 5 EVENTS]"), *events[25:]]
+    _, report = checked(events, "tps61163", pwm_signal="7")
+    assert (rules_of(report), report.outcome.value) == (["capture-gap"], 2)

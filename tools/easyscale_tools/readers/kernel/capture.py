@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import UnusableError
 from ..base import Capture, Chunk, Levels, Reads, Signal, Ticks
 from ..source import Source
-from .events import ROW, EventReader, Rows
+from .events import ROW, Action, EventReader, Loss, Rows
 from .line import GpioLine
 
 ROWS_AT_ONCE = 1 << 14
@@ -16,6 +16,9 @@ MOST_LINES = 10_000
 MOST_DISORDER = 1e-3
 # In seconds. The edges are handed on this late, so that the reads after a frame are known by then.
 LAG = 3e-3
+LONGEST_BIT = 1e-3
+# In seconds. The last levels hold, for long enough to be a shutdown on either pin.
+HOLD = 25e-3
 
 
 class KernelCapture(Capture):
@@ -23,36 +26,66 @@ class KernelCapture(Capture):
 
     def __init__(self, source: Source) -> None:
         source.stop_recording()
-        self._store, reader, numbers = source.temporary(), EventReader(source), set[int]()
+        self._store, reader = source.temporary(), EventReader(source)
         self._lines: dict[Hashable, GpioLine] = {}
-        first = last = None
-        for rows in filter(len, reader.rows()):
-            ticks = np.maximum.accumulate(np.maximum(rows["tick"], last or 0))
-            if np.any(ticks - rows["tick"] > MOST_DISORDER * 10**reader.decimals):
-                raise UnusableError("its time runs backwards; save one trace to a file")
-            first, last = int(ticks[0]) if first is None else first, int(ticks[-1])
-            rows["tick"] = ticks - first
-            self._store.write(rows.tobytes())
-            numbers.update(np.unique(rows["line"]).tolist())
-            if len(numbers) > MOST_LINES:
-                raise UnusableError(f"it has over {MOST_LINES:,} GPIO lines, so it is damaged")
-        signals = [Signal(f"gpio{number}", number, (str(number),)) for number in sorted(numbers)]
+        self._numbers: set[int] = set()
+        self._first: int | None = None
+        self._last, has_loss = 0, False
+        for part in reader.read():
+            if part is Loss.UP_TO_HERE:
+                self._store.seek(0)
+                self._store.truncate()
+                self._first = None
+            if isinstance(part, Loss):
+                has_loss = True
+            elif len(part):
+                self._keep(part, has_loss, reader.decimals)
+                has_loss = False
+        self._keep_loss(self._last + 1, has_loss)
+        signals = [
+            Signal(f"gpio{number}", number, (str(number),)) for number in sorted(self._numbers)
+        ]
         rate = 10.0**reader.decimals
-        super().__init__(rate, rate, first or 0, signals, origin="trace")
+        super().__init__(rate, rate, self._first or 0, signals, origin="trace")
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
-        lines = self._lines = {signal.key: GpioLine() for signal in signals}
-        last = 0
+        lines = self._lines = {one.key: GpioLine(round(LONGEST_BIT * self.rate)) for one in signals}
+        last, others = 0, [lines[signal.key] for signal in signals[1:]]
         for rows in self._stored_rows():
             for tick, number, action in rows.tolist():
                 if number in lines:
                     lines[number].add(tick, action)
+                elif action == Action.LOST:
+                    for line in lines.values():
+                        line.lose_events(tick)
+                    # A PWM pin is seldom written. It counts as high until its level is known.
+                    for line in others:
+                        line.add(tick + 1, Action.SET_HIGH)
             last = int(rows["tick"][-1])
-            yield Chunk(last - round(LAG * self.rate), changes_of(signals, lines))
-        yield Chunk(last, {})
+            yield Chunk(last - round(LAG * self.rate), changes_of(signals, lines, last))
+        end = last + round(HOLD * self.rate)
+        yield Chunk(end, changes_of(signals, lines, end))
 
     def reads_after(self, signal: Signal, rise: int) -> Reads | None:
         return self._lines[signal.key].reads_after(rise)
+
+    def _keep(self, rows: Rows, follows_loss: bool, decimals: int) -> None:
+        ticks = np.maximum.accumulate(np.maximum(rows["tick"], self._last))
+        if np.any(ticks - rows["tick"] > MOST_DISORDER * 10**decimals):
+            raise UnusableError("its time runs backwards; save one trace to a file")
+        if self._first is None:
+            # This leaves room for a gap before the first event.
+            self._first, self._last = int(ticks[0]), int(ticks[0]) - 4
+        self._keep_loss(self._last + 1, follows_loss)
+        rows["tick"], self._last = ticks - self._first, int(ticks[-1])
+        self._store.write(rows.tobytes())
+        self._numbers.update(np.unique(rows["line"]).tolist())
+        if len(self._numbers) > MOST_LINES:
+            raise UnusableError(f"it has over {MOST_LINES:,} GPIO lines, so it is damaged")
+
+    def _keep_loss(self, tick: int, has_loss: bool) -> None:
+        if has_loss and self._first is not None:
+            self._store.write(np.array([(tick - self._first, -1, Action.LOST)], ROW).tobytes())
 
     def _stored_rows(self) -> Iterator[Rows]:
         position = 0
@@ -67,9 +100,11 @@ class KernelCapture(Capture):
 
 
 def changes_of(
-    signals: Sequence[Signal], lines: dict[Hashable, GpioLine]
+    signals: Sequence[Signal], lines: dict[Hashable, GpioLine], now: int
 ) -> dict[int, tuple[Ticks, Levels]]:
     own = [lines[signal.key] for signal in signals]
+    for line in own:
+        line.pass_time(now)
     changes = {
         index: (np.array(line.ticks, np.int64), np.array(line.levels, np.uint8))
         for index, line in enumerate(own)

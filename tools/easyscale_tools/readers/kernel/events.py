@@ -6,7 +6,7 @@ insmod-86  [000] d....  3.302851: gpio_direction: 1018  in (0)
 
 import re
 from collections.abc import Iterator
-from enum import IntEnum
+from enum import Enum, IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,12 @@ from ..source import LONGEST_ITEM, Source
 TIME_WIDTH = 20
 EVENT = re.compile(rb": gpio_(?<=(.{%d}): gpio_)((?:value|direction): [^\n]*)" % TIME_WIDTH, re.S)
 FIELDS = re.compile(rb"\w+: +(\d{1,9}) +(set|get|in|out) \(?(-?\d{1,9})\)?\s*")
+# The kernel's and trace-cmd's words for lost events. Before the last processor's buffer has
+# started, the events of that processor are missing.
+LOSS = re.compile(
+    rb"CPU:\d+ \[[\w ]*EVENTS[\w ]*\]|(?P<start>#### CPU \d+ buffer started)"
+    rb"|entries-written: (?P<kept>\d+)/(?!(?P=kept)\b)"
+)
 ROW = np.dtype([("tick", np.int64), ("line", np.int32), ("action", np.uint8)])
 Rows = NDArray[np.void]
 # A trace has a few kinds of event for each line. Any more are not worth keeping.
@@ -27,7 +33,11 @@ MOST_KNOWN = 100_000
 
 
 class Action(IntEnum):
-    SET_LOW, SET_HIGH, GET_LOW, GET_HIGH, OUTPUT, INPUT, FAILED = range(7)
+    SET_LOW, SET_HIGH, GET_LOW, GET_HIGH, OUTPUT, INPUT, FAILED, LOST = range(8)
+
+
+class Loss(Enum):
+    HERE, UP_TO_HERE = range(2)
 
 
 class Meanings(dict[bytes, int]):
@@ -56,9 +66,14 @@ class EventReader:
         self._meanings = Meanings()
         self.decimals = 0
 
-    def rows(self) -> Iterator[Rows]:
+    def read(self) -> Iterator[Rows | Loss]:
         for text in self._whole_lines():
-            yield self._rows_in(text)
+            start, may_have_loss = 0, b"CPU" in text or b"entries-written" in text
+            for loss in LOSS.finditer(text) if may_have_loss else ():
+                yield self._rows_in(text[start : loss.start()])
+                yield Loss.UP_TO_HERE if loss["start"] else Loss.HERE
+                start = loss.end()
+            yield self._rows_in(text[start:])
 
     def _whole_lines(self) -> Iterator[bytes]:
         rest = b""

@@ -4,11 +4,14 @@ set V        an output goes to V. On an input, V waits for the `out` that follow
 out          the pin is driven: at V if `set V` came just before, else low, as by open drain
 in           the pin is released, and a pull-up raises the line
 get V        while the driver leaves the line high, this shows whether the chip holds it low
+
+A trace has no event for its start. If the first low is as short as a bit, the line was high before
+it. A longer one may have begun earlier, so the capture begins inside it.
 """
 
 from collections import deque
 
-from ..base import Reads
+from ..base import LATEST_TICK, NO_DATA, Reads
 from .events import Action
 
 # Reads wait until their frame asks for them. Those that no frame asks for are dropped in the end.
@@ -16,7 +19,12 @@ MOST_READS = 50_000
 
 
 class GpioLine:
-    def __init__(self) -> None:
+    def __init__(self, longest_bit: int) -> None:
+        self._longest_bit = longest_bit
+        # The first fall, until it is known how long that low lasts.
+        self._first_fall: int | None = None
+        # The first tick after the latest loss.
+        self._since = -LATEST_TICK
         # The changes that have not been taken yet.
         self.ticks: list[int] = []
         self.levels: list[int] = []
@@ -38,6 +46,24 @@ class GpioLine:
             self._is_input = action == Action.INPUT
             self._change(tick, int(self._is_input or last == Action.SET_HIGH))
 
+    def lose_events(self, tick: int) -> None:
+        self.pass_time(tick + self._longest_bit)
+        if self._level is None and self._since == -LATEST_TICK:
+            # What comes before a signal's first level would be no gap.
+            self._put(tick - 1, 1)
+        self._put(tick, NO_DATA)
+        self._level, self._since, self._is_input, self._last_action = (
+            None,
+            tick + 1,
+            False,
+            Action.LOST,
+        )
+
+    def pass_time(self, now: int) -> None:
+        if self._first_fall is not None and now - self._first_fall >= self._longest_bit:
+            self._put(self._first_fall, 0)
+            self._first_fall = None
+
     def reads_after(self, rise: int) -> Reads | None:
         """Rises must be asked for in time order."""
         while self._reads and self._reads[0][0] < rise:
@@ -45,10 +71,21 @@ class GpioLine:
         return self._reads[0][1] if self._reads and self._reads[0][0] == rise else None
 
     def _change(self, tick: int, level: int) -> None:
-        if level != self._level:
-            self._level, self._rise = level, tick
-            self.ticks.append(tick)
-            self.levels.append(level)
+        if level == self._level:
+            return
+        if self._first_fall is not None:
+            if tick - self._first_fall < self._longest_bit:
+                self._put(max(self._first_fall - 1, self._since), 1)
+            self.pass_time(tick + self._longest_bit)
+        if self._level is None and not level:
+            self._first_fall = max(tick, self._since)
+        else:
+            self._put(max(tick, self._since), level)
+        self._level, self._rise = level, tick
+
+    def _put(self, tick: int, level: int) -> None:
+        self.ticks.append(tick)
+        self.levels.append(level)
 
     def _add_read(self, tick: int, level: int) -> None:
         if not self._level:
