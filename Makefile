@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 FUZZ_SECONDS ?= 300
-FUZZ_TARGETS := $(addprefix fuzz-,vcd csv sr dsl sal saleae packed fst scope volts core)
+FUZZ_TARGETS := $(addprefix fuzz-,vcd csv sr dsl sal saleae packed fst scope kernel volts core)
 
 .PHONY: demo test test-windows python3.4 lint benchmark fuzz screenshot $(FUZZ_TARGETS)
 

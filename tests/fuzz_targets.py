@@ -181,6 +181,22 @@ WAVES = [
     entered().frames(1, 1, 1, 1).pwm(190, 0.5, 40).pwm(205, 0.5, 20),
     Wave().low(3000).pwm(330, 0.05, 30).pwm(40, 0.01, 30),
 ]
+CALLS = [
+    "set 0",
+    "out",
+    "7 in",
+    "in",
+    "get 0",
+    "get 1",
+    "CPU:0 [LOST 5 EVENTS]",
+    "set 1",
+    "out (-5)",
+]
+KERNEL_TRACES = [
+    writers.kernel_trace(writers.pin_writes(entered().bits(bits16(21, rfa=1))), 9, "", ""),
+    writers.kernel_trace([*enumerate(CALLS), (0, "#### CPU 1 buffer started"), (900, "set 0")]),
+    writers.kernel_trace(enumerate(CALLS), head="# entries-written: 9/99\n"),
+]
 TARGETS = {
     "vcd": (read, [writers.vcd(FRAMES), VECTORS, PAUSED]),
     "csv": (read, [writers.logic_csv(FRAMES), writers.scope_csv(SHORT), *TABLES]),
@@ -191,6 +207,7 @@ TARGETS = {
     "packed": (read, [writers.sr_version_1(SHORT), writers.sal(SHORT), writers.gzipped_vcd(SHORT)]),
     "fst": (read_fst, fst_seeds()),
     "scope": (read, [writers.keysight_bin(SHORT), writers.tektronix_isf(SHORT)]),
+    "kernel": (read, KERNEL_TRACES),
     "volts": (read_volts, [volt_bytes(Wave().high(50).bits(bits16(21, rfa=1), 3, 8, 3, 3, 60))]),
     "core": (run_core, [phase_bytes(wave) for wave in WAVES]),
 }

@@ -13,6 +13,7 @@ FRAMES = {
     "wide": 2_000,
     "faulty": 20_000,
     "plugin": 20_000,
+    "traced": 20_000,
     "pwm": 0,
     "scope": 500,
     "eight": 200,
@@ -120,7 +121,7 @@ CASES = [
             1.2,
             100,
         )
-        for kind, end in (("VCD", "vcd"), (".sr", "sr"), ("CSV", "csv"))
+        for kind, end in (("VCD", "vcd"), (".sr", "sr"), ("CSV", "csv"), ("Linux trace", "txt"))
         for small in [check(f"small.{end}")]
     ),
     Case(
@@ -128,6 +129,13 @@ CASES = [
         check("large.vcd"),
         "pywellen",
         parse(PYWELLEN, "large.vcd"),
+    ),
+    Case(
+        "`check`, Linux trace of 20,000 frames",
+        check("traced.txt"),
+        "the same as VCD",
+        check("traced.vcd"),
+        4,
     ),
     Case("`decode`, .sr of 20,000 frames", decode("plugin.sr"), "plugin", PLUGIN),
     beside_vcdvcd("`check`, a million PWM cycles", check("pwm.vcd", "--expect", "pwm"), 0.35),

@@ -73,6 +73,13 @@ def write_sampled(path: Path, ctrl: Times) -> None:
         (write_sr if path.suffix == ".sr" else write_csv)(file, changes, SAMPLERATE)
 
 
+def write_kernel_trace(path: Path, ctrl: Times) -> None:
+    line = "    kworker/u2:1-24      [000] d.... {:6}.{:09}: gpio_value: 1018 set {}\n"
+    with path.open("w") as file:
+        for number, time in enumerate([0, *ctrl[:-1].tolist()]):
+            file.write(line.format(*divmod(time, 10**9), number % 2))
+
+
 def spread(ctrl: Times, nanoseconds: int) -> Times:
     """Lengthen the idle time after each frame, so that the frames fill a long capture."""
     phases = np.diff(ctrl, prepend=0)
@@ -144,6 +151,11 @@ def main(folder: Path) -> None:
     write_vcd(folder / "busy.vcd", frames(FRAMES["busy"]), others=7)
     write_vcd(folder / "wide.vcd", frames(FRAMES["wide"]), others=999, share=20)
     write_vcd(folder / "faulty.vcd", frames(FRAMES["faulty"], ratio=1.7))
+    traced = frames(FRAMES["traced"])
+    write_vcd(folder / "traced.vcd", traced)
+    write_kernel_trace(folder / "traced.txt", traced)
+    write_kernel_trace(folder / "large.txt", frames(FRAMES["large"]))
+    write_kernel_trace(folder / "small.txt", frames(FRAMES["small"]))
     write_sampled(folder / "plugin.sr", frames(FRAMES["plugin"]))
     write_scope(folder / "scope.csv", frames(FRAMES["scope"]))
     write_eight_channels(folder / "eight.sr", frames(FRAMES["eight"]))

@@ -78,6 +78,10 @@ def open_capture(source: Source, hints: Hints) -> Capture:
         raise UnusableError("it is empty; save the capture again")
     if head.startswith((b"PK\3\4", b"PK\5\6")):
         return open_archive(source, hints)
+    if head.startswith(b"\x17\x08Dtracing"):
+        raise UnusableError(
+            "it is trace-cmd's own file; turn it into text with `trace-cmd report -t > trace.txt`"
+        )
     if head.startswith(b"<SALEAE>"):
         from .saleae.export import SaleaeExport
 

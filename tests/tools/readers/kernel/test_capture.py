@@ -3,7 +3,7 @@ import gzip
 import pytest
 
 from easyscale_tools import Frame, check, decode
-from reading import edges_of, microseconds
+from reading import edges_of, microseconds, refusal
 from waves import Wave, bits16, bits24, entered
 from writers import kernel_trace, pin_writes
 
@@ -157,3 +157,33 @@ def test_a_pwm_pin_with_no_event_after_a_loss_leaves_the_rest_checked(checked):
     events = [(0, "7 set 1"), *events[:20], (0, "CPU:0 [LOST 5 EVENTS]"), *events[25:]]
     _, report = checked(events, "tps61163", pwm_signal="7")
     assert (rules_of(report), report.outcome.value) == (["capture-gap"], 2)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"# tracer: nop\n#\n", "echo 1 > /sys/kernel/tracing/events/gpio/enable"),
+        (b"sh-85 [000] d..2. 8.343033: sched_switch: prev_comm=sh\n", "record -e gpio"),
+        (b"insmod-1 [000] .....     6: gpio_value: 1018 set 0\n", "echo local > /sys/"),
+        (b"insmod-1 0..... 13646us!: gpio_value: 1018 set 0\n", "options/latency-format"),
+        (b"\x17\x08Dtracing7\0\0\x08\0\x10", "trace-cmd report -t > trace.txt"),
+        (kernel_trace(GOOD).replace(b"set 1", b"set x", 1), "'gpio_value: 1018 set x' is damaged"),
+        (kernel_trace(GOOD).replace(b"3.005200", b"3.00?200"), "'3.00?200' is damaged"),
+        (kernel_trace(GOOD) * 2, "runs backwards"),
+        (b"# tracer: nop\n" + b"x" * (17 << 20), "16 MiB"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_an_unusable_trace_gets_one_message(content, words):
+    assert words in refusal(content)
+
+
+@pytest.mark.parametrize("cut", [2, 9, 40])
+def test_a_trace_that_is_cut_inside_a_line_ends_in_a_gap(checked, cut):
+    with pytest.warns(UserWarning, match="cut short"):
+        frames, report = checked(kernel_trace(GOOD[:-9])[:-cut])
+    assert ([one.value for one in frames], rules_of(report)) == ([21], ["capture-gap"])
+
+
+def test_the_last_line_needs_no_line_end():
+    assert edges_of(kernel_trace(GOOD).rstrip()).edges == edges_of(kernel_trace(GOOD)).edges

@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import UnusableError
 from ..base import Capture, Chunk, Levels, Reads, Signal, Ticks
 from ..source import Source
-from .events import ROW, Action, EventReader, Loss, Rows
+from .events import ROW, TRACING, Action, EventReader, Loss, Rows
 from .line import GpioLine
 
 ROWS_AT_ONCE = 1 << 14
@@ -41,12 +41,18 @@ class KernelCapture(Capture):
             elif len(part):
                 self._keep(part, has_loss, reader.decimals)
                 has_loss = False
+        if self._first is None:
+            raise UnusableError(
+                f"it is a kernel's trace with no GPIO events; run `echo 1 > {TRACING}/events/gpio/"
+                "enable` or `trace-cmd record -e gpio` before the driver sends. A driver that "
+                "writes the GPIO's registers itself leaves no events"
+            )
         self._keep_loss(self._last + 1, has_loss)
         signals = [
             Signal(f"gpio{number}", number, (str(number),)) for number in sorted(self._numbers)
         ]
         rate = 10.0**reader.decimals
-        super().__init__(rate, rate, self._first or 0, signals, origin="trace")
+        super().__init__(rate, rate, self._first, signals, origin="trace")
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         lines = self._lines = {one.key: GpioLine(round(LONGEST_BIT * self.rate)) for one in signals}

@@ -19,7 +19,7 @@ from ..source import LONGEST_ITEM, Source
 # looks back.
 TIME_WIDTH = 20
 EVENT = re.compile(rb": gpio_(?<=(.{%d}): gpio_)((?:value|direction): [^\n]*)" % TIME_WIDTH, re.S)
-FIELDS = re.compile(rb"\w+: +(\d{1,9}) +(set|get|in|out) \(?(-?\d{1,9})\)?\s*")
+FIELDS = re.compile(rb"\w+: +(\d{1,9}) +(set|get|in|out) (-?\d{1,9}|\(-?\d{1,9}\))\s*")
 # The kernel's and trace-cmd's words for lost events. Before the last processor's buffer has
 # started, the events of that processor are missing.
 LOSS = re.compile(
@@ -30,6 +30,7 @@ ROW = np.dtype([("tick", np.int64), ("line", np.int32), ("action", np.uint8)])
 Rows = NDArray[np.void]
 # A trace has a few kinds of event for each line. Any more are not worth keeping.
 MOST_KNOWN = 100_000
+TRACING = "/sys/kernel/tracing"
 
 
 class Action(IntEnum):
@@ -47,7 +48,7 @@ class Meanings(dict[bytes, int]):
         fields = FIELDS.fullmatch(text)
         if not fields:
             raise UnusableError(f"its event {quote(b'gpio_' + text)} is damaged; save it again")
-        line, verb, number = int(fields[1]), fields[2], int(fields[3])
+        line, verb, number = int(fields[1]), fields[2], int(fields[3].strip(b"()"))
         action: int
         if verb in (b"set", b"get") and number >= 0:
             action = (Action.SET_LOW if verb == b"set" else Action.GET_LOW) + (number > 0)
@@ -64,6 +65,7 @@ class EventReader:
     def __init__(self, source: Source) -> None:
         self._source = source
         self._meanings = Meanings()
+        self._is_cut_short = False
         self.decimals = 0
 
     def read(self) -> Iterator[Rows | Loss]:
@@ -74,6 +76,9 @@ class EventReader:
                 yield Loss.UP_TO_HERE if loss["start"] else Loss.HERE
                 start = loss.end()
             yield self._rows_in(text[start:])
+        if self._is_cut_short:
+            self._source.cut_short()
+            yield Loss.HERE
 
     def _whole_lines(self) -> Iterator[bytes]:
         rest = b""
@@ -82,7 +87,10 @@ class EventReader:
             if len(rest) > LONGEST_ITEM:
                 raise UnusableError("a line in it is over the limit of 16 MiB")
             yield text
-        yield rest
+        rest = rest.rstrip(b"\0")
+        event = EVENT.search(b" " * TIME_WIDTH + rest)
+        self._is_cut_short = bool(rest.strip()) and not (event and FIELDS.fullmatch(event[2]))
+        yield b"" if self._is_cut_short else rest
 
     def _rows_in(self, text: bytes) -> Rows:
         found = EVENT.findall(b" " * TIME_WIDTH + text)
@@ -112,4 +120,11 @@ class EventReader:
 def decimals_of(time: bytes) -> int:
     if seconds := re.search(rb"\d\.(\d{1,9})\Z", time):
         return len(seconds[1])
-    raise UnusableError(f"its time {quote(time.strip())} is damaged; save it again")
+    if re.search(rb"\dus.\Z", time):
+        raise UnusableError(
+            "it is in the kernel's latency format; run "
+            f"`echo 0 > {TRACING}/options/latency-format`, and save it again"
+        )
+    raise UnusableError(
+        f"its times are no seconds; run `echo local > {TRACING}/trace_clock`, and record it again"
+    )

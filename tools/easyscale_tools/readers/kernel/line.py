@@ -23,8 +23,8 @@ class GpioLine:
         self._longest_bit = longest_bit
         # The first fall, until it is known how long that low lasts.
         self._first_fall: int | None = None
-        # The first tick after the latest loss.
-        self._since = -LATEST_TICK
+        # The tick of the last change, or the first one after a loss.
+        self._earliest = -LATEST_TICK
         # The changes that have not been taken yet.
         self.ticks: list[int] = []
         self.levels: list[int] = []
@@ -48,16 +48,12 @@ class GpioLine:
 
     def lose_events(self, tick: int) -> None:
         self.pass_time(tick + self._longest_bit)
-        if self._level is None and self._since == -LATEST_TICK:
+        if self._earliest == -LATEST_TICK:
             # What comes before a signal's first level would be no gap.
             self._put(tick - 1, 1)
         self._put(tick, NO_DATA)
-        self._level, self._since, self._is_input, self._last_action = (
-            None,
-            tick + 1,
-            False,
-            Action.LOST,
-        )
+        self._earliest += 1
+        self._level, self._is_input, self._last_action = None, False, Action.LOST
 
     def pass_time(self, now: int) -> None:
         if self._first_fall is not None and now - self._first_fall >= self._longest_bit:
@@ -75,16 +71,17 @@ class GpioLine:
             return
         if self._first_fall is not None:
             if tick - self._first_fall < self._longest_bit:
-                self._put(max(self._first_fall - 1, self._since), 1)
+                self._put(self._first_fall - 1, 1)
             self.pass_time(tick + self._longest_bit)
         if self._level is None and not level:
-            self._first_fall = max(tick, self._since)
+            self._first_fall = tick
         else:
-            self._put(max(tick, self._since), level)
+            self._put(tick, level)
         self._level, self._rise = level, tick
 
     def _put(self, tick: int, level: int) -> None:
-        self.ticks.append(tick)
+        self._earliest = max(tick, self._earliest)
+        self.ticks.append(self._earliest)
         self.levels.append(level)
 
     def _add_read(self, tick: int, level: int) -> None:
