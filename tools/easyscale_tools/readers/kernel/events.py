@@ -126,5 +126,6 @@ def decimals_of(time: bytes) -> int:
             f"`echo 0 > {TRACING}/options/latency-format`, and save it again"
         )
     raise UnusableError(
-        f"its times are no seconds; run `echo local > {TRACING}/trace_clock`, and record it again"
+        f"its times are no seconds; run `echo local > {TRACING}/trace_clock`, or leave "
+        "out trace-cmd's -C, and record it again"
     )
