@@ -58,3 +58,36 @@ def test_the_harness_runs_a_scenario(harness, root, save, resume, rules):
     scenario = save(before + resume + after, "own.c")
     report = check(harness(flags=["-DSCENARIO", scenario])[0], device="tps61165")
     assert ([group.rule for group in report.findings], report.frames) == (rules, 2)
+
+
+LOGGING_BOARD = """
+#define board_pin_write harness_pin_write
+#include "harness.c"
+#undef board_pin_write
+#define micros() ((uint32_t)(now / US))
+#define printf(...) fprintf(stderr, __VA_ARGS__)
+RECIPE
+void board_pin_write(bool is_high) { harness_pin_write(is_high); log_write(is_high); }
+void scenario(void) { easyscale_enter(); SEND; board_delay_us(5000); print_log(); }
+"""
+
+
+@pytest.mark.parametrize(
+    ("frames", "flags", "rules"),
+    [(2, [], []), (9, [], []), (2, ["-DLONG_US=7"], ["bit-ratio"])],
+    ids=["right", "the log fills up", "faulty"],
+)
+def test_the_manual_s_recipe_logs_a_file_that_can_be_checked(
+    needs, root, save, frames, flags, rules
+):
+    recipe = (root / "docs/firmware.md").read_text("utf-8").split("```c\n")[1].split("```")[0]
+    sends = "easyscale_send_16(21, false), board_delay_us(900);" * frames
+    board = save(LOGGING_BOARD.replace("RECIPE", recipe).replace("SEND", sends), "board.c")
+    folder, program = root / "examples/c", board.with_suffix("")
+    sources = ["-I", folder, board, folder / "easyscale.c"]
+    subprocess.run(
+        [needs("gcc"), *STRICT_C, "-DSCENARIO", *flags, "-o", program, *sources], check=True
+    )
+    log = save(subprocess.run([program], capture_output=True, check=True).stderr, "log.csv")
+    report = check(log, device="tps61165")
+    assert ([group.rule for group in report.findings], report.frames) == (rules, min(frames, 5))
