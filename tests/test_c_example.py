@@ -91,3 +91,19 @@ def test_the_manual_s_recipe_logs_a_file_that_can_be_checked(
     log = save(subprocess.run([program], capture_output=True, check=True).stderr, "log.csv")
     report = check(log, device="tps61165")
     assert ([group.rule for group in report.findings], report.frames) == (rules, min(frames, 5))
+
+
+@pytest.mark.parametrize(
+    ("start", "rules"),
+    [
+        ("board_pin_write(false); board_delay_us(400); board_pin_write(true);", []),
+        ("board_delay_us(2000);", ["frame-ignored"]),
+    ],
+    ids=["an entry", "no entry"],
+)
+def test_the_harness_begins_at_power_up(harness, save, start, rules):
+    body = f"board_pin_write(true); board_delay_us(200); {start} easyscale_send_16(21, true);"
+    scenario = save(f'#include "easyscale.h"\nvoid scenario(void) {{ {body} }}\n', "own.c")
+    report = check(harness(flags=["-DSCENARIO", scenario])[0], device="tps61165")
+    causes = [group.rule for group in report.findings if not group.cause]
+    assert (causes, report.unchecked) == (rules, [])

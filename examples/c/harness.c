@@ -26,7 +26,7 @@ static unsigned long long last_fall, last_rise, ack_end;
 static bool is_masked, is_driven = true, host_level, line, is_24_bit, wants_ack;
 
 /* The chip: the falling edges of this frame, which are -1 before the entry low, and its bits. */
-static int falls;
+static int falls = -1;
 static uint32_t bits;
 static bool is_legal;
 
@@ -207,6 +207,8 @@ int main(int count, char **words)
     if (!can_run(words + first))
         return usage();
 
+    /* The comment tells easyscale that the chip is shut down at time 0. */
+    puts("$comment Simulated from power-up. $end");
     puts("$timescale 1 ns $end\n$var wire 1 ! ctrl $end\n$enddefinitions $end\n#0\n0!");
     run(words + first);
     spend(5000 * US);

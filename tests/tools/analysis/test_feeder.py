@@ -88,3 +88,13 @@ def test_a_pwm_pin_that_is_low_before_a_gap_has_not_been_low_throughout(save):
         samplerate=1e6,
     )
     assert ([group.rule for group in report.findings], report.frames) == (["capture-gap"], 1)
+
+
+@pytest.mark.parametrize("low", [0, 3, 1500])
+def test_a_simulation_begins_with_the_chip_shut_down(save, low):
+    wave = (Wave().low(low) if low else Wave()).high(200).low(400).high(900).frames(21)
+    path = save(b"$comment Simulated from power-up. $end\n" + writers.vcd(wave.changes(4e6)))
+    events, report = list(decode(path, device="tps61165")), check(path, device="tps61165")
+    times = [(0, low)] * bool(low) + [(low, low + 600), (low + 1500, low + 2170)]
+    assert [(round(one.start * 1e6), round(one.end * 1e6)) for one in events] == times
+    assert (report.findings, report.unchecked, report.outcome.value) == ([], [], 21)

@@ -1,6 +1,7 @@
 """Feed one signal's batches to the core."""
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +25,8 @@ from .time_range import TimeRange
 
 # The core works fastest on lists that stay in the processor's cache.
 EDGES_AT_ONCE = 4096
+# In seconds. At power-up the chip is as after a long shutdown, so the core is given a low first.
+LOW_BEFORE_POWER_UP = 1.0
 
 
 class ArrayEdges(Edges):
@@ -34,6 +37,15 @@ class ArrayEdges(Edges):
 
     def bits_from(self, fall: int) -> bytes:
         return (self._lengths[fall:-1:2] < self._lengths[fall + 1 :: 2]).tobytes()
+
+
+def since_power_up(event: core.Event, start: int) -> list[core.Event]:
+    """What is left of an event once the low before the power-up is cut off."""
+    if event.start >= start:
+        return [event]
+    event = copy(event)
+    event.start, event.end = start, max(event.end, start)
+    return [] if isinstance(event, core.Mode) and event.end == start else [event]
 
 
 class Feeder:
@@ -59,6 +71,7 @@ class Feeder:
         # The signals that have no data now, and since when any has had none.
         self._missing: set[int] = set()
         self._gap_start = 0
+        self._first_events: list[core.Event] = []
         self._level_checks: LevelChecks | None = None
         # These two are to be set before the first batch.
         self.more_checks: list[Check] = []
@@ -139,6 +152,9 @@ class Feeder:
         return [e.for_origin(origin) if isinstance(e, core.Finding) else e for e in events]
 
     def _handed_on(self, events: list[core.Event]) -> list[core.Event]:
+        if self._capture.begins_at_power_up:
+            events, self._first_events = self._first_events + events, []
+            events = [later for event in events for later in since_power_up(event, self.start)]
         return self.reworded(self.range.keep(events))
 
     def _begin(self, start: int, level: int) -> Analyzer:
@@ -146,10 +162,11 @@ class Feeder:
         self.start, self.now, self._level = start, start, level ^ settings.invert
         if self._measures:
             self._level_checks = LevelChecks(self._measures[0].levels)
+        before = round(LOW_BEFORE_POWER_UP * self.clock.rate) * self._capture.begins_at_power_up
         self.analyzer = Analyzer(
             self.clock,
-            start,
-            self._level,
+            start - before,
+            0 if before else self._level,
             settings.chip,
             settings.glitch,
             self._pin_level,
@@ -158,6 +175,8 @@ class Feeder:
             None if self._capture.shows_acks else self.answers,
             self._first_mode,
         )
+        if before:
+            self._first_events = self.analyzer.feed([start] * self._level, start - 1 + self._level)
         return self.analyzer
 
     @property

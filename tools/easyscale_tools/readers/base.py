@@ -91,15 +91,13 @@ class Capture(ABC):
     # What the file holds besides `signals`: each one's name, and why it is not read.
     left_out: dict[str, str] = field(default_factory=dict)
     origin: Origin = "probe"
+    # Whether the chip's ACK is among the lows of the line.
+    shows_acks: bool = True
+    begins_at_power_up: bool = False
 
     @abstractmethod
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         """Read these signals from the start."""
-
-    @property
-    def shows_acks(self) -> bool:
-        """Whether the chip's ACK is among the lows of the line."""
-        return self.origin == "probe"
 
     def reads_after(self, signal: Signal, rise: int) -> Reads | None:
         """What the driver read from the line after this rise, where the file records that."""

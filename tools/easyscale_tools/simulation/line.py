@@ -15,7 +15,7 @@ from typing import IO
 from easyscale.units import format_quantity
 
 from ..errors import UnusableError
-from ..readers.vcd.header import NO_CHIP, parse_timescale
+from ..readers.vcd.header import NO_CHIP, POWER_UP, parse_timescale
 from .simavr import Setup, run_simavr
 
 # A tick, and the level from then on.
@@ -43,6 +43,7 @@ def write_vcd(
     clock = format_quantity(setup.clock, "Hz", 6)
     out.write(
         f"$version easyscale simulate $end\n"
+        f"$comment {POWER_UP}. $end\n"
         f"$comment {NO_CHIP}. {setup.pin} of an {setup.mcu} at {clock}, in simavr. $end\n"
         f"$timescale {timescale} $end\n$var wire 1 ! ctrl $end\n$enddefinitions $end\n".encode()
     )

@@ -52,7 +52,7 @@ class KernelCapture(Capture):
             Signal(f"gpio{number}", number, (str(number),)) for number in sorted(self._numbers)
         ]
         rate = 10.0**reader.decimals
-        super().__init__(rate, rate, self._first, signals, origin="trace")
+        super().__init__(rate, rate, self._first, signals, origin="trace", shows_acks=False)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         lines = self._lines = {one.key: GpioLine(round(LONGEST_BIT * self.rate)) for one in signals}

@@ -35,7 +35,10 @@ class VcdCapture(Capture):
         is_fractional = b"." in opening and FRACTIONAL_TIME.search(opening)
         self._scale = max(1000, int(PICOSECONDS / rate)) if is_fractional else 1
         super().__init__(float(rate * self._scale), header.samplerate, signals=header.signals)
-        self.left_out, self.origin = header.left_out, header.origin
+        self.left_out, self.shows_acks = header.left_out, header.has_chip
+        self.begins_at_power_up = header.begins_at_power_up
+        if header.begins_at_power_up or not header.has_chip:
+            self.origin = "simulation"
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         scanner = Scanner(signals, self._header.codes, self._scale)

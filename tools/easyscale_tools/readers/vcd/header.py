@@ -11,7 +11,7 @@ from typing import Any
 from easyscale.units import parse_rate
 
 from ...errors import UnusableError, quote
-from ..base import Origin, Signal
+from ..base import Signal
 from ..source import LONGEST_ITEM, Blocks, decode_text
 
 DEEPEST_SCOPE = 1000
@@ -20,8 +20,8 @@ MOST_NAME_BYTES = 128 << 20
 WIDEST_BUS = 1 << 24
 UNITS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9, "ps": 10**12, "fs": 10**15}
 NOT_LEVELS = {"real", "realtime", "shortreal", "real_parameter", "string", "event", "port"}
-# A comment that begins like this says that nothing could answer a frame.
-NO_CHIP = "No chip is on this line"
+# The comments of a simulation begin like this. The first says that nothing could answer a frame.
+NO_CHIP, POWER_UP = "No chip is on this line", "Simulated from power-up"
 VOLTS_AS_CSV = "real variables are not read, so export an analog trace as CSV"
 NO_LEVELS = "only wires and buses are read"
 
@@ -41,7 +41,8 @@ class Header:
     signals: list[Signal] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
     codes: set[bytes] = field(default_factory=set)
-    origin: Origin = "probe"
+    has_chip: bool = True
+    begins_at_power_up: bool = False
     # Where the value changes begin.
     size: int = 0
 
@@ -56,11 +57,7 @@ def read_header(blocks: Blocks) -> Header:
         if keyword == "$timescale":
             header.rate = parse_timescale(decode_text(text))
         elif keyword in ("$comment", "meta"):
-            if text.strip().startswith(NO_CHIP.encode()):
-                header.origin = "simulation"
-            if stated := STATED_RATE.search(decode_text(text).strip()):
-                with suppress(ValueError):
-                    header.samplerate = parse_rate(stated[1] or stated[2])
+            read_comment(decode_text(text).strip(), header)
         else:
             outline.add(keyword, WORD.findall(text))
     declared = load_vcdvcd().VCDVCD(vcd_string="\n".join(outline.lines), only_sigs=True)
@@ -73,6 +70,14 @@ def read_header(blocks: Blocks) -> Header:
             header.left_out[signal.name] = VOLTS_AS_CSV if kind == "real" else NO_LEVELS
     header.signals = list(dict.fromkeys(header.signals))
     return header
+
+
+def read_comment(text: str, header: Header) -> None:
+    header.has_chip &= not text.startswith(NO_CHIP)
+    header.begins_at_power_up |= text.startswith(POWER_UP)
+    if stated := STATED_RATE.search(text):
+        with suppress(ValueError):
+            header.samplerate = parse_rate(stated[1] or stated[2])
 
 
 def commands(blocks: Blocks) -> Iterator[tuple[str, bytes, int]]:
