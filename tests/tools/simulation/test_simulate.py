@@ -37,10 +37,31 @@ def test_the_first_and_the_last_shutdown_show(simulate, firmware, suffix, ending
     assert sum(lows, ()) == pytest.approx((0, 3e-3, 8e-3, 50e-3), abs=3e-6)
 
 
-def test_a_pin_is_low_until_it_is_driven_and_high_once_it_is_let_go(simulate, firmware):
-    body = "DDRB = 1; _delay_ms(1); DDRB = 3; _delay_ms(3); DDRB = 1; _delay_ms(1); DDRB = 3;"
-    edges = microseconds(simulate(firmware(body)).read_bytes())
-    assert edges == pytest.approx([4000, 5000], abs=3)
+OPEN_DRAIN = "DDRB = 1; _delay_ms(1); DDRB = 3; _delay_ms(3); DDRB = 1; _delay_ms(1); DDRB = 3;"
+
+
+@pytest.mark.parametrize(
+    ("body", "options", "edges"),
+    [
+        (OPEN_DRAIN, [], [1000, 4000, 5000]),
+        (BLINK, [], [3000, 8000]),
+        (BLINK, ["--pull-up"], [8000]),
+        (BLINK + "_delay_ms(1); DDRB = 0;", ["--no-pull-up"], [3000, 8000]),
+        ("_delay_ms(1); PORTB = 2; _delay_ms(1); PORTB = 0;", ["--no-pull-up"], [1000, 2000]),
+    ],
+    ids=["released", "never released", "pull-up", "no pull-up", "internal pull-up"],
+)
+def test_a_board_has_a_pull_up_for_the_whole_run_or_has_none(
+    simulate, firmware, body, options, edges
+):
+    path = simulate(firmware(body), 16, "--time", "20ms", *options)
+    assert microseconds(path.read_bytes()) == pytest.approx(edges, abs=4)
+    assert ("A pull-up is assumed" in str(check(path))) == (body == OPEN_DRAIN)
+
+
+def test_the_firmware_reads_the_pull_up(simulate, firmware):
+    body = "DDRB = 2; _delay_ms(1); DDRB = 0; _delay_ms(1); if (PINB & 2) DDRB = 2;"
+    assert microseconds(simulate(firmware(body)).read_bytes())[-1] == pytest.approx(2000, abs=4)
 
 
 def test_data_in_flash_and_in_the_eeprom_is_loaded(simulate, firmware):

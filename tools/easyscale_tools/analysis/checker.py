@@ -49,6 +49,7 @@ class CheckResult:
     off_since: float
     missing_needs: set[str]
     origin: Origin
+    remarks: list[str]
     # False if only the PWM pin was captured.
     has_ctrl: bool
 
@@ -217,5 +218,6 @@ class Checker:
             off_since=analysis.capture.seconds(self._ending.off_since),
             missing_needs=self._missing_needs(unseen),
             origin=analysis.capture.origin,
+            remarks=analysis.capture.remarks,
             has_ctrl=analysis.has_ctrl,
         )

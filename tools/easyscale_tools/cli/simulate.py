@@ -10,6 +10,7 @@ from ..errors import display_name, naming_the_file
 from ..simulation.boards import BOARDS, find_pin
 from . import options
 from .output import binary_output
+from .terminal import tell
 
 SLOWEST_CLOCK, FASTEST_CLOCK = 1e3, 100e6
 SHORTEST_TIME, LONGEST_TIME = 1e-3, 60
@@ -42,6 +43,11 @@ Examples:
     callback=options.parsed(parse_time),
     help="How long to run from the reset.",
 )
+@click.option(
+    "--pull-up/--no-pull-up",
+    default=None,
+    help="Whether the board has one on that pin.  [default: only if the firmware releases the pin]",
+)
 @options.output_file
 def simulate(
     firmware: str,
@@ -50,6 +56,7 @@ def simulate(
     clock: float | None,
     pin: str,
     seconds: float,
+    pull_up: bool | None,
     output: str | None,
 ) -> None:
     """Run FIRMWARE, a .hex or an ELF file for an AVR, in simavr. Write one pin as a VCD.
@@ -57,7 +64,7 @@ def simulate(
     No chip is simulated, so no ACK comes.
     """
     from ..simulation.firmware import read_firmware
-    from ..simulation.line import write_line
+    from ..simulation.recording import record
     from ..simulation.simavr import Setup
 
     known = BOARDS[board] if board else None
@@ -73,6 +80,6 @@ def simulate(
     if os.path.splitext(output or "")[1][1:].lower() in options.KNOWN_FORMATS - {"vcd"}:
         raise click.UsageError("this command writes only VCD; name a file that ends in .vcd")
     with options.usage_errors():
-        setup = Setup(mcu.strip().lower(), round(clock), find_pin(pin, known), seconds)
+        setup = Setup(mcu.strip().lower(), round(clock), find_pin(pin, known), seconds, pull_up)
     with naming_the_file(display_name(firmware)), binary_output(output) as out:
-        write_line(out, read_firmware(firmware), setup)
+        record(out, read_firmware(firmware), setup, tell)

@@ -94,6 +94,8 @@ class Capture(ABC):
     # Whether the chip's ACK is among the lows of the line.
     shows_acks: bool = True
     begins_at_power_up: bool = False
+    # What a simulation has assumed, in sentences.
+    remarks: list[str] = field(default_factory=list)
 
     @abstractmethod
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:

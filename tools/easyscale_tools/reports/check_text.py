@@ -40,6 +40,7 @@ def report_text(result: "CheckResult", style: Style) -> str:
     place = f"{display_name(report.file)}, signal {printable(report.signal)}" if report.file else ""
     lines = [f"{style.paint(headline(report), tone_of(report))}  {place}".rstrip()]
     notes = [ending(result), subject(result), *([levels_of(result.trace)] if result.trace else [])]
+    notes += result.remarks
     notes += [f"unchecked {name}: {note}" for name, note in unchecked_notes(result)]
     lines += [style.wrap(note, " " * 6, " " * 8) for note in notes]
     for group, effects in causes_with_effects(report):

@@ -18,11 +18,16 @@ from typing import IO
 from ..errors import UnusableError, printable, quote
 from ..readers.child import set_limits
 from .boards import Pin
+from .processors import port_registers
+from .trace import Trace
 
-# The tags of `.mmcu`.
-TRACED_PIN, EXTERNAL_PULL = 0x0F, 0x11
+# The tags of `.mmcu`. That of a pull-up has another number from simavr 1.8 on, so both are sent.
+TRACED_REGISTER, TRACED_PIN, EXTERNAL_PULLS = 0x0E, 0x0F, (0x11, 0x14)
 TRACE = "gtkwave_trace.vcd"
-STOP_VCD = "$timescale 1us $end\n$var wire 1 ! stop $end\n$enddefinitions $end\n#{} 1!\n"
+STOP_VCD = (
+    "$comment simavr exit_at_eof $end\n$timescale 1us $end\n$var wire 1 ! stop $end\n"
+    "$enddefinitions $end\n#{} 1!\n"
+)
 # A run may take this long, plus a second for this many cycles. That is ten times the usual.
 LEAST_SECONDS, CYCLES_PER_SECOND = 4, 1.5e6
 MOST_MEMORY = 1 << 30
@@ -31,12 +36,13 @@ CRASH = re.compile(rb"^(?:\x1b\[\d+m)*(?:CORE: \*\*\* ([ -~]*)\n|avr_sadly_crash
 
 @dataclass(frozen=True)
 class Setup:
-    """`clock` is in hertz."""
+    """`clock` is in hertz. `has_pull_up` is None if the user has not said."""
 
     mcu: str
     clock: int
     pin: Pin
     seconds: float
+    has_pull_up: bool | None = None
 
     @property
     def time_limit(self) -> float:
@@ -54,12 +60,11 @@ def find_simavr() -> str:
     return program
 
 
-def run_simavr(folder: Path, image: str, setup: Setup, has_pull_up: bool) -> Path:
-    """Return the VCD that simavr wrote into `folder`."""
+def run_simavr(folder: Path, image: str, setup: Setup) -> Trace:
     program = find_simavr()
     folder.mkdir()
     (folder / "firmware.hex").write_text(image)
-    (folder / "pin.elf").write_bytes(elf_with(tags_for(setup.pin, has_pull_up)))
+    (folder / "pin.elf").write_bytes(elf_with(tags_for(setup)))
     (folder / "stop.vcd").write_text(STOP_VCD.format(round(setup.seconds * 1e6)))
     # -v shows a crash. An ELF file that comes after the hex would erase it.
     words = ["-v", "-m", setup.mcu, "-f", str(setup.clock), "-i", "stop.vcd"]
@@ -83,7 +88,7 @@ def run_simavr(folder: Path, image: str, setup: Setup, has_pull_up: bool) -> Pat
             child.kill()
     if child.returncode or not (folder / TRACE).exists():
         raise UnusableError(failure_of(program, child.returncode, last_words, setup))
-    return folder / TRACE
+    return Trace(folder / TRACE)
 
 
 def wait_for(child: "subprocess.Popen[bytes]", messages: IO[bytes], setup: Setup) -> bytes:
@@ -120,28 +125,41 @@ def failure_of(program: str, status: int, last_words: bytes, setup: Setup) -> st
     )
 
 
-def tags_for(pin: Pin, has_pull_up: bool) -> bytes:
+def tags_for(setup: Setup) -> bytes:
     """Each tag is its number, its size and its fields."""
-    port, mask = ord(pin.port), 1 << pin.bit
-    traced = struct.pack("<3BH5s", TRACED_PIN, 8, port, pin.bit, b"ctrl")
-    return traced + (bytes([EXTERNAL_PULL, 4, mask, mask, port, 0]) if has_pull_up else b"")
+    pin = setup.pin
+    tags = [(TRACED_PIN, traced(ord(pin.port), pin.bit, str(pin)))]
+    tags += [(TRACED_REGISTER, traced(0xFF, at, str(at))) for at in port_registers(setup.mcu, pin)]
+    pull = bytes([1 << pin.bit, 1 << pin.bit, ord(pin.port), 0])
+    tags += [(tag, pull) for tag in EXTERNAL_PULLS if setup.has_pull_up]
+    return b"".join(bytes([tag, len(fields)]) + fields for tag, fields in tags)
+
+
+def traced(port_or_mask: int, bit_or_address: int, name: str) -> bytes:
+    return struct.pack("<BH", port_or_mask, bit_or_address) + name.encode() + b"\0"
 
 
 def elf_with(tags: bytes) -> bytes:
     """The smallest ELF file for an AVR that has these bytes as its section `.mmcu`."""
     header, section = struct.Struct("<4s3B9x2H5I6H"), struct.Struct("<10I")
     names = b"\0.mmcu\0.shstrtab\0"
-    names_at = header.size + len(tags)
+    # simavr 1.8 wants a program header, and takes one of all zeros.
+    program = bytes(32)
+    tags_at = header.size + len(program)
+    names_at = tags_at + len(tags)
     sections_at = names_at + len(names)
     # 32 bits, little endian, version 1, an executable, for machine 83.
     kind = b"\x7fELF", 1, 1, 1, 2, 83, 1
     return b"".join(
         (
-            header.pack(*kind, 0, 0, sections_at, 0, header.size, 32, 0, section.size, 3, 2),
+            header.pack(
+                *kind, 0, header.size, sections_at, 0, header.size, 32, 1, section.size, 3, 2
+            ),
+            program,
             tags,
             names,
             bytes(section.size),
-            section.pack(names.index(b".mmcu"), 1, 0, 0, header.size, len(tags), 0, 0, 1, 0),
+            section.pack(names.index(b".mmcu"), 1, 0, 0, tags_at, len(tags), 0, 0, 1, 0),
             section.pack(names.index(b".shstrtab"), 3, 0, 0, names_at, len(names), 0, 0, 1, 0),
         )
     )

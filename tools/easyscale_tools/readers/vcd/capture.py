@@ -36,7 +36,7 @@ class VcdCapture(Capture):
         self._scale = max(1000, int(PICOSECONDS / rate)) if is_fractional else 1
         super().__init__(float(rate * self._scale), header.samplerate, signals=header.signals)
         self.left_out, self.shows_acks = header.left_out, header.has_chip
-        self.begins_at_power_up = header.begins_at_power_up
+        self.begins_at_power_up, self.remarks = header.begins_at_power_up, header.remarks
         if header.begins_at_power_up or not header.has_chip:
             self.origin = "simulation"
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from easyscale.units import parse_rate
 
-from ...errors import UnusableError, quote
+from ...errors import UnusableError, printable, quote
 from ..base import Signal
 from ..source import LONGEST_ITEM, Blocks, decode_text
 
@@ -22,6 +22,8 @@ UNITS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9, "ps": 10**12, "fs": 10**
 NOT_LEVELS = {"real", "realtime", "shortreal", "real_parameter", "string", "event", "port"}
 # The comments of a simulation begin like this. The first says that nothing could answer a frame.
 NO_CHIP, POWER_UP = "No chip is on this line", "Simulated from power-up"
+# A simulation's comment that begins like this is shown in the report.
+REMARK, MOST_REMARKS, LONGEST_REMARK = "Remark: ", 5, 300
 VOLTS_AS_CSV = "real variables are not read, so export an analog trace as CSV"
 NO_LEVELS = "only wires and buses are read"
 
@@ -43,6 +45,7 @@ class Header:
     codes: set[bytes] = field(default_factory=set)
     has_chip: bool = True
     begins_at_power_up: bool = False
+    remarks: list[str] = field(default_factory=list)
     # Where the value changes begin.
     size: int = 0
 
@@ -75,6 +78,8 @@ def read_header(blocks: Blocks) -> Header:
 def read_comment(text: str, header: Header) -> None:
     header.has_chip &= not text.startswith(NO_CHIP)
     header.begins_at_power_up |= text.startswith(POWER_UP)
+    if header.begins_at_power_up and text.startswith(REMARK) and len(header.remarks) < MOST_REMARKS:
+        header.remarks.append(printable(text.removeprefix(REMARK)[:LONGEST_REMARK]))
     if stated := STATED_RATE.search(text):
         with suppress(ValueError):
             header.samplerate = parse_rate(stated[1] or stated[2])

@@ -1,0 +1,73 @@
+"""Run the firmware, and write its line as a VCD."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import IO
+
+from easyscale.units import format_quantity
+
+from ..errors import UnusableError
+from ..readers.source import Notify
+from ..readers.vcd.header import NO_CHIP, POWER_UP, REMARK
+from .line import PinLine
+from .simavr import Setup, run_simavr
+from .trace import Trace
+
+ASSUMED_PULL_UP = (
+    "A pull-up is assumed, since the firmware releases the pin. If the board has none, simulate "
+    "with --no-pull-up."
+)
+
+
+def record(out: IO[bytes], image: str, setup: Setup, notify: Notify) -> None:
+    with tempfile.TemporaryDirectory(prefix="easyscale-") as folder:
+        trace, remarks = run_simavr(Path(folder, "first"), image, setup), []
+        line = follow(trace, setup)
+        if setup.has_pull_up is None and line.was_released:
+            # The firmware may read the pin, so it must run again.
+            setup, remarks = replace(setup, has_pull_up=True), [ASSUMED_PULL_UP]
+            trace = run_simavr(Path(folder, "second"), image, setup)
+            line = follow(trace, setup)
+        if not (line.was_high or setup.has_pull_up):
+            raise never_moves(setup, "stays low" if line.was_output else "is never made an output")
+        for remark in remarks:
+            notify(remark)
+        write_vcd(out, trace, setup, remarks)
+
+
+def follow(trace: Trace, setup: Setup) -> PinLine:
+    """Go through a run once, before any of it is written."""
+    if not trace.has(str(setup.pin)):
+        raise UnusableError(f"the {setup.mcu} has no pin {setup.pin}; check --pin and --mcu")
+    line = PinLine(setup.mcu, setup.pin, bool(setup.has_pull_up))
+    for _, values in trace.moments():
+        line.level(values)
+    return line
+
+
+def write_vcd(out: IO[bytes], trace: Trace, setup: Setup, remarks: list[str]) -> None:
+    clock, end = format_quantity(setup.clock, "Hz", 6), round(setup.seconds * trace.rate)
+    comments = [f"{POWER_UP}.", f"{NO_CHIP}. {setup.pin} of an {setup.mcu} at {clock}, in simavr."]
+    comments += [f"{REMARK}{remark}" for remark in remarks]
+    wires = {"ctrl": PinLine(setup.mcu, setup.pin, bool(setup.has_pull_up))}
+    head = ["$version easyscale simulate", *(f"$comment {text}" for text in comments)]
+    head += [f"$timescale {trace.timescale}", *(f"$var wire 1 {name[0]} {name}" for name in wires)]
+    out.write("".join(f"{command} $end\n" for command in [*head, "$enddefinitions"]).encode())
+    written: dict[str, int] = {}
+    for tick, values in trace.moments():
+        levels = {name: line.level(values) for name, line in wires.items()}
+        if levels != written and tick < end:
+            changes = (
+                f"{now}{name[0]}\n" for name, now in levels.items() if now != written.get(name)
+            )
+            out.write(f"#{tick}\n{''.join(changes)}".encode())
+            written = levels
+    out.write(b"#%d\n" % end)
+
+
+def never_moves(setup: Setup, how: str) -> UnusableError:
+    return UnusableError(
+        f"pin {setup.pin} never moves: it {how} in {format_quantity(setup.seconds, 's')}; "
+        "check --pin, or give a longer --time"
+    )
