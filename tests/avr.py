@@ -1,4 +1,4 @@
-"""Build firmware for an ATmega328P, from C or from an Arduino sketch."""
+"""Build firmware for an AVR, from C or from an Arduino sketch."""
 
 import subprocess
 from pathlib import Path
@@ -13,18 +13,18 @@ HEADERS = "".join(
 )
 
 
-def build(folder, sources, megahertz=16, flags=()):
+def build(folder, sources, megahertz=16, flags=(), mcu="atmega328p"):
     """Return the ELF file. A .hex of it lies beside it."""
     elf = folder / "firmware.elf"
-    target = ["-mmcu=atmega328p", f"-DF_CPU={megahertz}000000UL", "-Os", "-I", EXAMPLES / "c"]
+    target = [f"-mmcu={mcu}", f"-DF_CPU={megahertz}000000UL", "-Os", "-I", EXAMPLES / "c"]
     subprocess.run(["avr-gcc", *target, *flags, "-o", elf, *sources], check=True)
     subprocess.run(["avr-objcopy", "-O", "ihex", elf, elf.with_suffix(".hex")], check=True)
     return elf
 
 
-def build_text(folder, text, megahertz=16, flags=()):
+def build_text(folder, text, megahertz=16, flags=(), mcu="atmega328p"):
     (folder / "main.c").write_text(HEADERS + text)
-    return build(folder, [folder / "main.c"], megahertz, ["-std=gnu99", *flags])
+    return build(folder, [folder / "main.c"], megahertz, ["-std=gnu99", *flags], mcu)
 
 
 def build_sketch(folder, text, megahertz=16):

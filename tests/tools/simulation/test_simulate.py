@@ -109,7 +109,7 @@ def test_with_no_chip_no_ack_rule_fires(save, last, rules):
         (BLINK, ["--time", "200"], "write it like 200ms"),
         (BLINK, ["--clock", "16"], "write it like 16MHz"),
         ("DDRB = 2;", [], "PB1 never moves: it stays low"),
-        (BLINK + "*(volatile char *)0x3000 = 1;", [], "crashed in simavr (Invalid write address"),
+        (BLINK + "*(volatile char *)0x3000 = 1;", [], " write address "),
         (BLINK + "((void (*)(void))0x2000)();", [], "crashed in simavr"),
         (WATCHDOG, ["--time", "40ms"], "did not end within 4 s"),
     ],

@@ -8,12 +8,12 @@ from easyscale.units import parse_rate, parse_time
 
 from ..errors import display_name, naming_the_file
 from ..simulation.boards import BOARDS, find_pin
+from ..simulation.setup import LONGEST_TIME, SHORTEST_TIME, Setup
 from . import options
 from .output import binary_output
 from .terminal import tell
 
 SLOWEST_CLOCK, FASTEST_CLOCK = 1e3, 100e6
-SHORTEST_TIME, LONGEST_TIME = 1e-3, 60
 EXAMPLES = """\b
 Examples:
   easyscale simulate sketch.ino.hex --board uno --pin 9 -o run.vcd
@@ -65,7 +65,6 @@ def simulate(
     """
     from ..simulation.firmware import read_firmware
     from ..simulation.recording import record
-    from ..simulation.simavr import Setup
 
     known = BOARDS[board] if board else None
     mcu, clock = mcu or (known.mcu if known else None), clock or (known.clock if known else None)

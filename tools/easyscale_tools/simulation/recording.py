@@ -10,13 +10,20 @@ from easyscale.units import format_quantity
 from ..errors import UnusableError
 from ..readers.source import Notify
 from ..readers.vcd.header import NO_CHIP, POWER_UP, REMARK
+from .limits import refuse_wrong_run
 from .line import PinLine
-from .simavr import Setup, run_simavr
-from .trace import Trace
+from .processors import family_of
+from .setup import Setup
+from .simavr import run_simavr
+from .trace import CUT_SHORT, Trace
 
 ASSUMED_PULL_UP = (
     "A pull-up is assumed, since the firmware releases the pin. If the board has none, simulate "
     "with --no-pull-up."
+)
+NOT_WATCHED = (
+    "simavr gets a divided clock, some timer modes and a deep sleep wrong. On the {} these were "
+    "not watched, so the result holds only if the firmware uses none of them."
 )
 
 
@@ -29,6 +36,8 @@ def record(out: IO[bytes], image: str, setup: Setup, notify: Notify) -> None:
             setup, remarks = replace(setup, has_pull_up=True), [ASSUMED_PULL_UP]
             trace = run_simavr(Path(folder, "second"), image, setup)
             line = follow(trace, setup)
+        refuse_wrong_run(trace, setup)
+        remarks += [] if family_of(setup.mcu) else [NOT_WATCHED.format(setup.mcu)]
         if not (line.was_high or setup.has_pull_up):
             raise never_moves(setup, "stays low" if line.was_output else "is never made an output")
         for remark in remarks:
@@ -41,8 +50,12 @@ def follow(trace: Trace, setup: Setup) -> PinLine:
     if not trace.has(str(setup.pin)):
         raise UnusableError(f"the {setup.mcu} has no pin {setup.pin}; check --pin and --mcu")
     line = PinLine(setup.mcu, setup.pin, bool(setup.has_pull_up))
-    for _, values in trace.moments():
+    last_tick = 0
+    for tick, values in trace.moments():
         line.level(values)
+        last_tick = tick
+    if last_tick < setup.seconds * trace.rate and not trace.halts:
+        raise UnusableError(CUT_SHORT)
     return line
 
 

@@ -4,50 +4,38 @@ simavr 1.6 has no flag to trace a pin, or to stop. It traces what an ELF section
 and stops at the end of an input VCD. So it gets one small file of each kind.
 """
 
+import math
+import os
 import re
 import shutil
 import struct
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import IO
 
 from ..errors import UnusableError, printable, quote
 from ..readers.child import set_limits
-from .boards import Pin
-from .processors import port_registers
+from .processors import watched_registers
+from .setup import Setup
 from .trace import Trace
 
 # The tags of `.mmcu`. That of a pull-up has another number from simavr 1.8 on, so both are sent.
 TRACED_REGISTER, TRACED_PIN, EXTERNAL_PULLS = 0x0E, 0x0F, (0x11, 0x14)
 TRACE = "gtkwave_trace.vcd"
-STOP_VCD = (
-    "$comment simavr exit_at_eof $end\n$timescale 1us $end\n$var wire 1 ! stop $end\n"
-    "$enddefinitions $end\n#{} 1!\n"
-)
+# simavr says this if the processor can never wake again. Nothing after that is in the trace.
+HALT = b"sleeping with interrupts off"
 # A run may take this long, plus a second for this many cycles. That is ten times the usual.
 LEAST_SECONDS, CYCLES_PER_SECOND = 4, 1.5e6
 MOST_MEMORY = 1 << 30
 CRASH = re.compile(rb"^(?:\x1b\[\d+m)*(?:CORE: \*\*\* ([ -~]*)\n|avr_sadly_crashed)", re.MULTILINE)
 
 
-@dataclass(frozen=True)
-class Setup:
-    """`clock` is in hertz. `has_pull_up` is None if the user has not said."""
-
-    mcu: str
-    clock: int
-    pin: Pin
-    seconds: float
-    has_pull_up: bool | None = None
-
-    @property
-    def time_limit(self) -> float:
-        # simavr spends the processor's sleep in real time.
-        return LEAST_SECONDS + self.seconds * (1 + self.clock / CYCLES_PER_SECOND)
+def time_limit(setup: Setup) -> float:
+    # simavr spends the processor's sleep in real time.
+    return LEAST_SECONDS + setup.seconds * (1 + setup.clock / CYCLES_PER_SECOND)
 
 
 def find_simavr() -> str:
@@ -65,19 +53,20 @@ def run_simavr(folder: Path, image: str, setup: Setup) -> Trace:
     folder.mkdir()
     (folder / "firmware.hex").write_text(image)
     (folder / "pin.elf").write_bytes(elf_with(tags_for(setup)))
-    (folder / "stop.vcd").write_text(STOP_VCD.format(round(setup.seconds * 1e6)))
-    # -v shows a crash. An ELF file that comes after the hex would erase it.
-    words = ["-v", "-m", setup.mcu, "-f", str(setup.clock), "-i", "stop.vcd"]
-    limits = partial(set_limits, MOST_MEMORY, int(setup.time_limit) + 2)
+    (folder / "inputs.vcd").write_text(input_vcd(setup))
+    # One -v shows a crash, and three show a halt. An ELF file after the hex would erase it.
+    words = ["-v", "-v", "-v", "-m", setup.mcu, "-f", str(setup.clock), "-i", "inputs.vcd"]
+    limits = partial(set_limits, MOST_MEMORY, int(time_limit(setup)) + 2)
     log = folder / "log"
     with (
         log.open("wb") as errors,
         log.open("rb") as messages,
+        (folder / "notes").open("w+b") as notes,
         subprocess.Popen(
             [program, *words, "pin.elf", "firmware.hex"],
             cwd=folder,
             stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
+            stdout=notes,
             stderr=errors,
             preexec_fn=None if sys.platform == "win32" else limits,
         ) as child,
@@ -86,14 +75,27 @@ def run_simavr(folder: Path, image: str, setup: Setup) -> Trace:
             last_words = wait_for(child, messages, setup)
         finally:
             child.kill()
+        notes.seek(max(notes.seek(0, os.SEEK_END) - 1000, 0))
+        # The versions differ in the stream that they use.
+        halts = HALT in notes.read() + last_words
     if child.returncode or not (folder / TRACE).exists():
         raise UnusableError(failure_of(program, child.returncode, last_words, setup))
-    return Trace(folder / TRACE)
+    return Trace(folder / TRACE, halts)
+
+
+def input_vcd(setup: Setup) -> str:
+    """After the time that was asked for, the pin moves once more, to mark a trace that is whole."""
+    end = math.ceil(setup.seconds * 1e6) + 1
+    return (
+        "$comment simavr exit_at_eof $end\n$timescale 1us $end\n"
+        f"$var wire 1 ! iog{setup.pin.port}_{setup.pin.bit} $end\n$enddefinitions $end\n"
+        f"#{end} 1!\n#{end + 1} 0!\n"
+    )
 
 
 def wait_for(child: "subprocess.Popen[bytes]", messages: IO[bytes], setup: Setup) -> bytes:
     """Return the end of its messages. After a crash, simavr would wait for a debugger."""
-    deadline, text = time.monotonic() + setup.time_limit, b""
+    deadline, text = time.monotonic() + time_limit(setup), b""
     while True:
         has_ended = child.poll() is not None
         text = text[-200:] + messages.read()
@@ -107,7 +109,7 @@ def wait_for(child: "subprocess.Popen[bytes]", messages: IO[bytes], setup: Setup
             return text
         if time.monotonic() > deadline:
             raise UnusableError(
-                f"simavr did not end within {setup.time_limit:.0f} s, and was stopped; "
+                f"simavr did not end within {time_limit(setup):.0f} s, and was stopped; "
                 "a reset by the watchdog does that, so reset the watchdog in time or switch it off"
             )
         time.sleep(0.01)
@@ -129,7 +131,8 @@ def tags_for(setup: Setup) -> bytes:
     """Each tag is its number, its size and its fields."""
     pin = setup.pin
     tags = [(TRACED_PIN, traced(ord(pin.port), pin.bit, str(pin)))]
-    tags += [(TRACED_REGISTER, traced(0xFF, at, str(at))) for at in port_registers(setup.mcu, pin)]
+    registers = sorted(watched_registers(setup.mcu, setup.recorded))
+    tags += [(TRACED_REGISTER, traced(0xFF, at, str(at))) for at in registers]
     pull = bytes([1 << pin.bit, 1 << pin.bit, ord(pin.port), 0])
     tags += [(tag, pull) for tag in EXTERNAL_PULLS if setup.has_pull_up]
     return b"".join(bytes([tag, len(fields)]) + fields for tag, fields in tags)

@@ -10,15 +10,19 @@ from ..readers.vcd.header import parse_timescale
 # By a register's address, or by a pin's name.
 Values = dict[int | str, int]
 
+CUT_SHORT = "simavr's trace was cut short; make room on the disk, or set TMPDIR to another one"
+
 
 class Trace:
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    """`halts` says that the processor went to sleep for ever, and that simavr stopped there."""
+
+    def __init__(self, path: Path, halts: bool) -> None:
+        self._path, self.halts = path, halts
         with path.open() as file:
             head = file.read(10_000)
         timescale = re.search(r"\$timescale (.*?) \$end", head)
         if not timescale:
-            raise UnusableError("simavr wrote no trace; check that the disk is not full")
+            raise UnusableError(CUT_SHORT)
         self.timescale = timescale[1]
         self.rate = float(parse_timescale(self.timescale))
         self._keys: dict[str, int | str] = {
@@ -34,6 +38,8 @@ class Trace:
         tick, values = 0, dict.fromkeys(self._keys.values(), 0)
         with self._path.open() as lines:
             for line in lines:
+                if line[-1] != "\n":
+                    raise UnusableError(CUT_SHORT)
                 if line[0] == "#" and int(line[1:]) > tick:
                     yield tick, values
                     tick = int(line[1:])

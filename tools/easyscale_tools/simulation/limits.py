@@ -1,0 +1,123 @@
+"""Refuse a run in which the firmware does something that simavr gets wrong.
+
+Such a run could pass although the board fails. Each case shows in a few registers. Firmware sets
+registers one at a time, so a state counts only once it has lasted for a while.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from easyscale.units import format_quantity
+
+from ..errors import UnusableError
+from .line import PinLine
+from .processors import Family, channels_on, family_of
+from .setup import SHORTEST_TIME, Setup
+from .timers import ICR_MODE, Channel
+from .trace import Trace, Values
+
+SETTLING_CYCLES = 500
+WATCHDOG_INTERRUPT_BIT, SHORTEST_WATCHDOG_PERIOD = 0x40, 0.016
+
+
+class Limit(NamedTuple):
+    """What the firmware does, and what the user can do. simavr is right for `delay` seconds."""
+
+    cause: str
+    way_out: str
+    delay: float = 0
+
+
+def refuse_wrong_run(trace: Trace, setup: Setup) -> None:
+    watcher = Watcher(setup, trace.halts)
+    wrong_from: dict[Limit, float] = {}
+
+    def refuse_if_lasting(now: float) -> None:
+        for limit, start in wrong_from.items():
+            if min(now, setup.seconds) > start + SETTLING_CYCLES / setup.clock:
+                raise refusal(limit, start)
+
+    for tick, values in trace.moments():
+        now = tick / trace.rate
+        refuse_if_lasting(now)
+        limits = watcher.limits_met(values)
+        wrong_from = {limit: wrong_from.get(limit, now + limit.delay) for limit in limits}
+    refuse_if_lasting(setup.seconds)
+
+
+class Watcher:
+    def __init__(self, setup: Setup, halts: bool) -> None:
+        self._setup, self._halts, self._family = setup, halts, family_of(setup.mcu)
+        self._lines = [PinLine(setup.mcu, pin) for pin in setup.recorded]
+        self._channels = [one for pin in setup.recorded for one in channels_on(setup.mcu, pin)]
+        # The mode and the clock of each channel's timer, and all values when it got these.
+        self._starts: dict[Channel, tuple[tuple[int, int], Values]] = {}
+
+    def limits_met(self, values: Values) -> Iterator[Limit]:
+        """Call it for each moment in turn."""
+        for channel in self._channels:
+            setting = channel.timer.mode(values), channel.timer.clock(values)
+            if channel not in self._starts or self._starts[channel][0] != setting:
+                self._starts[channel] = setting, dict(values)
+        driving = [channel for line in self._lines for channel in line.driving_timers(values)]
+        for channel in driving:
+            yield from self._of_timer(channel, values)
+        if self._family:
+            yield from self._of_processor(self._family, bool(driving), values)
+
+    def _of_timer(self, channel: Channel, values: Values) -> Iterator[Limit]:
+        timer, (_, at_start) = channel.timer, self._starts[channel]
+        if not channel.has_right_mode(values):
+            yield Limit(
+                f"timer {timer.number} drives the pin in a mode that simavr gets wrong",
+                "use fast PWM of an ordinary timer, but not mode 15, or capture it on a board",
+            )
+        elif timer.mode(values) == ICR_MODE and any(
+            values[at] != at_start[at] for at in (*channel.compare, *timer.capture)
+        ):
+            yield Limit(
+                f"timer {timer.number} gets a new OCR or ICR as it runs, which simavr can miss",
+                "build it so that it stops the timer, writes them, and starts it again",
+            )
+        elif channel.is_at_full_duty(values):
+            yield Limit(
+                f"timer {timer.number} has a duty of 100 %, for which simavr gives the wrong level",
+                "build it so that it disconnects the timer and writes that level to the pin",
+            )
+        elif self._halts:
+            yield Limit(
+                f"timer {timer.number} drives the pin, and simavr stops it at a sleep with no end",
+                "build it with interrupts on in that sleep",
+            )
+
+    def _of_processor(self, family: Family, has_pwm: bool, values: Values) -> Iterator[Limit]:
+        if power := values[family.clock_divider] & 0x0F:
+            divided = format_quantity(self._setup.clock / 2**power, "Hz", 6).replace(" ", "")
+            yield Limit(
+                f"the firmware divides its clock by {2**power}, which simavr ignores",
+                f"build it without the write to CLKPR, and give the slower --clock {divided}",
+            )
+        sleep = values[family.sleep_control]
+        is_deep = sleep & family.sleep_enable_bit and sleep & family.deep_sleep_bits
+        uses_timers = has_pwm or any(values[at] for at in family.timer_interrupts)
+        if is_deep and uses_timers and not self._halts:
+            yield Limit(
+                "the firmware enables a sleep that stops the timers, and simavr lets them run",
+                "build it with the timers and their interrupts switched off for the sleep",
+            )
+        if (watchdog := values[family.watchdog]) & WATCHDOG_INTERRUPT_BIT:
+            period = SHORTEST_WATCHDOG_PERIOD * 2 ** (watchdog & 0x07 | watchdog >> 2 & 0x08)
+            yield Limit(
+                "the watchdog's second interrupt is due, which simavr can leave out",
+                "build it so that it switches the watchdog off and on again for each sleep",
+                delay=2 * period,
+            )
+
+
+def refusal(limit: Limit, start: float) -> UnusableError:
+    before = f"; to check the time before that, give --time {math.floor(start * 1e6)}us"
+    return UnusableError(
+        f"at {format_quantity(start, 's')} {limit.cause}; {limit.way_out}"
+        + (before if start >= SHORTEST_TIME else "")
+    )
