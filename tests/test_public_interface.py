@@ -34,7 +34,7 @@ FLAGS = {
     "signals": READING,
     "encode": f"--device --bit-rate --ratio --rfa --ack --register --samplerate {WRITING} "
     "--high --rise",
-    "simulate": "--board --mcu --clock --pin --time --pull-up -o --output",
+    "simulate": "--board --mcu --clock --pin --pwm-pin --input --time --pull-up -o --output",
     "install": "--dsview --dir --uninstall",
     "devices": "",
     "rules": "",

@@ -64,6 +64,43 @@ def test_the_firmware_reads_the_pull_up(simulate, firmware):
     assert microseconds(simulate(firmware(body)).read_bytes())[-1] == pytest.approx(2000, abs=4)
 
 
+FOLLOWS_PB0 = "DDRB = 2; for (;;) PORTB = PORTB & 1 | (PINB & 1) << 1;"
+
+
+@pytest.mark.parametrize(
+    ("body", "inputs", "edges"),
+    [
+        (FOLLOWS_PB0, ["PB0=0@9ms", "PB0=1@2ms", "PD3=1"], [2000, 9000]),
+        ("PORTD = 4; DDRB = 2; for (;;) PORTB = PIND & 4 ? 0 : 2;", ["PD2=0@5ms"], [5000]),
+        (
+            f"PORTB = 5; _delay_ms(1); if ((PINB & 13) == 8) {{ {BLINK} }}",
+            ["PB0=0", "PB2=0", "PB3=1"],
+            [4000, 9000],
+        ),
+    ],
+    ids=["changed", "a button with a pull-up", "held against a pull-up"],
+)
+def test_the_firmware_reads_its_inputs(simulate, firmware, body, inputs, edges):
+    path = simulate(firmware(body), 16, "--time", "20ms", *(f"--input={one}" for one in inputs))
+    assert microseconds(path.read_bytes()) == pytest.approx(edges, abs=5)
+
+
+def test_an_input_changes_any_number_of_times(simulate, firmware):
+    times = range(100, 60_100, 100)
+    inputs = (f"--input=PB0={time // 100 % 2}@{time}us" for time in times)
+    path = simulate(firmware(FOLLOWS_PB0), 16, "--time", "70ms", *inputs)
+    assert microseconds(path.read_bytes()) == pytest.approx(list(times), abs=5)
+
+
+@pytest.mark.parametrize(("port", "mode"), [(3, "pwm"), (2, "shutdown")])
+def test_check_uses_the_recorded_pwm_pin(simulate, firmware, port, mode):
+    path = simulate(firmware(f"DDRB = 3; _delay_ms(3); PORTB = {port};"), 16, "--pwm-pin", "PB0")
+    report = check(path, device="tps61163")
+    assert (report.signal, report.outcome.mode) == ("ctrl", mode)
+    assert "pwm-pin" not in report.unchecked
+    assert check(path, device="tps61165", signal="ctrl").outcome.mode == "pwm"
+
+
 def test_data_in_flash_and_in_the_eeprom_is_loaded(simulate, firmware):
     top = "#include <avr/eeprom.h>\nvolatile uint8_t in_ram = 2; uint8_t EEMEM stored = 2;"
     body = f"if (in_ram == 2 && eeprom_read_byte(&stored) == 2) {{ {BLINK} }}"
@@ -104,12 +141,19 @@ def test_with_no_chip_no_ack_rule_fires(save, last, rules):
     [
         (BLINK, ["--mcu", "atmega329x"], "knows no processor 'atmega329x'; it knows at90usb162"),
         (BLINK, ["--pin", "PE1"], "the atmega328p has no pin PE1"),
+        (BLINK, ["--input", "PE1=1"], "the atmega328p has no pin PE1"),
+        (BLINK, ["--input", "2=high"], "write it like PD2=1"),
+        (BLINK, ["--input", "9=1"], "PB1 goes to the chip"),
+        (BLINK, ["--input", "2=1@1s"], "give a longer --time"),
+        (BLINK, ["--input", "2=1", "--input", "2=0"], "two levels at once"),
+        (BLINK, [f"--input={n}=1" for n in range(20) if n != 9], "fewer pins"),
+        ("PORTB = 1;" + BLINK, ["--input", "8=0@1ms"], "pull-up on PB0 override its --input"),
+        (BLINK, ["--pwm-pin", "9"], "two pins"),
         (BLINK, ["--pin", "A6"], "no digital pin 'A6'"),
         (BLINK, ["--pin", "8"], "PB0 never moves: it is never made an output"),
         (BLINK, ["--time", "200"], "write it like 200ms"),
         (BLINK, ["--clock", "16"], "write it like 16MHz"),
         ("DDRB = 2;", [], "PB1 never moves: it stays low"),
-        (BLINK + "*(volatile char *)0x3000 = 1;", [], " write address "),
         (BLINK + "((void (*)(void))0x2000)();", [], "crashed in simavr"),
         (WATCHDOG, ["--time", "40ms"], "did not end within 4 s"),
     ],

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from easyscale.datasheet.chips import GUESSES
 
@@ -48,6 +48,8 @@ def analysed(
 ) -> Iterator[Analysis]:
     """With `rereads`, a pipe is kept so that the caller can go through it more than once."""
     with opened(path, settings, listener, knows_chip=True) as (source, capture):
+        if pin := capture.pwm_pin:
+            settings = with_pwm_pin(settings, pin.name)
         pwm = find_signal(capture, settings.pwm_signal) if settings.pwm_signal else None
         if settings.signal is not None:
             signal, begun = find_signal(capture, settings.signal), None
@@ -65,3 +67,11 @@ def analysed(
         if not rereads and not capture.needs_two_passes:
             source.stop_recording()
         yield Analysis(path, capture, settings, signal, pwm, begun)
+
+
+def with_pwm_pin(settings: Settings, name: str) -> Settings:
+    """What the user has said comes first."""
+    has_no_such_pin = settings.chip and not settings.chip.has_pwm_pin
+    if settings.pwm_signal or settings.signal == name or has_no_such_pin:
+        return settings
+    return replace(settings, pwm_signal=name)

@@ -8,7 +8,7 @@ from easyscale.units import parse_rate, parse_time
 
 from ..errors import display_name, naming_the_file
 from ..simulation.boards import BOARDS, find_pin
-from ..simulation.setup import LONGEST_TIME, SHORTEST_TIME, Setup
+from ..simulation.setup import LONGEST_TIME, SHORTEST_TIME, Setup, parse_input
 from . import options
 from .output import binary_output
 from .terminal import tell
@@ -34,6 +34,14 @@ Examples:
     "--clock", metavar="RATE", callback=options.parsed(parse_rate), help="Its clock, as in 16MHz."
 )
 @click.option("--pin", metavar="PIN", required=True, help="As in PB1, or with --board as in 9.")
+@click.option("--pwm-pin", metavar="PIN", help="The one that goes to a 24-bit chip's PWM pin.")
+@click.option(
+    "--input",
+    "inputs",
+    metavar="PIN=LEVEL[@TIME]",
+    multiple=True,
+    help="Hold an input at 0 or 1 from a time on, as in PD2=0@50ms; may be repeated.",
+)
 @click.option(
     "--time",
     "seconds",
@@ -55,11 +63,13 @@ def simulate(
     mcu: str | None,
     clock: float | None,
     pin: str,
+    pwm_pin: str | None,
+    inputs: tuple[str, ...],
     seconds: float,
     pull_up: bool | None,
     output: str | None,
 ) -> None:
-    """Run FIRMWARE, a .hex or an ELF file for an AVR, in simavr. Write one pin as a VCD.
+    """Run FIRMWARE, a .hex or an ELF file for an AVR, in simavr. Write its pin as a VCD.
 
     No chip is simulated, so no ACK comes.
     """
@@ -79,6 +89,14 @@ def simulate(
     if os.path.splitext(output or "")[1][1:].lower() in options.KNOWN_FORMATS - {"vcd"}:
         raise click.UsageError("this command writes only VCD; name a file that ends in .vcd")
     with options.usage_errors():
-        setup = Setup(mcu.strip().lower(), round(clock), find_pin(pin, known), seconds, pull_up)
+        setup = Setup(
+            mcu.strip().lower(),
+            round(clock),
+            find_pin(pin, known),
+            seconds,
+            pull_up,
+            find_pin(pwm_pin, known) if pwm_pin else None,
+            tuple(sorted(parse_input(text, known) for text in inputs)),
+        )
     with naming_the_file(display_name(firmware)), binary_output(output) as out:
         record(out, read_firmware(firmware), setup, tell)

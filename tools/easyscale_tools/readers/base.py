@@ -96,6 +96,8 @@ class Capture(ABC):
     begins_at_power_up: bool = False
     # What a simulation has assumed, in sentences.
     remarks: list[str] = field(default_factory=list)
+    # The chip's PWM pin, if the file says which signal that is.
+    pwm_pin: Signal | None = None
 
     @abstractmethod
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:

@@ -5,12 +5,14 @@ registers one at a time, so a state counts only once it has lasted for a while.
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from easyscale.units import format_quantity
 
 from ..errors import UnusableError
+from .boards import Pin
 from .line import PinLine
 from .processors import Family, channels_on, family_of
 from .setup import SHORTEST_TIME, Setup
@@ -41,7 +43,7 @@ def refuse_wrong_run(trace: Trace, setup: Setup) -> None:
     for tick, values in trace.moments():
         now = tick / trace.rate
         refuse_if_lasting(now)
-        limits = watcher.limits_met(values)
+        limits = watcher.limits_met(now, values)
         wrong_from = {limit: wrong_from.get(limit, now + limit.delay) for limit in limits}
     refuse_if_lasting(setup.seconds)
 
@@ -53,8 +55,9 @@ class Watcher:
         self._channels = [one for pin in setup.recorded for one in channels_on(setup.mcu, pin)]
         # The mode and the clock of each channel's timer, and all values when it got these.
         self._starts: dict[Channel, tuple[tuple[int, int], Values]] = {}
+        self._later_inputs, self._input_levels = deque(setup.inputs), dict[Pin, int]()
 
-    def limits_met(self, values: Values) -> Iterator[Limit]:
+    def limits_met(self, now: float, values: Values) -> Iterator[Limit]:
         """Call it for each moment in turn."""
         for channel in self._channels:
             setting = channel.timer.mode(values), channel.timer.clock(values)
@@ -63,8 +66,20 @@ class Watcher:
         driving = [channel for line in self._lines for channel in line.driving_timers(values)]
         for channel in driving:
             yield from self._of_timer(channel, values)
+        yield from self._of_inputs(now, values)
         if self._family:
             yield from self._of_processor(self._family, bool(driving), values)
+
+    def _of_inputs(self, now: float, values: Values) -> Iterator[Limit]:
+        while self._later_inputs and self._later_inputs[0].microsecond <= round(now * 1e6):
+            change = self._later_inputs.popleft()
+            self._input_levels[change.pin] = change.level
+        for pin, level in self._input_levels.items():
+            if values[str(pin)] != level:
+                yield Limit(
+                    f"simavr lets the firmware's output or pull-up on {pin} override its --input",
+                    f"build it with {pin} as an input with no pull-up, and give it a first level",
+                )
 
     def _of_timer(self, channel: Channel, values: Values) -> Iterator[Limit]:
         timer, (_, at_start) = channel.timer, self._starts[channel]

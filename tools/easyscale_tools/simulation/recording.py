@@ -9,7 +9,7 @@ from easyscale.units import format_quantity
 
 from ..errors import UnusableError
 from ..readers.source import Notify
-from ..readers.vcd.header import NO_CHIP, POWER_UP, REMARK
+from ..readers.vcd.header import NO_CHIP, POWER_UP, PWM_WIRE, REMARK
 from .limits import refuse_wrong_run
 from .line import PinLine
 from .processors import family_of
@@ -47,8 +47,9 @@ def record(out: IO[bytes], image: str, setup: Setup, notify: Notify) -> None:
 
 def follow(trace: Trace, setup: Setup) -> PinLine:
     """Go through a run once, before any of it is written."""
-    if not trace.has(str(setup.pin)):
-        raise UnusableError(f"the {setup.mcu} has no pin {setup.pin}; check --pin and --mcu")
+    for pin in setup.traced_pins:
+        if not trace.has(str(pin)):
+            raise UnusableError(f"the {setup.mcu} has no pin {pin}; check the pin and --mcu")
     line = PinLine(setup.mcu, setup.pin, bool(setup.has_pull_up))
     last_tick = 0
     for tick, values in trace.moments():
@@ -64,6 +65,8 @@ def write_vcd(out: IO[bytes], trace: Trace, setup: Setup, remarks: list[str]) ->
     comments = [f"{POWER_UP}.", f"{NO_CHIP}. {setup.pin} of an {setup.mcu} at {clock}, in simavr."]
     comments += [f"{REMARK}{remark}" for remark in remarks]
     wires = {"ctrl": PinLine(setup.mcu, setup.pin, bool(setup.has_pull_up))}
+    if setup.pwm_pin:
+        wires[PWM_WIRE] = PinLine(setup.mcu, setup.pwm_pin)
     head = ["$version easyscale simulate", *(f"$comment {text}" for text in comments)]
     head += [f"$timescale {trace.timescale}", *(f"$var wire 1 {name[0]} {name}" for name in wires)]
     out.write("".join(f"{command} $end\n" for command in [*head, "$enddefinitions"]).encode())
@@ -82,5 +85,5 @@ def write_vcd(out: IO[bytes], trace: Trace, setup: Setup, remarks: list[str]) ->
 def never_moves(setup: Setup, how: str) -> UnusableError:
     return UnusableError(
         f"pin {setup.pin} never moves: it {how} in {format_quantity(setup.seconds, 's')}; "
-        "check --pin, or give a longer --time"
+        "check --pin, give a longer --time, or set a pin that the firmware waits for with --input"
     )

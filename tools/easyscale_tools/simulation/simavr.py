@@ -8,6 +8,7 @@ import math
 import os
 import re
 import shutil
+import string
 import struct
 import subprocess
 import sys
@@ -19,11 +20,12 @@ from typing import IO
 from ..errors import UnusableError, printable, quote
 from ..readers.child import set_limits
 from .processors import watched_registers
-from .setup import Setup
+from .setup import Input, Setup
 from .trace import Trace
 
 # The tags of `.mmcu`. That of a pull-up has another number from simavr 1.8 on, so both are sent.
 TRACED_REGISTER, TRACED_PIN, EXTERNAL_PULLS = 0x0E, 0x0F, (0x11, 0x14)
+MOST_TRACES = 32
 TRACE = "gtkwave_trace.vcd"
 # simavr says this if the processor can never wake again. Nothing after that is in the trace.
 HALT = b"sleeping with interrupts off"
@@ -86,11 +88,13 @@ def run_simavr(folder: Path, image: str, setup: Setup) -> Trace:
 def input_vcd(setup: Setup) -> str:
     """After the time that was asked for, the pin moves once more, to mark a trace that is whole."""
     end = math.ceil(setup.seconds * 1e6) + 1
+    inputs = [*setup.inputs, Input(end, setup.pin, 1), Input(end + 1, setup.pin, 0)]
+    codes = dict(zip(setup.traced_pins, string.ascii_letters, strict=False))
+    wires = (f"$var wire 1 {code} iog{pin.port}_{pin.bit} $end\n" for pin, code in codes.items())
     return (
-        "$comment simavr exit_at_eof $end\n$timescale 1us $end\n"
-        f"$var wire 1 ! iog{setup.pin.port}_{setup.pin.bit} $end\n$enddefinitions $end\n"
-        f"#{end} 1!\n#{end + 1} 0!\n"
-    )
+        f"$comment simavr exit_at_eof $end\n$timescale 1us $end\n{''.join(wires)}"
+        "$enddefinitions $end\n"
+    ) + "".join(f"#{time} {level}{codes[pin]}\n" for time, pin, level in inputs)
 
 
 def wait_for(child: "subprocess.Popen[bytes]", messages: IO[bytes], setup: Setup) -> bytes:
@@ -129,12 +133,18 @@ def failure_of(program: str, status: int, last_words: bytes, setup: Setup) -> st
 
 def tags_for(setup: Setup) -> bytes:
     """Each tag is its number, its size and its fields."""
-    pin = setup.pin
-    tags = [(TRACED_PIN, traced(ord(pin.port), pin.bit, str(pin)))]
+    tags = [(TRACED_PIN, traced(ord(pin.port), pin.bit, str(pin))) for pin in setup.traced_pins]
     registers = sorted(watched_registers(setup.mcu, setup.recorded))
     tags += [(TRACED_REGISTER, traced(0xFF, at, str(at))) for at in registers]
-    pull = bytes([1 << pin.bit, 1 << pin.bit, ord(pin.port), 0])
-    tags += [(tag, pull) for tag in EXTERNAL_PULLS if setup.has_pull_up]
+    if len(tags) > MOST_TRACES:
+        raise UnusableError(
+            f"simavr can watch only {MOST_TRACES} pins and registers; "
+            f"give --input for {len(tags) - MOST_TRACES} fewer pins"
+        )
+    for port in sorted({pin.port for pin in setup.held_levels}):
+        held = {pin.bit: level for pin, level in setup.held_levels.items() if pin.port == port}
+        levels, mask = sum(level << bit for bit, level in held.items()), sum(1 << n for n in held)
+        tags += [(tag, bytes([levels, mask, ord(port), 0])) for tag in EXTERNAL_PULLS]
     return b"".join(bytes([tag, len(fields)]) + fields for tag, fields in tags)
 
 

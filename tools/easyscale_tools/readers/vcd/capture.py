@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from ...errors import UnusableError
 from ..base import PICOSECONDS, Capture, Chunk, Hints, Signal
 from ..source import Blocks, Source
-from .header import read_header
+from .header import PWM_WIRE, read_header
 from .scanner import Scanner
 
 FRACTIONAL_TIME = re.compile(rb"(?:^|\s)#[0-9]*\.[0-9]*[1-9]")
@@ -39,6 +39,7 @@ class VcdCapture(Capture):
         self.begins_at_power_up, self.remarks = header.begins_at_power_up, header.remarks
         if header.begins_at_power_up or not header.has_chip:
             self.origin = "simulation"
+            self.pwm_pin = next((one for one in self.signals if one.name == PWM_WIRE), None)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         scanner = Scanner(signals, self._header.codes, self._scale)

@@ -24,6 +24,8 @@ NOT_LEVELS = {"real", "realtime", "shortreal", "real_parameter", "string", "even
 NO_CHIP, POWER_UP = "No chip is on this line", "Simulated from power-up"
 # A simulation's comment that begins like this is shown in the report.
 REMARK, MOST_REMARKS, LONGEST_REMARK = "Remark: ", 5, 300
+# A simulation's name for the chip's PWM pin.
+PWM_WIRE = "pwm_pin"
 VOLTS_AS_CSV = "real variables are not read, so export an analog trace as CSV"
 NO_LEVELS = "only wires and buses are read"
 
