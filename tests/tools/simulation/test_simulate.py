@@ -1,6 +1,5 @@
 """`easyscale simulate`, with real simavr and firmware from real avr-gcc."""
 
-import json
 import os
 import signal
 import subprocess
@@ -115,8 +114,14 @@ def test_a_hex_with_a_boot_loader_and_windows_line_ends(simulate, firmware, save
 
 def test_a_board_and_a_pipe(easyscale, firmware):
     trace = easyscale("simulate", firmware(BLINK), *UNO).stdout
-    done = easyscale("check", "-", "--expect", "off", "--format", "json", input=trace)
-    assert "ack" in json.loads(done.stdout)["unchecked"]
+    text = easyscale("check", "-", "--expect", "off", "--device", "tps61165", input=trace).stdout
+    assert "Simulated for 200 ms." in text
+    assert "unchecked" not in text
+
+
+def test_with_no_frames_the_fix_names_what_may_bring_them(simulate, firmware):
+    (finding,) = check(simulate(firmware(BLINK))).findings
+    assert ("--time" in finding.fix, "--input" in finding.fix) == (True, True)
 
 
 @pytest.mark.parametrize(
@@ -133,6 +138,7 @@ def test_with_no_chip_no_ack_rule_fires(save, last, rules):
     path = save(b"$comment No chip is on this line. $end\n" + content)
     report = check(path, device="tps61165")
     assert ([group.rule for group in report.findings], report.unchecked) == (rules, ["ack"])
+    assert "the firmware saw no answer" in " ".join(str(report).split())
     assert [event.ack for event in decode(path) if isinstance(event, Frame)] == ["unknown"]
 
 

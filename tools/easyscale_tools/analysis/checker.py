@@ -9,6 +9,7 @@ from easyscale.catalog import rule
 from easyscale.catalog.rule import ERROR, WARNING
 from easyscale.datasheet.chips import Chip
 from easyscale.state.ack import UNDECIDED
+from easyscale.units import format_quantity
 
 from ..readers.analog.capture import trace_of
 from ..readers.analog.traces import Trace
@@ -164,6 +165,16 @@ class Checker:
         # With illegal levels, the chip does not see the edges that were decoded.
         return self._ending.outcome() if self._analysis.feeder.has_legal_levels else Outcome()
 
+    def _remarks(self) -> list[str]:
+        capture, feeder = self._analysis.capture, self._analysis.feeder
+        if capture.origin != "simulation" or feeder.is_done:
+            return capture.remarks
+        length = format_quantity((feeder.now - feeder.start) / capture.rate, "s")
+        return [
+            f"Simulated for {length}. What the firmware does later is not checked.",
+            *capture.remarks,
+        ]
+
     def _result(self) -> CheckResult:
         analysis = self._analysis
         kept = self._groups.in_order(self._criteria.ignore)
@@ -218,6 +229,6 @@ class Checker:
             off_since=analysis.capture.seconds(self._ending.off_since),
             missing_needs=self._missing_needs(unseen),
             origin=analysis.capture.origin,
-            remarks=analysis.capture.remarks,
+            remarks=self._remarks(),
             has_ctrl=analysis.has_ctrl,
         )

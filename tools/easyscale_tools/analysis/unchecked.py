@@ -23,8 +23,7 @@ def unchecked(analysis: Analysis, margins: list[Margin], fired: Collection[str])
         "limits": bool(chip.borrowed),
         "entry": "entry" in unseen,
         "pwm-pin": chip.has_pwm_pin and not analysis.settings.pwm_signal,
-        "ack": "ack" in unseen
-        or (analysis.capture.origin == "simulation" and not analysis.capture.shows_acks),
+        "ack": "ack" in unseen,
         "sampling": any(is_past(margin) and margin.name not in reported for margin in margins),
     }
     return [name for name in UNCHECKED_NAMES if applies[name]]

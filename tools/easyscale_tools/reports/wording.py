@@ -31,7 +31,8 @@ OTHER_NOTES = {
         "with `trace-cmd record -e gpio`, and save `trace-cmd report -t`.",
     },
     "simulation": {
-        "ack": "The simulation has no chip. That matters only if the driver reads the ACK.",
+        "pwm-pin": "The chip's PWM pin must be high. To record it too, simulate with --pwm-pin.",
+        "ack": "A frame sets RFA. No chip is simulated, so the firmware saw no answer.",
     },
 }
 
