@@ -200,17 +200,20 @@ def test_the_firmware_is_never_overwritten(easyscale, firmware):
     assert "overwrite" in easyscale("simulate", path, *UNO, "-o", path, status=2).stderr
 
 
-def test_simavr_is_gone_after_ctrl_c(firmware):
-    words = "-m", "easyscale_tools", "simulate", firmware(WATCHDOG), *UNO
-    # A test run in the background would hand down an ignored Ctrl-C.
-    allow = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    with subprocess.Popen([sys.executable, *words], preexec_fn=allow) as command:
+@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", -15), ("SIGHUP", -1)])
+def test_no_process_or_file_is_left_after_a_signal(firmware, tmp_path, name, status):
+    (folder := tmp_path / "empty").mkdir()
+    words = "-m", "easyscale_tools", "simulate", firmware(WATCHDOG), *UNO, "-o", folder / "run.vcd"
+    # A test run in the background would hand down an ignored signal.
+    allow = partial(signal.signal, signal.Signals[name], signal.SIG_DFL)
+    env = os.environ | {"TMPDIR": str(folder)}
+    with subprocess.Popen([sys.executable, *words], preexec_fn=allow, env=env) as command:
         children = Path(f"/proc/{command.pid}/task/{command.pid}/children")
         while not (child := children.read_text()):
             assert command.poll() is None
             time.sleep(0.01)
         time.sleep(0.2)
-        command.send_signal(signal.SIGINT)
-    assert command.returncode == 130
+        command.send_signal(signal.Signals[name])
+    assert (command.returncode, list(folder.iterdir())) == (status, [])
     with pytest.raises(ProcessLookupError):
         os.kill(int(child), 0)

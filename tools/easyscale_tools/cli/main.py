@@ -3,6 +3,7 @@
 import errno
 import gc
 import os
+import signal
 import sys
 from typing import Any
 
@@ -77,6 +78,16 @@ def easyscale() -> None:
     """
 
 
+class Stopped(BaseException):
+    """A signal ends the command. As an exception, it removes child processes and temporary files."""
+
+
+def stop(number: int, frame: object) -> None:
+    # A second signal must not interrupt the clean-up.
+    signal.signal(number, signal.SIG_IGN)
+    raise Stopped(number)
+
+
 def main() -> None:
     # The matrices are small, and starting a thread per core costs time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -86,5 +97,13 @@ def main() -> None:
     # that once a block of this size has been freed. The block itself is never touched.
     bytes(8 << 20)
     prepare_streams()
-    # click would read cap[1].vcd as a wildcard for cap1.vcd. See `options.matching_files`.
-    easyscale(prog_name="easyscale", windows_expand_args=False)
+    for number in signal.Signals:
+        # nohup ignores SIGHUP, and Windows has none.
+        if number.name in ("SIGTERM", "SIGHUP") and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, stop)
+    try:
+        # click would read cap[1].vcd as a wildcard for cap1.vcd. See `options.matching_files`.
+        easyscale(prog_name="easyscale", windows_expand_args=False)
+    except Stopped as stopped:
+        signal.signal(stopped.args[0], signal.SIG_DFL)
+        signal.raise_signal(stopped.args[0])
