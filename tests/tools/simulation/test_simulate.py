@@ -1,6 +1,8 @@
 """`easyscale simulate`, with real simavr and firmware from real avr-gcc."""
 
+import io
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -9,8 +11,9 @@ from functools import partial
 from pathlib import Path
 
 import pytest
+from intelhex import IntelHex
 
-from avr import build_text
+from avr import ARDUINO, build_text
 from easyscale_tools import Frame, Mode, check, decode
 from easyscale_tools.simulation.boards import BOARDS, find_pin
 from reading import microseconds
@@ -21,6 +24,12 @@ pytestmark = pytest.mark.usefixtures("simulate")
 UNO = "--board", "uno", "--pin", "9"
 BLINK = "_delay_ms(3); PORTB |= 2; DDRB |= 2; _delay_ms(5); PORTB = 0;"
 WATCHDOG = BLINK + "wdt_enable(WDTO_15MS);"
+
+
+def hex_of(address, digits):
+    text = io.StringIO()
+    IntelHex(dict(enumerate(bytes.fromhex(digits), address))).write_hex_file(text)
+    return text.getvalue()
 
 
 @pytest.fixture
@@ -125,10 +134,29 @@ def test_with_no_frames_the_fix_names_what_may_bring_them(simulate, firmware):
 
 
 @pytest.mark.parametrize(
-    ("label", "pin"), [("0", "PD0"), ("d9", "PB1"), ("13", "PB5"), ("A0", "PC0"), ("19", "PC5")]
+    ("board", "variant", "count"),
+    [("nano", "standard", 20), ("mega", "mega", 70), ("leonardo", "leonardo", 30)],
 )
-def test_a_board_s_pins(label, pin):
-    assert str(find_pin(label, BOARDS["nano"])) == pin
+def test_a_board_s_pins_are_those_of_arduino_s_own_tables(board, variant, count):
+    if not ARDUINO.exists():
+        pytest.skip("needs the package arduino-core-avr")
+    text = re.sub("//.*", "", (ARDUINO / "variants" / variant / "pins_arduino.h").read_text())
+    ports, masks = (text.split(f"_to_{name}_PGM")[1].split("}")[0] for name in ("port", "bit_mask"))
+    pins = zip(re.findall(r"P[A-L]\b", ports), re.findall(r"_BV\( *(\d)", masks), strict=True)
+    expected = [port + bit for port, bit in pins][:count]
+    assert [str(find_pin(f"d{n}", BOARDS[board])) for n in range(count)] == expected
+    first_analog = int(re.search(r"PIN_A0 +\((\d+)", text)[1])
+    assert str(find_pin("A0", BOARDS[board])) == expected[first_analog]
+
+
+@pytest.mark.parametrize(
+    ("board", "pin", "port"), [("mega", "49", "L"), ("mega", "A0", "F"), ("leonardo", "3", "D")]
+)
+def test_the_other_boards_run(easyscale, tmp_path, board, pin, port):
+    body = f"_delay_ms(3); DDR{port} = PORT{port} = 1; _delay_ms(5); PORT{port} = 0; for (;;);"
+    elf = build_text(tmp_path, f"int main(void) {{ {body} }}", mcu=BOARDS[board].mcu)
+    trace = easyscale("simulate", elf, "--board", board, "--pin", pin).stdout
+    assert microseconds(trace.encode()) == pytest.approx([3000, 8000], abs=4)
 
 
 @pytest.mark.parametrize(("last", "rules"), [(10, []), (600, ["eos-long"])])
@@ -145,7 +173,8 @@ def test_with_no_chip_no_ack_rule_fires(save, last, rules):
 @pytest.mark.parametrize(
     ("body", "options", "cause"),
     [
-        (BLINK, ["--mcu", "atmega329x"], "knows no processor 'atmega329x'; it knows at90usb162"),
+        (BLINK, ["--mcu", "atmega328x"], "knows no processor 'atmega328x'; it knows at90"),
+        (BLINK, ["--board", "mega"], "built for the atmega328p, and not for the atmega2560"),
         (BLINK, ["--pin", "PE1"], "the atmega328p has no pin PE1"),
         (BLINK, ["--input", "PE1=1"], "the atmega328p has no pin PE1"),
         (BLINK, ["--input", "2=high"], "write it like PD2=1"),
@@ -161,7 +190,11 @@ def test_with_no_chip_no_ack_rule_fires(save, last, rules):
         (BLINK, ["--clock", "16"], "write it like 16MHz"),
         ("DDRB = 2;", [], "PB1 never moves: it stays low"),
         (BLINK + "((void (*)(void))0x2000)();", [], "crashed in simavr"),
-        (WATCHDOG, ["--time", "40ms"], "did not end within 4 s"),
+        (
+            WATCHDOG,
+            ["--time", "40ms"],
+            "did not end within 4 s, and was stopped; firmware that waits for serial input",
+        ),
     ],
 )
 def test_a_run_that_fails_names_the_cause(easyscale, firmware, save, body, options, cause):
@@ -182,7 +215,10 @@ def test_a_run_that_fails_names_the_cause(easyscale, firmware, save, body, optio
         (".hex", lambda content: content.replace(b"0C94", b"0C95", 1), "damaged"),
         (".hex", lambda content: b":00000001FF", "holds no program"),
         (".elf", lambda content: content[:150], "damaged or cut short"),
-        (".elf", lambda content: content[:18] + b"\x28" + content[19:], "built for ARM"),
+        (".elf", lambda content: content[:18] + b"\x28" + content[19:], "built for ARM; only AVR"),
+        (".hex", lambda content: hex_of(0x8000000, "00500020 c1010008"), "harness for a PC"),
+        (".hex", lambda content: hex_of(0, "00c00020 c1010000"), "harness for a PC"),
+        (".hex", lambda content: hex_of(0xC000, "31400004 b240805a"), "harness for a PC"),
     ],
 )
 def test_a_file_that_is_no_firmware(easyscale, firmware, save, suffix, damage, cause):
@@ -193,6 +229,11 @@ def test_a_file_that_is_no_firmware(easyscale, firmware, save, suffix, damage, c
 def test_a_missing_simavr(easyscale, firmware):
     done = easyscale("simulate", firmware(BLINK), *UNO, status=2, env={"PATH": ""})
     assert "apt install simavr" in done.stderr
+
+
+@pytest.mark.parametrize("name", ["run.sr", "run.xml", "run.htm"])
+def test_a_file_of_another_format_is_not_written(easyscale, firmware, name):
+    assert "writes vcd" in easyscale("simulate", firmware(BLINK), *UNO, "-o", name, status=2).stderr
 
 
 def test_the_firmware_is_never_overwritten(easyscale, firmware):

@@ -79,7 +79,7 @@ def easyscale() -> None:
 
 
 class Stopped(BaseException):
-    """A signal ends the command. As an exception, it removes child processes and temporary files."""
+    """A signal ends the command. On its way out, child processes and files are removed."""
 
 
 def stop(number: int, frame: object) -> None:

@@ -190,8 +190,8 @@ def choose_format(
     implied = FORMAT_BY_SUFFIX.get(suffix, suffix[1:])
     if not given and implied in KNOWN_FORMATS and implied not in formats:
         raise click.UsageError(
-            f"this command writes {', '.join(formats)} and no {suffix} file; "
-            "name another file, or choose with --format"
+            f"this command writes {', '.join(formats)} and no {suffix} file; name another file"
+            + (", or choose with --format" if len(formats) > 1 else "")
         )
     return given or (implied if implied in formats else formats[0])
 

@@ -1,7 +1,5 @@
 """easyscale simulate"""
 
-import os
-
 import click
 
 from easyscale.units import parse_rate, parse_time
@@ -86,8 +84,7 @@ def simulate(
         raise click.UsageError("the time must be 1 ms to 60 s; write it like 200ms")
     if output and options.is_same_file(firmware, output):
         raise click.UsageError("the output would overwrite the firmware; name another file")
-    if os.path.splitext(output or "")[1][1:].lower() in options.KNOWN_FORMATS - {"vcd"}:
-        raise click.UsageError("this command writes only VCD; name a file that ends in .vcd")
+    options.choose_format(None, output, ["vcd"])
     with options.usage_errors():
         setup = Setup(
             mcu.strip().lower(),
@@ -99,4 +96,4 @@ def simulate(
             tuple(sorted(parse_input(text, known) for text in inputs)),
         )
     with naming_the_file(display_name(firmware)), binary_output(output) as out:
-        record(out, read_firmware(firmware), setup, tell)
+        record(out, read_firmware(firmware, setup.mcu), setup, tell)

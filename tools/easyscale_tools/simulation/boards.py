@@ -22,10 +22,23 @@ class Board(NamedTuple):
     first_analog: int
 
 
-UNO_PINS = [
-    Pin(port, bit) for port, count in (("D", 8), ("B", 6), ("C", 6)) for bit in range(count)
-]
-BOARDS = dict.fromkeys(("uno", "nano"), Board("atmega328p", 16e6, UNO_PINS, 14))
+def pins(*runs: str) -> list[Pin]:
+    """Each word is a port's letter, and then its bits in the order of the board's numbers."""
+    return [Pin(word[0], int(bit)) for word in " ".join(runs).split() for bit in word[1:]]
+
+
+UNO = Board("atmega328p", 16e6, pins("D01234567 B012345 C012345"), 14)
+MEGA_PINS = pins(
+    "E0145 G5 E3 H3456 B4567 J10 H10 D3210 A01234567 C76543210 D7 G210 L76543210 B3210",
+    "F01234567 K01234567",
+)
+LEONARDO_PINS = pins("D23104 C6 D7 E6 B4567 D6 C7 B3120", "F765410 D47 B456 D6")
+BOARDS = {
+    "uno": UNO,
+    "nano": UNO,
+    "mega": Board("atmega2560", 16e6, MEGA_PINS, 54),
+    "leonardo": Board("atmega32u4", 16e6, LEONARDO_PINS, 18),
+}
 
 
 def find_pin(text: str, board: Board | None) -> Pin:

@@ -114,7 +114,8 @@ def wait_for(child: "subprocess.Popen[bytes]", messages: IO[bytes], setup: Setup
         if time.monotonic() > deadline:
             raise UnusableError(
                 f"simavr did not end within {time_limit(setup):.0f} s, and was stopped; "
-                "a reset by the watchdog does that, so reset the watchdog in time or switch it off"
+                "firmware that waits for serial input does that, and so does a reset by the "
+                "watchdog. Build it without that, or give a --time that ends before it"
             )
         time.sleep(0.01)
 
