@@ -45,7 +45,7 @@ RULES = {
         no-frames expect left-low pwm-conflict level-high level-low""",
     "warning": """entry-marginal shutdown-short restart zero-step pwm-frequency stretched glitch
         resolution entry-missing entry-doubtful stray-pulses level-range slow-edge capture-gap""",
-    "note": "re-entry",
+    "note": "flicker re-entry",
 }
 DEVICES = """auto tps61160 tps61161 tps61165 tps61162 tps61162d tps61163 tps61162a tps61163a
     tps61170 tps61158 tps62400 al3050 ocp8178 tps62410"""

@@ -709,6 +709,14 @@ RULES = (
             "capture at {rate:hz} or more. On a scope, zoom in or raise the memory depth.",
             caption="too few samples", traits=(MAY_HIDE_PWM,), effects="no-frames expect"),
     }, caption="frame", traits=(NOT_IN_STATE_ROW,)),
+    Rule("flicker", NOTE,
+         "A steady brightness jumps far away, and is back within 250 ms.",
+         "Find what changes the brightness at that time.", {
+        "": Case(
+            "The brightness jumps from {before} to {during} for {measured:time}, and comes back.",
+            "if that is not meant, find what sets the brightness at that time, such as a second "
+            "writer, a bad reading or a restart."),
+    }, traits=(NO_PLACE, UNGRADED)),
     Rule("re-entry", NOTE,
          "An entry pulse comes while the chip is already in EasyScale mode.",
          "Send the entry pattern only after a shutdown.", {

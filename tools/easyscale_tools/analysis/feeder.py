@@ -19,6 +19,7 @@ from ..errors import UnusableError
 from ..readers.base import Capture, Ticks
 from ..readers.edges import NO_TICKS, Batch
 from ..readers.measures import Measures
+from .flicker import Flickers
 from .level_checks import LevelChecks
 from .settings import Settings
 from .time_range import TimeRange
@@ -71,6 +72,7 @@ class Feeder:
         # The signals that have no data now, and since when any has had none.
         self._missing: set[int] = set()
         self._gap_start = 0
+        self._flickers = Flickers(capture.rate)
         self._first_events: list[core.Event] = []
         self._level_checks: LevelChecks | None = None
         # These two are to be set before the first batch.
@@ -88,6 +90,12 @@ class Feeder:
     def span(self) -> tuple[int, int]:
         """The part of the capture that has been read, and was asked for."""
         return int(max(self.start, self.range.first)), int(min(self.now, self.range.last))
+
+    @property
+    def settled(self) -> float:
+        """No later event starts before this tick."""
+        assert self.analyzer
+        return min(self.analyzer.settled, self._flickers.open_since(self.analyzer.settled))
 
     @property
     def margins(self) -> list[tuple[str, float, float]]:
@@ -155,7 +163,7 @@ class Feeder:
         if self._capture.begins_at_power_up:
             events, self._first_events = self._first_events + events, []
             events = [later for event in events for later in since_power_up(event, self.start)]
-        return self.reworded(self.range.keep(events))
+        return self.reworded(self.range.keep(events + self._flickers.find(events)))
 
     def _begin(self, start: int, level: int) -> Analyzer:
         settings, span = self._settings, (self.range.first, self.range.last)

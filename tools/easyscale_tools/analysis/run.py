@@ -90,8 +90,7 @@ class Analysis:
 
         for batch in self.needed_batches():
             for events in feeder.feed(batch):
-                assert feeder.analyzer is not None
-                yield release(events, feeder.analyzer.settled)
+                yield release(events, feeder.settled)
         yield release(feeder.finish(), float("inf"))
 
     def record(self, event: core.Event) -> records.Event:

@@ -65,6 +65,8 @@ class Timeline:
         )
         self.requests: list[tuple[int, float, bool]] = []
         self.marks: dict[str, Series[None]] = defaultdict(lambda: Series(most // PART_FOR_MARKS))
+        # The start of each flicker, and its two levels.
+        self.flickers: Series[object] = Series(most // PART_FOR_MARKS)
         self.shows_codes = False
         self._mode = "unknown"
 
@@ -88,6 +90,8 @@ class Timeline:
             self.requests.append((event.start, percent, event.accepted is False))
         elif isinstance(event, core.Finding):
             self.marks[event.rule].add(event.start, None)
+            if "levels" in event.details:
+                self.flickers.add(event.start, event.details["levels"])
 
     def _level(self, state: core.State) -> tuple[float, bool] | None:
         if state.mode == core.SHUTDOWN:

@@ -1,0 +1,124 @@
+"""Find a flicker: a steady brightness that jumps far away, and soon comes back.
+
+    percent   46 ──────────────┐        ┌─────────
+             5.5               └────────┘
+                 250 ms or more  250 ms or less
+
+Only the steps since the last steady level are kept. A fade never jumps, and a step or a suspend
+does not come back in time.
+"""
+
+from math import ceil
+from typing import NamedTuple
+
+from easyscale import events as core
+from easyscale.clock import NEVER
+from easyscale.state.pwm_runs import run_begun_by
+
+# In seconds. A level that is shorter than the second cannot be seen, and is left out.
+STEADY, SHORTEST = 0.25, 0.001
+# As ratios of two levels. Two PWM runs of one duty can differ by the second.
+FAR, ALIKE = 2, 1.1
+
+
+class Step(NamedTuple):
+    """The brightness from `start` on, or None if it is unknown."""
+
+    start: int
+    percent: float | None
+
+
+def is_within(ratio: float, one: float | None, other: float | None) -> bool:
+    if one is None or other is None:
+        return one is other
+    return one <= ratio * other and other <= ratio * one
+
+
+def percent_of(state: core.State) -> float | None:
+    """A code counts even if the chip may have missed it, as in a capture with no entry."""
+    if state.mode == core.SHUTDOWN:
+        return 0
+    if state.mode == core.PWM:
+        return 100 if state.duty is None else 100 * state.duty
+    return None if state.code is None else state.chip.scale.percent(state.code)
+
+
+def in_words(percent: float) -> str:
+    return f"{round(percent, 1):g} %" if percent else "off"
+
+
+class Flickers:
+    def __init__(self, rate: float) -> None:
+        self._rate = rate
+        self._steady, self._shortest = ceil(STEADY * rate), ceil(SHORTEST * rate)
+        self._state: core.State | None = None
+        # The last steady level, if the steps after it can still become a flicker.
+        self._held: float | None = None
+        self._jumps: list[Step] = []
+        self._now = Step(0, None)
+
+    def open_since(self, now: float) -> float:
+        """No later finding starts before this tick, if no later event starts before `now`."""
+        start = (self._jumps or [self._now])[0].start
+        return start if self._held is not None and now - start <= self._steady else NEVER
+
+    def find(self, events: list[core.Event]) -> list[core.Event]:
+        found: list[core.Event] = []
+        for event in events:
+            if type(event) is core.State:
+                self._state = event
+                alike = ALIKE if event.mode == core.PWM else 1
+                found += self._add(Step(event.start, percent_of(event)), alike)
+            elif type(event) is core.PwmRun or type(event) is core.Onset:
+                found += self._add_run(event)
+        return found
+
+    def _add_run(self, event: core.Event) -> list[core.Event]:
+        """A capture that begins in the middle of PWM has no states, so its runs stand for them."""
+        state, run = self._state, event.of if isinstance(event, core.Onset) else event
+        if not (state and isinstance(run, core.PwmRun)):
+            return []
+        is_unknown = state.mode == core.UNKNOWN and state.code is None
+        is_dimming = state.chip.has_pwm_pin == (run.pin == core.PWM_PIN)
+        if not (is_dimming and (is_unknown or state.mode == core.PWM)):
+            return []
+        found = self._add(Step(run.start, 100 * run.duty)) if run_begun_by(event) else []
+        if run is event and run.fade:
+            self._held, self._jumps, self._now = None, [], Step(run.end, 100 * run.last_duty)
+        return found + (self._add(Step(run.end, None)) if run is event and is_unknown else [])
+
+    def _add(self, step: Step, alike: float = ALIKE) -> list[core.Event]:
+        last = self._now
+        if is_within(alike, last.percent, step.percent):
+            return []
+        length = step.start - last.start
+        if length >= self._steady:
+            self._held, self._jumps = last.percent, []
+        elif length < self._shortest:
+            step = Step(last.start, step.percent)
+        elif self._held is not None:
+            self._jumps.append(last)
+        self._now = step
+        return [] if self._held is None else self._look_back(self._held)
+
+    def _look_back(self, held: float) -> list[core.Event]:
+        now, jumps = self._now, self._jumps
+        if not jumps:
+            return []
+        start, during = jumps[0]
+        is_jump = during is not None and not is_within(FAR, held, during)
+        is_in_time = is_jump and now.start - start <= self._steady
+        if is_in_time and not is_within(FAR, held, now.percent):
+            return []
+        self._held, self._jumps = None, []
+        if not is_in_time:
+            return []
+        assert self._state and during is not None
+        details: dict[str, object] = {
+            "before": in_words(held),
+            "during": in_words(during),
+            "levels": (held, during),
+        }
+        length = (now.start - start) / self._rate
+        chip = self._state.chip
+        return [core.Finding("flicker", chip, start, now.start, length, STEADY, details=details)]
