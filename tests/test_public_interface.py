@@ -28,7 +28,7 @@ FUNCTIONS = {
     "encode": "values device bit_rate ratio rfa ack register",
 }
 FLAGS = {
-    "decode": f"--device --pwm-signal --rset --from --to {READING}",
+    "decode": f"--device --pwm-signal --rset --changes --from --to {READING}",
     "check": "--device --pwm-signal --rset --expect --strict --require --ignore --from --to "
     + READING,
     "signals": READING,

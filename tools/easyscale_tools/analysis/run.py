@@ -1,7 +1,7 @@
 """Run the core on a capture."""
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count
 from typing import Any, cast
 
@@ -49,6 +49,8 @@ class Analysis:
         self.feeder = Feeder(capture, settings, 0, 1 if pwm else None, mode)
         self.feeder.answers = lambda frame: answer_by_reads(frame, self.chip, capture, signal)
         self.has_frames = False
+        # Chooses among the events of `in_time_order`.
+        self.keeps: Callable[[core.Event], bool] | None = None
 
     @property
     def chip(self) -> Chip:
@@ -86,7 +88,7 @@ class Analysis:
             ready = []
             while waiting and (waiting[0][0] < settled or len(waiting) > MOST_WAITING):
                 ready.append(heapq.heappop(waiting)[-1])
-            return ready
+            return list(filter(self.keeps, ready)) if self.keeps else ready
 
         for batch in self.needed_batches():
             for events in feeder.feed(batch):

@@ -16,6 +16,7 @@ EXAMPLES = """\b
 Examples:
   easyscale decode capture.sr
   easyscale decode scope.csv --signal CH2 --device tps61165 --rset 0.57
+  easyscale decode long.sr --changes
   easyscale decode long.sr --from 12.5s --to 13s
   gunzip -c dump.vcd.gz | easyscale decode - --format json
 """
@@ -24,16 +25,24 @@ Examples:
 @click.command(epilog=EXAMPLES, short_help="Show frames, modes, PWM runs and findings.")
 @options.file_argument("file")
 @options.chip
+@click.option(
+    "--changes", is_flag=True, help="Leave out the frames that do not change the brightness."
+)
 @options.time_range
 @options.reading
 @options.output(list(REPORTS))
-def decode(file: str, output_format: str | None, output: str | None, **given: Any) -> None:
+def decode(
+    file: str, changes: bool, output_format: str | None, output: str | None, **given: Any
+) -> None:
     """Show the frames, modes, PWM runs and findings in FILE, in time order. - is standard input."""
+    from ..analysis.changes import Changes
     from ..analysis.opening import Listener, analysed
 
     with options.usage_errors():
         settings = Settings(**given)
     chosen = options.choose_format(output_format, output, list(REPORTS), [file])
+    if changes and chosen == "html":
+        raise click.UsageError("the HTML report has its own timeline, so leave --changes out")
     report = import_module(f"..reports.{REPORTS[chosen]}", __package__)
     with (
         text_output(output) as out,
@@ -41,6 +50,7 @@ def decode(file: str, output_format: str | None, output: str | None, **given: An
         ProgressBar(display_name(file), not out.isatty()) as bar,
         analysed(file, settings, Listener(tell, tell, bar.show), chosen == "html") as analysis,
     ):
+        analysis.keeps = Changes().keeps if changes else None
         report.write_events(out, analysis)
     if chosen == "text" and not analysis.has_frames:
         tell(f"{display_name(file)}: no frames; `easyscale check` says what is on the line")
