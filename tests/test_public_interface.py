@@ -31,6 +31,7 @@ FLAGS = {
     "decode": f"--device --pwm-signal --rset --changes --from --to {READING}",
     "check": "--device --pwm-signal --rset --expect --strict --require --ignore --from --to "
     + READING,
+    "convert": f"--device --pwm-signal --from --to {READING}",
     "signals": READING,
     "encode": f"--device --bit-rate --ratio --rfa --ack --register --samplerate {WRITING} "
     "--high --rise",

@@ -20,6 +20,7 @@ from .excerpts import Excerpt, Excerpts
 from .expectation import Dimming, unmet_codes
 from .grouping import Groups
 from .no_frames import LineSummary
+from .places import LONG_CAPTURE, Places
 from .run import Analysis
 from .settings import Criteria, Settings
 from .unchecked import unchecked
@@ -53,6 +54,8 @@ class CheckResult:
     remarks: list[str]
     # False if only the PWM pin was captured.
     has_ctrl: bool
+    # In seconds: the part of a long file that shows its first finding.
+    part_to_see: tuple[float, float] | None
 
     def fails(self, group: FindingGroup) -> bool:
         return is_failure(group, self.criteria)
@@ -75,6 +78,7 @@ class Checker:
         self._has_answer = False
         self._dimming = Dimming()
         self._ending = Ending()
+        self._places = Places(analysis.capture.rate)
         self._excerpts = Excerpts(
             analysis.capture.rate, analysis.settings.invert, len(analysis.signals)
         )
@@ -113,10 +117,13 @@ class Checker:
                     self._first_frames.append(event)
             elif isinstance(event, core.Finding):
                 self._groups.add(event)
+                if event.rule not in self._places.by_rule:
+                    self._places.add(event)
             elif isinstance(event, core.PwmRun):
                 self._dimming.add_run(event)
             elif isinstance(event, core.Mode):
                 self._dimming.add_mode(event)
+                self._places.add_mode(event)
 
     def _unmet_expectation(self, start: int, end: int) -> list[core.Finding]:
         chip, count, criteria, unmet = self._analysis.chip, self._frames, self._criteria, []
@@ -175,6 +182,14 @@ class Checker:
             *capture.remarks,
         ]
 
+    def _part_to_see(self, causes: list[core.Finding]) -> tuple[float, float] | None:
+        capture, feeder = self._analysis.capture, self._analysis.feeder
+        placed = [one.rule for one in causes if rule.WHOLE_LINE not in one.traits]
+        if not placed or feeder.now - feeder.start < LONG_CAPTURE * capture.rate:
+            return None
+        first, last = self._places.by_rule[placed[0]]
+        return capture.seconds(round(max(first, feeder.start))), capture.seconds(round(last))
+
     def _result(self) -> CheckResult:
         analysis = self._analysis
         kept = self._groups.in_order(self._criteria.ignore)
@@ -231,4 +246,5 @@ class Checker:
             origin=analysis.capture.origin,
             remarks=self._remarks(),
             has_ctrl=analysis.has_ctrl,
+            part_to_see=self._part_to_see(causes),
         )

@@ -2,17 +2,20 @@
 
 import math
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import IO
 
 # The time in seconds and the level from then on. The last entry only marks the end.
 Changes = list[tuple[float, int]]
+# The same in ticks, with a bit for each signal. None stands for a gap in the data.
+Rows = Iterable[tuple[int, int | None]]
 
 NANOSECONDS = 10**9
 SAMPLES_PER_MEMBER = 1 << 22
 MOST_SAMPLES = 10**10
 MOST_TRACE_SAMPLES = 10**8
+VCD_CODES = (b"!", b"%")
 
 
 def sampled(changes: Changes, rate: int) -> Iterator[tuple[int, int]]:
@@ -24,13 +27,30 @@ def sampled(changes: Changes, rate: int) -> Iterator[tuple[int, int]]:
 
 def write_vcd(file: IO[bytes], changes: Changes, samplerate: int) -> None:
     """The times are exact, as a simulator's are, so `samplerate` has no part in them."""
-    *edges, (end, _) = sampled(changes, NANOSECONDS)
-    file.write(
-        b"$version easyscale encode $end\n$timescale 1 ns $end\n$scope module board $end\n"
-        b"$var wire 1 ! ctrl $end\n$upscope $end\n$enddefinitions $end\n"
-    )
-    file.writelines(b"#%d\n%d!\n" % edge for edge in edges)
-    file.write(b"#%d\n" % end)
+    head = ["$version easyscale encode", "$timescale 1 ns"]
+    write_vcd_rows(file, sampled(changes, NANOSECONDS), ["ctrl"], head)
+
+
+def write_vcd_rows(file: IO[bytes], rows: Rows, names: Sequence[str], head: list[str]) -> None:
+    """`head` has the commands that come before the signals, each without its $end."""
+    codes = VCD_CODES[: len(names)]
+    wires = [f"$var wire 1 {code.decode()} {name}" for code, name in zip(codes, names, strict=True)]
+    head = [*head, "$scope module board", *wires, "$upscope", "$enddefinitions"]
+    file.write("".join(f"{command} $end\n" for command in head).encode())
+    before: int | None = -1
+    for tick, levels in rows:
+        file.write(b"#%d\n" % tick)
+        if levels is None and before is not None:
+            file.write(b"$dumpoff\n%b$end\n" % b"".join(b"x%b\n" % code for code in codes))
+        elif levels is not None:
+            moved = ~0 if before in (None, -1) else levels ^ (before or 0)
+            values = b"".join(
+                b"%d%b\n" % (levels >> n & 1, code)
+                for n, code in enumerate(codes)
+                if moved >> n & 1
+            )
+            file.write(b"$dumpon\n%b$end\n" % values if before is None else values)
+        before = levels
 
 
 def write_csv(file: IO[bytes], changes: Changes, samplerate: int) -> None:
@@ -62,7 +82,12 @@ def write_trace(
 def write_sr(file: IO[bytes], changes: Changes, samplerate: int) -> None:
     if changes[-1][0] * samplerate > MOST_SAMPLES:
         raise ValueError("the waveform has over 10 billion samples; lower the sample rate")
-    phases = pairwise(sampled(changes, samplerate))
+    write_sr_rows(file, sampled(changes, samplerate), ["ctrl"], samplerate)
+
+
+def write_sr_rows(file: IO[bytes], rows: Rows, names: Sequence[str], samplerate: int) -> None:
+    """The format has no gaps, so the levels before one go on through it."""
+    probes = "".join(f"probe{n}={name}\n" for n, name in enumerate(names, 1))
     with zipfile.ZipFile(file, "w") as archive:
 
         def add(name: str, data: str | bytes) -> None:
@@ -72,14 +97,16 @@ def write_sr(file: IO[bytes], changes: Changes, samplerate: int) -> None:
         add("version", "2")
         add(
             "metadata",
-            "[global]\nsigrok version=0.5.2\n\n[device 1]\ncapturefile=logic-1\ntotal probes=1\n"
-            f"samplerate={samplerate} Hz\ntotal analog=0\nprobe1=ctrl\nunitsize=1\n",
+            "[global]\nsigrok version=0.5.2\n\n[device 1]\ncapturefile=logic-1\n"
+            f"total probes={len(names)}\nsamplerate={samplerate} Hz\ntotal analog=0\n"
+            f"{probes}unitsize=1\n",
         )
-        samples, members = bytearray(), 0
-        for (start, level), (end, _) in phases:
+        samples, members, held = bytearray(), 0, 0
+        for (start, levels), (end, _) in pairwise(rows):
+            held = held if levels is None else levels
             while start < end:
                 count = min(end - start, SAMPLES_PER_MEMBER - len(samples))
-                samples += bytes([level]) * count
+                samples += bytes([held]) * count
                 start += count
                 if len(samples) == SAMPLES_PER_MEMBER:
                     members += 1

@@ -12,6 +12,7 @@ import click
 from .. import __version__
 from ..errors import CaptureError, printable
 from .check import check
+from .convert import convert
 from .decode import decode
 from .devices import devices
 from .encode import encode
@@ -66,7 +67,7 @@ class QuietGroup(click.Group):
 
 @click.group(
     cls=QuietGroup,
-    commands=[check, decode, devices, encode, install, rules, signals, simulate],
+    commands=[check, convert, decode, devices, encode, install, rules, signals, simulate],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=EXAMPLES,
 )

@@ -143,9 +143,10 @@ reading: Callable[[Any], Any] = stacked(
         help="For an analog trace.  [default: 0.8 V, or midway between illegal levels]",
     ),
 )
+pwm_signal = click.option("--pwm-signal", metavar="NAME", help="The PWM pin of a 24-bit chip.")
 chip: Callable[[Any], Any] = stacked(
     device,
-    click.option("--pwm-signal", metavar="NAME", help="The PWM pin of a 24-bit chip."),
+    pwm_signal,
     click.option(
         "--rset",
         metavar="OHMS",

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import display_name, printable
 from . import CheckReport
+from .commands import cutting_command
 from .picture import draw
 from .style import Style
 from .wording import (
@@ -51,6 +52,9 @@ def report_text(result: "CheckResult", style: Style) -> str:
             lines += ["", *draw(excerpt, group.severity, style), ""]
         lines.append(style.wrap(f"Fix: {group.fix}"))
         lines += [style.wrap(effect_line(effect)) for effect in effects]
+    if result.part_to_see and report.file not in ("", "-"):
+        lines += ["", "To see the first finding in PulseView, cut it out:"]
+        lines.append(f"    {cutting_command(result, *result.part_to_see)}")
     if report.margins:
         rows, grades = zip(*margin_rows(report.margins), strict=True)
         titles = ["Margins", "measured", "limit", "margin", ""]

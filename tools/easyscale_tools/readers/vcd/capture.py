@@ -37,7 +37,10 @@ class VcdCapture(Capture):
         super().__init__(float(rate * self._scale), header.samplerate, signals=header.signals)
         self.left_out, self.shows_acks = header.left_out, header.has_chip
         self.begins_at_power_up, self.remarks = header.begins_at_power_up, header.remarks
-        if header.begins_at_power_up or not header.has_chip:
+        self.offset = header.time_zero * self._scale
+        if header.is_from_kernel:
+            self.origin, self.shows_acks = "trace", False
+        elif header.begins_at_power_up or not header.has_chip:
             self.origin = "simulation"
             self.pwm_pin = next((one for one in self.signals if one.name == PWM_WIRE), None)
 

@@ -25,7 +25,9 @@ NO_CHIP, POWER_UP = "No chip is on this line", "Simulated from power-up"
 # A simulation's comment that begins like this is shown in the report.
 REMARK, MOST_REMARKS, LONGEST_REMARK = "Remark: ", 5, 300
 # A simulation's name for the chip's PWM pin.
-PWM_WIRE = "pwm_pin"
+PWM_WIRE = "pwm"
+# The comment of a file that was converted from one.
+KERNEL_TRACE = "From a kernel's GPIO trace"
 VOLTS_AS_CSV = "real variables are not read, so export an analog trace as CSV"
 NO_LEVELS = "only wires and buses are read"
 
@@ -45,7 +47,10 @@ class Header:
     signals: list[Signal] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
     codes: set[bytes] = field(default_factory=set)
+    # In ticks. It is added to every time.
+    time_zero: int = 0
     has_chip: bool = True
+    is_from_kernel: bool = False
     begins_at_power_up: bool = False
     remarks: list[str] = field(default_factory=list)
     # Where the value changes begin.
@@ -61,6 +66,8 @@ def read_header(blocks: Blocks) -> Header:
             )
         if keyword == "$timescale":
             header.rate = parse_timescale(decode_text(text))
+        elif keyword == "$timezero" and re.fullmatch(rb"-?[0-9]{1,30}", text.strip()):
+            header.time_zero = int(text)
         elif keyword in ("$comment", "meta"):
             read_comment(decode_text(text).strip(), header)
         else:
@@ -79,6 +86,7 @@ def read_header(blocks: Blocks) -> Header:
 
 def read_comment(text: str, header: Header) -> None:
     header.has_chip &= not text.startswith(NO_CHIP)
+    header.is_from_kernel |= text.startswith(KERNEL_TRACE)
     header.begins_at_power_up |= text.startswith(POWER_UP)
     if header.begins_at_power_up and text.startswith(REMARK) and len(header.remarks) < MOST_REMARKS:
         header.remarks.append(printable(text.removeprefix(REMARK)[:LONGEST_REMARK]))

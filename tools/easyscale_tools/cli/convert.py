@@ -1,0 +1,132 @@
+"""easyscale convert"""
+
+import sys
+from fractions import Fraction
+from itertools import chain
+from typing import IO, TYPE_CHECKING, Any
+
+import click
+
+from easyscale.units import format_quantity
+
+from ..analysis.settings import Settings
+from ..errors import display_name
+from ..reports.commands import as_command, as_path
+from ..reports.wording import moment
+from . import options
+from .output import binary_output
+from .terminal import ProgressBar, tell
+
+if TYPE_CHECKING:
+    from ..analysis.run import Analysis
+    from ..readers.base import Capture
+
+FORMATS = ["vcd", "sr"]
+# The ticks per second of a VCD. It gets nanoseconds where these are exact, or finer than needed.
+NANOSECONDS, PICOSECONDS, FASTEST_IN_NANOSECONDS = (10**9, "1 ns"), (10**12, "1 ps"), 10**8
+# A VCD has no negative times, and no larger ones than this. $timezero is then added to its times.
+LATEST_VCD_TIME = 10**18
+EXAMPLES = """\b
+Examples:
+  easyscale convert long.sal --from 2314.8s --to 2315.1s -o clip.sr
+  easyscale convert scope.csv --signal CH2 -o scope.vcd
+"""
+
+
+@click.command(epilog=EXAMPLES, short_help="Cut a part out of a capture, for PulseView.")
+@options.file_argument("file")
+@options.device
+@options.pwm_signal
+@options.time_range
+@options.reading
+@options.output(FORMATS)
+def convert(file: str, output_format: str | None, output: str | None, **given: Any) -> None:
+    """Write the chip's pins in FILE as a .sr file or a VCD, with the names ctrl and pwm."""
+    from ..analysis.opening import Listener, analysed
+
+    with options.usage_errors():
+        settings = Settings(**given)
+    chosen = options.choose_format(output_format, output, FORMATS, [file])
+    if chosen == "sr" and output in (None, "-") and sys.stdout.isatty():
+        raise click.UsageError("a .sr file is binary; name a file for it with -o")
+    with (
+        binary_output(output) as out,
+        ProgressBar(display_name(file)) as bar,
+        analysed(file, settings, Listener(tell, tell, bar.show)) as analysis,
+    ):
+        notices = (write_as_sr if chosen == "sr" else write_as_vcd)(out, analysis)
+    for notice in notices + lost_in_any_clip(analysis):
+        tell(notice)
+    if chosen == "sr" and output and output != "-":
+        tell("To see the frames, run these, and add the decoder EasyScale in PulseView:")
+        tell(f"  easyscale install\n  {as_command('pulseview', as_path(output))}")
+
+
+def pins_of(analysis: "Analysis") -> tuple[list[str], int]:
+    """The names of the signals to write, and the bit that the first of them has in a state."""
+    return (["ctrl", "pwm"][: len(analysis.signals)], 0) if analysis.has_ctrl else (["pwm"], 1)
+
+
+def write_as_sr(out: IO[bytes], analysis: "Analysis") -> list[str]:
+    from ..analysis.clip import GAP_BITS, Clip, rows_of
+    from .capture_writers import write_sr_rows
+
+    clip, (names, shift) = Clip.of(analysis), pins_of(analysis)
+    rate, keeps_findings = clip.best_rate(analysis)
+    zero, capture = int(clip.ticks[0]), analysis.capture
+    rows = rows_of([(clip.ticks, clip.states)], zero, rate / clip.rate, shift)
+    write_sr_rows(out, rows, names, rate)
+    notices = [
+        f"The clip is sampled at {format_quantity(rate, 'Hz', 6)}. "
+        f"Its time 0 is at {moment(capture.seconds(zero))} of the capture."
+    ]
+    if not keeps_findings:
+        notices.append("No sample rate keeps all findings exactly. A VCD does.")
+    if (gaps := clip.ticks[clip.states & GAP_BITS > 0]).size:
+        notices.append(
+            f"The capture has a gap at {moment(capture.seconds(int(gaps[0])))}. A .sr file cannot "
+            "mark one, so the level before it goes on, and may give false findings. A VCD keeps it."
+        )
+    if not capture.shows_acks:
+        notices.append("The capture is not of the wire, so a frame with RFA shows no ACK.")
+    return notices
+
+
+def write_as_vcd(out: IO[bytes], analysis: "Analysis") -> list[str]:
+    from ..analysis.clip import pieces_of, rows_of
+    from .capture_writers import write_vcd_rows
+
+    capture, pieces = analysis.capture, pieces_of(analysis)
+    first, (names, shift) = next(pieces), pins_of(analysis)
+    start, samplerate = int(first[0][0]), capture.rate / analysis.feeder.clock.sample
+    is_whole = (NANOSECONDS[0] / capture.rate).is_integer()
+    rate, timescale = (
+        NANOSECONDS if is_whole or samplerate <= FASTEST_IN_NANOSECONDS else PICOSECONDS
+    )
+    head = ["$version easyscale convert", f"$timescale {timescale}"]
+    comments = [f"samplerate: {samplerate:.12g}", *origin_comments(capture, start)]
+    head += [f"$comment {comment.replace('$', '')}" for comment in comments]
+    begins = round((capture.offset + start) * Fraction(rate) / Fraction(capture.rate))
+    if not 0 <= begins < LATEST_VCD_TIME:
+        head, begins = [*head, f"$timezero {begins}"], 0
+    rows = rows_of(chain([first], pieces), start, rate / capture.rate, shift)
+    write_vcd_rows(out, ((begins + tick, levels) for tick, levels in rows), names, head)
+    return []
+
+
+def origin_comments(capture: "Capture", start: int) -> list[str]:
+    from ..readers.vcd.header import KERNEL_TRACE, NO_CHIP, POWER_UP, REMARK
+
+    if capture.origin == "trace":
+        return [KERNEL_TRACE]
+    power_up = [POWER_UP, *(REMARK + remark for remark in capture.remarks)]
+    return [NO_CHIP] * (not capture.shows_acks) + power_up * (
+        capture.begins_at_power_up and not start
+    )
+
+
+def lost_in_any_clip(analysis: "Analysis") -> list[str]:
+    from ..readers.analog.capture import trace_of
+
+    is_analog = trace_of(analysis.capture, analysis.signal)
+    return ["The clip has edges and no volts, so it has no level findings."] if is_analog else []
