@@ -24,13 +24,13 @@ RECORDS = {
 }
 FUNCTIONS = {
     "decode": f"source rset {SOURCE}",
-    "check": f"source expect strict ignore require {SOURCE}",
+    "check": f"source expect expect_end strict ignore require {SOURCE}",
     "encode": "values device bit_rate ratio rfa ack register",
 }
 FLAGS = {
     "decode": f"--device --pwm-signal --rset --changes --from --to {READING}",
-    "check": "--device --pwm-signal --rset --expect --strict --require --ignore --from --to "
-    + READING,
+    "check": "--device --pwm-signal --rset --expect --expect-end --strict --require --ignore "
+    f"--from --to {READING}",
     "convert": f"--device --pwm-signal --from --to {READING}",
     "signals": READING,
     "encode": f"--device --bit-rate --ratio --rfa --ack --register --samplerate {WRITING} "

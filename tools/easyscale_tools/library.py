@@ -65,6 +65,7 @@ def check(
     source: Input,
     *,
     expect: Iterable[int | Literal["pwm", "off"]] | Literal["pwm", "off"] | None = None,
+    expect_end: int | Literal["off"] | None = None,
     strict: bool = False,
     ignore: Iterable[str] = (),
     require: Iterable[str] = (),
@@ -88,7 +89,7 @@ def check(
         signal, device, pwm_signal, None, invert, glitch, samplerate, threshold, start, end
     )
     check_source(source, settings, timescale)
-    criteria = Criteria.of(expect, strict, ignore, require)
+    criteria = Criteria.of(expect, strict, ignore, require, expect_end)
     with analysis_of(source, settings, timescale) as analysis:
         result = Checker(analysis, criteria).run()
     object.__setattr__(result.report, "_text", report_text(result, Style()))

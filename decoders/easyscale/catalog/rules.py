@@ -503,7 +503,7 @@ RULES = (
          effects="expect",
          needs=(FRAMES_EXPECTED,)),
     Rule("expect", ERROR,
-         "The capture does not hold what --expect names.",
+         "The capture does not hold what --expect or --expect-end names.",
          "Compare the decoded codes with what the driver was asked to send.", {
         "code": Case(
             "Frame {number} has code {measured}, not {limit}.",
@@ -527,6 +527,15 @@ RULES = (
         "not-off": Case(
             "A shutdown was expected at the end of the capture, but the chip is not shut down.",
             "hold the line low at the end, and capture at least 5 ms of that.",
+            traits=(NO_PLACE,)),
+        "end": Case(
+            "The capture ends at code {measured}, and {limit} was expected.",
+            "check how the driver maps brightness to codes, and that it sends that code last.",
+            traits=(NO_PLACE,)),
+        "end-unsure": Case(
+            "Code {limit} was expected at the end, but the chip does not surely hold a code there.",
+            "send the entry pattern after the last shutdown, and then the code. Capture from "
+            "before that shutdown.",
             traits=(NO_PLACE,)),
         "no-pwm": Case(
             "PWM dimming was expected, but there is none.",

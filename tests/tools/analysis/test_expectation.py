@@ -2,6 +2,7 @@ import pytest
 
 from easyscale_tools import check
 from waves import Wave, entered, idle
+from writers import vcd
 
 
 def test_pwm_is_not_what_was_expected_once_the_chip_has_entered():
@@ -60,3 +61,32 @@ def test_an_unchecked_item_fails_only_if_it_is_required(require, verdict):
 def test_a_wrong_word_is_refused(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         check([], **options)
+
+
+@pytest.mark.parametrize(
+    ("wave", "end", "problem"),
+    [
+        (entered().frames(4, 17, 17, 17), 17, None),
+        (entered().frames(4, 0), 0, None),
+        (entered().frames(17).low(6000), "off", None),
+        (entered().frames(17, 4), 17, "ends at code 4, and 17 was expected"),
+        (entered().frames(17), "off", "is not shut down"),
+        (entered().frames(17).low(6000), 17, "does not surely hold"),
+        (idle().frames(17), 17, "does not surely hold"),
+        (entered().frames(17).low(2e5).high(3000).frames(17), 17, "does not surely hold"),
+        (entered().frames(4).frames(17, long=15), 17, "does not surely hold"),
+    ],
+    ids=["refreshed", "0", "off", "another", "on", "shut down", "no entry", "ignored", "faulty"],
+)
+def test_the_end_is_met_only_if_it_is_sure(easyscale, save, wave, end, problem):
+    path = save(vcd(wave.changes(1e7), 1e7))
+    report = check(path, device="tps61161", expect_end=end)
+    messages = [group.message for group in report.findings if group.rule == "expect"]
+    assert [problem in message for message in messages] == [True] * bool(problem)
+    easyscale("check", path, "--device", "tps61161", "--expect-end", end, status=int(bool(problem)))
+
+
+@pytest.mark.parametrize("end", ["pwm", "17", 1.5, -1, [17]])
+def test_an_end_is_one_code_or_off(end):
+    with pytest.raises(ValueError, match="one code or 'off'"):
+        check("capture.vcd", expect_end=end)

@@ -17,7 +17,7 @@ from ..readers.base import Origin
 from ..records import FindingGroup, Margin, Outcome, Report, Severity
 from .ending import Ending
 from .excerpts import Excerpt, Excerpts
-from .expectation import Dimming, unmet_codes
+from .expectation import Dimming, unmet_codes, unmet_end
 from .grouping import Groups
 from .no_frames import LineSummary
 from .places import LONG_CAPTURE, Places
@@ -138,6 +138,8 @@ class Checker:
             unmet = self._dimming.unmet(chip, start, end, self._groups)
         if criteria.expects_off and self._outcome().mode != "shutdown":
             unmet.append(core.Finding("expect/not-off", chip, end, end, 0, 1))
+        if criteria.last_code is not None:
+            unmet += unmet_end(criteria.last_code, self._outcome(), chip, end)
         return unmet
 
     def _explain_no_frames(self, line: LineSummary) -> list[core.Event]:
@@ -161,6 +163,7 @@ class Checker:
             rule.ANSWER: self._has_answer,
             rule.TRACE: analysis.feeder.has_levels,
             rule.EXPECTATION: criteria.codes is not None
+            or criteria.last_code is not None
             or criteria.expects_pwm
             or criteria.expects_off,
             rule.FRAMES_EXPECTED: not criteria.expects_pwm,

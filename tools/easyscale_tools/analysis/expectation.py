@@ -6,6 +6,7 @@ from easyscale import events as core
 from easyscale.catalog.rule import ENTERS_BY_PWM, MAY_HIDE_PWM
 from easyscale.datasheet.chips import Chip
 
+from ..records import Outcome
 from .grouping import Groups
 
 
@@ -24,6 +25,14 @@ def unmet_codes(
     if count != len(codes):
         unmet.append(core.Finding("expect/count", chip, end, end, count, len(codes)))
     return unmet
+
+
+def unmet_end(code: int, outcome: Outcome, chip: Chip, end: int) -> list[core.Finding]:
+    """An outcome has a value only if the chip surely holds it."""
+    case = "expect/end-unsure" if outcome.value is None else "expect/end"
+    return (
+        [] if outcome.value == code else [core.Finding(case, chip, end, end, outcome.value, code)]
+    )
 
 
 class Dimming:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Integral
 from typing import TypeVar
 
 from easyscale.catalog.rules import RULE_NAMES
@@ -57,6 +58,7 @@ class Criteria:
     strict: bool = False
     ignore: frozenset[str] = frozenset()
     require: frozenset[str] = frozenset()
+    last_code: int | None = None
 
     @classmethod
     def of(
@@ -65,6 +67,7 @@ class Criteria:
         strict: bool,
         ignore: Iterable[str] | str,
         require: Iterable[str] | str = (),
+        expect_end: int | str | None = None,
     ) -> "Criteria":
         items = [] if expect is None else listed(expect)
         is_off = items[-1:] == ["off"]
@@ -77,9 +80,26 @@ class Criteria:
             )
         is_any = expect is None or is_pwm or (is_off and not codes)
         ignored = frozenset(map(rule_named, listed(ignore)))
+        last_code = last_code_of(expect_end)
+        if last_code is not None and (is_off or is_pwm):
+            raise ValueError("a capture cannot end at a code and also be shut down or use PWM")
         return cls(
-            None if is_any else codes, is_pwm, is_off, strict, ignored, required(listed(require))
+            None if is_any else codes,
+            is_pwm,
+            is_off or expect_end == "off",
+            strict,
+            ignored,
+            required(listed(require)),
+            last_code,
         )
+
+
+def last_code_of(expect_end: int | str | None) -> int | None:
+    if expect_end is None or expect_end == "off":
+        return None
+    if not isinstance(expect_end, Integral) or int(expect_end) < 0:
+        raise ValueError(f"the expected end must be one code or 'off', not {expect_end!r}")
+    return int(expect_end)
 
 
 def listed(items: Iterable[Item] | str) -> list[Item | str]:

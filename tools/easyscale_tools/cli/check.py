@@ -30,6 +30,13 @@ def parse_expectation(text: str) -> list[int | str]:
     return [*items, "off"] if parts[2] else items
 
 
+def parse_end(text: str) -> int | str:
+    items = parse_expectation(text)
+    if len(items) != 1 or items == ["pwm"]:
+        raise ValueError(f"cannot read {text!r}; write one code, like 17, or off")
+    return items[0]
+
+
 def names_in(lists: tuple[str, ...]) -> list[str]:
     return [name.strip().lower() for listed in lists for name in listed.split(",")]
 
@@ -50,6 +57,12 @@ def tally(statuses: list[int]) -> str:
     callback=options.parsed(parse_expectation),
     help="The codes in order, as in 21,31 or 0..31, or pwm for PWM dimming. Add off, or give "
     "it alone, to require that the capture ends shut down.",
+)
+@click.option(
+    "--expect-end",
+    metavar="CODE",
+    callback=options.parsed(parse_end),
+    help="The code that the chip must surely hold at the end, or off. Any frames may come before.",
 )
 @click.option("--strict", is_flag=True, help="Warnings fail too.")
 @click.option(
@@ -75,6 +88,7 @@ def check(
     /,
     files: tuple[str, ...],
     expect: list[int | str] | None,
+    expect_end: int | str | None,
     strict: bool,
     require: tuple[str, ...],
     ignore: tuple[str, ...],
@@ -93,7 +107,7 @@ def check(
     files = tuple(file for name in files for file in options.matching_files(name))
     with options.usage_errors():
         settings = Settings(**given)
-        criteria = Criteria.of(expect, strict, names_in(ignore), names_in(require))
+        criteria = Criteria.of(expect, strict, names_in(ignore), names_in(require), expect_end)
     chosen = options.choose_format(output_format, output, list(REPORTS), files)
     module = import_module(f"..reports.{REPORTS[chosen]}", __package__)
     statuses, headlines = [], []
