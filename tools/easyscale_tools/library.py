@@ -1,10 +1,11 @@
 """The functions for test benches. The readers are imported on first use, for a quick start."""
 
+import io
 import os
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Literal, Protocol
+from typing import IO, TYPE_CHECKING, Any, Literal, Protocol
 
 from easyscale.datasheet.chips import GUESSES, find_chip
 from easyscale.framing.spikes import DEFAULT_GLITCH
@@ -16,13 +17,27 @@ from .records import Event, Report
 
 if TYPE_CHECKING:
     from .analysis.run import Analysis
+    from .readers.base import Capture
 
 
 class VcdvcdSignal(Protocol):
     tv: list[tuple[int, str]]
 
 
-Input = str | os.PathLike[str] | Iterable[tuple[float, int | str]] | VcdvcdSignal
+class Array(Protocol):
+    def __array__(self) -> Any: ...
+
+
+Input = (
+    str
+    | os.PathLike[str]
+    | IO[bytes]
+    | Iterable[tuple[float, int | str]]
+    | VcdvcdSignal
+    | Array
+    | bytes
+    | bytearray
+)
 
 
 def decode(
@@ -42,10 +57,12 @@ def decode(
 ) -> Iterator[Event]:
     """Yield the frames, modes, PWM runs and findings of a capture, in time order.
 
-    `source` is a path, (time, level) pairs, or a vcdvcd signal. For the last two, `timescale` is
-    the seconds in a unit of time; pairs are in seconds without it. The other arguments are the
-    command's options in SI units; `start` and `end` are --from and --to. A bad argument raises
-    ValueError at once, and an unusable capture raises CaptureError while iterating.
+    `source` is a path, a file open for bytes, (time, level) pairs, a vcdvcd signal, or samples.
+    For pairs and vcdvcd, `timescale` is the seconds in a unit of time; pairs are in seconds without
+    it. Samples are a NumPy array or bytes, and need `samplerate`. Integers are levels, and floats
+    are volts. The other arguments are the command's options in SI units; `start` and `end` are
+    --from and --to. A bad argument raises ValueError at once, and an unusable capture raises
+    CaptureError while iterating.
     """
     settings = Settings(
         signal, device, pwm_signal, rset, invert, glitch, samplerate, threshold, start, end
@@ -119,8 +136,18 @@ def encode(
     return [*changes, (now, changes[-1][1])]
 
 
+def is_file(source: Input) -> bool:
+    return isinstance(source, str | os.PathLike) or hasattr(source, "read")
+
+
+def is_samples(source: Input) -> bool:
+    return isinstance(source, bytes | bytearray | memoryview) or getattr(source, "ndim", 0) == 1
+
+
 def check_source(source: Input, settings: Settings, timescale: float | None) -> None:
-    if isinstance(source, str | os.PathLike):
+    if isinstance(source, io.TextIOBase):
+        raise ValueError("the file is open for text; open it with 'rb'")
+    if is_file(source):
         if timescale is not None:
             raise ValueError("a file has its own time axis, so leave timescale out")
     elif settings.signal or settings.pwm_signal:
@@ -130,16 +157,39 @@ def check_source(source: Input, settings: Settings, timescale: float | None) -> 
 
 
 @contextmanager
-def analysis_of(source: Input, settings: Settings, timescale: float | None) -> Iterator["Analysis"]:
+def analysis_of(source: Any, settings: Settings, timescale: float | None) -> Iterator["Analysis"]:
     from .analysis.opening import Listener, analysed
     from .analysis.run import Analysis
     from .errors import naming_the_file
-    from .readers.memory import MemoryCapture
 
-    if isinstance(source, str | os.PathLike):
-        with analysed(os.fspath(source), settings, Listener(warnings.warn)) as analysis:
+    if is_file(source):
+        file = os.fspath(source) if isinstance(source, os.PathLike) else source
+        with analysed(file, settings, Listener(warnings.warn)) as analysis:
             yield analysis
         return
     with naming_the_file("the given signal"):
-        capture = MemoryCapture(source, timescale)
+        capture = capture_in_memory(source, settings, timescale)
         yield Analysis("", capture, settings, capture.signals[0], None)
+
+
+def capture_in_memory(source: Any, settings: Settings, timescale: float | None) -> "Capture":
+    import numpy as np
+
+    from .analysis.opening import hints_of
+    from .errors import UnusableError
+    from .readers.memory import MemoryCapture
+    from .readers.samples import SampleCapture
+
+    values = (
+        np.asarray(memoryview(source) if isinstance(source, bytes) else source)
+        if is_samples(source)
+        else None
+    )
+    # An array of records or of objects may hold (time, level) pairs.
+    if values is None or values.dtype.kind in "OV":
+        return MemoryCapture(source, timescale)
+    if not settings.samplerate or timescale:
+        raise UnusableError(
+            "samples need samplerate, and no timescale; for the bytes of a file, pass io.BytesIO"
+        )
+    return SampleCapture(values, settings.samplerate, hints_of(settings))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import IO
 
 from easyscale.datasheet.chips import GUESSES
 
@@ -24,15 +25,25 @@ class Listener:
     progress: Progress = lambda position, size: None
 
 
-@contextmanager
-def opened(
-    path: str, settings: Settings, listener: Listener, knows_chip: bool = False
-) -> Iterator[tuple[Source, Capture]]:
+def hints_of(settings: Settings, name: str = "", knows_chip: bool = True) -> Hints:
     """With `knows_chip`, an analog trace is read at the chip's own threshold."""
-    name = display_name(path)
     # Behind an inverter the probe is not on the pin.
     limits = (settings.chip or GUESSES[0]).limits if knows_chip and not settings.invert else None
-    hints = Hints("" if path == "-" else path, settings.samplerate, settings.threshold, limits)
+    return Hints(name, settings.samplerate, settings.threshold, limits)
+
+
+def name_of(file: str | IO[bytes]) -> str:
+    """An open file may have no name, or a number in its place."""
+    name = file if isinstance(file, str) else getattr(file, "name", "")
+    return name if isinstance(name, str) else ""
+
+
+@contextmanager
+def opened(
+    path: str | IO[bytes], settings: Settings, listener: Listener, knows_chip: bool = False
+) -> Iterator[tuple[Source, Capture]]:
+    name = display_name(name_of(path)) or "the given file"
+    hints = hints_of(settings, "" if path == "-" else name_of(path), knows_chip)
     with (
         naming_the_file(name),
         open_path(
@@ -44,7 +55,7 @@ def opened(
 
 @contextmanager
 def analysed(
-    path: str, settings: Settings, listener: Listener, rereads: bool = False
+    path: str | IO[bytes], settings: Settings, listener: Listener, rereads: bool = False
 ) -> Iterator[Analysis]:
     """With `rereads`, a pipe is kept so that the caller can go through it more than once."""
     with opened(path, settings, listener, knows_chip=True) as (source, capture):
@@ -56,7 +67,7 @@ def analysed(
         else:
             signal, reason, begun = choose_signal(source, capture, settings, pwm)
             listener.inform(
-                f"{display_name(path)}: using signal {printable(signal.name)}, {reason}"
+                f"{display_name(name_of(path))}: using signal {printable(signal.name)}, {reason}"
             )
         if pwm and settings.signal is not None and pwm.wire == signal.wire:
             raise UnusableError(
@@ -66,7 +77,7 @@ def analysed(
             listener.inform("the LED current is shown only if --device names the chip")
         if not rereads and not capture.needs_two_passes:
             source.stop_recording()
-        yield Analysis(path, capture, settings, signal, pwm, begun)
+        yield Analysis(name_of(path), capture, settings, signal, pwm, begun)
 
 
 def with_pwm_pin(settings: Settings, name: str) -> Settings:

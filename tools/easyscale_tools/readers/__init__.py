@@ -7,6 +7,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from io import BufferedReader
+from typing import IO
 
 from ..errors import UnusableError
 from .base import Capture, Hints
@@ -33,10 +35,10 @@ FORMATS = "VCD, FST, CSV, .sr, .dsl, .sal, Saleae's binary export, scopes' own f
 
 @contextmanager
 def open_path(
-    path: str, hints: Hints, notify: Notify, progress: Progress
+    path: str | IO[bytes], hints: Hints, notify: Notify, progress: Progress
 ) -> Iterator[tuple[Source, Capture]]:
-    """`path` is a file, a folder that Logic 2 exported, or - for standard input."""
-    if path == "-" or not os.path.isdir(path):
+    """`path` is a file, open or not, a folder that Logic 2 exported, or - for standard input."""
+    if not isinstance(path, str) or path == "-" or not os.path.isdir(path):
         with open_source(path, notify, progress) as source:
             yield source, open_capture(source, hints)
         return
@@ -55,8 +57,11 @@ def open_path(
 
 
 @contextmanager
-def open_source(path: str, notify: Notify, progress: Progress) -> Iterator[Source]:
+def open_source(path: str | IO[bytes], notify: Notify, progress: Progress) -> Iterator[Source]:
     with ExitStack() as resources:
+        if not isinstance(path, str):
+            yield Source(as_real_file(path, resources), resources, notify, progress)
+            return
         if path == "-" and (sys.stdin is None or sys.stdin.isatty()):
             raise UnusableError("nothing is piped in; name a capture file")
         try:
@@ -65,6 +70,25 @@ def open_source(path: str, notify: Notify, progress: Progress) -> Iterator[Sourc
         except OSError as error:
             raise UnusableError(f"it cannot be opened: {error.strerror}") from None
         yield Source(file, resources, notify, progress)
+
+
+def as_real_file(file: IO[bytes], resources: ExitStack) -> BufferedReader:
+    """A pipe is read as it comes. Any other file is copied from its position on.
+
+    It may be in memory, or unpack another file, so its descriptor cannot be used.
+    """
+    import shutil
+    import tempfile
+
+    if type(file) is BufferedReader and not file.seekable():
+        return file
+    copy = resources.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    try:
+        shutil.copyfileobj(file, copy)
+        copy.flush()
+    except (OSError, EOFError) as error:
+        raise UnusableError(f"it cannot be read: {error}") from None
+    return resources.enter_context(open(copy.fileno(), "rb", closefd=False))
 
 
 def open_capture(source: Source, hints: Hints) -> Capture:

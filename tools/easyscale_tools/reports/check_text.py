@@ -1,5 +1,6 @@
 """The text of `check`: the verdict, each kind of fault with a picture, and the margins."""
 
+import os
 from typing import TYPE_CHECKING
 
 from ..errors import display_name, printable
@@ -52,7 +53,7 @@ def report_text(result: "CheckResult", style: Style) -> str:
             lines += ["", *draw(excerpt, group.severity, style), ""]
         lines.append(style.wrap(f"Fix: {group.fix}"))
         lines += [style.wrap(effect_line(effect)) for effect in effects]
-    if result.part_to_see and report.file not in ("", "-"):
+    if result.part_to_see and os.path.exists(report.file):
         lines += ["", "To see the first finding in PulseView, cut it out:"]
         lines.append(f"    {cutting_command(result, *result.part_to_see)}")
     if report.margins:
