@@ -211,3 +211,12 @@ def test_the_pin_stays_high_only_after_its_last_low(easyscale, save):
         "decode", save(writers.vcd(wave.changes(writers.RATE))), "--device", "tps61165"
     )
     assert re.findall(r"([\d.]+) ms +pwm +PWM: the pin stays high", done.stdout) == ["8.440"]
+
+
+def test_in_junit_each_failure_has_a_text_and_each_suite_a_time(easyscale, root):
+    words = root / "captures/late-entry.vcd", "missing", "--require", "chip", "--format", "junit"
+    suites = ElementTree.fromstring(easyscale("check", *words, status=2).stdout)
+    failures = [*suites.iter("failure"), *suites.iter("error")]
+    assert {failure.get("type") for failure in failures} == {"error", "unchecked", None}
+    assert all(failure.get("message") in failure.text for failure in failures)
+    assert [0 <= float(suite.get("time")) < 100 for suite in suites] == [True, True]

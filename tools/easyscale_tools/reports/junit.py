@@ -1,5 +1,9 @@
-"""JUnit XML for CI: a suite for each file, and in it a test for each rule."""
+"""JUnit XML for CI: a suite for each file, and in it a test for each rule.
 
+Some readers show only a failure's message, and some only its text, so it has both.
+"""
+
+import time
 from typing import IO
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -16,10 +20,11 @@ class Checks(CheckReport):
     def __init__(self, out: IO[str], file_count: int) -> None:
         super().__init__(out, file_count)
         self._root = Element("testsuites", name="easyscale")
+        self._began = time.monotonic()
 
     def add(self, result: CheckResult) -> None:
         name = display_name(result.report.file)
-        suite = SubElement(self._root, "testsuite", name=name)
+        suite = self._add_suite(name)
         properties = SubElement(suite, "properties")
         SubElement(properties, "property", name="signal", value=printable(result.report.signal))
         SubElement(properties, "property", name="frames", value=str(result.report.frames))
@@ -47,15 +52,22 @@ class Checks(CheckReport):
         for item in (item for item in UNCHECKED_NAMES if item in result.criteria.require):
             case = SubElement(suite, "testcase", classname=name, name=f"require {item}")
             if item in notes:
-                SubElement(case, "failure", type="unchecked", message=notes[item])
+                SubElement(case, "failure", type="unchecked", message=notes[item]).text = notes[
+                    item
+                ]
         if notes:
             lines = (f"unchecked {item}: {note}" for item, note in notes.items())
             SubElement(suite, "system-out").text = "\n".join(lines)
 
     def add_unusable(self, file: str, message: str) -> None:
-        suite = SubElement(self._root, "testsuite", name=display_name(file))
+        suite = self._add_suite(display_name(file))
         case = SubElement(suite, "testcase", classname=display_name(file), name="readable")
-        SubElement(case, "error", message=printable(message))
+        SubElement(case, "error", message=printable(message)).text = printable(message)
+
+    def _add_suite(self, name: str) -> Element:
+        """Its time is how long its check took."""
+        began, self._began = self._began, time.monotonic()
+        return SubElement(self._root, "testsuite", name=name, time=f"{self._began - began:.3f}")
 
     def close(self, tally: str = "") -> None:
         counts = {
