@@ -115,3 +115,33 @@ def test_redirected_text_is_utf_8(easyscale, save):
         "check", save(writers.vcd(WAVE), "背光.vcd").name, env={"PYTHONIOENCODING": ""}
     )
     assert "背光.vcd" in done.stdout and " µs" in done.stdout
+
+
+@pytest.mark.posix
+@pytest.mark.parametrize("stream", [1, 2])
+@pytest.mark.parametrize(
+    ("words", "status"),
+    [
+        ("check good-16-bit.vcd", 0),
+        ("check late-entry.vcd", 1),
+        ("check missing.vcd", 2),
+        ("convert good-16-bit.vcd", 0),
+        ("devices", 0),
+    ],
+)
+def test_a_closed_stream_does_not_change_the_status(root, stream, words, status):
+    command = [sys.executable, "-m", "easyscale_tools", *words.split()]
+    done = subprocess.run(
+        command, cwd=root / "captures", capture_output=True, preexec_fn=lambda: os.close(stream)
+    )
+    assert (done.returncode, b"Traceback" in done.stderr) == (status, False)
+
+
+@pytest.mark.posix
+def test_help_into_a_closed_pipe_is_quiet():
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "easyscale_tools", "--help"]
+    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (141, b"")

@@ -5,9 +5,12 @@ import gc
 import os
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
+from click.exceptions import Exit
 
 from .. import __version__
 from ..errors import CaptureError, printable
@@ -43,26 +46,37 @@ def is_closed_pipe(error: OSError) -> bool:
     return isinstance(error, BrokenPipeError) or (is_invalid and not error.filename)
 
 
-class QuietGroup(click.Group):
-    def invoke(self, ctx: click.Context) -> Any:
-        """click would turn Ctrl-C and a closed pipe into status 1, which means a failed check."""
+@contextmanager
+def ending_quietly() -> Iterator[None]:
+    """click would turn Ctrl-C and a closed pipe into status 1, which means a failed check."""
+    try:
         try:
-            try:
-                return super().invoke(ctx)
-            finally:
-                sys.stdout.flush()
-        except CaptureError as error:
-            complain(str(error))
-            ctx.exit(UNUSABLE)
-        except KeyboardInterrupt:
-            ctx.exit(INTERRUPTED)
-        except OSError as error:
-            # Python flushes stdout once more on its way out.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if is_closed_pipe(error):
-                ctx.exit(PIPE_CLOSED)
-            complain(printable(f"{error.filename or 'cannot go on'}: {error.strerror or error}"))
-            ctx.exit(UNUSABLE)
+            yield
+        finally:
+            sys.stdout.flush()
+    except CaptureError as error:
+        complain(str(error))
+        raise Exit(UNUSABLE) from None
+    except KeyboardInterrupt:
+        raise Exit(INTERRUPTED) from None
+    except OSError as error:
+        # Python flushes stdout once more on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if is_closed_pipe(error):
+            raise Exit(PIPE_CLOSED) from None
+        complain(printable(f"{error.filename or 'cannot go on'}: {error.strerror or error}"))
+        raise Exit(UNUSABLE) from None
+
+
+class QuietGroup(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """--help and --version print from here."""
+        with ending_quietly():
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with ending_quietly():
+            return super().invoke(ctx)
 
 
 @click.group(
