@@ -14,6 +14,7 @@ from ..errors import UnusableError
 from .base import Capture, Hints
 from .scope.marks import scope_format
 from .source import Notify, Progress, Source
+from .unread import refuse_unread
 
 MOST_GZIP_LAYERS = 3
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
@@ -164,6 +165,7 @@ def open_text(source: Source, hints: Hints, head: bytes) -> Capture:
         from .vcd.capture import VcdCapture
 
         return VcdCapture(source, hints)
+    refuse_unread(head)
     if KERNEL_TRACE.search(head):
         from .kernel.capture import KernelCapture
 

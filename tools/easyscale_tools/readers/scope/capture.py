@@ -27,7 +27,8 @@ from ..base import (
 from ..child import running
 from ..extras import how_to_install
 from ..source import BLOCK, Source
-from .marks import keysight_inputs
+from ..unread import ONE_RECORD
+from .marks import record_labels
 
 UNPACKER = Path(__file__).with_name("unpack.py")
 # RigolWFM holds a whole file, and makes 64-bit times and volts of each byte in it.
@@ -62,6 +63,9 @@ def open_scope(source: Source, hints: Hints, name: str | None) -> "ScopeCapture 
     # With no ending to its name, the file is told by its content.
     path = source.temporary_folder() / "capture"
     original = source.seekable()
+    labels = record_labels(original)
+    if len(set(labels)) < len(labels):
+        raise UnusableError(f"it is from segmented memory, and has several records; {ONE_RECORD}")
     original.seek(0)
     with path.open("wb") as copy:
         shutil.copyfileobj(original, copy)
@@ -71,7 +75,9 @@ def open_scope(source: Source, hints: Hints, name: str | None) -> "ScopeCapture 
             source.notice(INEXACT)
             hints = replace(hints, limits=None)
         capture = ScopeCapture(path.parent, channels, hints)
-        capture.left_out = dict.fromkeys(keysight_inputs(original), "only channels are read")
+        # RigolWFM skips a Keysight's other inputs silently.
+        others = [label for label in labels if name == "Keysight .bin" and not label.isdigit()]
+        capture.left_out = dict.fromkeys(others, "only channels are read")
         return capture
     if name:
         raise UnusableError(

@@ -21,17 +21,17 @@ def scope_format(head: bytes) -> str | None:
     return next((name for mark, name in MARKS if re.match(mark, head, re.DOTALL)), None)
 
 
-def keysight_inputs(file: IO[bytes]) -> list[str]:
-    """The inputs of a Keysight file that are no numbered channel. RigolWFM skips them silently."""
+def record_labels(file: IO[bytes]) -> list[str]:
+    """The input that each record is from, in a Keysight's or a Rigol's .bin file."""
     labels = []
     file.seek(0)
     with suppress(struct.error):
         mark, _, count = struct.unpack("<4sII", file.read(12))
-        for _ in range(min(count, MOST_INPUTS) if mark == b"AG10" else 0):
+        for _ in range(min(count, MOST_INPUTS) if mark in (b"AG10", b"RG01") else 0):
             size, _, buffers, label = struct.unpack("<3I100x16s", file.read(128))
             labels.append(label.partition(b"\0")[0].decode("latin-1").strip())
             file.seek(max(size - 128, 0), 1)
             for _ in range(min(buffers, MOST_INPUTS)):
                 size, _, data_size = struct.unpack("<3I", file.read(12))
                 file.seek(max(size - 12, 0) + data_size, 1)
-    return [label for label in labels if label and not label.isdigit()]
+    return [label for label in labels if label]
