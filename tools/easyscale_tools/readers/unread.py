@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..errors import UnusableError
 
 ONE_RECORD = "save one long record, or each record as a file of its own"
+NO_VOLTS, PROBE_THE_PIN = "its unit is not volts", "save the voltage at the CTRL or EN pin"
 # A count of 32 bits, in either byte order, that is neither 0 nor 1.
 SEVERAL = rb"(?!\0\0\0[\0\x01]|\x01\0\0\0)...."
 
@@ -29,6 +30,11 @@ UNREAD = (
         % SEVERAL,
         "a LeCroy sequence, which has several records",
         ONE_RECORD,
+    ),
+    Unread(
+        rb'.{0,60}WAVEDESC.{8}LECROY_2.{172}[AW]\0|:WFM.*?;YUN(IT)? "[AW]"',
+        "a scope's trace of a current or a power",
+        PROBE_THE_PIN,
     ),
 )
 

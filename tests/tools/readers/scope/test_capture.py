@@ -47,10 +47,18 @@ def test_a_limit_that_the_system_rejects_leaves_the_others_in_force():
 
 def test_volts_that_cannot_be_read_exactly_are_not_judged(save):
     def inexact(path, unpack=capture.unpack):
-        return [channel._replace(has_exact_volts=False) for channel in unpack(path)]
+        return [channel._replace(has_exact_volts=False) for channel in unpack(path)[0]], []
 
     with patch.object(capture, "unpack", inexact):
         assert "not judged" in edges_of(writers.keysight_bin(CHANGES)).notices[0]
         with pytest.warns(match="not judged"):
             report = check(save(writers.keysight_bin(CHANGES)), expect=[21, 4])
     assert (report.verdict, [m for m in report.margins if m.name == "high-min"]) == ("pass", [])
+
+
+def test_a_trace_of_a_current_is_refused():
+    keysight = bytearray(writers.keysight_bin(CHANGES))
+    # The unit of the vertical axis, in which 4 stands for amperes.
+    keysight[64] = 4
+    for content in (bytes(keysight), writers.tektronix_isf(CHANGES).replace(b'"V"', b'"A"')):
+        assert "save the voltage at the CTRL or EN pin" in refusal(content)

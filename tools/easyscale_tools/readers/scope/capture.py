@@ -27,7 +27,7 @@ from ..base import (
 from ..child import running
 from ..extras import how_to_install
 from ..source import BLOCK, Source
-from ..unread import ONE_RECORD
+from ..unread import NO_VOLTS, ONE_RECORD, PROBE_THE_PIN
 from .marks import record_labels
 
 UNPACKER = Path(__file__).with_name("unpack.py")
@@ -36,7 +36,7 @@ LEAST_MEMORY, MEMORY_PER_BYTE = 512 << 20, 48
 LEAST_SECONDS, SECONDS_PER_BYTE = 8, 2e-6
 INSTALL = f"{how_to_install('scope')}, or save the trace as CSV"
 INEXACT = (
-    "the volts in a Rigol DS1000Z's file cannot be read exactly, so its levels are not judged; "
+    "the volts in this scope's own file cannot be read exactly, so its levels are not judged; "
     "to have them judged, save the trace as CSV"
 )
 
@@ -69,7 +69,9 @@ def open_scope(source: Source, hints: Hints, name: str | None) -> "ScopeCapture 
     original.seek(0)
     with path.open("wb") as copy:
         shutil.copyfileobj(original, copy)
-    channels = unpack(path)
+    channels, no_volts = unpack(path)
+    if no_volts and not channels:
+        raise UnusableError(f"it has no channel in volts; {PROBE_THE_PIN}")
     if channels:
         if hints.limits and not all(channel.has_exact_volts for channel in channels):
             source.notice(INEXACT)
@@ -78,6 +80,7 @@ def open_scope(source: Source, hints: Hints, name: str | None) -> "ScopeCapture 
         # RigolWFM skips a Keysight's other inputs silently.
         others = [label for label in labels if name == "Keysight .bin" and not label.isdigit()]
         capture.left_out = dict.fromkeys(others, "only channels are read")
+        capture.left_out |= dict.fromkeys(no_volts, NO_VOLTS)
         return capture
     if name:
         raise UnusableError(
@@ -87,7 +90,7 @@ def open_scope(source: Source, hints: Hints, name: str | None) -> "ScopeCapture 
     return None
 
 
-def unpack(path: Path) -> list[Channel]:
+def unpack(path: Path) -> tuple[list[Channel], list[str]]:
     size = path.stat().st_size
     memory, seconds = (
         LEAST_MEMORY + MEMORY_PER_BYTE * size,
@@ -96,17 +99,16 @@ def unpack(path: Path) -> list[Channel]:
     with running(UNPACKER, str(path), memory=memory, seconds=seconds) as child:
         child.communicate()
     if child.returncode:
-        return []
-    channels = [
-        Channel(*fields) for fields in json.loads(path.with_name("channels.json").read_text())
-    ]
+        return [], []
+    listed, no_volts = json.loads(path.with_name("channels.json").read_text())
+    channels = [Channel(*fields) for fields in listed]
     for number, (_, _, start, step, _) in enumerate(channels):
         count = path.with_name(f"{number}.f32").stat().st_size // 4
         if not (
             step * PICOSECONDS >= 1 and (abs(start) + step * count) * PICOSECONDS < LATEST_TICK / 2
         ):
-            return []
-    return channels
+            return [], []
+    return channels, no_volts
 
 
 class ScopeCapture(AnalogCapture):
