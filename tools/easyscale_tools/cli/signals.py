@@ -25,7 +25,14 @@ Examples:
 def signals(file: str, output_format: str | None, output: str | None, **given: Any) -> None:
     """List the signals in FILE, and say which of them look like EasyScale."""
     from ..analysis.opening import Listener, opened
-    from ..analysis.signals.choice import distinct, find_signal, left_out_of, listing, wires_of
+    from ..analysis.signals.choice import (
+        distinct,
+        find_signal,
+        left_out_of,
+        listing,
+        unsearched_buses,
+        wires_of,
+    )
     from ..analysis.signals.full_scan import full_scan
     from ..reports.signal_list import write_json, write_table
 
@@ -47,10 +54,13 @@ def signals(file: str, output_format: str | None, output: str | None, **given: A
             source.notice(f"{quote(signal.name)} is left out: {capture.problems[signal.key]}")
     by_wire = {summary.signal.wire: summary for summary in summaries}
     listed = [(signal, by_wire[signal.wire]) for signal in wires]
+    # Of a bus, only the bits that move are listed.
+    own = set(wires if is_named else capture.signals)
+    listed = [(signal, summary) for signal, summary in listed if summary.edges or signal in own]
     with text_output(output) as out:
         (write_json if chosen == "json" else write_table)(out, capture, listed)
-    if not is_named and (buses := [signal for signal in capture.signals if signal.indexes]):
-        tell(f'Buses are read one bit at a time, as in --signal "NAME[3]": {listing(buses)}')
+    if not is_named and (unread := unsearched_buses(capture)):
+        tell(f'Buses are read one bit at a time, as in --signal "NAME[3]": {listing(unread)}')
 
     for sentence in [] if is_named else left_out_of(capture):
         tell(sentence)

@@ -90,6 +90,8 @@ class Capture(ABC):
     problems: dict[Hashable, str] = field(default_factory=dict)
     # What the file holds besides `signals`: each one's name, and why it is not read.
     left_out: dict[str, str] = field(default_factory=dict)
+    # Whether a bus is a port of pins, any of which may be CTRL. A simulator's buses are not.
+    searches_buses: bool = False
     origin: Origin = "probe"
     # Whether the chip's ACK is among the lows of the line.
     shows_acks: bool = True
@@ -132,7 +134,7 @@ def only_where(is_kept: Flags, values: NDArray[Number]) -> NDArray[Number]:
     return values if is_kept.all() else values[is_kept]
 
 
-def changes_in(samples: Levels) -> Ticks:
+def changes_in(samples: NDArray[Any]) -> Ticks:
     """The index of the first sample, and of each that differs from the one before it."""
     differs = np.empty(len(samples), bool)
     differs[:1] = True

@@ -34,8 +34,7 @@ def find_signal(capture: Capture, name: str) -> Signal:
             indexes = bus.indexes or range(1)
             if index not in indexes:
                 raise UnusableError(f"{quote(bus.name)} has bits {indexes[0]} to {indexes[-1]}")
-            bit = bus.bit + indexes.index(index)
-            matches.append(replace(bus, name=f"{bus.name}[{index}]", indexes=None, bit=bit))
+            matches.append(bit_of(bus, index))
     if not matches:
         others = [Signal(other, other) for other in capture.left_out]
         for other in named(others, name)[:1]:
@@ -46,8 +45,14 @@ def find_signal(capture: Capture, name: str) -> Signal:
             raise UnusableError(f"several signals are named {quote(name)}; rename all but one")
         raise UnusableError(f"{quote(name)} could be {listing(matches)}; give the full name")
     if matches[0].indexes:
-        raise bus_refusal(matches[0], "is a bus")
+        problem = "is a bus, or needs --threshold if it is a trace"
+        raise bus_refusal(matches[0], problem if capture.searches_buses else "is a bus")
     return matches[0]
+
+
+def bit_of(bus: Signal, index: int) -> Signal:
+    bit = bus.bit + (bus.indexes or range(1)).index(index)
+    return replace(bus, name=f"{bus.name}[{index}]", indexes=None, bit=bit)
 
 
 def named(signals: Sequence[Signal], name: str) -> list[Signal]:
@@ -85,12 +90,18 @@ def distinct(signals: Iterable[Signal]) -> list[Signal]:
 
 def wires_of(capture: Capture) -> list[Signal]:
     wires = [signal for signal in capture.signals if not signal.indexes]
+    if capture.searches_buses:
+        wires += [bit_of(bus, index) for bus in capture.signals for index in bus.indexes or ()]
     if not capture.signals:
         problem = "it declares no digital signal; dump the CTRL or EN pin"
         raise UnusableError(". ".join([problem, *left_out_of(capture)]))
     if not wires:
         raise bus_refusal(capture.signals[0], "is a bus, and the file has no single wire")
     return wires
+
+
+def unsearched_buses(capture: Capture) -> list[Signal]:
+    return [] if capture.searches_buses else [one for one in capture.signals if one.indexes]
 
 
 def bus_refusal(bus: Signal, problem: str) -> UnusableError:
@@ -136,7 +147,7 @@ def choose_signal(
     summaries.sort(key=lambda summary: not summary.edges)
     names = listing([summary.signal for summary in summaries])
     hint = ""
-    if bus := next((signal for signal in capture.signals if signal.indexes), None):
+    if bus := next(iter(unsearched_buses(capture)), None):
         hint = f", or a bit of a bus such as {quote(f'{bus.name}[0]')}"
     problem = f"no signal carries frames; pick one with --signal: {names}{hint}"
     raise UnusableError(". ".join([problem, *left_out_of(capture)]))

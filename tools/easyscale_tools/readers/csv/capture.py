@@ -1,8 +1,6 @@
 """A CSV file as a capture."""
 
-import re
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -22,13 +20,15 @@ from ..base import (
     Levels,
     Samples,
     Signal,
+    Ticks,
     changes_in,
     interleave,
+    only_where,
 )
 from ..grid import MOST_TIMES, samplerate_of
 from ..source import Source, decode_text
 from .cells import MISSING
-from .columns import Column, find_columns, text_columns
+from .columns import CHANNEL_RANGE, Column, find_columns, with_values
 from .head import read_head
 from .rows import RowReader, Rows, whole_lines
 from .time_axis import find_time_axis
@@ -38,8 +38,6 @@ HEAD_LINES = 2000
 PIPE_HEAD_LINES = 100
 HEAD_BYTES = 1 << 20
 WIDEST_BUS = 32
-# Rigol packs eight digital channels into a column of this name.
-CHANNEL_RANGE = re.compile(r"D([0-9]{1,2})-D([0-9]{1,2})", re.IGNORECASE)
 
 
 class CsvCapture(AnalogCapture):
@@ -49,18 +47,16 @@ class CsvCapture(AnalogCapture):
         self._stored: dict[Hashable, tuple[SampleStore, int]] = {}
         self._head = read_head(first_lines(source))
         self._axis = axis = find_time_axis(self._head, hints)
-        columns = find_columns(self._head, axis)
+        columns, left_out = find_columns(self._head, axis, hints.threshold is not None)
         # On a live pipe, the line may stay idle for hours.
-        columns = columns if source.is_pipe else self._with_flat_traces(columns)
+        columns = columns if source.is_pipe else self._settled(columns)
         if axis.assumption:
             source.notice(axis.assumption)
         self._columns: dict[Hashable, Column] = {column.index: column for column in columns}
         super().__init__(PICOSECONDS, axis.samplerate)
         self.traces = Traces(hints, self.rate)
         self.signals = [signal for column in columns for signal in signals_of(column)]
-        self.left_out = dict.fromkeys(
-            text_columns(self._head, axis), "a column of text is not read"
-        )
+        self.left_out, self.searches_buses = left_out, True
         self.needs_two_passes = any(column.volts for column in columns)
         self.problems.update({column.index: column.problem for column in columns if column.problem})
 
@@ -78,6 +74,12 @@ class CsvCapture(AnalogCapture):
         self.samplerate = self.samplerate or samplerate_of(times, self.offset)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
+        for column in (self._columns[signal.key] for signal in signals):
+            if not column.volts and column.high != 1:
+                self._source.notice(
+                    f"its column {quote(column.name)} has whole numbers and no unit, so its levels "
+                    "are not judged; if they are volts, end its title with (V)"
+                )
         logic = {
             n: signal for n, signal in enumerate(signals) if not self._columns[signal.key].volts
         }
@@ -93,31 +95,35 @@ class CsvCapture(AnalogCapture):
         store, place = self._stored[signal.key]
         return store.read(place)
 
-    def _with_flat_traces(self, columns: list[Column]) -> list[Column]:
-        """A column that begins flat is a trace if its first move is to no logic level.
+    def _settled(self, columns: list[Column]) -> list[Column]:
+        """Read on while a column's first rows have not shown what it holds.
 
-        Once one column has shown both logic levels, the flat ones are taken as logic too.
+        Once one column has shown both logic levels, those that are flat at one are taken as logic.
         """
-        flat = [column for column in columns if column.flat_at is not None]
-        if not flat or any(not column.volts for column in columns if column not in flat):
-            return columns
-        traces: set[int] = set()
-        for rows in self._reader(flat).read():
-            has_logic = False
-            for column, values in zip(flat, rows.values, strict=True):
-                moved = values[(values != column.flat_at) & (values > MISSING)][:1]
-                if not len(moved) or column.index in traces:
-                    continue
-                if moved[0] in (0, 1):
-                    has_logic = True
-                else:
-                    traces.add(column.index)
-            if has_logic or len(traces) == len(flat):
+        latest = {column.index: column for column in columns}
+
+        def unsettled() -> list[Column]:
+            has_logic = any(
+                not (one.volts or one.is_bus or one.first_values) for one in latest.values()
+            )
+            return [
+                c for c in latest.values() if c.first_values and not (has_logic and c.high == 1)
+            ]
+
+        asked = unsettled()
+        for rows in self._reader(asked).read() if asked else ():
+            for index, values in zip((one.index for one in asked), rows.values, strict=True):
+                if (column := latest[index]).first_values:
+                    is_new = (values > MISSING) & ~np.isin(values, list(column.first_values))
+                    seen = {*column.first_values, *values[is_new].tolist()}
+                    latest[index] = with_values(column, seen, self._threshold is not None)
+            if not unsettled():
                 break
-        return [replace(one, volts=1.0) if one.index in traces else one for one in columns]
+        return list(latest.values())
 
     def _reader(self, columns: list[Column]) -> RowReader:
-        return RowReader(self._source, self._head, self._axis, [column.index for column in columns])
+        bases = [(column.index, column.base) for column in columns]
+        return RowReader(self._source, self._head, self._axis, bases)
 
     def _rows(self, columns: list[Column]) -> Iterator[Rows]:
         reader = self._reader(columns)
@@ -147,34 +153,38 @@ class CsvCapture(AnalogCapture):
             )
 
     def _logic_chunks(self, signals: dict[int, Signal]) -> Iterator[Chunk]:
-        columns = [self._columns[signal.key] for signal in signals.values()]
+        columns = list({one.key: self._columns[one.key] for one in signals.values()}.values())
         for rows in self._rows(columns):
-            changes = {}
-            for (n, signal), column, values in zip(
-                signals.items(), columns, rows.values, strict=True
-            ):
+            moves: dict[Hashable, tuple[Ticks, Floats]] = {}
+            for column, values in zip(columns, rows.values, strict=True):
                 is_known = ~np.isnan(values)
-                ticks, levels = (
-                    rows.ticks[is_known],
-                    self._levels(column, signal.bit, values[is_known]),
-                )
-                moved = changes_in(levels)
-                changes[n] = ticks[moved], levels[moved]
-            yield Chunk(int(rows.ticks[-1]), changes)
+                ticks, values = only_where(is_known, rows.ticks), only_where(is_known, values)
+                moved = changes_in(values)
+                moves[column.index] = ticks[moved], values[moved]
+            yield Chunk(
+                int(rows.ticks[-1]),
+                {
+                    n: (moves[one.key][0], self._levels(one, moves[one.key][1]))
+                    for n, one in signals.items()
+                },
+            )
 
-    def _levels(self, column: Column, bit: int, values: Floats) -> Levels:
-        is_missing = values == MISSING
+    def _levels(self, signal: Signal, values: Floats) -> Levels:
+        column, is_missing = self._columns[signal.key], values == MISSING
+        whole = np.clip(values, 0, 2**53).astype(np.int64)
+        is_odd = values != whole if column.is_bus else (values != 0) & (values != column.high)
+        if (odd := values[is_odd & ~is_missing]).size and (
+            column.is_bus or self._threshold is None
+        ):
+            problem = (
+                f"its column {quote(column.name)} begins with logic levels and later has "
+                f"{odd[0]:g}; if these are volts, give --threshold"
+            )
+            self.problems.setdefault(column.index, problem)
         if column.is_bus:
-            levels = np.clip(values, 0, 2**53).astype(np.int64) >> bit & 1
+            levels = whole >> signal.bit & 1
         else:
-            is_odd = (values != 0) & (values != 1) & ~is_missing
-            if is_odd.any() and self._threshold is None:
-                problem = (
-                    f"its column {quote(column.name)} begins with logic levels and later has "
-                    f"{values[is_odd][0]:g}; if these are volts, give --threshold"
-                )
-                self.problems.setdefault(column.index, problem)
-            levels = np.where(is_odd, values > (self._threshold or 0), values == 1)
+            levels = np.where(is_odd, values > (self._threshold or 0), values == column.high)
         return np.where(is_missing, NO_DATA, levels).astype(np.uint8)
 
 
@@ -219,7 +229,10 @@ def first_lines(source: Source) -> list[str]:
 
 def signals_of(column: Column) -> list[Signal]:
     if column.is_bus and (span := CHANNEL_RANGE.fullmatch(column.name)):
-        numbers = range(int(span[2]), int(span[1]) + 1)[:WIDEST_BUS]
+        # The channel that is named last has the lowest digit.
+        first, last = int(span[1]), int(span[2])
+        step = 1 if first >= last else -1
+        numbers = range(last, first + step, step)[:WIDEST_BUS]
         return [Signal(f"D{number}", column.index, bit=bit) for bit, number in enumerate(numbers)]
     indexes = range(WIDEST_BUS) if column.is_bus else None
     return [Signal(column.name, column.index, column.other_names, indexes)]

@@ -14,6 +14,7 @@ MOST_COLUMNS = 10_000
 NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 GROUPED = re.compile(r"[-+]?[0-9]{1,3}([., '])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 HEX = re.compile(r"(?:0x|h)([0-9a-f]{1,13})", re.IGNORECASE)
+DIGITS = {2: re.compile(r"[01]{1,53}"), 16: re.compile(r"[0-9a-fA-F]{1,13}")}
 DATE_AND_TIME = re.compile(
     r"(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d)(?:[.,](\d{1,12})\d*)? ?"
     r"(?:Z|([-+]\d\d):?(\d\d))?",
@@ -90,8 +91,10 @@ def numeral(cell: str) -> str | None:
     return text if NUMBER.fullmatch(text) else None
 
 
-def value_of(cell: str) -> float | None:
+def value_of(cell: str, base: int = 10) -> float | None:
     """NaN stands for an empty cell, and None for one that holds no value at all."""
+    if base != 10 and cell.lower() not in ("", "x"):
+        return float(int(cell, base)) if DIGITS[base].fullmatch(cell) else None
     if text := numeral(cell):
         return float(text)
     if volts := with_unit(cell, VOLTS):

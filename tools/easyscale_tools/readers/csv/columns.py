@@ -1,18 +1,39 @@
-"""Which of a CSV file's columns are signals, what they are called, and what they hold."""
+"""Which of a CSV file's columns are signals, what they are called, and what they hold.
+
+Only volts are volts. A column with no unit holds them only if it has fractions or negative numbers.
+Whole numbers are levels: those of one pin if they are 0 and one other number, and else of a bus.
+"""
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from ...errors import UnusableError, quote
+from ..unread import NO_VOLTS, PROBE_THE_PIN
 from .cells import HEX, MISSING, VOLTS, has_unit, numeral, unit_of, value_of
 from .head import Head
 from .time_axis import TimeAxis
-from .titles import Heading
+from .titles import DECODED_TABLE, Heading
 
 # Titles that say what a column holds, and not which channel it is.
 NO_NAMES = {"", "logic", "voltage"}
 # How SPICE names the voltage of a node.
 NODE_VOLTAGE = re.compile(r"v\(.+\)", re.IGNORECASE)
+OTHER_UNIT = re.compile(
+    r"[munpkµμ]?(a|w|hz|ohms?|ω)|amp(ere)?s?|watts?|db[vm]?|°[cf]|degc?|%", re.I
+)
+# Such a unit at the end of a title, a current as SPICE names it, or the quantity's own name.
+OTHER_QUANTITY = re.compile(
+    rf".*[(\[]({OTHER_UNIT.pattern})[)\]]|.*[_/][muµμ]a|ch\d[mu]?[aw]|i[a-z]?\(.+\)|current|temperature",
+    re.IGNORECASE,
+)
+UNIT_SETTING = r"vertical units?,([^\n]*)"
+HEX_TITLE, BARE_HEX = re.compile(r".*[(\[]hex[)\]]", re.I), re.compile(r"[0-9A-Fa-f]{2,13}")
+BINARY = re.compile(r"[01]{4,15}")
+# The title of a column that packs the channels from the first number to the second.
+CHANNEL_RANGE = re.compile(r"D([0-9]{1,2})-D([0-9]{1,2})", re.IGNORECASE)
+# What a protocol decoder may call its bytes.
+BYTES_TITLE = re.compile(r"|value|byte|mosi|miso|[rt]xd?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -23,36 +44,52 @@ class Column:
     # Volts in one unit of an analog column; None for logic levels.
     volts: float | None = None
     is_bus: bool = False
-    # The one logic level of a column that shows no other at first, and so may yet be volts.
-    flat_at: float | None = None
+    # The base in which a bus is written, if nothing in its cells says that.
+    base: int = 10
+    # The number that stands for high in a column of one pin.
+    high: float = 1
+    # Its numbers in the first rows, if the later rows may show that it holds something else.
+    first_values: frozenset[float] = frozenset()
+    has_points: bool = False
     # Why it cannot be read.
     problem: str = ""
 
 
-def find_columns(head: Head, axis: TimeAxis) -> list[Column]:
+def find_columns(
+    head: Head, axis: TimeAxis, has_threshold: bool
+) -> tuple[list[Column], dict[str, str]]:
+    """Also return the title of each column that is left out, and why it is."""
     places = [n for n in range(head.left, len(head.headings)) if n not in axis.used]
     listed = head.names if len(head.names) >= len(places) else [""] * len(places)
-    columns = []
-    for n, name in zip(places, listed, strict=False):
+    columns, left_out = [], {}
+    for n, name, unit in zip(places, listed, units_of(head, places), strict=False):
         cells, title = head.cells(n), head.headings[n]
-        if holds_values(cells):
-            column = classified(named(n, title, name), cells, title.unit, head.dialect.has_buses)
-            columns.append(column)
+        column = named(n, title, name)
+        if OTHER_UNIT.fullmatch(unit) or OTHER_QUANTITY.fullmatch(title.text[:200]):
+            left_out[column.name] = NO_VOLTS
+        elif base := base_of(title, cells):
+            columns.append(replace(column, is_bus=True, base=base))
+        elif holds_values(cells):
+            columns.append(classified(column, cells, unit, head.dialect.has_buses, has_threshold))
+        elif cells:
+            left_out[title.text or column.name] = "a column of text is not read"
     if not columns:
-        raise UnusableError("it has no column of levels or volts; export the raw channels")
-    return columns
+        way_out = PROBE_THE_PIN if NO_VOLTS in left_out.values() else "export the raw channels"
+        raise UnusableError(f"it has no column of levels or volts; {way_out}")
+    moving = [column for column in columns if len(column.first_values) != 1]
+    if moving and not head.dialect.has_buses and all(holds_bytes(one, head) for one in moving):
+        raise UnusableError(f"{DECODED_TABLE}. If these are samples of a trace, give --threshold")
+    return columns, left_out
 
 
-def text_columns(head: Head, axis: TimeAxis) -> list[str]:
-    """The titles of the columns that hold something other than levels or volts."""
-    return [
-        title.text or f"Column {n + 1}"
-        for n, title in enumerate(head.headings)
-        if n >= head.left
-        and n not in axis.used
-        and head.cells(n)
-        and not holds_values(head.cells(n))
-    ]
+def units_of(head: Head, places: list[int]) -> list[str]:
+    """Some scopes give the units among their settings, as `V` or as `CH1:V`."""
+    stated = (unit_of(cell.rpartition(":")[2]) for cell in head.setting(UNIT_SETTING).split(","))
+    units = [unit for unit in stated if unit in VOLTS or OTHER_UNIT.fullmatch(unit)]
+    own = [head.headings[n].unit for n in places]
+    if len(units) != len(places):
+        return own
+    return [mine if mine and unit in VOLTS else unit for mine, unit in zip(own, units, strict=True)]
 
 
 def named(index: int, title: Heading, listed: str) -> Column:
@@ -74,7 +111,32 @@ def holds_values(cells: list[str]) -> bool:
     return bool(known_values(cells)) and 2 * readable >= len(cells)
 
 
-def classified(column: Column, cells: list[str], unit: str, has_buses: bool) -> Column:
+def base_of(title: Heading, cells: list[str]) -> int | None:
+    """16 or 2 for a bus that is written so with no prefix."""
+    if not cells or title.unit in VOLTS or any(map(HEX.fullmatch, cells)):
+        return None
+    is_padded = len(set(map(len, cells))) == 1
+    if HEX_TITLE.fullmatch(title.text):
+        return 16
+    if is_padded and all(map(BINARY.fullmatch, cells)):
+        return 2
+    is_hex = is_padded and all(map(BARE_HEX.fullmatch, cells))
+    return 16 if is_hex and not all(map(str.isdigit, cells)) else None
+
+
+def holds_bytes(column: Column, head: Head) -> bool:
+    """Few pins of a bus change at once. From one byte to the next, several bits usually do."""
+    if not (column.is_bus and BYTES_TITLE.fullmatch(head.headings[column.index].text)):
+        return False
+    values = [value_of(cell, column.base) for cell in head.cells(column.index)]
+    whole = [int(value) for value in values if value is not None and 0 <= value < 2**16]
+    flips = [(one ^ other).bit_count() for one, other in pairwise(whole) if one != other]
+    return column.base != 2 and 2 * sum(count > 1 for count in flips) > len(flips)
+
+
+def classified(
+    column: Column, cells: list[str], unit: str, has_buses: bool, has_threshold: bool
+) -> Column:
     marks = {mark for cell in cells if numeral(cell) for mark in re.findall(r"([.,])[^.,]*$", cell)}
     if len(marks) > 1:
         problem = (
@@ -83,13 +145,23 @@ def classified(column: Column, cells: list[str], unit: str, has_buses: bool) -> 
         )
         column = replace(column, problem=problem)
     values = known_values(cells)
-    is_logic = values <= {0, 1}
     if any(has_unit(cell, VOLTS) for cell in cells):
         return replace(column, volts=1.0)
-    if unit in VOLTS:
-        return replace(column, volts=VOLTS[unit])
-    if any(HEX.fullmatch(cell) for cell in cells) or (has_buses and not is_logic):
+    if unit in VOLTS or any(map(NODE_VOLTAGE.fullmatch, column.other_names)):
+        return replace(column, volts=VOLTS.get(unit, 1.0))
+    if any(HEX.fullmatch(cell) for cell in cells) or (has_buses and not values <= {0, 1}):
         return replace(column, is_bus=True)
-    if not is_logic or any(map(NODE_VOLTAGE.fullmatch, column.other_names)):
+    return with_values(replace(column, has_points=bool(marks)), values, has_threshold)
+
+
+def with_values(column: Column, values: set[float], has_threshold: bool) -> Column:
+    """What a column with no unit holds, as far as these values of it show."""
+    column = replace(column, first_values=frozenset())
+    if values <= {0, 1}:
+        return replace(column, first_values=frozenset(values if len(values) == 1 else ()))
+    is_whole = all(0 <= value < 2**53 and value % 1 == 0 for value in values)
+    if has_threshold or column.has_points or not is_whole:
         return replace(column, volts=1.0)
-    return replace(column, flat_at=min(values)) if len(values) == 1 else column
+    if len(values - {0}) == 1:
+        return replace(column, high=max(values), first_values=frozenset(values))
+    return replace(column, is_bus=True)

@@ -6,7 +6,7 @@ from itertools import cycle, islice
 from ...errors import UnusableError
 from .cells import cell_at, find_delimiter, split, time_of
 from .dialects import Dialect, dialect_of
-from .titles import DECODER_TITLE, Heading, Row, find_titles, heading, is_comment
+from .titles import DECODED_TABLE, DECODER_TITLE, Heading, Row, find_titles, heading, is_comment
 
 # No dialect's mark is further down, or further along a line.
 MARKED_LINES, MARKED_LENGTH = 100, 2000
@@ -47,7 +47,7 @@ def read_head(lines: list[str]) -> Head:
     samples = [row for n, row in rows[first:] if is_sample(lines[n], row, left)]
     if not samples:
         raise UnusableError(
-            "it has no rows of numbers, so it is no capture; "
+            "it has no rows of numbers, so it is text or decoded data, and no capture; "
             "export the raw channels from the instrument as CSV or VCD"
         )
 
@@ -82,7 +82,7 @@ def headings_of(dialect: Dialect, above: list[Row], width: int) -> tuple[list[He
         return [heading("", "")] * offset + named, None
     titles, units, damaged = find_titles([(n, row[offset:]) for n, row in above], width - offset)
     if any(DECODER_TITLE.fullmatch(title) for title in titles):
-        raise UnusableError("it is a table of decoded data with no levels; export the raw channels")
+        raise UnusableError(DECODED_TABLE)
     places = range(width - offset)
     found = [heading(cell_at(titles, n), cell_at(units, n), dialect.title) for n in places]
     return [heading("", "")] * offset + found, damaged

@@ -84,12 +84,15 @@ class RowReader:
     A cell that is no value does not stop the other columns. `problems` has the first of each.
     """
 
-    def __init__(self, source: Source, head: Head, axis: TimeAxis, columns: list[int]) -> None:
+    def __init__(
+        self, source: Source, head: Head, axis: TimeAxis, bases: list[tuple[int, int]]
+    ) -> None:
+        """`bases` has each column that is wanted, and the base of its numbers."""
         self._source = source
         self._head = head
         self._axis = axis
         self.problems: dict[int, str] = {}
-        self._columns = columns
+        self._columns, self._bases = [column for column, _ in bases], dict(bases)
         self._picoseconds = axis.step * PICOSECONDS
         self._line = 0
         self._count = 0
@@ -128,7 +131,7 @@ class RowReader:
 
     def _read_plain(self, block: bytes) -> Rows | None:
         delimiter, timed = self._head.delimiter, self._axis.column
-        if self._stray or not block.endswith(b"\n"):
+        if self._stray or not block.endswith(b"\n") or set(self._bases.values()) - {10}:
             return None
         wanted = self._columns if timed is None else [timed, *self._columns]
         is_simple = delimiter != " " and b'"' not in block
@@ -220,7 +223,7 @@ class RowReader:
 
     def _value(self, cells: list[str], column: int, number: int) -> float:
         cell = cell_at(cells, column)
-        value = value_of(cell)
+        value = value_of(cell, self._bases[column])
         if value is None:
             problem = (
                 f"line {number} has {quote(cell)} in place of a level; fix or remove that line"

@@ -8,7 +8,10 @@ from .cells import SECONDS, VOLTS, numeral, unit_of
 
 TIME_TITLE = re.compile(r"(time ?(stamp|s)?|t|x|x-axis|zeit|temps|tiempo|时间)", re.IGNORECASE)
 INDEX_TITLE = re.compile(r"#|index|no\.?|sample( ?number|num)?|samples|sequence", re.IGNORECASE)
-DECODER_TITLE = re.compile(r"analyzer name|packet id|start_time|decoded.*", re.IGNORECASE)
+DECODER_TITLE = re.compile(
+    r"analyzer name|packet id|start_time|decoded.*|(parity|framing) error", re.IGNORECASE
+)
+DECODED_TABLE = "it is a table of decoded data with no levels; export the raw channels"
 WITH_UNIT = re.compile(r"(.*?) ?(?:[(\[]([^()\[\]]*)[)\]]|[_/](s|ms|us|ns|v|mv))", re.IGNORECASE)
 TIME_IN_WORDS = re.compile(r"(\w+) (?:in )?(\w+)", re.IGNORECASE)
 # A spreadsheet's errors, such as #N/A and #REF!, are damaged cells and no comments.
