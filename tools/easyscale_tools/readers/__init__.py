@@ -103,10 +103,6 @@ def open_capture(source: Source, hints: Hints) -> Capture:
         raise UnusableError("it is empty; save the capture again")
     if head.startswith((b"PK\3\4", b"PK\5\6")):
         return open_archive(source, hints)
-    if head.startswith(b"\x17\x08Dtracing"):
-        raise UnusableError(
-            "it is trace-cmd's own file; turn it into text with `trace-cmd report -t > trace.txt`"
-        )
     if head.startswith(b"<SALEAE>"):
         from .saleae.export import SaleaeExport
 
@@ -128,7 +124,7 @@ def open_binary(source: Source, hints: Hints, name: str | None) -> Capture:
     hint = "" if is_installed() else f". For a scope's own file, {INSTALL}"
     raise UnusableError(
         f"it is not a capture in a known format ({FORMATS}); "
-        f"from Logic 1, Kingst or another program, export CSV{hint}"
+        f"from Kingst or another program, export CSV{hint}"
     )
 
 

@@ -9,6 +9,8 @@ MOST_INPUTS = 64
 MARKS = (
     (rb"AG(01|03|10)", "Keysight .bin"),
     (rb"RG0[1-3]", "Rigol .bin"),
+    # It begins with a flag for each of four channels, perhaps after a version and an offset.
+    (rb"([\x02-\x05]\0\0\0(....)?)?(?!\0{16})([\0\x01]\0\0\0){4}", "Siglent .bin"),
     (rb"\x01\xff\xff\xff|[\xa1\xa5]\xa5[\x00\x38\xa4][\x00\x01]|\x02\0\0\0", "Rigol .wfm"),
     (rb":WFMP|:WFMO|.{0,2000}:CURVE? #", "Tektronix .isf"),
     (rb"(\x0f\x0f|\xf0\xf0):WFM#|.{0,3}LLWFM", "Tektronix .wfm"),
