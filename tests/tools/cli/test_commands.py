@@ -26,7 +26,7 @@ def test_decode_prints_an_aligned_table(easyscale, save):
         "     7.100 ms  frame    0x72  code  21  92 mV, 19.6 mA (46 %)       ACK",
         "     9.660 ms  frame    0x72  code   4  14 mV, 2.98 mA (7 %)",
     ]
-    assert done.stderr == "capture: using signal top.ctrl, the only one\n"
+    assert done.stderr == ""
 
 
 def test_decode_sums_up_a_fault_in_every_bit_and_exits_with_0(easyscale, save):
@@ -316,6 +316,7 @@ def test_a_wildcard_is_expanded_only_if_no_file_has_that_name(easyscale, save):
 def test_devices_is_sorted_and_fits_80_columns(easyscale):
     text = easyscale("devices").stdout
     names = [line.split()[0] for line in text.partition("\n\n")[0].splitlines()[1:]]
+    assert len(text.splitlines()) == len(names) + 3
     assert names == sorted(DEVICE_NAMES[1:]) and max(map(len, text.splitlines())) <= 80
 
 

@@ -75,7 +75,7 @@ def test_frames_appear_while_the_pipe_is_open_and_ctrl_c_is_quiet(write):
         read_until(child.stdout.fileno(), b"code   9")
         child.send_signal(signal.SIGINT)
         assert child.wait(TIMEOUT) == 130
-        assert child.stderr.read().count(b"\n") == 1
+        assert b"Traceback" not in (told := child.stderr.read()) and told.count(b"\n") <= 1
 
 
 def test_a_closed_pipe_is_quiet(save):

@@ -66,9 +66,9 @@ def analysed(
             signal, begun = find_signal(capture, settings.signal), None
         else:
             signal, reason, begun = choose_signal(source, capture, settings, pwm)
-            listener.inform(
-                f"{display_name(name_of(path))}: using signal {printable(signal.name)}, {reason}"
-            )
+            if reason:
+                name = display_name(name_of(path))
+                listener.inform(f"{name}: using signal {printable(signal.name)}, {reason}")
         if pwm and settings.signal is not None and pwm.wire == signal.wire:
             raise UnusableError(
                 f"{quote(pwm.name)} cannot be both pins; leave out --signal or --pwm-signal"

@@ -18,7 +18,7 @@ Examples:
 CODES_PER_ROW = 8
 
 
-@click.command(epilog=EXAMPLES, short_help="List the chips, their limits and their codes.")
+@click.command(epilog=EXAMPLES, short_help="List the chips, or one chip's limits and codes.")
 @click.argument(
     "name",
     metavar="[CHIP]",
@@ -27,7 +27,7 @@ CODES_PER_ROW = 8
     shell_complete=options.completing(DEVICE_NAMES[1:]),
 )
 def devices(name: str | None) -> None:
-    """List the chips with their limits and code tables, or show one CHIP."""
+    """List the chips, or show the limits and the codes of one CHIP."""
     chosen = find_chip(name or "auto")
     chips = [chosen] if chosen else sorted(CHIPS, key=lambda chip: chip.name)
     rows = [["--device", "address", "frame", "codes", "source", "some limits from"]]
@@ -43,13 +43,10 @@ def devices(name: str | None) -> None:
         for chip in chips
     ]
     print(aligned(rows))
-    for describe in (limits_of, codes_of):
-        alike: dict[str, list[str]] = {}
-        for chip in chips:
-            alike.setdefault(describe(chip), []).append(chip.name)
-        for text, names in alike.items():
-            title = f"{'Limits' if describe is limits_of else 'Codes'} of {', '.join(names)}"
-            print(f"\n{Style.of(sys.stdout).wrap(title, '', '  ')}\n{text}")
+    if chosen:
+        print(f"\nLimits\n{limits_of(chosen)}\n\nCodes\n{codes_of(chosen)}")
+    else:
+        print("\n`easyscale devices CHIP` shows a chip's limits and codes.")
 
 
 def limits_of(chip: Chip) -> str:

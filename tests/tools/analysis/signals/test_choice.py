@@ -114,7 +114,7 @@ def keysight_with_ext():
 def test_a_signal_that_is_left_out_is_named(easyscale, save, content, name):
     assert f"Left out: {name} (" in easyscale("signals", save(content)).stderr
     assert f"'{name}' is left out" in refusal(content, name)
-    assert "the only one\n" not in easyscale("decode", save(content)).stderr
+    assert "the only one that can be CTRL" in easyscale("decode", save(content)).stderr
 
 
 def test_frames_after_many_other_pulses_are_found(easyscale, save):

@@ -114,6 +114,7 @@ def bus_refusal(bus: Signal, problem: str) -> UnusableError:
 
 class Choice(NamedTuple):
     signal: Signal
+    # Empty if there was nothing to choose.
     reason: str
     # The signal's batches, if the search has kept those that it read.
     begun: Iterator[Batch] | None = None
@@ -128,7 +129,7 @@ def choose_signal(
         return Choice(pwm, PWM_PIN_ALONE)
     if len(wires) == 1:
         is_alone = len(distinct(capture.signals)) == 1 and not capture.left_out
-        return Choice(wires[0], "the only one" if is_alone else "the only one that can be CTRL")
+        return Choice(wires[0], "" if is_alone else "the only one that can be CTRL")
     if not source.is_pipe:
         quick_scan = QuickScan(capture, wires, settings)
         if choice := pick(capture, quick_scan.summaries, lambda summary: bool(summary.frame)):
