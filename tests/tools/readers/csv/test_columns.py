@@ -97,3 +97,8 @@ def test_a_current_beside_the_pin_is_left_out():
 def test_a_table_of_decoded_bytes_with_no_header_is_refused(row):
     rows = [row.format(f"0.{n + 100}", byte) for n, byte in enumerate(b"r\x15 Hello, world\r\n")]
     assert "decoded data" in refusal("\n".join(rows))
+
+
+@pytest.mark.parametrize("title", ["IO(18)", "In(EN)", "A", "POWER", "DMA"])
+def test_a_pin_s_name_is_not_taken_for_another_quantity(title):
+    assert edges_of(table(f"Time (us),{title}", lambda level, _: level)).name == title

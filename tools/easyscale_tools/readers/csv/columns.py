@@ -24,7 +24,7 @@ OTHER_UNIT = re.compile(
 )
 # Such a unit at the end of a title, a current as SPICE names it, or the quantity's own name.
 OTHER_QUANTITY = re.compile(
-    rf".*[(\[]({OTHER_UNIT.pattern})[)\]]|.*[_/][muµμ]a|ch\d[mu]?[aw]|i[a-z]?\(.+\)|current|temperature",
+    rf".*[(\[]({OTHER_UNIT.pattern})[)\]]|.*[_/][muµμ]a|ch\d[mu]?[aw]|i[xdsgbce]?\([a-z].*\)|current|temperature",
     re.IGNORECASE,
 )
 UNIT_SETTING = r"vertical units?,([^\n]*)"
