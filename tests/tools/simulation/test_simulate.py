@@ -55,7 +55,11 @@ OPEN_DRAIN = "DDRB = 1; _delay_ms(1); DDRB = 3; _delay_ms(3); DDRB = 1; _delay_m
         (BLINK, [], [3000, 8000]),
         (BLINK, ["--pull-up"], [8000]),
         (BLINK + "_delay_ms(1); DDRB = 0;", ["--no-pull-up"], [3000, 8000]),
-        ("_delay_ms(1); PORTB = 2; _delay_ms(1); PORTB = 0;", ["--no-pull-up"], [1000, 2000]),
+        (
+            "DDRB = 2; _delay_ms(1); DDRB = 0; PORTB = 2; _delay_ms(1); DDRB = 2; PORTB = 0;",
+            ["--no-pull-up"],
+            [1000, 2000],
+        ),
     ],
     ids=["released", "never released", "pull-up", "no pull-up", "internal pull-up"],
 )
@@ -185,10 +189,12 @@ def test_with_no_chip_no_ack_rule_fires(save, last, rules):
         ("PORTB = 1;" + BLINK, ["--input", "8=0@1ms"], "pull-up on PB0 override its --input"),
         (BLINK, ["--pwm-pin", "9"], "two pins"),
         (BLINK, ["--pin", "A6"], "no digital pin 'A6'"),
-        (BLINK, ["--pin", "8"], "PB0 never moves: it is never made an output"),
+        (BLINK, ["--pin", "8"], "PB0 is never made an output"),
         (BLINK, ["--time", "200"], "write it like 200ms"),
         (BLINK, ["--clock", "16"], "write it like 16MHz"),
-        ("DDRB = 2;", [], "PB1 never moves: it stays low"),
+        ("DDRB = 2;", [], "PB1 stays low"),
+        ("PORTB = 2; _delay_ms(5); PORTB = 0;", [], "PB1 is never made an output"),
+        ("PORTB = 2; _delay_ms(5); PORTB = 0;", ["--no-pull-up"], "PB1 is never made an output"),
         (BLINK + "((void (*)(void))0x2000)();", [], "crashed in simavr"),
         (
             WATCHDOG,

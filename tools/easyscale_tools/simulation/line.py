@@ -17,7 +17,7 @@ class PinLine:
         self._name, self._mask = str(pin), 1 << pin.bit
         self._channels, self._knows_timers = channels_on(mcu, pin), bool(family_of(mcu))
         self._has_pull_up = has_pull_up
-        self._is_set = self._timer_level = self._was_driven = False
+        self._is_set = self._timer_level = False
         self.was_output = self.was_high = self.was_released = False
 
     def driving_timers(self, values: Values) -> list[Channel]:
@@ -39,8 +39,7 @@ class PinLine:
         follows_timer = is_output and (has_timer or not self._knows_timers)
         is_high = self._timer_level if follows_timer else self._is_set
         is_driven = is_output or is_high
-        self.was_released |= self._was_driven and not is_driven
-        self._was_driven |= is_driven
+        self.was_released |= self.was_output and not is_driven
         self.was_output |= is_output
         self.was_high |= is_high
         return int(is_high if is_driven else self._has_pull_up)

@@ -38,8 +38,10 @@ def record(out: IO[bytes], image: str, setup: Setup, notify: Notify) -> None:
             line = follow(trace, setup)
         refuse_wrong_run(trace, setup)
         remarks += [] if family_of(setup.mcu) else [NOT_WATCHED.format(setup.mcu)]
+        if not line.was_output:
+            raise unused_pin(setup, "is never made an output")
         if not (line.was_high or setup.has_pull_up):
-            raise never_moves(setup, "stays low" if line.was_output else "is never made an output")
+            raise unused_pin(setup, "stays low")
         for remark in remarks:
             notify(remark)
         write_vcd(out, trace, setup, remarks)
@@ -82,8 +84,9 @@ def write_vcd(out: IO[bytes], trace: Trace, setup: Setup, remarks: list[str]) ->
     out.write(b"#%d\n" % end)
 
 
-def never_moves(setup: Setup, how: str) -> UnusableError:
+def unused_pin(setup: Setup, how: str) -> UnusableError:
     return UnusableError(
-        f"pin {setup.pin} never moves: it {how} in {format_quantity(setup.seconds, 's')}; "
-        "check --pin, give a longer --time, or set a pin that the firmware waits for with --input"
+        f"pin {setup.pin} {how} in {format_quantity(setup.seconds, 's')}; "
+        "check --pin and the pin's set-up, give a longer --time, or set a pin that the firmware "
+        "waits for with --input"
     )
