@@ -43,6 +43,9 @@ def run(easyscale, tmp_path):
         ("atmega328p", TICKS + SLEEP % "PWR_DOWN", "sleep that stops the timers"),
         ("atmega328p", FAST_PWM + "sei();" + SLEEP % "PWR_SAVE", "sleep that stops the timers"),
         ("attiny85", TICKS.replace("SK0", "SK") + SLEEP % "PWR_DOWN", "sleep that stops"),
+        ("atmega328p", TICKS + "TIMSK0 = 0;" + SLEEP % "PWR_DOWN", "clears TCCR0B"),
+        ("atmega328p", FAST_PWM + "PRR = _BV(PRTIM1);", "switched off in PRR"),
+        ("atmega328p", "wdt_enable(WDTO_15MS);" + SLEEP % "PWR_DOWN", "at 21 ms the watchdog can"),
         ("atmega328p", WATCHDOG + SLEEP % "PWR_DOWN", "at 37 ms the watchdog's second"),
     ],
 )
@@ -61,8 +64,9 @@ def test_a_wrong_run_is_refused_and_the_time_before_it_is_not(run, mcu, body, ca
         TICKS + SLEEP % "IDLE",
         "sei();" + SLEEP % "PWR_DOWN",
         TICKS + "cli();" + SLEEP % "PWR_DOWN",
+        TICKS + "TCCR0B = TIMSK0 = 0;" + SLEEP % "PWR_DOWN",
     ],
-    ids=["undivided", "another pin", "idle", "no timer", "never wakes"],
+    ids=["undivided", "another pin", "idle", "no timer", "never wakes", "timer stopped"],
 )
 def test_what_simavr_gets_right_is_recorded(run, body):
     assert microseconds(run(body).read_bytes()) == pytest.approx([3000], abs=4)

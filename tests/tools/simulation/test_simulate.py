@@ -97,6 +97,12 @@ def test_the_firmware_reads_its_inputs(simulate, firmware, body, inputs, edges):
     assert microseconds(path.read_bytes()) == pytest.approx(edges, abs=5)
 
 
+def test_an_input_after_the_run_is_pointed_out(easyscale, firmware):
+    assert (
+        "a longer --time" in easyscale("simulate", firmware(BLINK), *UNO, "--input=2=1@1s").stderr
+    )
+
+
 def test_an_input_changes_any_number_of_times(simulate, firmware):
     times = range(100, 60_100, 100)
     inputs = (f"--input=PB0={time // 100 % 2}@{time}us" for time in times)
@@ -183,7 +189,6 @@ def test_with_no_chip_no_ack_rule_fires(save, last, rules):
         (BLINK, ["--input", "PE1=1"], "the atmega328p has no pin PE1"),
         (BLINK, ["--input", "2=high"], "write it like PD2=1"),
         (BLINK, ["--input", "9=1"], "PB1 goes to the chip"),
-        (BLINK, ["--input", "2=1@1s"], "give a longer --time"),
         (BLINK, ["--input", "2=1", "--input", "2=0"], "two levels at once"),
         (BLINK, [f"--input={n}=1" for n in range(20) if n != 9], "fewer pins"),
         ("PORTB = 1;" + BLINK, ["--input", "8=0@1ms"], "pull-up on PB0 override its --input"),

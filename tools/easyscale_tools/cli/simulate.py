@@ -86,6 +86,8 @@ def simulate(
         raise click.UsageError("the output would overwrite the firmware; name another file")
     options.choose_format(None, output, ["vcd"])
     with options.usage_errors():
+        changes = sorted(parse_input(text, known) for text in inputs)
+        in_time = tuple(change for change in changes if change.microsecond < seconds * 1e6)
         setup = Setup(
             mcu.strip().lower(),
             round(clock),
@@ -93,7 +95,9 @@ def simulate(
             seconds,
             pull_up,
             find_pin(pwm_pin, known) if pwm_pin else None,
-            tuple(sorted(parse_input(text, known) for text in inputs)),
+            in_time,
         )
+    if len(in_time) < len(changes):
+        tell("An --input comes after the run's end. To include it, give a longer --time.")
     with naming_the_file(display_name(firmware)), binary_output(output) as out:
         record(out, read_firmware(firmware, setup.mcu), setup, tell)

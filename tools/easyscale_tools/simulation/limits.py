@@ -20,7 +20,7 @@ from .timers import ICR_MODE, Channel
 from .trace import Trace, Values
 
 SETTLING_CYCLES = 500
-WATCHDOG_INTERRUPT_BIT, SHORTEST_WATCHDOG_PERIOD = 0x40, 0.016
+WATCHDOG_INTERRUPT_BIT, WATCHDOG_RESET_BIT, SHORTEST_WATCHDOG_PERIOD = 0x40, 0x08, 0.016
 
 
 class Limit(NamedTuple):
@@ -55,6 +55,7 @@ class Watcher:
         self._channels = [one for pin in setup.recorded for one in channels_on(setup.mcu, pin)]
         # The mode and the clock of each channel's timer, and all values when it got these.
         self._starts: dict[Channel, tuple[tuple[int, int], Values]] = {}
+        self._tells_time = False
         self._later_inputs, self._input_levels = deque(setup.inputs), dict[Pin, int]()
 
     def limits_met(self, now: float, values: Values) -> Iterator[Limit]:
@@ -86,7 +87,13 @@ class Watcher:
         if not channel.has_right_mode(values):
             yield Limit(
                 f"timer {timer.number} drives the pin in a mode that simavr gets wrong",
-                "use fast PWM of an ordinary timer, but not mode 15, or capture it on a board",
+                "analogWrite does that on most pins. Set up fast PWM, but not in mode 15 or on a "
+                "high-speed timer, or capture it on a board",
+            )
+        elif timer.is_switched_off(values):
+            yield Limit(
+                f"timer {timer.number} on the pin is switched off in PRR, which simavr ignores",
+                "leave it on, or disconnect it from the pin first",
             )
         elif timer.mode(values) == ICR_MODE and any(
             values[at] != at_start[at] for at in (*channel.compare, *timer.capture)
@@ -116,13 +123,24 @@ class Watcher:
         sleep = values[family.sleep_control]
         is_deep = sleep & family.sleep_enable_bit and sleep & family.deep_sleep_bits
         uses_timers = has_pwm or any(values[at] for at in family.timer_interrupts)
+        # Its count goes on too, so the time that the firmware reads would jump.
+        self._tells_time |= bool(values[family.timer_interrupts[0]])
+        uses_timers |= self._tells_time and bool(values[family.timer_0_control])
         if is_deep and uses_timers and not self._halts:
             yield Limit(
                 "the firmware enables a sleep that stops the timers, and simavr lets them run",
-                "build it with the timers and their interrupts switched off for the sleep",
+                "build it so that it clears TCCR0B, each TIMSK and any PWM on the pin before the "
+                "sleep, and restores them after it",
             )
-        if (watchdog := values[family.watchdog]) & WATCHDOG_INTERRUPT_BIT:
-            period = SHORTEST_WATCHDOG_PERIOD * 2 ** (watchdog & 0x07 | watchdog >> 2 & 0x08)
+        watchdog = values[family.watchdog]
+        period = SHORTEST_WATCHDOG_PERIOD * 2 ** (watchdog & 0x07 | watchdog >> 2 & 0x08)
+        if watchdog & WATCHDOG_RESET_BIT and self._halts:
+            yield Limit(
+                "the watchdog can reset a sleep with no end, at which simavr stops",
+                "switch the watchdog off before that sleep",
+                delay=period,
+            )
+        if watchdog & WATCHDOG_INTERRUPT_BIT:
             yield Limit(
                 "the watchdog's second interrupt is due, which simavr can leave out",
                 "build it so that it switches the watchdog off and on again for each sleep",

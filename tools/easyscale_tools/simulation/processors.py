@@ -20,16 +20,21 @@ class Family(NamedTuple):
     clock_divider: int = 0x61
     watchdog: int = 0x60
     timer_interrupts: range = range(0x6E, 0x71)
+    # The timer by which Arduino, and most other firmware, tells the time.
+    timer_0_control: int = 0x45
     sleep_control: int = 0x53
     sleep_enable_bit: int = 0x01
     # With one of these set, a sleep stops the timers.
     deep_sleep_bits: int = 0x0C
 
 
-TIMER_0, TIMER_2 = eight_bit_timer(0, 0x44), eight_bit_timer(2, 0xB0)
-TIMER_1, TIMER_3 = sixteen_bit_timer(1, 0x80), sixteen_bit_timer(3, 0x90)
-TIMER_4, TIMER_5 = sixteen_bit_timer(4, 0xA0), sixteen_bit_timer(5, 0x120)
-TINY_TIMER_0 = Timer(0, 0x4A, 0x53, ((0x49,), (0x48,)))
+TIMER_0 = eight_bit_timer(0, 0x44, (0x64, 0x20))
+TIMER_1 = sixteen_bit_timer(1, 0x80, (0x64, 0x08))
+TIMER_2 = eight_bit_timer(2, 0xB0, (0x64, 0x40))
+TIMER_3 = sixteen_bit_timer(3, 0x90, (0x65, 0x08))
+TIMER_4 = sixteen_bit_timer(4, 0xA0, (0x65, 0x10))
+TIMER_5 = sixteen_bit_timer(5, 0x120, (0x65, 0x20))
+TINY_TIMER_0 = Timer(0, 0x4A, 0x53, ((0x49,), (0x48,)), power=(0x40, 0x04))
 # simavr has no mode of these two high-speed timers right.
 FAST_TIMER_4, TINY_TIMER_1 = (
     Timer(4, 0xC0, 0xC1, clock_bits=0x0F),
@@ -80,6 +85,7 @@ FAMILIES = [
         clock_divider=0x46,
         watchdog=0x41,
         timer_interrupts=range(0x59, 0x5A),
+        timer_0_control=0x53,
         sleep_control=0x55,
         sleep_enable_bit=0x20,
         deep_sleep_bits=0x10,
@@ -110,7 +116,7 @@ def watched_registers(mcu: str, pins: list[Pin]) -> set[int]:
     registers = {register for pin in pins for register in port_registers(mcu, pin)}
     if family := family_of(mcu):
         registers |= {family.clock_divider, family.watchdog, family.sleep_control}
-        registers |= set(family.timer_interrupts)
+        registers |= {family.timer_0_control, *family.timer_interrupts}
     for channel in (channel for pin in pins for channel in channels_on(mcu, pin)):
         registers |= channel.registers
     return registers

@@ -47,8 +47,6 @@ class Setup:
         for microsecond, pin, level in self.inputs:
             if pin in self.recorded:
                 raise ValueError(f"{pin} goes to the chip, so it cannot be an --input")
-            if microsecond >= self.seconds * 1e6:
-                raise ValueError(f"the input {pin} changes after the run; give a longer --time")
             if levels.setdefault((microsecond, pin), level) != level:
                 raise ValueError(f"the input {pin} has two levels at once; add a time, as in @50ms")
 

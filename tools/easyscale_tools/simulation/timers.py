@@ -30,10 +30,15 @@ class Timer(NamedTuple):
     capture: Word = ()
     # The bits of `control_b` that select its clock.
     clock_bits: int = 0x07
+    # The register PRR, and the bit in it that switches the timer off.
+    power: tuple[int, int] = (0x64, 0)
 
     def clock(self, values: Values) -> int:
         """0 if it is stopped."""
         return values[self.control_b] & self.clock_bits
+
+    def is_switched_off(self, values: Values) -> bool:
+        return bool(values[self.power[0]] & self.power[1])
 
     def mode(self, values: Values) -> int:
         return values[self.control_a] & 0x03 | values[self.control_b] >> 1 & 0x0C
@@ -50,13 +55,13 @@ class Timer(NamedTuple):
         return tops.get(self.mode(values))
 
 
-def eight_bit_timer(number: int, at: int) -> Timer:
-    return Timer(number, at, at + 1, ((at + 3,), (at + 4,)))
+def eight_bit_timer(number: int, at: int, power: tuple[int, int]) -> Timer:
+    return Timer(number, at, at + 1, ((at + 3,), (at + 4,)), power=power)
 
 
-def sixteen_bit_timer(number: int, at: int) -> Timer:
+def sixteen_bit_timer(number: int, at: int, power: tuple[int, int]) -> Timer:
     capture, *compares = ((low, low + 1) for low in range(at + 6, at + 14, 2))
-    return Timer(number, at, at + 1, tuple(compares), capture)
+    return Timer(number, at, at + 1, tuple(compares), capture, power=power)
 
 
 class Channel(NamedTuple):
@@ -75,8 +80,8 @@ class Channel(NamedTuple):
     @property
     def registers(self) -> set[int]:
         timer = self.timer
-        top = (timer.capture or timer.compares[0]) if self.compare else ()
-        return {self.control, timer.control_a, timer.control_b, *self.compare, *top}
+        more = (*(timer.capture or timer.compares[0]), timer.power[0]) if self.compare else ()
+        return {self.control, timer.control_a, timer.control_b, *self.compare, *more}
 
     def setting(self, values: Values) -> int:
         """0 if the pin is left to its PORT bit."""
