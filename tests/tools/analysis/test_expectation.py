@@ -90,3 +90,16 @@ def test_the_end_is_met_only_if_it_is_sure(easyscale, save, wave, end, problem):
 def test_an_end_is_one_code_or_off(end):
     with pytest.raises(ValueError, match="one code or 'off'"):
         check("capture.vcd", expect_end=end)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("interrupted-bit.vcd", "stretched"),
+        ("slow-edge.csv", "slow-edge"),
+        ("weak-high.csv", "level-high"),
+    ],
+)
+def test_an_unsure_end_follows_from_the_fault_that_makes_it_so(root, name, cause):
+    first, *others = check(root / "captures" / name, device="tps61165", expect_end=21).findings
+    assert (first.rule, [(g.rule, g.cause) for g in others][-1]) == (cause, ("expect", cause))

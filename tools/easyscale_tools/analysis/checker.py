@@ -7,6 +7,7 @@ from typing import cast
 from easyscale import events as core
 from easyscale.catalog import rule
 from easyscale.catalog.rule import ERROR, WARNING
+from easyscale.catalog.rules import RULES
 from easyscale.datasheet.chips import Chip
 from easyscale.state.ack import UNDECIDED
 from easyscale.units import format_quantity
@@ -139,8 +140,20 @@ class Checker:
         if criteria.expects_off and self._outcome().mode != "shutdown":
             unmet.append(core.Finding("expect/not-off", chip, end, end, 0, 1))
         if criteria.last_code is not None:
-            unmet += unmet_end(criteria.last_code, self._outcome(), chip, end)
+            unmet += unmet_end(criteria.last_code, self._outcome(), chip, end, self._last_doubt())
         return unmet
+
+    def _last_doubt(self) -> str | None:
+        """The rule that leaves the last code in doubt, if any."""
+        if self._outcome().mode == "shutdown":
+            return None
+        command, fired = self._ending.last_command, self._groups.rules
+        others = (
+            one.name
+            for one in RULES
+            if one.name in fired and (one.unknown_end or rule.DOUBTS_FRAME in one.traits)
+        )
+        return (command.rule if command else None) or next(others, None)
 
     def _explain_no_frames(self, line: LineSummary) -> list[core.Event]:
         has_broken_frames = self._groups.has_trait(rule.SHOWS_BITS)

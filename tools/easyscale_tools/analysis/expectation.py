@@ -27,12 +27,14 @@ def unmet_codes(
     return unmet
 
 
-def unmet_end(code: int, outcome: Outcome, chip: Chip, end: int) -> list[core.Finding]:
-    """An outcome has a value only if the chip surely holds it."""
-    case = "expect/end-unsure" if outcome.value is None else "expect/end"
-    return (
-        [] if outcome.value == code else [core.Finding(case, chip, end, end, outcome.value, code)]
-    )
+def unmet_end(
+    code: int, outcome: Outcome, chip: Chip, end: int, cause: str | None
+) -> list[core.Finding]:
+    """An outcome has a value only if the chip surely holds it. `cause` is why it may not."""
+    if outcome.value is None:
+        return [core.Finding("expect/end-unsure", chip, end, end, None, code, cause=cause)]
+    is_met = outcome.value == code
+    return [] if is_met else [core.Finding("expect/end", chip, end, end, outcome.value, code)]
 
 
 class Dimming:

@@ -1,6 +1,7 @@
 """easyscale check"""
 
 import re
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -31,10 +32,10 @@ def parse_expectation(text: str) -> list[int | str]:
 
 
 def parse_end(text: str) -> int | str:
-    items = parse_expectation(text)
-    if len(items) != 1 or items == ["pwm"]:
-        raise ValueError(f"cannot read {text!r}; write one code, like 17, or off")
-    return items[0]
+    with suppress(ValueError):
+        if len(items := parse_expectation(text)) == 1 and items != ["pwm"]:
+            return items[0]
+    raise ValueError(f"cannot read {text!r}; write one code, like 17, or off")
 
 
 def names_in(lists: tuple[str, ...]) -> list[str]:
