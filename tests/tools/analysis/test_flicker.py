@@ -118,3 +118,9 @@ def test_the_html_timeline_shows_a_flicker_and_its_time(easyscale, save):
     # Halfway through the hour, a line goes from 46 % down to 5.5 %.
     assert 'd="M450.0 81.0V141.8"' in page
     assert ">flicker at 1800.008" in page
+
+
+def test_a_chip_whose_scale_is_not_known_has_codes_in_place_of_percent(save):
+    wave = codes(entered(), (28, 300), (2, 100), (28, 50))
+    (group,) = check(save(vcd(wave.changes(1e7), 1e7)), device="ocp8178").findings
+    assert "from code 28 to code 2 for 100 ms" in group.message

@@ -22,10 +22,19 @@ FAR, ALIKE = 2, 1.1
 
 
 class Step(NamedTuple):
-    """The brightness from `start` on, or None if it is unknown."""
+    """The brightness from `start` on, or None if it is unknown.
+
+    If the chip's scale is not known, it has the `code`, and that code's share of the highest.
+    """
 
     start: int
     percent: float | None
+    code: int | None = None
+
+    def __str__(self) -> str:
+        if self.code is not None:
+            return f"code {self.code}"
+        return f"{round(self.percent, 1):g} %" if self.percent else "off"
 
 
 def is_within(ratio: float, one: float | None, other: float | None) -> bool:
@@ -34,17 +43,19 @@ def is_within(ratio: float, one: float | None, other: float | None) -> bool:
     return one <= ratio * other and other <= ratio * one
 
 
-def percent_of(state: core.State) -> float | None:
+def step_of(state: core.State) -> Step:
     """A code counts even if the chip may have missed it, as in a capture with no entry."""
+    chip, code = state.chip, state.code
     if state.mode == core.SHUTDOWN:
-        return 0
+        return Step(state.start, 0)
     if state.mode == core.PWM:
-        return 100 if state.duty is None else 100 * state.duty
-    return None if state.code is None else state.chip.scale.percent(state.code)
-
-
-def in_words(percent: float) -> str:
-    return f"{round(percent, 1):g} %" if percent else "off"
+        return Step(state.start, 100 if state.duty is None else 100 * state.duty)
+    # A chip with no modes is a converter, and drives no backlight.
+    if code is None or not chip.has_modes:
+        return Step(state.start, None)
+    if (percent := chip.scale.percent(code)) is not None:
+        return Step(state.start, percent)
+    return Step(state.start, 100 * code / chip.layout.highest_value, code)
 
 
 class Flickers:
@@ -53,9 +64,10 @@ class Flickers:
         self._steady, self._shortest = ceil(STEADY * rate), ceil(SHORTEST * rate)
         self._state: core.State | None = None
         # The last steady level, if the steps after it can still become a flicker.
-        self._held: float | None = None
+        self._held: Step | None = None
         self._jumps: list[Step] = []
-        self._now = Step(0, None)
+        # `_now` begins with the first of some alike levels, and `_latest` is the last of them.
+        self._now = self._latest = Step(0, None)
 
     def open_since(self, now: float) -> float:
         """No later finding starts before this tick, if no later event starts before `now`."""
@@ -68,7 +80,7 @@ class Flickers:
             if type(event) is core.State:
                 self._state = event
                 alike = ALIKE if event.mode == core.PWM else 1
-                found += self._add(Step(event.start, percent_of(event)), alike)
+                found += self._add(step_of(event), alike)
             elif type(event) is core.PwmRun or type(event) is core.Onset:
                 found += self._add_run(event)
         return found
@@ -84,41 +96,35 @@ class Flickers:
             return []
         found = self._add(Step(run.start, 100 * run.duty)) if run_begun_by(event) else []
         if run is event and run.fade:
-            self._held, self._jumps, self._now = None, [], Step(run.end, 100 * run.last_duty)
+            self._held, self._jumps = None, []
+            self._now = self._latest = Step(run.end, 100 * run.last_duty)
         return found + (self._add(Step(run.end, None)) if run is event and is_unknown else [])
 
     def _add(self, step: Step, alike: float = ALIKE) -> list[core.Event]:
-        last = self._now
+        last, latest, self._latest = self._now, self._latest, step
         if is_within(alike, last.percent, step.percent):
             return []
         length = step.start - last.start
         if length >= self._steady:
-            self._held, self._jumps = last.percent, []
+            self._held, self._jumps = None if last.percent is None else latest, []
         elif length < self._shortest:
-            step = Step(last.start, step.percent)
+            step = step._replace(start=last.start)
         elif self._held is not None:
             self._jumps.append(last)
         self._now = step
-        return [] if self._held is None else self._look_back(self._held)
+        return self._look_back(self._held, self._jumps[0]) if self._held and self._jumps else []
 
-    def _look_back(self, held: float) -> list[core.Event]:
-        now, jumps = self._now, self._jumps
-        if not jumps:
-            return []
-        start, during = jumps[0]
-        is_jump = during is not None and not is_within(FAR, held, during)
-        is_in_time = is_jump and now.start - start <= self._steady
-        if is_in_time and not is_within(FAR, held, now.percent):
+    def _look_back(self, held: Step, jump: Step) -> list[core.Event]:
+        now = self._now
+        is_jump = jump.percent is not None and not is_within(FAR, held.percent, jump.percent)
+        is_in_time = is_jump and now.start - jump.start <= self._steady
+        if is_in_time and not is_within(FAR, held.percent, now.percent):
             return []
         self._held, self._jumps = None, []
         if not is_in_time:
             return []
-        assert self._state and during is not None
-        details: dict[str, object] = {
-            "before": in_words(held),
-            "during": in_words(during),
-            "levels": (held, during),
-        }
-        length = (now.start - start) / self._rate
-        chip = self._state.chip
-        return [core.Finding("flicker", chip, start, now.start, length, STEADY, details=details)]
+        assert self._state
+        levels = held.percent, jump.percent
+        details: dict[str, object] = {"before": str(held), "during": str(jump), "levels": levels}
+        times = jump.start, now.start, (now.start - jump.start) / self._rate, STEADY
+        return [core.Finding("flicker", self._state.chip, *times, details=details)]
