@@ -68,7 +68,7 @@ def test_the_pwm_pin_is_written_too_and_an_inverter_is_undone(easyscale, save, e
 
 def test_a_kernel_s_trace_stays_one_so_that_no_ack_is_missed(easyscale, save):
     path = save(kernel_trace(pin_writes(entered().bits(bits16(21, rfa=1))), decimals=9))
-    easyscale("convert", path, "-o", "clip.vcd")
+    assert "no reads of the line" in easyscale("convert", path, "-o", "clip.vcd").stderr
     report = check(path.with_name("clip.vcd"), device="tps61165")
     assert (report.frames, report.findings, "ack" in report.unchecked) == (1, [], True)
 
@@ -95,7 +95,7 @@ def test_a_refusal_leaves_the_old_file(easyscale, save, options, cause):
     ("wave", "shown"),
     [
         (entered().frames(21, then=1e9).frames(3, 21, then=1e5).high(1e9), "code 3"),
-        (entered().frames(21, then=1e9).low(2e5).high(5e5).frames(9, then=1e9), "frame-ignored"),
+        (entered().frames(21, then=1e9).low(2e5).high(5e6).frames(9, then=1e9), "frame-ignored"),
     ],
     ids=["flicker", "forgotten entry"],
 )
@@ -105,9 +105,25 @@ def test_the_printed_command_cuts_out_the_first_finding(easyscale, save, sigrok,
     status = int(shown == "frame-ignored")
     text = easyscale("check", path, "--device", "tps61165", "--invert", status=status).stdout
     (command,) = (line for line in text.splitlines() if "easyscale convert" in line)
-    easyscale(*shlex.split(command)[1:])
-    assert shown in sigrok("-i", path.with_name("clip.sr"), "-P", "easyscale:ctrl=ctrl").stdout
+    told = easyscale(*shlex.split(command)[1:]).stderr
+    words = shlex.split(told.splitlines()[-1].replace("clip.sr", str(path.with_name("clip.sr"))))
+    assert shown in sigrok(*words[1:]).stdout
 
 
 def test_a_short_capture_gets_no_command(easyscale, save):
     assert "convert" not in easyscale("check", save(vcd(FAULTY.changes(4e6))), status=1).stdout
+
+
+def test_a_flicker_gets_a_command_beside_a_fault_and_shows_in_its_clip(easyscale, save):
+    wave = entered().frames(21, long=15).frames(*[21] * 30, 3, 21, 21, then=1e5)
+    text = easyscale("check", save(vcd(wave.changes(1e9), 1e9)), status=1).stdout
+    commands = [line for line in text.splitlines() if "easyscale convert" in line]
+    for command, rule in zip(commands, ["bit-ratio", "flicker"], strict=True):
+        easyscale(*shlex.split(command)[1:])
+        assert rule in easyscale("decode", "clip.sr", "--device", "tps61165").stdout
+
+
+def test_an_edge_on_the_last_tick_is_kept(easyscale, save):
+    path = save("Time (us),CTRL\n0,1\n101,0\n130,1\n")
+    easyscale("convert", path, "--samplerate", "1MHz", "-o", "clip.sr")
+    assert microseconds(path.with_name("clip.sr").read_bytes()) == [101, 130]

@@ -125,7 +125,7 @@ def test_redirected_text_is_utf_8(easyscale, save):
         ("check good-16-bit.vcd", 0),
         ("check late-entry.vcd", 1),
         ("check missing.vcd", 2),
-        ("convert good-16-bit.vcd", 0),
+        ("convert good-16-bit.vcd --format sr", 0),
         ("devices", 0),
     ],
 )

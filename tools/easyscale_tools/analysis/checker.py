@@ -19,6 +19,7 @@ from ..records import FindingGroup, Margin, Outcome, Report, Severity
 from .ending import Ending
 from .excerpts import Excerpt, Excerpts
 from .expectation import Dimming, unmet_codes, unmet_end
+from .flicker import FLICKER
 from .grouping import Groups
 from .no_frames import LineSummary
 from .places import LONG_CAPTURE, Places
@@ -55,8 +56,8 @@ class CheckResult:
     remarks: list[str]
     # False if only the PWM pin was captured.
     has_ctrl: bool
-    # In seconds: the part of a long file that shows its first finding.
-    part_to_see: tuple[float, float] | None
+    # By rule, in seconds: the parts of a long capture that show its first finding and a flicker.
+    parts_to_see: dict[str, tuple[float, float]]
 
     def fails(self, group: FindingGroup) -> bool:
         return is_failure(group, self.criteria)
@@ -198,13 +199,17 @@ class Checker:
             *capture.remarks,
         ]
 
-    def _part_to_see(self, causes: list[core.Finding]) -> tuple[float, float] | None:
+    def _parts_to_see(self, causes: list[core.Finding]) -> dict[str, tuple[float, float]]:
         capture, feeder = self._analysis.capture, self._analysis.feeder
+        if feeder.now - feeder.start < LONG_CAPTURE * capture.rate:
+            return {}
         placed = [one.rule for one in causes if rule.WHOLE_LINE not in one.traits]
-        if not placed or feeder.now - feeder.start < LONG_CAPTURE * capture.rate:
-            return None
-        first, last = self._places.by_rule[placed[0]]
-        return capture.seconds(round(max(first, feeder.start))), capture.seconds(round(last))
+        return {
+            name: (capture.seconds(round(max(first, feeder.start))), capture.seconds(round(last)))
+            for name in placed
+            for first, last in [self._places.by_rule[name]]
+            if name in (placed[0], FLICKER)
+        }
 
     def _result(self) -> CheckResult:
         analysis = self._analysis
@@ -262,5 +267,5 @@ class Checker:
             origin=analysis.capture.origin,
             remarks=self._remarks(),
             has_ctrl=analysis.has_ctrl,
-            part_to_see=self._part_to_see(causes),
+            parts_to_see=self._parts_to_see(causes),
         )

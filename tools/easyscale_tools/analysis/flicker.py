@@ -15,6 +15,7 @@ from easyscale import events as core
 from easyscale.clock import NEVER
 from easyscale.state.pwm_runs import run_begun_by
 
+FLICKER = "flicker"
 # In seconds. A level that is shorter than the second cannot be seen, and is left out.
 STEADY, SHORTEST = 0.25, 0.001
 # As ratios of two levels. Two PWM runs of one duty can differ by the second.
@@ -127,4 +128,4 @@ class Flickers:
         levels = held.percent, jump.percent
         details: dict[str, object] = {"before": str(held), "during": str(jump), "levels": levels}
         times = jump.start, now.start, (now.start - jump.start) / self._rate, STEADY
-        return [core.Finding("flicker", self._state.chip, *times, details=details)]
+        return [core.Finding(FLICKER, self._state.chip, *times, details=details)]

@@ -1,19 +1,25 @@
-"""Choose the part of a long capture that is worth opening in a viewer."""
+"""Choose the parts of a long capture that are worth opening in a viewer."""
 
 from easyscale import events as core
+from easyscale.catalog.rule import NOTE
+from easyscale.catalog.rules import RULE_BY_NAME
+
+from .flicker import FLICKER, STEADY
 
 # In seconds. A viewer shows a shorter capture well enough as it is.
 LONG_CAPTURE = 2.0
-# Before and after its finding, the part has the least margin, which is longer than any shutdown.
-# To that it adds the finding's own length, up to the most.
-LEAST_MARGIN, MOST_MARGIN = 0.03, 1.0
+# Before and after its finding, a part has a margin, which is longer than any shutdown. To that it
+# adds the finding's own length, up to a limit.
+MARGIN, LONGEST = 0.03, 1.0
+# Many faults follow from how the chip woke. So a part begins there, if that is at most so far back.
+FARTHEST_WAKE_UP = 10.0
 
 
 class Places:
     """For each rule, the ticks around its first finding."""
 
     def __init__(self, rate: float) -> None:
-        self._least, self._most = LEAST_MARGIN * rate, MOST_MARGIN * rate
+        self._rate = rate
         self._last_wake_up: int | None = None
         self.by_rule: dict[str, tuple[float, float]] = {}
 
@@ -22,9 +28,12 @@ class Places:
             self._last_wake_up = mode.end
 
     def add(self, finding: core.Finding) -> None:
-        length = min(finding.end - finding.start, self._most)
+        rate, woke = self._rate, self._last_wake_up
+        length = min(finding.end - finding.start, LONGEST * rate)
         first, last = finding.start - length, finding.start + 2 * length
-        # Many findings follow from how the chip woke.
-        if self._last_wake_up is not None and first - self._last_wake_up < self._most:
-            first = min(first, self._last_wake_up)
-        self.by_rule[finding.rule] = first - self._least, last + self._least
+        if finding.rule == FLICKER:
+            first -= STEADY * rate
+        needs_wake_up = finding.severity != NOTE and not RULE_BY_NAME[finding.rule].is_timing
+        if needs_wake_up and woke is not None and first - woke < FARTHEST_WAKE_UP * rate:
+            first = min(first, woke)
+        self.by_rule[finding.rule] = first - MARGIN * rate, last + MARGIN * rate

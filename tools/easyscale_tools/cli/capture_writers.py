@@ -1,5 +1,6 @@
 """Write a waveform as VCD, .sr or CSV, or as an oscilloscope's trace."""
 
+import io
 import math
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -88,7 +89,9 @@ def write_sr(file: IO[bytes], changes: Changes, samplerate: int) -> None:
 def write_sr_rows(file: IO[bytes], rows: Rows, names: Sequence[str], samplerate: int) -> None:
     """The format has no gaps, so the levels before one go on through it."""
     probes = "".join(f"probe{n}={name}\n" for n, name in enumerate(names, 1))
-    with zipfile.ZipFile(file, "w") as archive:
+    # zipfile cannot write to every stream. Packed, the samples take little memory.
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
 
         def add(name: str, data: str | bytes) -> None:
             # With no date in it, the same waveform gives the same file.
@@ -114,6 +117,7 @@ def write_sr_rows(file: IO[bytes], rows: Rows, names: Sequence[str], samplerate:
                     samples.clear()
         if samples:
             add(f"logic-1-{members + 1}", bytes(samples))
+    file.write(packed.getbuffer())
 
 
 WRITERS: dict[str, Callable[[IO[bytes], Changes, int], None]] = {

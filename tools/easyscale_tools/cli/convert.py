@@ -1,5 +1,6 @@
 """easyscale convert"""
 
+import math
 import sys
 from fractions import Fraction
 from itertools import chain
@@ -57,9 +58,20 @@ def convert(file: str, output_format: str | None, output: str | None, **given: A
         notices = (write_as_sr if chosen == "sr" else write_as_vcd)(out, analysis)
     for notice in notices + lost_in_any_clip(analysis):
         tell(notice)
-    if chosen == "sr" and output and output != "-":
-        tell("To see the frames, run these, and add the decoder EasyScale in PulseView:")
-        tell(f"  easyscale install\n  {as_command('pulseview', as_path(output))}")
+    if chosen == "sr" and output and output != "-" and analysis.has_ctrl:
+        tell(how_to_see(as_path(output), analysis))
+
+
+def how_to_see(clip: str, analysis: "Analysis") -> str:
+    channels = [f"{name}={name}" for name in pins_of(analysis)[0]]
+    decoder = ":".join(["easyscale", *channels, f"device={analysis.settings.device}"])
+    rows = "easyscale=commands:modes:findings"
+    return (
+        "To see the frames, run `easyscale install` once, and then one of these. "
+        "In PulseView, add the decoder EasyScale.\n"
+        f"    {as_command('pulseview', clip)}\n"
+        f"    {as_command('sigrok-cli', '-i', clip, '-P', decoder, '-A', rows)}"
+    )
 
 
 def pins_of(analysis: "Analysis") -> tuple[list[str], int]:
@@ -74,7 +86,9 @@ def write_as_sr(out: IO[bytes], analysis: "Analysis") -> list[str]:
     clip, (names, shift) = Clip.of(analysis), pins_of(analysis)
     rate, keeps_findings = clip.best_rate(analysis)
     zero, capture = int(clip.ticks[0]), analysis.capture
-    rows = rows_of([(clip.ticks, clip.states)], zero, rate / clip.rate, shift)
+    # One more sample at the end holds an edge that is on the last tick.
+    end = clip.ticks[-1:] + math.ceil(clip.rate / rate), clip.states[-1:]
+    rows = rows_of([(clip.ticks, clip.states), end], zero, rate / clip.rate, shift)
     write_sr_rows(out, rows, names, rate)
     notices = [
         f"The clip is sampled at {format_quantity(rate, 'Hz', 6)}. "
@@ -87,8 +101,6 @@ def write_as_sr(out: IO[bytes], analysis: "Analysis") -> list[str]:
             f"The capture has a gap at {moment(capture.seconds(int(gaps[0])))}. A .sr file cannot "
             "mark one, so the level before it goes on, and may give false findings. A VCD keeps it."
         )
-    if not capture.shows_acks:
-        notices.append("The capture is not of the wire, so a frame with RFA shows no ACK.")
     return notices
 
 
@@ -128,5 +140,13 @@ def origin_comments(capture: "Capture", start: int) -> list[str]:
 def lost_in_any_clip(analysis: "Analysis") -> list[str]:
     from ..readers.analog.capture import trace_of
 
-    is_analog = trace_of(analysis.capture, analysis.signal)
-    return ["The clip has edges and no volts, so it has no level findings."] if is_analog else []
+    capture, notices = analysis.capture, []
+    if trace_of(capture, analysis.signal):
+        notices.append("The clip has edges and no volts, so it has no level findings.")
+    if not capture.shows_acks:
+        notices.append("The clip has no ACKs and no reads of the line, so judge no ACK by it.")
+    if analysis.settings.start is not None:
+        notices.append("Findings that follow from what came before the clip do not show in it.")
+    if len(analysis.signals) > 1:
+        notices.append("To check the clip, give --pwm-signal pwm.")
+    return notices

@@ -53,9 +53,9 @@ def report_text(result: "CheckResult", style: Style) -> str:
             lines += ["", *draw(excerpt, group.severity, style), ""]
         lines.append(style.wrap(f"Fix: {group.fix}"))
         lines += [style.wrap(effect_line(effect)) for effect in effects]
-    if result.part_to_see and os.path.exists(report.file):
-        lines += ["", "To see the first finding in PulseView, cut it out:"]
-        lines.append(f"    {cutting_command(result, *result.part_to_see)}")
+    for name, part in result.parts_to_see.items() if os.path.exists(report.file) else ():
+        lines += ["", f"To see the first {name} in PulseView, cut it out:"]
+        lines.append(f"    {cutting_command(result, *part)}")
     if report.margins:
         rows, grades = zip(*margin_rows(report.margins), strict=True)
         titles = ["Margins", "measured", "limit", "margin", ""]

@@ -26,7 +26,7 @@ OTHER_NOTES = {
         "entry": "The entry before the first frames was not seen. Begin the trace before the "
         "driver loads, or suspend and resume while it runs.",
         "pwm-pin": "The chip's PWM pin must be high. If a GPIO drives it, pass --pwm-signal.",
-        "ack": "A frame sets RFA, and the driver did not read the line while an ACK could last.",
+        "ack": "A frame sets RFA, and the file has no read of the line while an ACK could last.",
         "sampling": "A margin is negative, but the trace's times are too coarse to be sure. Record "
         "with `trace-cmd record -e gpio`, and save `trace-cmd report -t`.",
     },
