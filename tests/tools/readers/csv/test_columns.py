@@ -27,11 +27,14 @@ def report_on(path, **options):
         ("Data[Hex]", lambda level, time: f"{0x10 | level << 6:X}", "Data[Hex][6]"),
         ("Port", lambda level, time: f"{0x1E0 | level << 1:03X}", "Port[1]"),
         ("Port", lambda level, time: f"0x{0xF0 | level << 3:X}", "Port[3]"),
+        ("Port", lambda level, time: f"{level << 4 | 7 * (time > 6000):02X}", "Port[4]"),
+        ("Port", lambda level, time: f"{level << 7 | 0x1B:X}", "Port[7]"),
         ("Port", lambda level, time: f"01{level}0", "Port[1]"),
         ("D0-D7", lambda level, time: f"01{level}00000", "D2"),
     ],
 )
 @pytest.mark.parametrize("before", [[], IDLE], ids=["", "after a long idle time"])
+@pytest.mark.filterwarnings("ignore:.*whole numbers and no unit")
 def test_the_search_covers_the_bits_of_a_bus(save, title, cell, signal, before):
     report = report_on(save(table(f"Time (us),{title}", cell, before + CHANGES)))
     assert (report.signal, report.findings) == (signal, [])
@@ -45,7 +48,7 @@ def test_signals_lists_the_bits_that_move(easyscale, save):
 
 @pytest.mark.parametrize("high", [8, 255, 3300])
 def test_0_and_one_whole_number_are_levels_that_are_not_judged(save, high):
-    with pytest.warns(match="not judged; if they are volts, end its title with"):
+    with pytest.warns(match="not judged. For volts, end its title with"):
         report = report_on(
             save(table("Time (us),CTRL", lambda level, _: high * level)), signal="CTRL"
         )
@@ -76,7 +79,19 @@ def test_a_bus_that_later_has_a_fraction_is_refused():
 @pytest.mark.parametrize(
     "titles",
     [
-        *(f"Time (us),{title}" for title in ("Current(uA)", "I(R1)", "Power [mW]", "I_mA", "CH2A")),
+        *(
+            f"Time (us),{title}"
+            for title in (
+                "Current(uA)",
+                "I(R1)",
+                "Power [mW]",
+                "I_mA",
+                "CH2A",
+                "LED current",
+                "Iout/A",
+                "I_LED",
+            )
+        ),
         "Time,Channel B\n(us),(mA)",
         "Vertical Units,A\nTime (us),CH1",
     ],
@@ -99,6 +114,6 @@ def test_a_table_of_decoded_bytes_with_no_header_is_refused(row):
     assert "decoded data" in refusal("\n".join(rows))
 
 
-@pytest.mark.parametrize("title", ["IO(18)", "In(EN)", "A", "POWER", "DMA"])
+@pytest.mark.parametrize("title", ["IO(18)", "In(EN)", "A", "POWER", "DMA", "CTRL (A)", "CH1A"])
 def test_a_pin_s_name_is_not_taken_for_another_quantity(title):
     assert edges_of(table(f"Time (us),{title}", lambda level, _: level)).name == title

@@ -75,10 +75,11 @@ class CsvCapture(AnalogCapture):
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         for column in (self._columns[signal.key] for signal in signals):
-            if not column.volts and column.high != 1:
+            if column.is_guess and not column.volts:
                 self._source.notice(
-                    f"its column {quote(column.name)} has whole numbers and no unit, so its levels "
-                    "are not judged; if they are volts, end its title with (V)"
+                    f"its column {quote(column.name)} has whole numbers and no unit, so they are "
+                    "read as pins, and not judged. For volts, end its title with (V). For an ADC's "
+                    "counts, give --threshold"
                 )
         logic = {
             n: signal for n, signal in enumerate(signals) if not self._columns[signal.key].volts

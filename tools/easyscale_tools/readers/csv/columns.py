@@ -20,15 +20,16 @@ NO_NAMES = {"", "logic", "voltage"}
 # How SPICE names the voltage of a node.
 NODE_VOLTAGE = re.compile(r"v\(.+\)", re.IGNORECASE)
 OTHER_UNIT = re.compile(
-    r"[munpkµμ]?(a|w|hz|ohms?|ω)|amp(ere)?s?|watts?|db[vm]?|°[cf]|degc?|%", re.I
+    r"[munpkµμ]?(a|w|hz|ohms?|ω)|amp(ere)?s?|watts?|db[vm]?|°[cf]|degc?|lu?x|%", re.I
 )
-# Such a unit at the end of a title, a current as SPICE names it, or the quantity's own name.
+# Such a unit at the end of a title, a current as SPICE or people name it, or the quantity's name.
 OTHER_QUANTITY = re.compile(
-    rf".*[(\[]({OTHER_UNIT.pattern})[)\]]|.*[_/][muµμ]a|ch\d[mu]?[aw]|i[xdsgbce]?\([a-z].*\)|current|temperature",
+    rf".*[(\[/]({OTHER_UNIT.pattern})[)\]]?|.*_[muµμ]a|ch\d[mu]?[aw]"
+    r"|i[xdsgbce]?\([a-z].*\)|i_?(led|in|out|bat|load).*|.*(current|temperature).*",
     re.IGNORECASE,
 )
 UNIT_SETTING = r"vertical units?,([^\n]*)"
-HEX_TITLE, BARE_HEX = re.compile(r".*[(\[]hex[)\]]", re.I), re.compile(r"[0-9A-Fa-f]{2,13}")
+HEX_TITLE, BARE_HEX = re.compile(r".*[(\[]hex[)\]]", re.I), re.compile(r"[0-9A-Fa-f]{1,15}")
 BINARY = re.compile(r"[01]{4,15}")
 # The title of a column that packs the channels from the first number to the second.
 CHANNEL_RANGE = re.compile(r"D([0-9]{1,2})-D([0-9]{1,2})", re.IGNORECASE)
@@ -51,6 +52,8 @@ class Column:
     # Its numbers in the first rows, if the later rows may show that it holds something else.
     first_values: frozenset[float] = frozenset()
     has_points: bool = False
+    # Whether it has whole numbers and no unit, which could also be volts or an ADC's counts.
+    is_guess: bool = False
     # Why it cannot be read.
     problem: str = ""
 
@@ -65,7 +68,7 @@ def find_columns(
     for n, name, unit in zip(places, listed, units_of(head, places), strict=False):
         cells, title = head.cells(n), head.headings[n]
         column = named(n, title, name)
-        if OTHER_UNIT.fullmatch(unit) or OTHER_QUANTITY.fullmatch(title.text[:200]):
+        if is_other_quantity(title, unit, cells):
             left_out[column.name] = NO_VOLTS
         elif base := base_of(title, cells):
             columns.append(replace(column, is_bus=True, base=base))
@@ -74,12 +77,21 @@ def find_columns(
         elif cells:
             left_out[title.text or column.name] = "a column of text is not read"
     if not columns:
-        way_out = PROBE_THE_PIN if NO_VOLTS in left_out.values() else "export the raw channels"
-        raise UnusableError(f"it has no column of levels or volts; {way_out}")
+        for name in (name for name, reason in left_out.items() if reason == NO_VOLTS):
+            raise UnusableError(
+                f"by its title or unit, {quote(name)} has no volts; {PROBE_THE_PIN}"
+            )
+        raise UnusableError("it has no column of levels or volts; export the raw channels")
     moving = [column for column in columns if len(column.first_values) != 1]
     if moving and not head.dialect.has_buses and all(holds_bytes(one, head) for one in moving):
         raise UnusableError(f"{DECODED_TABLE}. If these are samples of a trace, give --threshold")
     return columns, left_out
+
+
+def is_other_quantity(title: Heading, unit: str, cells: list[str]) -> bool:
+    """A column of 0 and 1 is a pin, whatever its title is."""
+    is_named = OTHER_UNIT.fullmatch(unit) or OTHER_QUANTITY.fullmatch(title.text[:200])
+    return bool(is_named) and unit not in VOLTS and known_values(cells) != {0, 1}
 
 
 def units_of(head: Head, places: list[int]) -> list[str]:
@@ -115,13 +127,19 @@ def base_of(title: Heading, cells: list[str]) -> int | None:
     """16 or 2 for a bus that is written so with no prefix."""
     if not cells or title.unit in VOLTS or any(map(HEX.fullmatch, cells)):
         return None
-    is_padded = len(set(map(len, cells))) == 1
     if HEX_TITLE.fullmatch(title.text):
         return 16
-    if is_padded and all(map(BINARY.fullmatch, cells)):
+    if not all(map(BARE_HEX.fullmatch, cells)):
+        return None
+    is_padded = len(set(map(len, cells))) == 1 and len(cells[0]) > 1
+    # Zeros alone show no base. In base 16 they lose nothing, whichever it is.
+    shows_ones = "1" in "".join(cells) or CHANNEL_RANGE.fullmatch(title.text)
+    if is_padded and shows_ones and all(map(BINARY.fullmatch, cells)):
         return 2
-    is_hex = is_padded and all(map(BARE_HEX.fullmatch, cells))
-    return 16 if is_hex and not all(map(str.isdigit, cells)) else None
+    if is_padded:
+        return 16 if any(cell[0] == "0" or not cell.isdigit() for cell in cells) else None
+    has_digits = any(char.isdigit() for cell in cells for char in cell)
+    return 16 if has_digits and not all(map(numeral, cells)) else None
 
 
 def holds_bytes(column: Column, head: Head) -> bool:
@@ -163,5 +181,5 @@ def with_values(column: Column, values: set[float], has_threshold: bool) -> Colu
     if has_threshold or column.has_points or not is_whole:
         return replace(column, volts=1.0)
     if len(values - {0}) == 1:
-        return replace(column, high=max(values), first_values=frozenset(values))
-    return replace(column, is_bus=True)
+        return replace(column, high=max(values), first_values=frozenset(values), is_guess=True)
+    return replace(column, is_bus=True, is_guess=True)

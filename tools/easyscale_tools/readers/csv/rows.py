@@ -228,5 +228,7 @@ class RowReader:
             problem = (
                 f"line {number} has {quote(cell)} in place of a level; fix or remove that line"
             )
+            if value_of(cell, 16) is not None:
+                problem += ". If the column is hexadecimal, end its title with [Hex]"
             self.problems.setdefault(column, problem)
         return np.nan if value is None else value
