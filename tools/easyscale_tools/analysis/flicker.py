@@ -16,6 +16,7 @@ from easyscale.clock import NEVER
 from easyscale.state.pwm_runs import run_begun_by
 
 FLICKER = "flicker"
+WATCHED = {core.State, core.PwmRun, core.Onset}
 # In seconds. A level that is shorter than the second cannot be seen, and is left out.
 STEADY, SHORTEST = 0.25, 0.001
 # As ratios of two levels. Two PWM runs of one duty can differ by the second.
@@ -64,6 +65,7 @@ class Flickers:
         self._rate = rate
         self._steady, self._shortest = ceil(STEADY * rate), ceil(SHORTEST * rate)
         self._state: core.State | None = None
+        self._skipped: core.State | None = None
         # The last steady level, if the steps after it can still become a flicker.
         self._held: Step | None = None
         self._jumps: list[Step] = []
@@ -77,14 +79,26 @@ class Flickers:
 
     def find(self, events: list[core.Event]) -> list[core.Event]:
         found: list[core.Event] = []
-        for event in events:
-            if type(event) is core.State:
-                self._state = event
-                alike = ALIKE if event.mode == core.PWM else 1
-                found += self._add(step_of(event), alike)
-            elif type(event) is core.PwmRun or type(event) is core.Onset:
+        for event in [event for event in events if type(event) in WATCHED]:
+            if type(event) is not core.State:
+                self._catch_up()
                 found += self._add_run(event)
+                continue
+            last, self._state = self._state, event
+            # Fast path: of codes that keep changing, only the last can become steady. This saves a
+            # tenth of the time of a check.
+            is_brief = event.start - (self._skipped or self._now).start < self._steady
+            if is_brief and self._held is None and last and event.code != last.code:
+                self._skipped = event
+            else:
+                self._catch_up()
+                found += self._add(step_of(event), ALIKE if event.mode == core.PWM else 1)
         return found
+
+    def _catch_up(self) -> None:
+        if self._skipped:
+            self._now = self._latest = step_of(self._skipped)
+            self._skipped = None
 
     def _add_run(self, event: core.Event) -> list[core.Event]:
         """A capture that begins in the middle of PWM has no states, so its runs stand for them."""
