@@ -5,7 +5,7 @@ from operator import truediv
 from ..clock import NEVER, Clock
 from ..datasheet.chips import Chip
 from ..events import CTRL_PIN, Finding
-from ..framing.shapes import MOST_IRREGULAR_BITS, irregular_bits, is_regular, median
+from ..framing.shapes import IRREGULAR, MOST_IRREGULAR_BITS, irregular_bits, is_regular, median
 from ..pieces import BrokenFrame, Burst, Frame
 from ..state.facts import Facts
 from .check import Check, Results
@@ -61,7 +61,7 @@ class BitChecks(Check):
         # look at each bit and sets no new margin. That is 2.4 times faster.
         self._least_ratio = self._least_short = NEVER
         self._most_short = self._most_long = 0
-        self._are_all_legal = False
+        self._are_all_clean = False
 
     def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
         shorts, longs, slack = frame.shorts, frame.longs, self.bounds.slack
@@ -74,11 +74,11 @@ class BitChecks(Check):
                 and shorts[-1] <= self._most_short
                 and longs[-1] <= self._most_long
             )
+            if is_within_extremes and self._are_all_clean:
+                return
             if not is_within_extremes:
                 self._note_bits(frame.word.shorts(frame.phases), frame.word.longs(frame.phases))
-            is_legal = self._are_all_legal or self._are_legal(
-                longs[0] / shorts[-1], shorts[0], shorts[-1], longs[-1]
-            )
+            is_legal = self._are_legal(longs[0] / shorts[-1], shorts[0], shorts[-1], longs[-1])
             if is_legal and is_regular(frame, slack):
                 return
         pulses = frame.word.layout.bit_pulses[joins_entry:]
@@ -115,7 +115,10 @@ class BitChecks(Check):
         )
         if extremes != (self._least_ratio, self._least_short, self._most_short, self._most_long):
             self._least_ratio, self._least_short, self._most_short, self._most_long = extremes
-            self._are_all_legal = self._are_legal(*extremes)
+            # A frame within such extremes is legal and regular.
+            ratio, least, most_short, most_long = extremes
+            is_narrow = most_short <= IRREGULAR * least and most_long <= IRREGULAR * ratio * least
+            self._are_all_clean = is_narrow and self._are_legal(*extremes)
             names = ("bit-ratio", "phase-min", "short-phase-max", "long-phase-max")
             for name, measured in zip(names, extremes):
                 self.note_margin(name, measured)
