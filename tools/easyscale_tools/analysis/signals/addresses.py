@@ -21,6 +21,9 @@ from .summary import SignalSummary
 REACH = 64
 SPELLINGS = [np.frombuffer(bits, np.uint8) for known in ADDRESSES.values() for bits in known]
 IS_ADDRESS = np.isin(np.arange(256), np.packbits(SPELLINGS))
+# From an address's first pulse: its bits and their values, and the phases at its two ends.
+BITS, WEIGHTS = np.arange(8)[:, None], 1 << np.arange(8)
+BESIDE = np.array([0, 1, 2 * BYTE, 2 * BYTE + 1])[:, None]
 
 
 class AddressSearch:
@@ -36,7 +39,7 @@ class AddressSearch:
         if summary.frame or not (len(edges) or len(recent)):
             return bool(summary.frame)
         # If the signal is idle, its last edges get one more look, now that the pause is known.
-        edges, is_stale = np.append(recent, edges), not len(edges)
+        edges, is_stale = np.concatenate((recent, edges)), not len(edges)
         self._recent = NO_TICKS if is_stale else edges[-2 * REACH :].copy()
         line, settings = batch.lines[index], self._settings
         first_fall = 1 ^ line.level ^ settings.invert ^ len(edges) & 1
@@ -54,21 +57,24 @@ class AddressSearch:
 
 def addresses_in(edges: Ticks, slack: int) -> Ticks:
     """The pulses at which eight regular bits spell a known address. `edges` begins with a fall."""
-    phases = np.diff(edges)
+    phases = edges[1:] - edges[:-1]
     lows, highs = phases[:-1:2], phases[1::2]
     if len(highs) < 8:
         return NO_TICKS
-    spelled = np.convolve(lows < highs, 1 << np.arange(8), "valid")
+    spelled = np.convolve(lows < highs, WEIGHTS, "valid")
     places = np.flatnonzero(IS_ADDRESS[spelled])
     if not len(places):
         return places
-    pulses = places + np.arange(8)[:, None]
+    pulses = places + BITS
     lows, highs = lows[pulses], highs[pulses]
-    pairs = np.stack((np.minimum(lows, highs), np.maximum(lows, highs)))
-    is_regular = (pairs.max(1) <= IRREGULAR * pairs.min(1) + slack).all(0)
+    shorts, longs = np.minimum(lows, highs), np.maximum(lows, highs)
+    least_long = longs.min(0)
+    is_regular = longs.max(0) <= IRREGULAR * least_long + slack
+    if not is_regular.any():
+        return NO_TICKS
+    is_regular &= shorts.max(0) <= IRREGULAR * shorts.min(0) + slack
     # An address begins or ends its frame. What lies beyond the edges may be a pause too.
-    padded = np.pad(phases, 2, constant_values=phases.sum())
-    beside = padded[2 * places + np.array([0, 1, 2 * BYTE, 2 * BYTE + 1])[:, None]]
-    has_pause = beside.max(0) > IRREGULAR * pairs[1].min(0)
-    found: Ticks = places[is_regular & has_pause]
+    beyond = [edges[-1] - edges[0]] * 2
+    beside = np.concatenate((beyond, phases, beyond))[2 * places + BESIDE]
+    found: Ticks = places[is_regular & (beside.max(0) > IRREGULAR * least_long)]
     return found
