@@ -74,13 +74,13 @@ class Checker:
         self._analysis = analysis
         self._criteria = criteria
         self._frames_of_interest = max(MOST_VALUES_KEPT, len(criteria.codes or ()))
-        self._groups = Groups()
+        self._places = Places(analysis.capture.rate)
+        self._groups = Groups(self._places.add)
         self._first_frames: list[core.Command] = []
         self._frames = 0
         self._has_answer = False
         self._dimming = Dimming()
         self._ending = Ending()
-        self._places = Places(analysis.capture.rate)
         self._excerpts = Excerpts(
             analysis.capture.rate, analysis.settings.invert, len(analysis.signals)
         )
@@ -119,8 +119,6 @@ class Checker:
                     self._first_frames.append(event)
             elif isinstance(event, core.Finding):
                 self._groups.add(event)
-                if event.rule not in self._places.by_rule:
-                    self._places.add(event)
             elif isinstance(event, core.PwmRun):
                 self._dimming.add_run(event)
             elif isinstance(event, core.Mode):

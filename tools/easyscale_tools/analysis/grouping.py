@@ -1,6 +1,6 @@
 """Group a capture's findings by rule, and put each cause before its effects."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 
 from easyscale.catalog.rule import CAUSED_FROM_AFAR, CAUSES_ALL, UNGRADED
@@ -8,7 +8,7 @@ from easyscale.catalog.rules import CASES, RULE_BY_NAME, RULE_NAMES
 from easyscale.events import Finding
 
 
-@dataclass
+@dataclass(slots=True)
 class Group:
     worst: Finding
     first: int
@@ -19,7 +19,10 @@ class Group:
 
 
 class Groups:
-    def __init__(self) -> None:
+    def __init__(self, on_first: Callable[[Finding], None]) -> None:
+        """`on_first` gets the first finding of each group."""
+        self._on_first = on_first
+        self._last: Group | None = None
         # Kept apart by cause until the end, since only then is it known which causes are reported.
         self._groups: dict[tuple[str, str | None], Group] = {}
 
@@ -34,9 +37,10 @@ class Groups:
         return (group.worst for group in self._groups.values())
 
     def add(self, finding: Finding) -> None:
-        group = self._groups.get((finding.rule, finding.cause))
-        if group is None:
-            group = self._groups[finding.rule, finding.cause] = Group(finding, finding.start)
+        # Fast path: a faulty driver has one rule fire on bit after bit.
+        group = self._last
+        if not group or group.worst.rule != finding.rule or group.worst.cause != finding.cause:
+            group = self._last = self._group_of(finding)
         group.count += 1
         if finding.start < group.first:
             group.first = finding.start
@@ -44,6 +48,13 @@ class Groups:
         excess = abs(((finding.measured or 0) - limit) / (limit or 1))
         if excess > group.excess and (group.count == 1 or UNGRADED not in finding.traits):
             group.worst, group.excess = finding, excess
+
+    def _group_of(self, finding: Finding) -> Group:
+        key = finding.rule, finding.cause
+        if key not in self._groups:
+            self._groups[key] = Group(finding, finding.start)
+            self._on_first(finding)
+        return self._groups[key]
 
     def in_order(self, ignored: Collection[str]) -> list[Group]:
         """One group for each rule. An effect's `cause` is the root cause, which comes before it."""

@@ -36,4 +36,4 @@ class Places:
         needs_wake_up = finding.severity != NOTE and not RULE_BY_NAME[finding.rule].is_timing
         if needs_wake_up and woke is not None and first - woke < FARTHEST_WAKE_UP * rate:
             first = min(first, woke)
-        self.by_rule[finding.rule] = first - MARGIN * rate, last + MARGIN * rate
+        self.by_rule.setdefault(finding.rule, (first - MARGIN * rate, last + MARGIN * rate))
