@@ -224,7 +224,8 @@ class Splitter:
         """Go on pulse by pulse, until a segment ends or the edges run out."""
         try:
             while True:
-                if self._like_cycles == 1:
+                # A segment's first pulse may be an entry low, so it is never passed over.
+                if self._like_cycles == 1 and self._scanned > self._next:
                     last = self._next + LONGEST_SEGMENT - 1
                     self._scanned += self._fast_path.plain_pulses_at(self._scanned, last)
                 if self._ends_segment(self._scanned):

@@ -80,3 +80,11 @@ def test_pwm_that_slows_down_keeps_its_polarity_on_either_path():
         slow = results(wave, "auto")
     assert results(wave, "auto") == slow
     assert {round(run.duty, 2) for run in wave.run().runs} == {0.01}
+
+
+def test_an_entry_low_as_short_as_a_bit_is_not_passed_over():
+    wave = Wave().low(400).high(1500).low(30).high(10).entry(120, 10, 30800, 0.4).low(300).high(600)
+    wave.bits("1110010 00010101").bits("0010 000", last=30, then=0)
+    with patch.object(*SWITCHES["plain pulses"]):
+        slow = results(wave, "auto")
+    assert results(wave, "auto") == slow
