@@ -116,7 +116,7 @@ def test_a_short_capture_gets_no_command(easyscale, save):
 
 def test_a_flicker_gets_a_command_beside_a_fault_and_shows_in_its_clip(easyscale, save):
     wave = entered().frames(21, long=15).frames(*[21] * 30, 3, 21, 21, then=1e5)
-    text = easyscale("check", save(vcd(wave.changes(1e9), 1e9)), status=1).stdout
+    text = easyscale("check", save(vcd(wave.changes(1e9), 1e9)).name, status=1).stdout
     commands = [line for line in text.splitlines() if "easyscale convert" in line]
     for command, rule in zip(commands, ["bit-ratio", "flicker"], strict=True):
         easyscale(*shlex.split(command)[1:])
