@@ -11,8 +11,8 @@ ROOT = Path(__file__).parents[1]
 LAYERS = {
     "decoders/easyscale": """clock units datasheet catalog pieces events framing state checks
         dispatch analyzer plugin pd __init__""",
-    "tools/easyscale_tools": """errors records encoder readers simulation analysis reports library
-        __init__ cli __main__""",
+    "tools/easyscale_tools": """errors records encoder readers capture_writers simulation analysis
+        reports library __init__ cli __main__""",
 }
 
 

@@ -81,7 +81,7 @@ def pins_of(analysis: "Analysis") -> tuple[list[str], int]:
 
 def write_as_sr(out: IO[bytes], analysis: "Analysis") -> list[str]:
     from ..analysis.clip import GAP_BITS, Clip, rows_of
-    from .capture_writers import write_sr_rows
+    from ..capture_writers import write_sr_rows
 
     clip, (names, shift) = Clip.of(analysis), pins_of(analysis)
     rate, keeps_findings = clip.best_rate(analysis)
@@ -106,7 +106,7 @@ def write_as_sr(out: IO[bytes], analysis: "Analysis") -> list[str]:
 
 def write_as_vcd(out: IO[bytes], analysis: "Analysis") -> list[str]:
     from ..analysis.clip import pieces_of, rows_of
-    from .capture_writers import write_vcd_rows
+    from ..capture_writers import write_vcd_rows
 
     capture, pieces = analysis.capture, pieces_of(analysis)
     first, (names, shift) = next(pieces), pins_of(analysis)
