@@ -32,11 +32,14 @@ def write_vcd(file: IO[bytes], changes: Changes, samplerate: int) -> None:
     write_vcd_rows(file, sampled(changes, NANOSECONDS), ["ctrl"], head)
 
 
-def write_vcd_rows(file: IO[bytes], rows: Rows, names: Sequence[str], head: list[str]) -> None:
+def write_vcd_rows(
+    file: IO[bytes], rows: Rows, names: Sequence[str], head: list[str], has_scope: bool = True
+) -> None:
     """`head` has the commands that come before the signals, each without its $end."""
     codes = VCD_CODES[: len(names)]
     wires = [f"$var wire 1 {code.decode()} {name}" for code, name in zip(codes, names, strict=True)]
-    head = [*head, "$scope module board", *wires, "$upscope", "$enddefinitions"]
+    wires = ["$scope module board", *wires, "$upscope"] if has_scope else wires
+    head = [*head, *wires, "$enddefinitions"]
     file.write("".join(f"{command} $end\n" for command in head).encode())
     before: int | None = -1
     for tick, levels in rows:

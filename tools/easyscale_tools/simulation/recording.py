@@ -7,6 +7,7 @@ from typing import IO
 
 from easyscale.units import format_quantity
 
+from ..capture_writers import Rows, write_vcd_rows
 from ..errors import UnusableError
 from ..readers.source import Notify
 from ..readers.vcd.header import NO_CHIP, POWER_UP, PWM_WIRE, REMARK
@@ -66,22 +67,25 @@ def write_vcd(out: IO[bytes], trace: Trace, setup: Setup, remarks: list[str]) ->
     clock, end = format_quantity(setup.clock, "Hz", 6), round(setup.seconds * trace.rate)
     comments = [f"{POWER_UP}.", f"{NO_CHIP}. {setup.pin} of an {setup.mcu} at {clock}, in simavr."]
     comments += [f"{REMARK}{remark}" for remark in remarks]
-    wires = {"ctrl": PinLine(setup.mcu, setup.pin, bool(setup.has_pull_up))}
+    lines = {"ctrl": PinLine(setup.mcu, setup.pin, bool(setup.has_pull_up))}
     if setup.pwm_pin:
-        wires[PWM_WIRE] = PinLine(setup.mcu, setup.pwm_pin)
+        lines[PWM_WIRE] = PinLine(setup.mcu, setup.pwm_pin)
     head = ["$version easyscale simulate", *(f"$comment {text}" for text in comments)]
-    head += [f"$timescale {trace.timescale}", *(f"$var wire 1 {name[0]} {name}" for name in wires)]
-    out.write("".join(f"{command} $end\n" for command in [*head, "$enddefinitions"]).encode())
-    written: dict[str, int] = {}
+    head.append(f"$timescale {trace.timescale}")
+    write_vcd_rows(
+        out, rows_of(trace, list(lines.values()), end), list(lines), head, has_scope=False
+    )
+
+
+def rows_of(trace: Trace, lines: list[PinLine], end: int) -> Rows:
+    """Each tick at which a line changes, and then the end."""
+    before = None
     for tick, values in trace.moments():
-        levels = {name: line.level(values) for name, line in wires.items()}
-        if levels != written and tick < end:
-            changes = (
-                f"{now}{name[0]}\n" for name, now in levels.items() if now != written.get(name)
-            )
-            out.write(f"#{tick}\n{''.join(changes)}".encode())
-            written = levels
-    out.write(b"#%d\n" % end)
+        levels = sum(line.level(values) << bit for bit, line in enumerate(lines))
+        if levels != before and tick < end:
+            yield tick, levels
+            before = levels
+    yield end, before
 
 
 def unused_pin(setup: Setup, how: str) -> UnusableError:
