@@ -52,9 +52,8 @@ class Checks(CheckReport):
         for item in (item for item in UNCHECKED_NAMES if item in result.criteria.require):
             case = SubElement(suite, "testcase", classname=name, name=f"require {item}")
             if item in notes:
-                SubElement(case, "failure", type="unchecked", message=notes[item]).text = notes[
-                    item
-                ]
+                failure = SubElement(case, "failure", type="unchecked", message=notes[item])
+                failure.text = notes[item]
         if notes:
             lines = (f"unchecked {item}: {note}" for item, note in notes.items())
             SubElement(suite, "system-out").text = "\n".join(lines)
