@@ -228,7 +228,8 @@ class Finding(Event):
 
     @property
     def problem(self) -> str:
-        return self._filled_in(CASES[self.case].problem + RULE_BY_NAME[self.rule].postscript)
+        postscript = RULE_BY_NAME[self.rule].postscript if self.frame else ""
+        return self._filled_in(CASES[self.case].problem + postscript)
 
     @property
     def fix(self) -> str:

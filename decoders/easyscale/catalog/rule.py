@@ -58,9 +58,9 @@ class Rule:
 
     `caption` names the underlined place in a picture. `limits` are the names of the chip's limits
     that the rule checks. `cases` has the plain case under the key "". `postscript` follows the
-    problem of every case. `effects` names the rules or cases that can follow from this rule.
-    `needs` says when it can apply, for the JUnit report. If it can leave the chip's state unknown,
-    `unknown_end` gives the reason for that.
+    problem of a finding that has a frame. `effects` names the rules or cases that can follow from
+    this rule. `needs` says when it can apply, for the JUnit report. If it can leave the chip's
+    state unknown, `unknown_end` gives the reason for that.
     """
 
     def __init__(

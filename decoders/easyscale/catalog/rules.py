@@ -214,6 +214,9 @@ RULES = (
             "first bit joins the shutdown, and it wakes the chip at full brightness.",
             STAY_OFF,
             effects="frame-ignored entry-timing"),
+        "early": Case(
+            "Before the first entry, some pulses hold a chip's address but make no clean frame.",
+            "name your chip (--device, or Chip in PulseView), and check again to see the cause."),
         "no-data": Case(
             "A frame stops after the address and {data} of 8 data bits.",
             "check the loop that sends the data byte: RFA, A1, A0, then D4 to D0."),

@@ -5,7 +5,7 @@ dropped if a PWM run comes to cover it, and reported otherwise.
 """
 
 from ..clock import NEVER
-from ..events import CTRL_PIN, EASYSCALE, PWM_PIN, SHUTDOWN, UNKNOWN, Finding
+from ..events import CTRL_PIN, EASYSCALE, PWM, PWM_PIN, SHUTDOWN, UNKNOWN, Finding
 from ..framing.shapes import FEWEST_CYCLES, TIMEOUT
 from ..pieces import (
     BrokenFrame,
@@ -31,6 +31,8 @@ class LonePulseChecks(Check):
         self._long_try = []  # type: list[Finding]
         # While the line is unknown: one finding for all stray pulses, placed at the first.
         self._early = None  # type: Finding | None
+        # The first of them that hold an address. If the line becomes known, they were a frame.
+        self._early_frame = []  # type: list[Finding]
 
     def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
         if self.open_since != NEVER:
@@ -45,6 +47,11 @@ class LonePulseChecks(Check):
         if burst.count > 1:
             stray = Finding("stray-pulses", self.chip, burst.start, burst.end, burst.count, 0)
             self._release(stray, facts)
+            has_address = isinstance(burst, StrayPulses) and burst.has_address
+            # In an unknown mode, they may be good frames that the capture's start has cut.
+            if has_address and facts.mode == PWM and not self._early_frame:
+                case = "frame-incomplete/early"
+                self._early_frame = [Finding(case, self.chip, burst.start, burst.end, None, None)]
         elif burst.end - burst.start < self.bounds.least_power_save:
             self._waiting.append(self._stray("power-save", burst.start, burst.end))
         elif not isinstance(burst, EntryPulse):
@@ -69,8 +76,8 @@ class LonePulseChecks(Check):
 
     def flush(self, facts: Facts) -> None:
         if self._early and facts.piece.is_known:
-            self.results.findings.append(self._early)
-            self._early = None
+            self.results.findings += [self._early] + self._early_frame
+            self._early, self._early_frame = None, []
         waiting, self._waiting = self._waiting, []
         for finding in waiting:
             is_cycle = facts.pins.is_cycle(finding.pin, finding.start, finding.end)

@@ -218,7 +218,8 @@ class Classifier:
         is_foreign = frame.start < line.known_since and not shapes.irregular_bits(
             frame, line.clock.slack
         )
-        return StrayPulses(edges, frame.word) if is_foreign else Junk(edges)
+        has_address = bool(self._layout_by_regular_address(frame.phases))
+        return StrayPulses(edges, frame.word, has_address) if is_foreign else Junk(edges)
 
     def _classify_junk(self, junk: Junk, since_wake_up: str) -> Burst:
         line = self._line
@@ -238,7 +239,7 @@ class Classifier:
         by_count = self._layout_by_count(junk)
         # Before the line is known, it takes a wake-up and a frame's count to believe this sign.
         may_be_frame = is_known or (by_count and since_wake_up is NO_ENTRY)
-        inside = self._layout_by_regular_address(phases) if may_be_frame else None
+        inside = self._layout_by_regular_address(phases)
         if self._may_lack_pulses(min(phases) if by_address else 0):
             return CoarseBurst(junk.edges)
         if is_known and since_wake_up is NO_ENTRY:
@@ -255,8 +256,8 @@ class Classifier:
                 and junk.count <= shapes.LONGEST_BROKEN_FRAME
             )
             is_broken = is_short and shapes.has_regular_bits(phases[:16], line.clock.slack)
-        if not (is_broken or inside):
-            return StrayPulses(junk.edges)
+        if not (is_broken or (inside and may_be_frame)):
+            return StrayPulses(junk.edges, None, bool(inside))
         layout = by_address or inside or by_count or line.chip.layout
         _, shape, mistakes = explained or (layout, usual_shape(phases, layout), [])
         readings = read_pulses(phases, shape)

@@ -142,6 +142,25 @@ def test_a_frame_in_pwm_mode_with_pulses_before_it_is_an_error(bits, pulses):
     assert "frame-ignored" in wave.run("tps61165" if " " in bits else "tps61163").errors
 
 
+@pytest.mark.parametrize("bits", [bits16(21), bits24(21)])
+@pytest.mark.parametrize("pulses", [4, 12, 30])
+def test_such_a_frame_is_an_error_too_if_only_a_later_entry_makes_the_line_known(bits, pulses):
+    wave = Wave().low(5000).high(9000).extend([(0, 10), (1, 10)] * pulses).bits(bits, then=9000)
+    wave.entry().bits(bits)
+    assert "frame-incomplete" in wave.run().errors
+    assert "frame-ignored" in wave.run("tps61165" if " " in bits else "tps61163").errors
+
+
+def test_good_frames_in_a_row_that_the_start_cuts_are_no_error():
+    wave = Wave().frames(21, 5, then=10).high(200_000).entry().frames(3)
+    assert all(not wave.cut(first, wave.length).run().errors for first in range(0, 700, 13))
+
+
+def test_an_address_among_other_pulses_is_no_finding_on_a_line_that_stays_unknown():
+    wave = Wave().low(5000).high(9000).extend([(0, 10), (1, 10)] * 30).bits(bits16(21))
+    assert wave.run().rules == set()
+
+
 @pytest.mark.parametrize("bits", [bits16(21), bits24(21), bits24(20)])
 def test_a_frame_that_is_sent_while_the_line_is_low(bits):
     first = entered().bits(bits).low(50_000).bits(bits, then=9000).run().first
