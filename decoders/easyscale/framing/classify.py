@@ -218,8 +218,9 @@ class Classifier:
         is_foreign = frame.start < line.known_since and not shapes.irregular_bits(
             frame, line.clock.slack
         )
-        has_address = bool(self._layout_by_regular_address(frame.phases))
-        return StrayPulses(edges, frame.word, has_address) if is_foreign else Junk(edges)
+        if not is_foreign:
+            return Junk(edges)
+        return StrayPulses(edges, frame.word, bool(self._layout_by_regular_address(frame.phases)))
 
     def _classify_junk(self, junk: Junk, since_wake_up: str) -> Burst:
         line = self._line
