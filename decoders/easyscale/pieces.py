@@ -183,16 +183,16 @@ class CoarseBurst(Burst):
 class StrayPulses(Burst):
     """Pulses that belong to nothing. Unless the line `is_known`, they may be any other protocol.
 
-    `word` is what they spell, if they have the form of a frame. `has_address` says that they hold
-    a chip's address in regular bits, which on a known line would have made them a broken frame.
+    `word` is what they spell, if they have the form of a frame. `has_address_inside` says that they
+    hold a chip's address in regular bits, anywhere. On a known line, that makes a broken frame.
     """
 
     def __init__(
-        self, edges: "list[int]", word: "Word | None" = None, has_address: bool = False
+        self, edges: "list[int]", word: "Word | None" = None, has_address_inside: bool = False
     ) -> None:
         super().__init__(edges)
         self.word = word
-        self.has_address = has_address
+        self.has_address_inside = has_address_inside
 
 
 class LongLow(Burst):

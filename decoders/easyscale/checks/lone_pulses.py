@@ -47,9 +47,9 @@ class LonePulseChecks(Check):
         if burst.count > 1:
             stray = Finding("stray-pulses", self.chip, burst.start, burst.end, burst.count, 0)
             self._release(stray, facts)
-            has_address = isinstance(burst, StrayPulses) and burst.has_address
+            has_address_inside = isinstance(burst, StrayPulses) and burst.has_address_inside
             # In an unknown mode, they may be good frames that the capture's start has cut.
-            if has_address and facts.mode == PWM and not self._early_frame:
+            if has_address_inside and facts.mode == PWM and not self._early_frame:
                 case = "frame-incomplete/early"
                 self._early_frame = [Finding(case, self.chip, burst.start, burst.end, None, None)]
         elif burst.end - burst.start < self.bounds.least_power_save:
