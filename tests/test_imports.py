@@ -9,7 +9,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # A part may import itself and the parts before it.
 LAYERS = {
-    "decoders/easyscale": """clock units datasheet catalog pieces events framing state checks
+    "decoders/easyscale": """clock units datasheet catalog pieces shapes events framing state checks
         dispatch analyzer plugin pd __init__""",
     "tools/easyscale_tools": """errors records encoder readers capture_writers simulation analysis
         reports library __init__ cli __main__""",

@@ -5,8 +5,8 @@ from operator import truediv
 from ..clock import NEVER, Clock
 from ..datasheet.chips import Chip
 from ..events import CTRL_PIN, Finding
-from ..framing.shapes import IRREGULAR, MOST_IRREGULAR_BITS, irregular_bits, is_regular, median
 from ..pieces import BrokenFrame, Burst, Frame
+from ..shapes import IRREGULAR, MOST_IRREGULAR_BITS, irregular_bits, is_regular, median
 from ..state.facts import Facts
 from .check import Check, Results
 from .timing_fix import TimingFix

@@ -1,8 +1,8 @@
 """The rules on the capture itself: dropped spikes, gaps, and sampling that is too coarse."""
 
 from ..framing.pulses import phases_of
-from ..framing.shapes import FEWEST_SAMPLES
 from ..pieces import Burst, CoarseBurst, Frame, PwmCycles, Spike
+from ..shapes import FEWEST_SAMPLES
 from ..state.facts import Facts
 from .check import Check
 

@@ -6,8 +6,8 @@ from ..datasheet.chips import GUESS_BY_ADDRESS, GUESS_BY_LAYOUT, Chip
 from ..datasheet.layouts import BYTE, TWO_BYTES
 from ..events import CTRL_PIN, Finding
 from ..framing.mistakes import find_wrong_order, in_bytes
-from ..framing.shapes import flipped_pulse
 from ..pieces import BrokenFrame, Burst, Frame
+from ..shapes import flipped_pulse
 from ..state.facts import Facts
 from .check import Check
 from .shutdowns import cause_of_shutdown

@@ -6,7 +6,6 @@ dropped if a PWM run comes to cover it, and reported otherwise.
 
 from ..clock import NEVER
 from ..events import CTRL_PIN, EASYSCALE, PWM, PWM_PIN, SHUTDOWN, UNKNOWN, Finding
-from ..framing.shapes import FEWEST_CYCLES, TIMEOUT
 from ..pieces import (
     BrokenFrame,
     Burst,
@@ -16,6 +15,7 @@ from ..pieces import (
     Frame,
     StrayPulses,
 )
+from ..shapes import FEWEST_CYCLES, TIMEOUT
 from ..state.facts import Facts
 from .check import Check
 

@@ -3,8 +3,8 @@
 from ..clock import NEVER
 from ..datasheet.chips import MARGINAL_ENTRY
 from ..events import CTRL_PIN, EASYSCALE, PWM_PIN, UNKNOWN, Finding, PwmRun  # noqa: F401
-from ..framing.shapes import SURE_CYCLES
 from ..pieces import Frame
+from ..shapes import SURE_CYCLES
 from ..state.entry_window import WakeUp
 from ..state.facts import Facts
 from ..state.pwm_runs import OutOfRangeCycles

@@ -16,7 +16,7 @@ from ..catalog.rules import TIMING_FIXES
 from ..clock import Clock
 from ..datasheet.bounds import Bounds
 from ..datasheet.chips import Chip
-from ..framing.shapes import IRREGULAR
+from ..shapes import IRREGULAR
 
 # In microseconds. A sleep adds about this much or more to any delay.
 SLEEP = 50

@@ -18,7 +18,7 @@ bits, two frames can touch, and the two bytes of one frame can be far apart. So 
 4. `identify` learns from the frames whether the line is EasyScale, its chip and its bit timing.
    `classify` uses that to say whether junk is a broken frame, a cut burst or stray pulses.
 
-`pulses` holds the edges that are in no piece yet, `shapes` has the thresholds, and `pauses`,
-`pwm_spans`, `cut_bursts` and `mistakes` each recognize one thing. Framing only
+`pulses` holds the edges that are in no piece yet, and `pauses`, `pwm_spans`, `cut_bursts` and
+`mistakes` each recognize one thing. The thresholds are in the core's `shapes`. Framing only
 recognizes: a frame with illegal timing is still a frame, and `checks` reports its faults later.
 """

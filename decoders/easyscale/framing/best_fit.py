@@ -15,11 +15,11 @@ So it becomes a broken frame, and does not pass as a frame and a stray pulse.
 
 from collections import defaultdict
 
+from .. import shapes
 from ..clock import NEVER
 from ..datasheet.chips import GUESS_BY_ADDRESS
 from ..datasheet.layouts import Layout
 from ..pieces import CutBurst, EntryPulse, Frame, Junk, LoneLow, LongLow, Piece, PwmCycles
-from . import shapes
 from .cut_bursts import could_be_cut_by_end, could_be_cut_by_start
 from .fast_path import could_begin_24_bits
 from .identify import Line

@@ -16,6 +16,7 @@ A piece that no frame could change, such as a long low or PWM, ends the wait.
 
 from itertools import groupby
 
+from .. import shapes
 from ..clock import NEVER
 from ..datasheet.bounds import Bounds
 from ..datasheet.chips import GUESSES
@@ -36,7 +37,6 @@ from ..pieces import (
     PwmCycles,
     StrayPulses,
 )
-from . import shapes
 from .cut_bursts import could_be_cut_by_start
 from .identify import Line
 from .mistakes import find_mistakes, is_spread_out, read_pulses, usual_shape

@@ -7,8 +7,8 @@ capture's edge as the line's own pulses are to each other. The high between two 
 
 from ..clock import NEVER
 from ..datasheet.layouts import BYTE, BYTE_GAP, TWO_BYTES
+from ..shapes import QUIET, SAME_RATE, is_steady
 from .identify import Line
-from .shapes import QUIET, SAME_RATE, is_steady
 
 # The high between the two bytes, counted in phases back from a frame's last EOS.
 BYTE_GAP_FROM_END = 1 - 2 * BYTE

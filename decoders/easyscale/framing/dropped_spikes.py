@@ -9,10 +9,10 @@ from collections import deque
 
 from ..clock import NEVER
 from ..pieces import Junk, Piece, Spike
+from ..shapes import QUIET, irregular_bits
 from .best_fit import Candidate, best_fit
 from .identify import Line
 from .segment import AT_LONG_LOW, Segment
-from .shapes import QUIET, irregular_bits
 
 
 class DroppedSpikes:

@@ -6,9 +6,9 @@ live view show it as soon as its pause has passed. So is a row of pulses that ar
 any chip, as on the wrong probe. The other methods only save time.
 """
 
+from .. import shapes
 from ..datasheet.layouts import ONE_WORD, TWO_BYTES, Layout, Word
 from ..pieces import Frame
-from . import shapes
 from .identify import Line
 from .noise import FEWEST_PULSES
 from .pulses import Pulses, UndecidedError

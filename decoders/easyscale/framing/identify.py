@@ -8,12 +8,12 @@ first frame must pass strict tests, and later frames need not.
     the chip is identified   it was named, or a confirmed frame had its address
 """
 
+from .. import shapes
 from ..clock import NEVER, Clock
 from ..datasheet.bounds import Bounds
 from ..datasheet.chips import GUESS_BY_ADDRESS, GUESS_BY_LAYOUT, GUESSES, Chip
 from ..datasheet.layouts import BYTE_GAP, LAYOUTS, ONE_WORD, TWO_BYTES, Layout, Word
 from ..pieces import Burst, EntryPulse, Frame, Junk, Piece
-from . import shapes
 from .pauses import Pauses
 from .wake_up import LastWakeUp
 

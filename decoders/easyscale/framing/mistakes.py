@@ -12,8 +12,8 @@ A *shape* has one letter for each pulse:
 
 from ..datasheet.chips import Chip
 from ..datasheet.layouts import BYTE, ONE_WORD, TWO_BYTES, Layout
+from ..shapes import CLEAR_RATIO, STRICT_RATIO, median
 from .pauses import PAUSE
-from .shapes import CLEAR_RATIO, STRICT_RATIO, median
 
 B8 = "b" * 8
 INVERTED = str.maketrans("01", "10")

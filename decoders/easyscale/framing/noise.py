@@ -7,10 +7,10 @@ noise gets one only if it may hold a whole frame.
 from operator import add
 
 from ..datasheet.layouts import TWO_BYTES, Layout
+from ..shapes import IRREGULAR, SAME_DELAY
 from .identify import Line
 from .pwm_spans import FEWEST_LOOSE_CYCLES
 from .segment import ADDRESSES
-from .shapes import IRREGULAR, SAME_DELAY
 
 # Fewer pulses may be two broken frames.
 FEWEST_PULSES = FEWEST_LOOSE_CYCLES

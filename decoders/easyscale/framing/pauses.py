@@ -8,7 +8,7 @@ the longer phase of the bits beside it.
 """
 
 from ..clock import Clock
-from .shapes import QUIET
+from ..shapes import QUIET
 
 # A high is a pause if it is this many times the longer phase of the bits. Regular bits differ by
 # less, and drivers leave more between frames.

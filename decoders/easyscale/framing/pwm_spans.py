@@ -11,7 +11,7 @@ fixed period, so PWM needs one of two further signs:
 
 from operator import add
 
-from .shapes import LONGEST_BROKEN_FRAME, PWM_STEP, SAME_RATE, SURE_CYCLES, are_alike, drift
+from ..shapes import LONGEST_BROKEN_FRAME, PWM_STEP, SAME_RATE, SURE_CYCLES, are_alike, drift
 
 FEWEST_LOOSE_CYCLES = 2 * LONGEST_BROKEN_FRAME + 1
 

@@ -17,9 +17,9 @@ from operator import sub
 
 from ..clock import NEVER, Clock
 from ..pieces import Spike
+from ..shapes import FEWEST_CYCLES, QUIET, SAME_RATE, drift
 from ..units import format_quantity
 from .pulses import Edges, UndecidedError, phases_of
-from .shapes import FEWEST_CYCLES, QUIET, SAME_RATE, drift
 
 DEFAULT_GLITCH = 500e-9
 WIDEST_GLITCH = 100e-6

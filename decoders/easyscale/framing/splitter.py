@@ -23,6 +23,7 @@ from ..pieces import (
     PwmCycles,
     Spike,
 )
+from ..shapes import LONGEST_BYTE_GAP, QUIET, SURE_CYCLES, are_alike
 from .best_fit import LEGAL, Candidate, best_fit, has_clear_ends
 from .classify import Classifier
 from .dropped_spikes import DroppedSpikes
@@ -45,7 +46,6 @@ from .segment import (
     PWM_BEFORE,
     Segment,
 )
-from .shapes import LONGEST_BYTE_GAP, QUIET, SURE_CYCLES, are_alike
 from .wake_up import may_wake
 
 # In pulses. A piece is sure once two frames, or loose PWM, fit between its start and the cut.

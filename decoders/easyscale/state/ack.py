@@ -2,8 +2,8 @@
 
 from ..clock import Clock
 from ..datasheet.chips import Chip
-from ..framing.shapes import SHORTEST_ACK
 from ..pieces import Frame
+from ..shapes import SHORTEST_ACK
 
 ACK, NACK, UNDECIDED = "ack", "nack", "unknown"
 

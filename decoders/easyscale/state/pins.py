@@ -9,8 +9,8 @@ PWM arrives in three ways, and each has a tracker:
 
 from ..clock import NEVER, Clock
 from ..events import CTRL_PIN, PWM_PIN, Event, PwmRun
-from ..framing.shapes import FEWEST_CYCLES
 from ..pieces import Burst, CoarseBurst, CutBurst, Frame, LongLow, Piece, PwmCycles
+from ..shapes import FEWEST_CYCLES
 from .pwm_runs import PwmTracker, run_begun_by
 
 TYPE_CHECKING = False

@@ -8,8 +8,8 @@ from easyscale import events as core
 from easyscale.checks.check import Check
 from easyscale.datasheet.chips import GUESS_BY_ADDRESS, Chip
 from easyscale.datasheet.layouts import BYTE, Word
-from easyscale.framing.shapes import SHORTEST_ENTRY_TRY
 from easyscale.pieces import Burst, CutBurst, StrayPulses
+from easyscale.shapes import SHORTEST_ENTRY_TRY
 from easyscale.state.facts import Facts
 
 from ..readers.edges import NO_TICKS, Batch

@@ -10,7 +10,7 @@ from easyscale.analyzer import Analyzer
 from easyscale.clock import Clock
 from easyscale.datasheet.layouts import BYTE
 from easyscale.framing.segment import ADDRESSES
-from easyscale.framing.shapes import IRREGULAR
+from easyscale.shapes import IRREGULAR
 
 from ...readers.base import Capture, Ticks
 from ...readers.edges import NO_TICKS, Batch

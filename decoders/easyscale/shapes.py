@@ -5,8 +5,8 @@ The thresholds that several files share stand here, each with its reason. Times 
 
 from operator import truediv
 
-from ..datasheet.layouts import ONE_WORD
-from ..pieces import Frame
+from .datasheet.layouts import ONE_WORD
+from .pieces import Frame
 
 # A line that holds its level this long is quiet. No phase of a bit is longer, even after an
 # interrupt, since such a low is a shutdown.
