@@ -9,8 +9,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # A part may import itself and the parts before it.
 LAYERS = {
-    "decoders/easyscale": """clock units datasheet catalog pieces shapes events framing state checks
-        dispatch analyzer plugin pd __init__""",
+    "decoders/easyscale": """clock units edges datasheet catalog pieces shapes events texts
+        framing state checks dispatch analyzer plugin pd __init__""",
     "tools/easyscale_tools": """errors records encoder readers capture_writers simulation analysis
         reports library __init__ cli __main__""",
 }

@@ -15,11 +15,11 @@ from .checks.check import Check, Results
 from .clock import NEVER, Clock
 from .datasheet.chips import Chip
 from .dispatch import Dispatcher
+from .edges import DEFAULT_GLITCH, Edges
 from .events import UNKNOWN, Event
 from .framing.classify import Classifier
 from .framing.identify import Line
-from .framing.pulses import Edges
-from .framing.spikes import DEFAULT_GLITCH, SpikeFilter
+from .framing.spikes import SpikeFilter
 from .framing.splitter import Splitter
 from .pieces import Piece, PwmCycles, Spike
 from .state.model import ChipModel

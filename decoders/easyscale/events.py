@@ -7,6 +7,8 @@ from .datasheet.chips import Chip
 from .pieces import BrokenFrame, Frame
 
 UNKNOWN, SHUTDOWN, EASYSCALE, PWM = "unknown", "shutdown", "easyscale", "pwm"
+# The answers to a frame with RFA.
+ACK, NACK, UNDECIDED = "ack", "nack", "unknown"
 # CTRL is called EN on a 24-bit chip, and only those chips have a PWM pin.
 CTRL_PIN, PWM_PIN = "ctrl", "pwm"
 

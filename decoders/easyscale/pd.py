@@ -17,8 +17,8 @@ from .analyzer import Analyzer
 from .catalog.rule import SHOWS_BITS
 from .clock import NEVER, Clock
 from .datasheet.chips import DEVICE_NAMES, find_chip
+from .edges import check_glitch
 from .events import Command, Event, Finding, Mode, Onset, PwmRun, State
-from .framing.spikes import check_glitch
 from .pieces import BrokenFrame
 from .plugin.in_order import InOrder
 from .plugin.labels import CLASSES, ROWS, FrameLabels, broken_frame_labels, label, marks_of

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from easyscale.clock import Clock
 from easyscale.datasheet.chips import find_chip
+from easyscale.edges import Edges
 from easyscale.framing.classify import Classifier
 from easyscale.framing.identify import Line
-from easyscale.framing.pulses import Edges
 from easyscale.framing.splitter import Splitter
 from easyscale.pieces import Burst, Frame, Junk, LongLow
 from easyscale.units import parse_rate, parse_time

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING, Any, Literal, Protocol
 
 from easyscale.datasheet.chips import GUESSES, find_chip
-from easyscale.framing.spikes import DEFAULT_GLITCH
+from easyscale.edges import DEFAULT_GLITCH
 
 from . import encoder
 from .analysis.settings import Criteria, Settings

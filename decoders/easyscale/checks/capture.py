@@ -1,6 +1,6 @@
 """The rules on the capture itself: dropped spikes, gaps, and sampling that is too coarse."""
 
-from ..framing.pulses import phases_of
+from ..edges import phases_of
 from ..pieces import Burst, CoarseBurst, Frame, PwmCycles, Spike
 from ..shapes import FEWEST_SAMPLES
 from ..state.facts import Facts

@@ -1,9 +1,10 @@
 """The rules on a frame's starts, its EOSs and its ACK. `bits` has those on its bits."""
 
 from ..clock import NEVER, Clock
-from ..datasheet.chips import Chip
+from ..datasheet.chips import LONGEST_ACK, Chip
+from ..events import NACK, UNDECIDED
 from ..pieces import BrokenFrame, Burst, Frame
-from ..state.ack import LIKELY_ACK, LONGEST_ACK, NACK, UNDECIDED
+from ..state.ack import LIKELY_ACK
 from ..state.facts import Facts
 from .check import Check, Results
 

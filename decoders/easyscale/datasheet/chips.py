@@ -6,7 +6,7 @@ not published it has that of its nearest relative, and `borrowed` says so.
 
 import re
 
-from .layouts import ONE_WORD, TWO_BYTES, Layout, Word
+from .layouts import LAYOUTS, ONE_WORD, TWO_BYTES, Layout, Word
 from .scales import CURRENT, FEEDBACK, HIGH_FEEDBACK, ONE_CONVERTER, RAW, TWO_CONVERTERS, Scale
 
 # Name, the side that the limit bounds, unit, meaning.
@@ -41,6 +41,8 @@ UNITS = {name: unit for name, _, unit, _ in LIMITS}
 MARGINAL_ENTRY = 160 / 260
 # After a low between this and a full shutdown, the chip may or may not have shut down.
 DOUBTFUL_SHUTDOWN = 1000
+# The longest ACK of a TPS624xx, with its delay. A longer low is legal, and hides the answer.
+LONGEST_ACK = 2 + 520
 
 TPS61165 = {
     "bit-ratio": 2,
@@ -200,6 +202,11 @@ GUESSES = FAMILIES + tuple(
 )
 GUESS_BY_ADDRESS = {(chip.layout, chip.address): chip for chip in GUESSES}
 GUESS_BY_LAYOUT = {chip.layout: chip for chip in FAMILIES[:2]}
+# For each layout, the bits of every known address, in the order on the wire.
+ADDRESSES = {
+    layout: tuple(layout.spell_address(chip.address) for chip in GUESSES if chip.layout is layout)
+    for layout in LAYOUTS
+}
 CHIP_BY_NAME = {chip.name.lower(): chip for chip in CHIPS}
 PWM_ONLY = {"tps61160a", "tps61161a"}
 # These are read as the TPS62400.

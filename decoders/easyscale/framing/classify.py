@@ -19,8 +19,9 @@ from itertools import groupby
 from .. import shapes
 from ..clock import NEVER
 from ..datasheet.bounds import Bounds
-from ..datasheet.chips import GUESSES
+from ..datasheet.chips import ADDRESSES, GUESSES
 from ..datasheet.layouts import ONE_WORD, TWO_BYTES, Layout
+from ..edges import bits_of, phases_of
 from ..pieces import (
     BrokenFrame,
     Burst,
@@ -40,8 +41,6 @@ from ..pieces import (
 from .cut_bursts import could_be_cut_by_start
 from .identify import Line
 from .mistakes import find_mistakes, is_spread_out, read_pulses, usual_shape
-from .pulses import bits_of, phases_of
-from .segment import ADDRESSES
 from .wake_up import ENTRY_TRIED, NO_ENTRY, UNKNOWN
 
 # In pieces. This keeps memory flat on a busy line.

@@ -7,12 +7,12 @@ any chip, as on the wrong probe. The other methods only save time.
 """
 
 from .. import shapes
+from ..datasheet.chips import ADDRESSES
 from ..datasheet.layouts import ONE_WORD, TWO_BYTES, Layout, Word
 from ..pieces import Frame
 from .identify import Line
 from .noise import FEWEST_PULSES
 from .pulses import Pulses, UndecidedError
-from .segment import ADDRESSES
 
 # PWM is split off in multiples of this many cycles, so that it does not depend on the batches.
 # `SURE_CYCLES` more are always left, so that the next segment is still recognized as PWM.

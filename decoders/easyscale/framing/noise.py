@@ -6,11 +6,11 @@ noise gets one only if it may hold a whole frame.
 
 from operator import add
 
+from ..datasheet.chips import ADDRESSES
 from ..datasheet.layouts import TWO_BYTES, Layout
 from ..shapes import IRREGULAR, SAME_DELAY
 from .identify import Line
 from .pwm_spans import FEWEST_LOOSE_CYCLES
-from .segment import ADDRESSES
 
 # Fewer pulses may be two broken frames.
 FEWEST_PULSES = FEWEST_LOOSE_CYCLES

@@ -5,9 +5,8 @@ not that long yet, there is no answer. The question then raises `UndecidedError`
 when more edges have come or more time has passed. So no answer depends on how edges are batched.
 """
 
-from operator import lt, sub
-
 from ..clock import NEVER
+from ..edges import Edges, bits_of, phases_of
 
 
 class UndecidedError(Exception):
@@ -15,27 +14,6 @@ class UndecidedError(Exception):
 
     def __init__(self, deadline: float = NEVER) -> None:
         self.deadline = deadline
-
-
-def phases_of(edges: "list[int]") -> "list[int]":
-    return list(map(sub, edges[1:], edges))
-
-
-def bits_of(phases: "list[int]") -> bytes:
-    """A pulse reads as 1 if its high is the longer phase."""
-    return bytes(map(lt, phases[::2], phases[1::2]))
-
-
-class Edges:
-    """Edges in a row, and the phases between them. With NumPy, a subclass finds these faster."""
-
-    def __init__(self, ticks: "list[int]") -> None:
-        self.ticks = ticks
-        self.phases = phases_of(ticks)
-        self.shortest = min(self.phases) if self.phases else NEVER
-
-    def bits_from(self, fall: int) -> bytes:
-        return bits_of(self.phases[fall:])
 
 
 class Pulses:

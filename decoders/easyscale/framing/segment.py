@@ -1,17 +1,11 @@
 """A row of pulses whose pieces are chosen together, because no piece can cross its ends."""
 
 from ..clock import Clock
-from ..datasheet.chips import GUESSES
-from ..datasheet.layouts import LAYOUTS, Layout, Word
+from ..datasheet.chips import ADDRESSES
+from ..datasheet.layouts import Layout, Word
+from ..edges import bits_of, phases_of
 from ..pieces import Burst, CoarseBurst, CutBurst, EntryPulse, Frame, Junk, Piece, PwmCycles
 from .pauses import Pauses
-from .pulses import bits_of, phases_of
-
-# For each layout, the bits of every known address, in the order on the wire.
-ADDRESSES = {
-    layout: tuple(layout.spell_address(chip.address) for chip in GUESSES if chip.layout is layout)
-    for layout in LAYOUTS
-}
 
 # What lies before a segment, and how it ends.
 CAPTURE_START, PAUSE_BEFORE = "capture start", "pause"

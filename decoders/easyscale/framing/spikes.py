@@ -16,13 +16,11 @@ all too short for any chip: that is a fast line of another protocol.
 from operator import sub
 
 from ..clock import NEVER, Clock
+from ..edges import Edges, check_glitch, phases_of
 from ..pieces import Spike
 from ..shapes import FEWEST_CYCLES, QUIET, SAME_RATE, drift
-from ..units import format_quantity
-from .pulses import Edges, UndecidedError, phases_of
+from .pulses import UndecidedError
 
-DEFAULT_GLITCH = 500e-9
-WIDEST_GLITCH = 100e-6
 # In edges: the most that a dropped cluster has, if it leaves the level as it was.
 LONGEST_SPIKE = 8
 # In glitch widths: how long an edge may bounce.
@@ -32,16 +30,6 @@ SHORTEST_PHASE = 2
 HISTORY = 2 * FEWEST_CYCLES
 # More spikes than this in a row are noise, so they are never put back into a frame.
 MOST_RETURNING = 32
-
-
-def check_glitch(seconds: float) -> float:
-    if not 0 <= seconds <= WIDEST_GLITCH:
-        raise ValueError(
-            "the glitch width must be 0 to {}, not {}; write it like 500ns".format(
-                format_quantity(WIDEST_GLITCH, "s"), format_quantity(seconds, "s")
-            )
-        )
-    return seconds
 
 
 class SpikeFilter:

@@ -10,7 +10,9 @@ the cut may be wrong, so those pulses are not used up: they also begin the next 
 """
 
 from ..clock import NEVER
+from ..datasheet.chips import ADDRESSES
 from ..datasheet.layouts import BYTE, TWO_BYTES
+from ..edges import Edges
 from ..pieces import (
     CutBurst,
     EntryPulse,
@@ -31,10 +33,9 @@ from .fast_path import PWM_SLICE, FastPath, could_begin_24_bits
 from .identify import Line
 from .noise import is_random, may_hold_a_frame
 from .pauses import NEIGHBOURS, PAUSE
-from .pulses import Edges, Pulses, UndecidedError
+from .pulses import Pulses, UndecidedError
 from .pwm_spans import FEWEST_LOOSE_CYCLES
 from .segment import (
-    ADDRESSES,
     AT_CAPTURE_END,
     AT_CLEAN_FRAME,
     AT_LONG_LOW,

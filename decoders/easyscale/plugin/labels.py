@@ -2,7 +2,7 @@
 
 from ..events import Command, Event, Finding, Mode, Onset, PwmRun
 from ..pieces import BrokenFrame, Frame
-from ..units import format_quantity
+from ..texts import describe_outliers, describe_output, pwm_texts, short_name
 
 # Id, description, row. PulseView takes a class's hue from its place here, and this order makes
 # errors, NACK and ignored frames red, warnings yellow, ACK and codes green, and onsets blue.
@@ -60,8 +60,6 @@ MODES = {
     "pwm": ("pwm-mode", ["No entry: PWM mode", "PWM mode", "PWM", "P"]),
 }
 MOST_KNOWN_FRAMES = 1024
-# A first word of a rule's name that says less than its second.
-GENERAL_WORDS = ("bit", "frame", "phase", "re", "left", "zero")
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -119,18 +117,6 @@ def broken_frame_labels(frame: BrokenFrame) -> "list[Span]":
     return labels
 
 
-def describe_output(outputs: "tuple[float | None, int | None, float | None]") -> str:
-    """For example `92 mV, 161 mA (46 %)`; empty if nothing is known."""
-    percent, millivolts, milliamps = outputs
-    amounts = [] if millivolts is None else ["{} mV".format(millivolts)]
-    if milliamps is not None:
-        amounts.append(format_quantity(milliamps / 1000, "A") if milliamps else "0 mA")
-    if percent is None:
-        return ", ".join(amounts)
-    share = "{:g} %".format(round(percent, 1))
-    return "{} ({})".format(", ".join(amounts), share) if amounts else share
-
-
 def command_texts(command: Command, rset: "float | None") -> "list[str]":
     word, chip, rule = command.frame.word, command.chip, command.rule
     code = "code {}".format(word.value)
@@ -147,27 +133,6 @@ def command_texts(command: Command, rset: "float | None") -> "list[str]":
     if command.accepted is False:
         return ["IGNORED " + text for text in (named[0], named[2], code)] + ["IGNORED", "X"]
     return named + [short_name(rule), texts[-1] + "!"] if rule else texts
-
-
-def pwm_texts(run: PwmRun, rate: float) -> "list[str]":
-    frequency = format_quantity(rate / run.period, "Hz")
-    duty = "{:.3g} %".format(100 * run.duty)
-    if run.fade:
-        text = "PWM: {}, changing duty, {} on average".format(frequency, duty)
-        return [text, "PWM " + duty + " on average", "PWM", "P"]
-    return ["PWM: {}, {}".format(frequency, duty), "PWM " + duty, duty, "P"]
-
-
-def describe_outliers(run: PwmRun, rate: float) -> str:
-    """For example `30 cycles stand out, with a high of 13 µs, and may flicker`, or nothing."""
-    outliers = run.outliers
-    if not outliers.cycles:
-        return ""
-    return "{} out, with a {} of {}, and may flicker".format(
-        "1 cycle stands" if outliers.cycles == 1 else "{} cycles stand".format(outliers.cycles),
-        "high" if outliers.is_high else "low",
-        format_quantity(outliers.phase / rate, "s"),
-    )
 
 
 class FrameLabels:
@@ -188,12 +153,6 @@ class FrameLabels:
             whole = [INDEX["command"], command_texts(command, self._rset)]  # type: Label
             self._known[key] = labels + [(0, len(command.frame.edges), whole)]
         return self._known[key]
-
-
-def short_name(rule: str) -> str:
-    """One word of the name. Where even that does not fit, PulseView shows its first letters."""
-    words = rule.split("-")
-    return words[words[0] in GENERAL_WORDS]
 
 
 def label(event: Event, rate: float) -> "Label":

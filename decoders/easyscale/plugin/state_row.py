@@ -8,7 +8,8 @@ from ..catalog.rule import NOT_IN_STATE_ROW, NOTE
 from ..catalog.rules import RULE_NAMES
 from ..clock import NEVER, Clock
 from ..events import EASYSCALE, PWM, SHUTDOWN, Finding, State
-from .labels import INDEX, describe_output, short_name
+from ..texts import describe_output, short_name
+from .labels import INDEX
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

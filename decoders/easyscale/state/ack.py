@@ -1,16 +1,13 @@
 """Tell the chip's ACK from the driver's own EOS. Both are lows, so only their length differs."""
 
 from ..clock import Clock
-from ..datasheet.chips import Chip
+from ..datasheet.chips import LONGEST_ACK, Chip
+from ..events import ACK, NACK, UNDECIDED
 from ..pieces import Frame
 from ..shapes import SHORTEST_ACK
 
-ACK, NACK, UNDECIDED = "ack", "nack", "unknown"
-
 # In microseconds. A low between `SHORTEST_ACK` and this may be either an ACK or an EOS.
 LIKELY_ACK = 100
-# The longest ACK of a TPS624xx, with its delay. A longer low is legal, and hides the answer.
-LONGEST_ACK = 2 + 520
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,9 +2,8 @@
 
 from ..datasheet.bounds import Bounds
 from ..datasheet.chips import Chip
-from ..events import CTRL_PIN, PWM, PWM_PIN, SHUTDOWN, UNKNOWN
+from ..events import CTRL_PIN, NACK, PWM, PWM_PIN, SHUTDOWN, UNKNOWN
 from ..pieces import BrokenFrame, Frame, Piece  # noqa: F401 (in a type comment)
-from .ack import NACK
 from .entry_window import WakeUp  # noqa: F401 (in a type comment)
 from .pins import Pins
 

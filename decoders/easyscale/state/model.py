@@ -24,6 +24,7 @@ from ..clock import NEVER, Clock
 from ..datasheet.bounds import Bounds
 from ..datasheet.chips import Chip
 from ..events import (
+    ACK,
     CTRL_PIN,
     EASYSCALE,
     PWM,
@@ -38,7 +39,7 @@ from ..events import (
     State,
 )
 from ..pieces import BrokenFrame, Burst, CoarseBurst, Frame, LongLow, Piece, PwmCycles
-from .ack import ACK, answer_to
+from .ack import answer_to
 from .entry_window import WakeUp
 from .facts import Facts
 from .pins import Pins

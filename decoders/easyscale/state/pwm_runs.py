@@ -9,8 +9,8 @@ cycles in a row that are all too slow, or all too fast, are also reported by the
 """
 
 from ..clock import NEVER, Clock
+from ..edges import phases_of
 from ..events import NO_OUTLIERS, Event, Onset, Outliers, PwmRun
-from ..framing.pulses import phases_of
 from ..shapes import FEWEST_CYCLES, SAME_DELAY, SAME_RATE, SURE_CYCLES, TIMEOUT, is_near
 
 # A phase fits a run if it is within 7 % of the run's, plus 0.3 % of the period. With less, a slow

@@ -1,7 +1,7 @@
 import pytest
 
 from easyscale.clock import Clock
-from easyscale.framing.pulses import Edges
+from easyscale.edges import Edges
 from easyscale.framing.spikes import SpikeFilter
 from waves import Wave, entered, span
 

@@ -7,11 +7,11 @@ from easyscale.plugin.labels import (
     MOST_KNOWN_FRAMES,
     FrameLabels,
     command_texts,
-    describe_output,
     label,
     marks_of,
     parts_of,
 )
+from easyscale.texts import describe_output
 from waves import FIGURE_16, FIGURE_24, Wave, bits16, bits24, entered, idle, messy_waves, spelled
 
 

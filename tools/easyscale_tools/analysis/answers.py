@@ -1,8 +1,8 @@
 """The answer to a frame with RFA, in a capture that has only the driver's side of the line."""
 
-from easyscale.datasheet.chips import Chip
+from easyscale.datasheet.chips import LONGEST_ACK, Chip
+from easyscale.events import ACK, NACK, UNDECIDED
 from easyscale.pieces import Frame
-from easyscale.state.ack import ACK, LONGEST_ACK, NACK, UNDECIDED
 
 from ..readers.base import Capture, Signal
 

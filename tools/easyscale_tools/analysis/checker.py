@@ -9,7 +9,7 @@ from easyscale.catalog import rule
 from easyscale.catalog.rule import ERROR, WARNING
 from easyscale.catalog.rules import RULES
 from easyscale.datasheet.chips import Chip
-from easyscale.state.ack import UNDECIDED
+from easyscale.events import UNDECIDED
 from easyscale.units import format_quantity
 
 from ..readers.analog.capture import trace_of

@@ -10,9 +10,9 @@ from easyscale import events as core
 from easyscale.analyzer import Analyzer
 from easyscale.checks.check import Check
 from easyscale.clock import NEVER, Clock
-from easyscale.framing.pulses import Edges
+from easyscale.edges import Edges
+from easyscale.events import UNDECIDED
 from easyscale.pieces import Frame
-from easyscale.state.ack import UNDECIDED
 from easyscale.units import format_quantity
 
 from ..errors import UnusableError

@@ -15,10 +15,9 @@ from easyscale.checks.check import Check, Results
 from easyscale.checks.timing import StartAndEosChecks
 from easyscale.clock import NEVER
 from easyscale.datasheet.chips import Chip
-from easyscale.events import CTRL_PIN, Finding
-from easyscale.framing.pulses import phases_of
+from easyscale.edges import phases_of
+from easyscale.events import ACK, CTRL_PIN, Finding
 from easyscale.pieces import BrokenFrame, Burst, Frame, PwmCycles
-from easyscale.state.ack import ACK
 from easyscale.state.facts import Facts
 from easyscale.state.model import ChipModel
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from easyscale.catalog.rules import RULE_NAMES
 from easyscale.datasheet.chips import Chip, find_chip
-from easyscale.framing.spikes import DEFAULT_GLITCH, check_glitch
+from easyscale.edges import DEFAULT_GLITCH, check_glitch
 
 Item = TypeVar("Item")
 # What a check may be unable to see, in the order of a report.

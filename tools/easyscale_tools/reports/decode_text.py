@@ -4,7 +4,7 @@ from collections import Counter
 from typing import IO
 
 from easyscale import events as core
-from easyscale.plugin.labels import describe_outliers, describe_output, pwm_texts
+from easyscale.texts import describe_outliers, describe_output, pwm_texts
 from easyscale.units import format_quantity
 
 from ..analysis.activity import Activity

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from easyscale import __version__
 from easyscale import events as core
-from easyscale.plugin.labels import describe_output, short_name
+from easyscale.texts import describe_output, short_name
 from easyscale.units import format_quantity
 
 from ..analysis.checker import Checker, CheckResult

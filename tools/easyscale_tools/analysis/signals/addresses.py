@@ -8,8 +8,8 @@ import numpy as np
 
 from easyscale.analyzer import Analyzer
 from easyscale.clock import Clock
+from easyscale.datasheet.chips import ADDRESSES
 from easyscale.datasheet.layouts import BYTE
-from easyscale.framing.segment import ADDRESSES
 from easyscale.shapes import IRREGULAR
 
 from ...readers.base import Capture, Ticks
