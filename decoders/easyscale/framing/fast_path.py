@@ -2,8 +2,7 @@
 
 A *clean* frame has the expected address, clear and regular bits, and a pause on each side. It is
 taken as it stands, and ends the segment before it, so `best_fit` never sees one. That also lets a
-live view show it as soon as its pause has passed. So is a row of pulses that are too fast for
-any chip, as on the wrong probe. The other methods only save time.
+live view show it as soon as its pause has passed. The other methods only save time.
 """
 
 from .. import shapes
@@ -11,15 +10,12 @@ from ..datasheet.chips import ADDRESSES
 from ..datasheet.layouts import ONE_WORD, TWO_BYTES, Layout, Word
 from ..pieces import Frame
 from .identify import Line
-from .noise import FEWEST_PULSES
 from .pulses import Pulses, UndecidedError
 
 # PWM is split off in multiples of this many cycles, so that it does not depend on the batches.
 # `SURE_CYCLES` more are always left, so that the next segment is still recognized as PWM.
 PWM_SLICE = shapes.SURE_CYCLES + 1
 MOST_SLICES = 32
-# In pulses, for one piece.
-MOST_TOO_FAST = 512
 # Six 24-bit frames begin like a 16-bit frame of a known address. They share bits 11 to 16, which
 # are five reserved bits and the first of the address.
 SHARED_BITS_AT = 11
@@ -104,27 +100,6 @@ class FastPath:
                 return slices * PWM_SLICE
             slices //= 4
         return 0
-
-    def too_fast_at(self, first: int) -> int:
-        """Count the pulses of a long row that is too fast for bits and is no PWM, up to a limit."""
-        pulses, fall, least = self._pulses, 2 * first, self._line.bounds.least_phase
-        try:
-            if pulses.is_over(fall, least) or pulses.any_over(
-                fall, fall + 2 * FEWEST_PULSES, least
-            ):
-                return 0
-            pulses.any_over(fall, fall + 2 * MOST_TOO_FAST, least)
-        except UndecidedError:
-            if not pulses.ended:
-                raise
-        phases = pulses.phases[fall : fall + 2 * MOST_TOO_FAST]
-        count = (bytes(map(least.__lt__, phases)) + b"\1").index(1) // 2
-        # Enough are left over for the next piece.
-        count -= FEWEST_PULSES * (count == MOST_TOO_FAST)
-        is_pwm = count < FEWEST_PULSES or shapes.is_steady(
-            phases[: 2 * shapes.SURE_CYCLES - 1], self._slack
-        )
-        return 0 if is_pwm else count
 
     def plain_pulses_at(self, first: int, last: int) -> int:
         """Count the pulses, up to `last`, that the splitter's scan would pass with no effect.

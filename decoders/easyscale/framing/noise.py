@@ -1,21 +1,42 @@
-"""Know random pulses, as from a floating probe, so that none of them is taken for a broken frame.
+"""Know noise, as from a floating or a wrong probe, so that none of it is taken for a broken frame.
 
-A driver has a few delays, so its pulses repeat, and those of noise do not. A best fit is slow, so
-noise gets one only if it may hold a whole frame.
+Noise is random, or too fast for any chip. A driver has a few delays, so its pulses repeat, and
+random ones do not. A best fit is slow, so they get one only if they may hold a whole frame.
 """
 
 from operator import add
 
 from ..datasheet.chips import ADDRESSES
 from ..datasheet.layouts import TWO_BYTES, Layout
-from ..shapes import IRREGULAR, SAME_DELAY
+from ..shapes import IRREGULAR, SAME_DELAY, SURE_CYCLES, is_steady
 from .identify import Line
+from .pulses import Pulses, UndecidedError
 from .pwm_spans import FEWEST_LOOSE_CYCLES
 
 # Fewer pulses may be two broken frames.
 FEWEST_PULSES = FEWEST_LOOSE_CYCLES
 # A frame has about twice as many pulses that repeat an earlier one.
 FEWEST_REPEATS = 6
+# In pulses, for one piece.
+MOST_TOO_FAST = 512
+
+
+def too_fast_at(first: int, pulses: Pulses, line: Line) -> int:
+    """Count the pulses of a long row that is too fast for bits and is no PWM, up to a limit."""
+    fall, least = 2 * first, line.bounds.least_phase
+    try:
+        if pulses.is_over(fall, least) or pulses.any_over(fall, fall + 2 * FEWEST_PULSES, least):
+            return 0
+        pulses.any_over(fall, fall + 2 * MOST_TOO_FAST, least)
+    except UndecidedError:
+        if not pulses.ended:
+            raise
+    phases = pulses.phases[fall : fall + 2 * MOST_TOO_FAST]
+    count = (bytes(map(least.__lt__, phases)) + b"\1").index(1) // 2
+    # Enough are left over for the next piece.
+    count -= FEWEST_PULSES * (count == MOST_TOO_FAST)
+    is_pwm = count < FEWEST_PULSES or is_steady(phases[: 2 * SURE_CYCLES - 1], line.clock.slack)
+    return 0 if is_pwm else count
 
 
 def is_random(phases: "list[int]", line: Line) -> bool:

@@ -31,7 +31,7 @@ from .classify import Classifier
 from .dropped_spikes import DroppedSpikes
 from .fast_path import PWM_SLICE, FastPath, could_begin_24_bits
 from .identify import Line
-from .noise import is_random, may_hold_a_frame
+from .noise import is_random, may_hold_a_frame, too_fast_at
 from .pauses import NEIGHBOURS, PAUSE
 from .pulses import Pulses, UndecidedError
 from .pwm_spans import FEWEST_LOOSE_CYCLES
@@ -217,7 +217,7 @@ class Splitter:
         if first > self._next:
             self._split_off_segment(fall, edges[fall], AT_QUIET)
             return
-        end = first + self._fast_path.too_fast_at(first)
+        end = first + too_fast_at(first, self._pulses, self._line)
         self._classifier.add(Noise(edges[fall : 2 * end]))
         self._move_to(end, PULSES_BEFORE)
 
@@ -255,7 +255,7 @@ class Splitter:
             and self._fast_path.clean_frame_at(pulse)
         ):
             self._split_off_segment(fall, pulses.edges[fall], AT_CLEAN_FRAME)
-        elif self._fast_path.too_fast_at(pulse):
+        elif too_fast_at(pulse, pulses, self._line):
             self._add_too_fast(pulse)
         else:
             return self._cuts_segment(pulse)
