@@ -16,7 +16,8 @@ bits, two frames can touch, and the two bytes of one frame can be far apart. So 
    picks the cheapest row that covers all pulses. What fits nothing else is *junk*. `fast_path`
    skips this work for clean frames and steady PWM, and `noise` for random pulses.
 4. `identify` learns from the frames whether the line is EasyScale, its chip and its bit timing.
-   `classify` uses that to say whether junk is a broken frame, a cut burst or stray pulses.
+   `classify` uses that, and the table in `signs`, to say whether junk is a broken frame, a cut
+   burst or stray pulses.
 
 `pulses` holds the edges that are in no piece yet, and `pauses`, `pwm_spans`, `cut_bursts` and
 `mistakes` each recognize one thing. The thresholds are in the core's `shapes`. Framing only

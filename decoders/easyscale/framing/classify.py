@@ -1,13 +1,7 @@
 """Give each piece its final class, and hand the pieces on in time order.
 
-Junk becomes one of these:
-
-    PwmCycles      it is steady, and the line has shown no entry and no frame
-    CoarseBurst    its phases span so few samples that sampling may have missed pulses
-    CutBurst       the capture begins inside it
-    BrokenFrame    it has an address, about a frame's count of pulses, or the line's bit rate;
-                   before the line is known, it needs two of these signs
-    StrayPulses    it is none of these
+A few steady cycles become PWM if the line has shown no entry and no frame. Junk in which the
+capture begins is a `CutBurst`. For all other junk, the tables in `signs` decide.
 
 These answers depend on the line's chip and bit rate, which only its first frame shows. So the
 pieces before that frame wait for it. They wait 50 ms at most, to keep a live view up to date.
@@ -19,9 +13,9 @@ from itertools import groupby
 from .. import shapes
 from ..clock import NEVER
 from ..datasheet.bounds import Bounds
-from ..datasheet.chips import ADDRESSES, GUESSES
-from ..datasheet.layouts import ONE_WORD, TWO_BYTES, Layout
-from ..edges import bits_of, phases_of
+from ..datasheet.chips import GUESSES
+from ..datasheet.layouts import TWO_BYTES
+from ..edges import phases_of
 from ..pieces import (
     BrokenFrame,
     Burst,
@@ -33,15 +27,16 @@ from ..pieces import (
     Junk,
     LongLow,
     LongLowEnd,
-    Noise,
     Piece,
     PwmCycles,
     StrayPulses,
 )
 from .cut_bursts import could_be_cut_by_start
+from .evidence import layout_by_address, layout_by_address_inside, layout_by_count
 from .identify import Line
-from .mistakes import find_mistakes, is_spread_out, read_pulses, usual_shape
-from .wake_up import ENTRY_TRIED, NO_ENTRY, UNKNOWN
+from .mistakes import is_spread_out
+from .signs import classify_junk
+from .wake_up import ENTRY_TRIED, UNKNOWN
 
 # In pieces. This keeps memory flat on a busy line.
 MOST_WAITING = 64
@@ -174,10 +169,8 @@ class Classifier:
         if self._line.last_frame or isinstance(piece, (LongLow, PwmCycles)):
             return False
         if isinstance(piece, Junk):
-            is_broken = isinstance(
-                self._classify_junk(piece, self._line.wake_up.followed_by), BrokenFrame
-            )
-            return not is_broken or self._is_cut_by_start(piece)
+            burst = classify_junk(piece, self._line, self._line.wake_up.followed_by)
+            return not isinstance(burst, BrokenFrame) or self._is_cut_by_start(piece)
         if isinstance(piece, EntryPulse) and piece.start == self._line.known_since:
             # A good entry is shown at once. Few chips have another, and the model allows for those.
             return False
@@ -193,7 +186,7 @@ class Classifier:
         # After an entry, a burst of about a frame's count is never PWM. It can look like PWM if the
         # overhead of a driver swamps its delays.
         is_expected = since_wake_up is ENTRY_TRIED and piece.start >= self._line.known_since
-        is_expected = is_expected and bool(self._layout_by_count(piece))
+        is_expected = is_expected and bool(layout_by_count(piece, self._line))
         if isinstance(piece, PwmCycles) and piece.is_whole_run and is_expected:
             piece = Junk(piece.edges)
         if isinstance(piece, PwmCycles) and self._has_too_short_cycles(piece):
@@ -203,9 +196,9 @@ class Classifier:
         may_be_pwm = not is_expected and (ended or isinstance(piece, CutBurst) or not is_cut)
         if may_be_pwm and self._is_short_pwm(piece):
             return PwmCycles(piece.edges)
-        if isinstance(piece, Junk):
-            return CutBurst(piece.edges) if is_cut else self._classify_junk(piece, since_wake_up)
-        return piece
+        if not isinstance(piece, Junk):
+            return piece
+        return CutBurst(piece.edges) if is_cut else classify_junk(piece, self._line, since_wake_up)
 
     def _classify_unconfirmed(self, frame: Frame) -> Piece:
         """A frame that was not confirmed by itself still counts if a later one was."""
@@ -219,60 +212,7 @@ class Classifier:
         )
         if not is_foreign:
             return Junk(edges)
-        return StrayPulses(edges, frame.word, bool(self._layout_by_regular_address(frame.phases)))
-
-    def _classify_junk(self, junk: Junk, since_wake_up: str) -> Burst:
-        line = self._line
-        is_known = junk.start >= line.known_since
-        if isinstance(junk, Noise):
-            return StrayPulses(junk.edges)
-        phases = phases_of(junk.edges)
-        explained = find_mistakes(phases, line.likely_chips)
-        if (
-            is_known
-            and since_wake_up is ENTRY_TRIED
-            and is_spread_out(phases, line.bounds.most_long)
-        ):
-            shape = usual_shape(phases, line.chip.layout).replace("b", "l")
-            explained = line.chip.layout, shape, ["slow"]
-        by_address = explained[0] if explained else self._layout_by_address(junk)
-        by_count = self._layout_by_count(junk)
-        # Before the line is known, it takes a wake-up and a frame's count to believe this sign.
-        may_be_frame = is_known or (by_count and since_wake_up is NO_ENTRY)
-        inside = self._layout_by_regular_address(phases)
-        if self._may_lack_pulses(min(phases) if by_address else 0):
-            return CoarseBurst(junk.edges)
-        if is_known and since_wake_up is NO_ENTRY:
-            # The chip is in PWM mode, and the pin may have another job, such as a boot log.
-            is_broken = bool(explained)
-        elif is_known:
-            is_broken = bool(by_address or by_count) or self._has_line_s_bit_rate(phases)
-        elif line.last_frame:
-            is_broken = bool(by_address or by_count) and self._has_line_s_bit_rate(phases)
-        else:
-            # Other data spells an address by chance, but seldom in regular bits and a short burst.
-            is_short = (
-                self._layout_by_address(junk) is TWO_BYTES
-                and junk.count <= shapes.LONGEST_BROKEN_FRAME
-            )
-            is_broken = is_short and shapes.has_regular_bits(phases[:16], line.clock.slack)
-        if not (is_broken or (inside and may_be_frame)):
-            return StrayPulses(junk.edges, None, bool(inside))
-        layout = by_address or inside or by_count or line.chip.layout
-        _, shape, mistakes = explained or (layout, usual_shape(phases, layout), [])
-        readings = read_pulses(phases, shape)
-        return BrokenFrame(junk, layout, bool(by_address), shape, readings, mistakes)
-
-    def _layout_by_regular_address(self, phases: "list[int]") -> "Layout | None":
-        """An address in regular bits, anywhere. Its first bit may have joined the low before it."""
-        bits, slack = bits_of(phases), self._line.clock.slack
-        for layout in self._line.chip_layouts:
-            for address in ADDRESSES[layout]:
-                places = [at for at in range(len(bits)) if bits.startswith(address, at)]
-                spans = [(at, at + 8) for at in places] + [(0, 7)] * bits.startswith(address[1:])
-                if any(shapes.has_regular_bits(phases[2 * a : 2 * b], slack) for a, b in spans):
-                    return layout
-        return None
+        return StrayPulses(edges, frame.word, bool(layout_by_address_inside(frame.phases, line)))
 
     def _add_to_first_edges(self, burst: Burst) -> bool:
         """Return whether the burst is still part of what the capture's start has cut."""
@@ -288,23 +228,12 @@ class Classifier:
         first_edges, line = self._first_edges, self._line
         if not first_edges or len(first_edges) + len(burst.edges) > 2 * line.most_pulses:
             return False
-        has_address = self._layout_by_address(burst) is TWO_BYTES
+        has_address = layout_by_address(burst, line) is TWO_BYTES
         return could_be_cut_by_start(line, phases_of(first_edges + burst.edges), has_address)
 
     def _has_too_short_cycles(self, pwm: PwmCycles) -> bool:
         least = FEWEST_PER_CYCLE * self._line.clock.sample
         return pwm.edges[-2] - pwm.start < least * (pwm.count - 1)
-
-    def _may_lack_pulses(self, shortest: int) -> bool:
-        """At a low rate, sampling can miss all the shorter phases of a legal frame.
-
-        Only a frame, or an address, with enough samples in each phase shows that it does not.
-        `shortest` is the shortest phase of a burst with an address, or else 0.
-        """
-        line, enough = self._line, shapes.FEWEST_SAMPLES * self._line.clock.sample
-        if line.clock.sample <= line.clock.ticks(line.chip.limits["phase-min"]):
-            return False
-        return (line.last_frame.shorts[0] if line.last_frame else shortest) < enough
 
     def _is_short_pwm(self, burst: Burst) -> bool:
         line = self._line
@@ -314,28 +243,3 @@ class Classifier:
         return burst.count > shapes.FEWEST_CYCLES and shapes.is_steady(
             phases_of(whole), line.clock.slack
         )
-
-    def _layout_by_count(self, burst: Burst) -> "Layout | None":
-        """The count alone makes no frame of lows that may all be shutdowns."""
-        are_long = self._line.bounds.may_be_shutdown(min(burst.lows, default=0))
-        layouts = () if are_long else self._line.chip_layouts
-        return next(
-            (one for one in layouts if abs(burst.count - one.pulses) <= shapes.COUNT_TOLERANCE),
-            None,
-        )
-
-    def _layout_by_address(self, burst: Burst) -> "Layout | None":
-        """A 24-bit frame ends with its address, and a 16-bit frame begins with it."""
-        bits, layouts = bits_of(phases_of(burst.edges)), self._line.chip_layouts
-        if ONE_WORD in layouts and bits.endswith(ADDRESSES[ONE_WORD]):
-            return ONE_WORD
-        return TWO_BYTES if TWO_BYTES in layouts and bits.startswith(ADDRESSES[TWO_BYTES]) else None
-
-    def _has_line_s_bit_rate(self, phases: "list[int]") -> bool:
-        frame, slack = self._line.last_frame, self._line.clock.slack
-        if not frame or len(phases) < 2 * shapes.FEWEST_FOR_BIT_RATE - 1:
-            return False
-        pairs = zip(
-            shapes.usual_phases(phases), (shapes.median(frame.shorts), shapes.median(frame.longs))
-        )
-        return all(shapes.is_near(own, usual, shapes.SAME_RATE, slack) for own, usual in pairs)
