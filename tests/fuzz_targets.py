@@ -23,14 +23,14 @@ from easyscale.pieces import BrokenFrame
 from easyscale.plugin.labels import FrameLabels, broken_frame_labels, label
 from easyscale.plugin.state_row import StateRow
 from easyscale_tools import CaptureError
-from easyscale_tools.analysis.checker import Checker
 from easyscale_tools.analysis.opening import Listener, analysed, opened
-from easyscale_tools.analysis.settings import Criteria, Settings
+from easyscale_tools.analysis.run.checking import Checker
 from easyscale_tools.errors import UnusableError
 from easyscale_tools.readers.csv.dialects import DIALECTS
 from easyscale_tools.readers.fst import container
 from easyscale_tools.reports.check_text import report_text
 from easyscale_tools.reports.style import Style
+from easyscale_tools.settings import Criteria, Settings
 from waves import Wave, bits16, bits24, entered, summary
 
 # An archive's checksums would stop most mutations, so its members are fuzzed and then packed.

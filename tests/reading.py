@@ -10,7 +10,7 @@ import pytest
 
 from easyscale_tools import CaptureError, readers
 from easyscale_tools.analysis.opening import Listener, analysed
-from easyscale_tools.analysis.settings import Settings
+from easyscale_tools.settings import Settings
 
 # A reader that was first imported under a patched block size would keep that size for good.
 for module in pkgutil.walk_packages(readers.__path__, f"{readers.__name__}."):

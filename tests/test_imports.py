@@ -11,8 +11,8 @@ ROOT = Path(__file__).parents[1]
 LAYERS = {
     "decoders/easyscale": """clock units edges datasheet catalog pieces shapes events texts
         framing state checks dispatch analyzer plugin pd __init__""",
-    "tools/easyscale_tools": """errors records encoder readers capture_writers simulation analysis
-        reports library __init__ cli __main__""",
+    "tools/easyscale_tools": """errors records settings encoder readers capture_writers simulation
+        analysis reports library __init__ cli __main__""",
 }
 
 

@@ -11,12 +11,12 @@ from easyscale.datasheet.chips import GUESSES, find_chip
 from easyscale.edges import DEFAULT_GLITCH
 
 from . import encoder
-from .analysis.settings import Criteria, Settings
 from .encoder import DEFAULT_BIT_RATE
 from .records import Event, Report
+from .settings import Criteria, Settings
 
 if TYPE_CHECKING:
-    from .analysis.run import Analysis
+    from .analysis.run.decoding import Analysis
     from .readers.base import Capture
 
 
@@ -98,7 +98,7 @@ def check(
     end: float | None = None,
 ) -> Report:
     """Check a capture against the datasheet. The source and the errors are as for `decode`."""
-    from .analysis.checker import Checker
+    from .analysis.run.checking import Checker
     from .reports.check_text import report_text
     from .reports.style import Style
 
@@ -159,7 +159,7 @@ def check_source(source: Input, settings: Settings, timescale: float | None) -> 
 @contextmanager
 def analysis_of(source: Any, settings: Settings, timescale: float | None) -> Iterator["Analysis"]:
     from .analysis.opening import Listener, analysed
-    from .analysis.run import Analysis
+    from .analysis.run.decoding import Analysis
     from .errors import naming_the_file
 
     if is_file(source):

@@ -13,7 +13,7 @@ from easyscale import events as core
 from ..errors import UnusableError
 from ..readers.base import NO_DATA, Capture, Chunk, Signal, Ticks
 from ..readers.edges import NO_TICKS, Batch
-from .run import Analysis
+from .run.decoding import Analysis
 
 # Ticks, and from each on the levels: CTRL in bit 0, and the PWM pin in bit 1. The two bits above
 # them say that a pin has no data. The clip's last tick only marks its end.

@@ -11,8 +11,8 @@ from ..errors import UnusableError, display_name, naming_the_file, printable, qu
 from ..readers import open_path
 from ..readers.base import Capture, Hints
 from ..readers.source import Notify, Progress, Source
-from .run import Analysis
-from .settings import Settings
+from ..settings import Settings
+from .run.decoding import Analysis
 from .signals.choice import choose_signal, find_signal
 
 

@@ -9,8 +9,8 @@ import click
 
 from easyscale.catalog.rules import RULE_NAMES
 
-from ..analysis.settings import UNCHECKED_NAMES, Criteria, Settings
 from ..errors import CaptureError, display_name, printable
+from ..settings import UNCHECKED_NAMES, Criteria, Settings
 from . import options
 from .output import text_output
 from .terminal import FAILED, UNUSABLE, ProgressBar, complain, tell

@@ -10,16 +10,16 @@ import click
 
 from easyscale.units import format_quantity
 
-from ..analysis.settings import Settings
 from ..errors import display_name
 from ..reports.commands import as_command, as_path
 from ..reports.wording import moment
+from ..settings import Settings
 from . import options
 from .output import binary_output
 from .terminal import ProgressBar, tell
 
 if TYPE_CHECKING:
-    from ..analysis.run import Analysis
+    from ..analysis.run.decoding import Analysis
     from ..readers.base import Capture
 
 FORMATS = ["vcd", "sr"]

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from ..analysis.settings import Settings
 from ..errors import display_name
+from ..settings import Settings
 from . import options
 from .output import text_output
 from .terminal import ProgressBar, tell
@@ -35,8 +35,8 @@ def decode(
     file: str, changes: bool, output_format: str | None, output: str | None, **given: Any
 ) -> None:
     """Show the frames, modes, PWM runs and findings in FILE, in time order. - is standard input."""
-    from ..analysis.changes import Changes
     from ..analysis.opening import Listener, analysed
+    from ..analysis.run.changes import Changes
 
     with options.usage_errors():
         settings = Settings(**given)

@@ -6,8 +6,8 @@ import click
 
 from easyscale.catalog.rules import RULE_NAMES, RULES
 
-from ..analysis.settings import rule_named
 from ..reports.style import Style
+from ..settings import rule_named
 from . import options
 
 EXAMPLES = """\b

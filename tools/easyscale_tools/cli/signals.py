@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
-from ..analysis.settings import Settings
 from ..errors import display_name, quote
+from ..settings import Settings
 from . import options
 from .output import text_output
 from .terminal import ProgressBar, tell

@@ -6,9 +6,9 @@ For `decode` a file has `write_events(out, analysis)`, and for `check` a class `
 from typing import IO, TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..analysis.checker import CheckResult
-    from ..analysis.run import Analysis
-    from ..analysis.settings import Criteria
+    from ..analysis.run.checking import CheckResult
+    from ..analysis.run.decoding import Analysis
+    from ..settings import Criteria
 
 
 class CheckReport:
@@ -20,7 +20,7 @@ class CheckReport:
         self.file_count = file_count
 
     def check(self, analysis: "Analysis", criteria: "Criteria") -> "CheckResult":
-        from ..analysis.checker import Checker
+        from ..analysis.run.checking import Checker
 
         return Checker(analysis, criteria).run()
 

@@ -24,7 +24,7 @@ from .wording import (
 )
 
 if TYPE_CHECKING:
-    from ..analysis.checker import CheckResult
+    from ..analysis.run.checking import CheckResult
 
 
 class Checks(CheckReport):

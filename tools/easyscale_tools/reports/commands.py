@@ -6,11 +6,11 @@ import sys
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
-from ..analysis.settings import Settings
 from ..errors import printable
+from ..settings import Settings
 
 if TYPE_CHECKING:
-    from ..analysis.checker import CheckResult
+    from ..analysis.run.checking import CheckResult
 
 
 def as_command(*words: str) -> str:

@@ -7,7 +7,7 @@ spreadsheet reads alike.
 import csv
 from typing import IO
 
-from ..analysis.run import Analysis
+from ..analysis.run.decoding import Analysis
 from ..records import TYPE_NAMES
 from .style import IN_ASCII
 

@@ -7,8 +7,8 @@ from easyscale import events as core
 from easyscale.texts import describe_outliers, describe_output, pwm_texts
 from easyscale.units import format_quantity
 
-from ..analysis.activity import Activity
-from ..analysis.run import Analysis
+from ..analysis.collect.steady_highs import Activity
+from ..analysis.run.decoding import Analysis
 from .style import Style
 from .wording import ANSWERS, moment
 

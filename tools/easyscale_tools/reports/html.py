@@ -13,14 +13,15 @@ from easyscale import events as core
 from easyscale.texts import describe_output, short_name
 from easyscale.units import format_quantity
 
-from ..analysis.checker import Checker, CheckResult
-from ..analysis.run import Analysis
-from ..analysis.settings import Criteria
+from ..analysis.collect import tables
+from ..analysis.collect.timeline import Series, Timeline
+from ..analysis.run.checking import Checker, CheckResult
+from ..analysis.run.decoding import Analysis
 from ..errors import display_name, printable
 from ..readers.analog.capture import AnalogCapture, trace_of
 from ..records import FindingGroup
-from . import CheckReport, charts, tables, wording
-from .timeline import Series, Timeline
+from ..settings import Criteria
+from . import CheckReport, charts, wording
 
 # Shared among the files of one report, these keep it under 2 MB.
 MOST_FRAMES = 1000

@@ -4,8 +4,8 @@ import json
 from dataclasses import asdict
 from typing import IO
 
-from ..analysis.checker import CheckResult
-from ..analysis.run import Analysis
+from ..analysis.run.checking import CheckResult
+from ..analysis.run.decoding import Analysis
 from ..records import TYPE_NAMES
 from . import CheckReport
 

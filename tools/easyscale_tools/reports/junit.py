@@ -9,9 +9,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from easyscale.catalog.rules import RULES
 
-from ..analysis.checker import CheckResult
-from ..analysis.settings import UNCHECKED_NAMES
+from ..analysis.run.checking import CheckResult
 from ..errors import display_name, printable
+from ..settings import UNCHECKED_NAMES
 from . import CheckReport
 from .wording import ending, occurrence, unchecked_notes
 

@@ -14,7 +14,7 @@ from easyscale.units import format_quantity
 from .style import Style
 
 if TYPE_CHECKING:
-    from ..analysis.excerpts import Excerpt, Phase
+    from ..analysis.collect.waveforms import Excerpt, Phase
 
     Phases = list[Phase | None]
 

@@ -12,7 +12,7 @@ from easyscale.datasheet.chips import LIMITS
 from ..records import FindingGroup, Margin, Report
 
 if TYPE_CHECKING:
-    from ..analysis.checker import CheckResult
+    from ..analysis.run.checking import CheckResult
     from ..readers.analog.traces import Trace
 
 # As shares of the limit. A margin under the first is thin, and one over the second says nothing.

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 import writers
 from easyscale_tools import check, decode
 from easyscale_tools.analysis.opening import Listener, opened
-from easyscale_tools.analysis.settings import Settings
 from easyscale_tools.readers.csv.dialects import DIALECTS, PLAIN
 from easyscale_tools.readers.csv.numbers import parse_columns
+from easyscale_tools.settings import Settings
 from reading import edges_of, microseconds, refusal
 from waves import entered
 

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from easyscale_tools.analysis.opening import Listener, opened
-from easyscale_tools.analysis.settings import Settings
 from easyscale_tools.analysis.signals.choice import find_signal
 from easyscale_tools.readers.edges import read_edges
+from easyscale_tools.settings import Settings
 from reading import microseconds, refusal
 
 HEAD = """$timescale {unit} $end $var wire 1 ! outside $end

@@ -14,7 +14,7 @@ from easyscale.shapes import IRREGULAR
 
 from ...readers.base import Capture, Ticks
 from ...readers.edges import NO_TICKS, Batch
-from ..settings import Settings
+from ...settings import Settings
 from .summary import SignalSummary
 
 # The edges on each side of an address that hold its frame and the pulses next to that.

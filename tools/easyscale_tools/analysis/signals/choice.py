@@ -9,7 +9,7 @@ from ...errors import UnusableError, printable, quote
 from ...readers.base import Capture, Signal
 from ...readers.edges import Batch
 from ...readers.source import Source
-from ..settings import Settings
+from ...settings import Settings
 from .full_scan import full_scan
 from .quick_scan import QuickScan
 from .summary import EDGES_FOR_A_SECOND_SIGNAL, SignalSummary

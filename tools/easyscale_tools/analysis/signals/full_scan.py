@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ...readers.base import Capture, Signal
 from ...readers.edges import Batch, read_edges
-from ..feeder import Feeder
-from ..settings import Settings
+from ...settings import Settings
+from ..run.feeder import Feeder
 from .addresses import AddressSearch
 from .summary import SignalSummary
 

@@ -5,7 +5,7 @@ from itertools import chain
 
 from ...readers.base import Capture, Signal
 from ...readers.edges import Batch, read_edges
-from ..settings import Settings
+from ...settings import Settings
 from .addresses import AddressSearch
 from .summary import EDGES_FOR_A_SECOND_SIGNAL, SignalSummary
 

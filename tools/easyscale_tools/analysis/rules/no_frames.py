@@ -12,9 +12,9 @@ from easyscale.pieces import Burst, CutBurst, StrayPulses
 from easyscale.shapes import SHORTEST_ENTRY_TRY
 from easyscale.state.facts import Facts
 
-from ..readers.edges import NO_TICKS, Batch
-from .feeder import Feeder
-from .run import Analysis
+from ...readers.edges import NO_TICKS, Batch
+from ..run.decoding import Analysis
+from ..run.feeder import Feeder
 
 # An inverted line shows itself early, and looking for longer would double the work on PWM.
 MOST_EDGES_TRIED_INVERTED = 50_000

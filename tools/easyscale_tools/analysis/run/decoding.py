@@ -8,12 +8,12 @@ from typing import Any, cast
 from easyscale import events as core
 from easyscale.datasheet.chips import GUESSES, Chip
 
-from .. import records
-from ..readers.base import Capture, Signal
-from ..readers.edges import Batch, read_edges
+from ... import records
+from ...readers.base import Capture, Signal
+from ...readers.edges import Batch, read_edges
+from ...settings import Settings
 from .answers import answer_by_reads
 from .feeder import Feeder
-from .settings import Settings
 
 # Events wait for any earlier one that is still open, such as a PWM run, but only so many.
 MOST_WAITING = 10_000

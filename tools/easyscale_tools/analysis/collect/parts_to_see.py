@@ -4,7 +4,7 @@ from easyscale import events as core
 from easyscale.catalog.rule import NOTE
 from easyscale.catalog.rules import RULE_BY_NAME
 
-from .flicker import FLICKER, STEADY
+from ..rules.flicker import FLICKER, STEADY
 
 # In seconds. A viewer shows a shorter capture well enough as it is.
 LONG_CAPTURE = 2.0

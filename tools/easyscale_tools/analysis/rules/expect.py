@@ -6,8 +6,8 @@ from easyscale import events as core
 from easyscale.catalog.rule import ENTERS_BY_PWM, MAY_HIDE_PWM
 from easyscale.datasheet.chips import Chip
 
-from ..records import Outcome
-from .grouping import Groups
+from ...records import Outcome
+from ..collect.groups import Groups
 
 
 def unmet_codes(

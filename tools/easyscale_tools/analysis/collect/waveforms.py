@@ -11,7 +11,7 @@ import numpy as np
 from easyscale import events as core
 from easyscale.catalog.rule import NO_PLACE
 
-from ..readers.edges import NO_TICKS, Batch
+from ...readers.edges import NO_TICKS, Batch
 
 # A finding comes soon after its place, so this many edges before the latest batch are enough.
 EDGES_KEPT = 8192

@@ -5,9 +5,9 @@ from collections.abc import Collection
 from easyscale.catalog.rules import RULE_BY_NAME
 from easyscale.checks.margins import margin_of
 
-from ..records import Margin
-from .run import Analysis
-from .settings import UNCHECKED_NAMES
+from ...records import Margin
+from ...settings import UNCHECKED_NAMES
+from ..run.decoding import Analysis
 
 
 def is_past(margin: Margin) -> bool:

@@ -2,7 +2,7 @@
 
 from easyscale import events as core
 
-from ..records import Outcome
+from ...records import Outcome
 
 
 class Ending:

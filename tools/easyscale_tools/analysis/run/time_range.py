@@ -4,7 +4,7 @@ from easyscale import events as core
 from easyscale.catalog.rule import LASTING
 from easyscale.clock import NEVER
 
-from ..readers.base import Capture
+from ...readers.base import Capture
 
 # Times are shown to the microsecond, and one that is copied from the output must find its event.
 ROUNDING = 0.5e-6

@@ -15,13 +15,13 @@ from easyscale.events import UNDECIDED
 from easyscale.pieces import Frame
 from easyscale.units import format_quantity
 
-from ..errors import UnusableError
-from ..readers.base import Capture, Ticks
-from ..readers.edges import NO_TICKS, Batch
-from ..readers.measures import Measures
-from .flicker import Flickers
-from .level_checks import LevelChecks
-from .settings import Settings
+from ...errors import UnusableError
+from ...readers.base import Capture, Ticks
+from ...readers.edges import NO_TICKS, Batch
+from ...readers.measures import Measures
+from ...settings import Settings
+from ..rules.flicker import Flickers
+from ..rules.levels import LevelChecks
 from .time_range import TimeRange
 
 # The core works fastest on lists that stay in the processor's cache.

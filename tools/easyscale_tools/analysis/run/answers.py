@@ -4,7 +4,7 @@ from easyscale.datasheet.chips import LONGEST_ACK, Chip
 from easyscale.events import ACK, NACK, UNDECIDED
 from easyscale.pieces import Frame
 
-from ..readers.base import Capture, Signal
+from ...readers.base import Capture, Signal
 
 
 def answer_by_reads(frame: Frame, chip: Chip, capture: Capture, signal: Signal) -> str:

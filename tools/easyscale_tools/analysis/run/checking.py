@@ -12,20 +12,20 @@ from easyscale.datasheet.chips import Chip
 from easyscale.events import UNDECIDED
 from easyscale.units import format_quantity
 
-from ..readers.analog.capture import trace_of
-from ..readers.analog.traces import Trace
-from ..readers.base import Origin
-from ..records import FindingGroup, Margin, Outcome, Report, Severity
-from .ending import Ending
-from .excerpts import Excerpt, Excerpts
-from .expectation import Dimming, unmet_codes, unmet_end
-from .flicker import FLICKER
-from .grouping import Groups
-from .no_frames import LineSummary
-from .places import LONG_CAPTURE, Places
-from .run import Analysis
-from .settings import Criteria, Settings
-from .unchecked import unchecked
+from ...readers.analog.capture import trace_of
+from ...readers.analog.traces import Trace
+from ...readers.base import Origin
+from ...records import FindingGroup, Margin, Outcome, Report, Severity
+from ...settings import Criteria, Settings
+from ..collect.brightness import Ending
+from ..collect.groups import Groups
+from ..collect.parts_to_see import LONG_CAPTURE, Places
+from ..collect.waveforms import Excerpt, Excerpts
+from ..rules.expect import Dimming, unmet_codes, unmet_end
+from ..rules.flicker import FLICKER
+from ..rules.no_frames import LineSummary
+from ..rules.unchecked import unchecked
+from .decoding import Analysis
 
 MOST_VALUES_KEPT = 16
 
