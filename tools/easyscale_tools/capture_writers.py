@@ -10,7 +10,7 @@ from typing import IO
 # The time in seconds and the level from then on. The last entry only marks the end.
 Changes = list[tuple[float, int]]
 # The same in ticks, with a bit for each signal. None stands for a gap in the data.
-Rows = Iterable[tuple[int, int | None]]
+TickChanges = Iterable[tuple[int, int | None]]
 
 NANOSECONDS = 10**9
 SAMPLES_PER_MEMBER = 1 << 22
@@ -33,7 +33,11 @@ def write_vcd(file: IO[bytes], changes: Changes, samplerate: int) -> None:
 
 
 def write_vcd_rows(
-    file: IO[bytes], rows: Rows, names: Sequence[str], head: list[str], has_scope: bool = True
+    file: IO[bytes],
+    rows: TickChanges,
+    names: Sequence[str],
+    head: list[str],
+    has_scope: bool = True,
 ) -> None:
     """`head` has the commands that come before the signals, each without its $end."""
     codes = VCD_CODES[: len(names)]
@@ -89,7 +93,9 @@ def write_sr(file: IO[bytes], changes: Changes, samplerate: int) -> None:
     write_sr_rows(file, sampled(changes, samplerate), ["ctrl"], samplerate)
 
 
-def write_sr_rows(file: IO[bytes], rows: Rows, names: Sequence[str], samplerate: int) -> None:
+def write_sr_rows(
+    file: IO[bytes], rows: TickChanges, names: Sequence[str], samplerate: int
+) -> None:
     """The format has no gaps, so the levels before one go on through it."""
     probes = "".join(f"probe{n}={name}\n" for n, name in enumerate(names, 1))
     # zipfile cannot write to every stream. Packed, the samples take little memory.

@@ -12,7 +12,7 @@ NO_TICKS: Ticks = np.empty(0, np.int64)
 NO_LEVELS: Levels = np.empty(0, np.uint8)
 
 
-class Line:
+class EdgeFinder:
     """One signal. Its first known level is no edge, and of levels at one tick the last counts.
 
     If the level after a gap is not the one before it, that is an edge at the gap's end.
@@ -72,7 +72,7 @@ class Batch(NamedTuple):
 
     now: int
     edges: dict[int, Ticks]
-    lines: list[Line]
+    lines: list[EdgeFinder]
     gaps: dict[int, list[int]]
     measures: Mapping[int, Measures]
 
@@ -88,14 +88,14 @@ class Batch(NamedTuple):
 
     def without_edges(self, index: int, level: int) -> "Batch":
         """The batch as it would be if this signal stayed at one level."""
-        lines, still = list(self.lines), Line()
+        lines, still = list(self.lines), EdgeFinder()
         still.start, still.first_level, still.level = lines[index].start, level, level
         lines[index] = still
         return Batch(self.now, self.edges | {index: NO_TICKS}, lines, self.gaps, {})
 
 
 def read_edges(capture: Capture, signals: Sequence[Signal]) -> Iterator[Batch]:
-    lines = [Line() for _ in signals]
+    lines = [EdgeFinder() for _ in signals]
     holding: set[int] = set()
     end = 0
 

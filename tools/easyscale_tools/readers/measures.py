@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Levels(NamedTuple):
+class SettledVolts(NamedTuple):
     """The trace's settled low and high, and by how much its noise and steps can move them.
 
     A trace that never switches has one level, given twice.
@@ -35,6 +35,6 @@ class BadLevel(NamedTuple):
 class Measures(NamedTuple):
     """For one block of samples."""
 
-    levels: Levels
+    levels: SettledVolts
     timings: list[EdgeTiming]
     bad_levels: list[BadLevel]

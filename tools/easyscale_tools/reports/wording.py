@@ -13,7 +13,7 @@ from ..records import FindingGroup, Margin, Report
 
 if TYPE_CHECKING:
     from ..analysis.run.checking import CheckResult
-    from ..readers.analog.traces import Trace
+    from ..readers.analog.traces import AnalogTrace
 
 # As shares of the limit. A margin under the first is thin, and one over the second says nothing.
 THIN, WIDE = 0.1, 9.99
@@ -98,7 +98,7 @@ def final_state(result: "CheckResult") -> str:
     return f"Ends in an unknown state: {reason}"
 
 
-def levels_of(trace: "Trace") -> str:
+def levels_of(trace: "AnalogTrace") -> str:
     """Which levels and which threshold an analog trace has, or why it has no edges."""
     levels, threshold = trace.levels, trace.threshold
     if not levels:

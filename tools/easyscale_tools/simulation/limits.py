@@ -17,7 +17,7 @@ from .line import PinLine
 from .processors import Family, channels_on, family_of
 from .setup import SHORTEST_TIME, Setup
 from .timers import ICR_MODE, Channel
-from .trace import Trace, Values
+from .trace import SimavrTrace, Values
 
 SETTLING_CYCLES = 500
 WATCHDOG_INTERRUPT_BIT, WATCHDOG_RESET_BIT, SHORTEST_WATCHDOG_PERIOD = 0x40, 0x08, 0.016
@@ -31,7 +31,7 @@ class Limit(NamedTuple):
     delay: float = 0
 
 
-def refuse_wrong_run(trace: Trace, setup: Setup) -> None:
+def refuse_wrong_run(trace: SimavrTrace, setup: Setup) -> None:
     watcher = Watcher(setup, trace.halts)
     wrong_from: dict[Limit, float] = {}
 

@@ -7,7 +7,7 @@ from typing import IO
 
 from easyscale.units import format_quantity
 
-from ..capture_writers import Rows, write_vcd_rows
+from ..capture_writers import TickChanges, write_vcd_rows
 from ..errors import UnusableError
 from ..readers.source import Notify
 from ..readers.vcd.header import NO_CHIP, POWER_UP, PWM_WIRE, REMARK
@@ -16,7 +16,7 @@ from .line import PinLine
 from .processors import family_of
 from .setup import Setup
 from .simavr import run_simavr
-from .trace import CUT_SHORT, Trace
+from .trace import CUT_SHORT, SimavrTrace
 
 ASSUMED_PULL_UP = (
     "A pull-up is assumed, since the firmware releases the pin. If the board has none, simulate "
@@ -48,7 +48,7 @@ def record(out: IO[bytes], image: str, setup: Setup, notify: Notify) -> None:
         write_vcd(out, trace, setup, remarks)
 
 
-def follow(trace: Trace, setup: Setup) -> PinLine:
+def follow(trace: SimavrTrace, setup: Setup) -> PinLine:
     """Go through a run once, before any of it is written."""
     for pin in setup.traced_pins:
         if not trace.has(str(pin)):
@@ -63,7 +63,7 @@ def follow(trace: Trace, setup: Setup) -> PinLine:
     return line
 
 
-def write_vcd(out: IO[bytes], trace: Trace, setup: Setup, remarks: list[str]) -> None:
+def write_vcd(out: IO[bytes], trace: SimavrTrace, setup: Setup, remarks: list[str]) -> None:
     clock, end = format_quantity(setup.clock, "Hz", 6), round(setup.seconds * trace.rate)
     comments = [f"{POWER_UP}.", f"{NO_CHIP}. {setup.pin} of an {setup.mcu} at {clock}, in simavr."]
     comments += [f"{REMARK}{remark}" for remark in remarks]
@@ -77,7 +77,7 @@ def write_vcd(out: IO[bytes], trace: Trace, setup: Setup, remarks: list[str]) ->
     )
 
 
-def rows_of(trace: Trace, lines: list[PinLine], end: int) -> Rows:
+def rows_of(trace: SimavrTrace, lines: list[PinLine], end: int) -> TickChanges:
     """Each tick at which a line changes, and then the end."""
     before = None
     for tick, values in trace.moments():

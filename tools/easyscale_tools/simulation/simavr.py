@@ -21,7 +21,7 @@ from ..errors import UnusableError, printable, quote
 from ..readers.child import set_limits
 from .processors import watched_registers
 from .setup import Input, Setup
-from .trace import Trace
+from .trace import SimavrTrace
 
 # The tags of `.mmcu`. That of a pull-up has another number from simavr 1.8 on, so both are sent.
 TRACED_REGISTER, TRACED_PIN, EXTERNAL_PULLS = 0x0E, 0x0F, (0x11, 0x14)
@@ -50,7 +50,7 @@ def find_simavr() -> str:
     return program
 
 
-def run_simavr(folder: Path, image: str, setup: Setup) -> Trace:
+def run_simavr(folder: Path, image: str, setup: Setup) -> SimavrTrace:
     program = find_simavr()
     folder.mkdir()
     (folder / "firmware.hex").write_text(image)
@@ -82,7 +82,7 @@ def run_simavr(folder: Path, image: str, setup: Setup) -> Trace:
         halts = HALT in notes.read() + last_words
     if child.returncode or not (folder / TRACE).exists():
         raise UnusableError(failure_of(program, child.returncode, last_words, setup))
-    return Trace(folder / TRACE, halts)
+    return SimavrTrace(folder / TRACE, halts)
 
 
 def input_vcd(setup: Setup) -> str:

@@ -13,7 +13,7 @@ Values = dict[int | str, int]
 CUT_SHORT = "simavr's trace was cut short; make room on the disk, or set TMPDIR to another one"
 
 
-class Trace:
+class SimavrTrace:
     """`halts` says that the processor went to sleep for ever, and that simavr stopped there."""
 
     def __init__(self, path: Path, halts: bool) -> None:

@@ -21,7 +21,7 @@ from easyscale.pieces import BrokenFrame, Burst, Frame, PwmCycles
 from easyscale.state.facts import Facts
 from easyscale.state.model import ChipModel
 
-from ...readers.measures import BadLevel, EdgeTiming, Levels
+from ...readers.measures import BadLevel, EdgeTiming, SettledVolts
 
 # By how much to speed the edges up. For a margin, the advice is one step more than is needed.
 FACTORS = (1, 1.5, 2, 3, 5, 10, 20, 50)
@@ -53,7 +53,7 @@ class Breach(NamedTuple):
 
 
 class LevelChecks(Check):
-    def __init__(self, levels: Levels) -> None:
+    def __init__(self, levels: SettledVolts) -> None:
         self._levels = levels
         self._timings = deque[EdgeTiming]()
         self._bad_levels = deque[BadLevel]()

@@ -13,7 +13,7 @@ from easyscale.events import UNDECIDED
 from easyscale.units import format_quantity
 
 from ...readers.analog.capture import trace_of
-from ...readers.analog.traces import Trace
+from ...readers.analog.traces import AnalogTrace
 from ...readers.base import Origin
 from ...records import FindingGroup, Margin, Outcome, Report, Severity
 from ...settings import Criteria, Settings
@@ -42,7 +42,7 @@ class CheckResult:
     criteria: Criteria
     # In seconds.
     sample: float
-    trace: Trace | None
+    trace: AnalogTrace | None
     first_values: list[int]
     # The worst finding of each rule that is no effect, and the phases around it.
     worst_cases: list[core.Finding]

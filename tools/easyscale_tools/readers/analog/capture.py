@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Iterator
 
 from ..base import Capture, Samples, Signal
-from .traces import Trace, Traces
+from .traces import AnalogTrace, Traces
 
 
 class AnalogCapture(Capture):
@@ -15,6 +15,6 @@ class AnalogCapture(Capture):
         """The volts of an analog signal, from the start."""
 
 
-def trace_of(capture: Capture, signal: Signal) -> Trace | None:
+def trace_of(capture: Capture, signal: Signal) -> AnalogTrace | None:
     """How an analog signal was read, once it has been. None for a logic signal."""
     return capture.traces.known.get(signal.key) if isinstance(capture, AnalogCapture) else None

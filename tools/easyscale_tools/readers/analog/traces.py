@@ -14,7 +14,7 @@ import numpy as np
 from easyscale.datasheet.chips import TPS61165
 
 from ..base import Chunk, Floats, Hints, Samples
-from ..measures import BadLevel, EdgeTiming, Levels, Measures
+from ..measures import BadLevel, EdgeTiming, Measures, SettledVolts
 from .comparator import Band, Comparator, Crossings
 from .levels import OFF_SCALE, STILL_THRESHOLD, Histogram, TraceLevels
 from .outliers import Outliers, outliers_of
@@ -25,7 +25,7 @@ HYSTERESIS = 0.1
 
 
 @dataclass(frozen=True)
-class Trace:
+class AnalogTrace:
     """How one trace is read. `levels` is None if no sample is on the scale."""
 
     levels: TraceLevels | None
@@ -46,9 +46,9 @@ class Traces:
     def __init__(self, hints: Hints, rate: float) -> None:
         self._hints = hints
         self._rate = rate
-        self.known: dict[Hashable, Trace] = {}
+        self.known: dict[Hashable, AnalogTrace] = {}
 
-    def _learn(self, samples: Iterator[Samples]) -> Trace:
+    def _learn(self, samples: Iterator[Samples]) -> AnalogTrace:
         histogram = Histogram()
         for ticks, volts in samples:
             histogram.add(ticks, volts)
@@ -56,7 +56,9 @@ class Traces:
         chip_band = self._chip_band(levels, holds) if levels else None
         is_given = self._hints.threshold is not None
         band = chip_band if chip_band and not is_given else self._own_band(levels, holds)
-        return Trace(levels, band, chip_band, not is_given and (not levels or levels.is_still))
+        return AnalogTrace(
+            levels, band, chip_band, not is_given and (not levels or levels.is_still)
+        )
 
     def chunks(
         self, index: int, key: Hashable, samples: Callable[[], Iterator[Samples]]
@@ -105,7 +107,7 @@ class Traces:
 class TraceReader:
     """One pass over one trace. With `--threshold`, a second comparator watches the levels."""
 
-    def __init__(self, trace: Trace, hints: Hints, rate: float, index: int) -> None:
+    def __init__(self, trace: AnalogTrace, hints: Hints, rate: float, index: int) -> None:
         self._trace = trace
         self._index = index
         self._edges = self._watcher = Comparator(trace.band)
@@ -121,7 +123,7 @@ class TraceReader:
             found = trace.levels
             # Where the trace does reach legal levels, each place that does not is a bad level.
             low, high = (found.floor, found.ceiling) if trace.chip_band else (found.low, found.high)
-            self._levels = Levels(low, high, found.allowance)
+            self._levels = SettledVolts(low, high, found.allowance)
             self._outliers = outliers_of(found, hints.limits, trace.chip_band, rate)
 
     def on_scale(self, volts: Floats) -> Floats:
@@ -152,7 +154,7 @@ class TraceReader:
         if self._edges.first and self._levels:
             yield self.feed((np.empty(0, np.int64), np.empty(0)), is_last=True)
 
-    def _measures(self, levels: Levels, found: Crossings, odd: list[BadLevel]) -> Measures:
+    def _measures(self, levels: SettledVolts, found: Crossings, odd: list[BadLevel]) -> Measures:
         columns = (found.ticks, found.at_lower, found.at_upper, found.volts_before)
         timings = []
         if self._trace.band == self._trace.chip_band:

@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import UnusableError
 from ..base import Capture, Chunk, Levels, Reads, Signal, Ticks
 from ..source import Source
-from .events import ROW, TRACING, Action, EventReader, Loss, Rows
+from .events import ROW, TRACING, Action, EventReader, GpioEvents, Loss
 from .line import GpioLine
 
 ROWS_AT_ONCE = 1 << 14
@@ -75,7 +75,7 @@ class KernelCapture(Capture):
     def reads_after(self, signal: Signal, rise: int) -> Reads | None:
         return self._lines[signal.key].reads_after(rise)
 
-    def _keep(self, rows: Rows, follows_loss: bool, decimals: int) -> None:
+    def _keep(self, rows: GpioEvents, follows_loss: bool, decimals: int) -> None:
         ticks = np.maximum.accumulate(np.maximum(rows["tick"], self._last))
         if np.any(ticks - rows["tick"] > MOST_DISORDER * 10**decimals):
             raise UnusableError("its time runs backwards; save one trace to a file")
@@ -93,7 +93,7 @@ class KernelCapture(Capture):
         if has_loss and self._first is not None:
             self._store.write(np.array([(tick - self._first, -1, Action.LOST)], ROW).tobytes())
 
-    def _stored_rows(self) -> Iterator[Rows]:
+    def _stored_rows(self) -> Iterator[GpioEvents]:
         position = 0
         while True:
             # Another pass may have moved the file's position meanwhile.

@@ -27,7 +27,7 @@ LOSS = re.compile(
     rb"|entries-written: (?P<kept>\d+)/(?!(?P=kept)\b)"
 )
 ROW = np.dtype([("tick", np.int64), ("line", np.int32), ("action", np.uint8)])
-Rows = NDArray[np.void]
+GpioEvents = NDArray[np.void]
 # A trace has a few kinds of event for each line. Any more are not worth keeping.
 MOST_KNOWN = 100_000
 TRACING = "/sys/kernel/tracing"
@@ -68,7 +68,7 @@ class EventReader:
         self._is_cut_short = False
         self.decimals = 0
 
-    def read(self) -> Iterator[Rows | Loss]:
+    def read(self) -> Iterator[GpioEvents | Loss]:
         for text in self._whole_lines():
             start, may_have_loss = 0, b"CPU" in text or b"entries-written" in text
             for loss in LOSS.finditer(text) if may_have_loss else ():
@@ -92,7 +92,7 @@ class EventReader:
         self._is_cut_short = bool(rest.strip()) and not (event and FIELDS.fullmatch(event[2]))
         yield b"" if self._is_cut_short else rest
 
-    def _rows_in(self, text: bytes) -> Rows:
+    def _rows_in(self, text: bytes) -> GpioEvents:
         found = EVENT.findall(b" " * TIME_WIDTH + text)
         rows = np.empty(len(found), ROW)
         if found:
