@@ -23,8 +23,8 @@ from easyscale.pieces import BrokenFrame
 from easyscale.plugin.labels import FrameLabels, broken_frame_labels, label
 from easyscale.plugin.state_row import StateRow
 from easyscale_tools import CaptureError
-from easyscale_tools.analysis.opening import Listener, analysed, opened
-from easyscale_tools.analysis.run.checking import Checker
+from easyscale_tools.analysis.opening import Listener, opened, selected
+from easyscale_tools.analysis.run import checking
 from easyscale_tools.errors import UnusableError
 from easyscale_tools.readers.csv.dialects import DIALECTS
 from easyscale_tools.readers.fst import container
@@ -48,8 +48,8 @@ def read(data, device="auto"):
         with opened(str(path), Settings(), listener) as (_, capture):
             names = [s.name + (f"[{s.indexes[-1]}]" if s.indexes else "") for s in capture.signals]
         for name in [*names[-1:], None]:
-            with analysed(str(path), Settings(signal=name, device=device), listener) as analysis:
-                result = Checker(analysis, Criteria()).run()
+            with selected(str(path), Settings(signal=name, device=device), listener) as selection:
+                result = checking.check(selection, Criteria(), files_on_page=1)
             report_text(result, Style())
     except CaptureError as error:
         assert str(error).isprintable() and len(str(error)) < 3000

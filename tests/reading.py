@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from easyscale_tools import CaptureError, readers
-from easyscale_tools.analysis.opening import Listener, analysed
+from easyscale_tools.analysis.opening import Listener, selected
 from easyscale_tools.settings import Settings
 
 # A reader that was first imported under a patched block size would keep that size for good.
@@ -23,11 +23,11 @@ def edges_of(content, signal=None, name="capture", **settings):
         path = Path(folder, name)
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         listener = Listener(read.notices.append)
-        with analysed(str(path), Settings(signal, **settings), listener) as analysis:
-            for batch in analysis.batches():
-                read.edges += [analysis.capture.seconds(int(t)) for t in batch.edges.get(0, ())]
-            read.first_level, read.name = batch.lines[0].first_level, analysis.signal.name
-            read.samplerate = analysis.capture.samplerate
+        with selected(str(path), Settings(signal, **settings), listener) as selection:
+            for batch in selection.batches:
+                read.edges += [selection.capture.seconds(int(t)) for t in batch.edges.get(0, ())]
+            read.first_level, read.name = batch.lines[0].first_level, selection.signals[0].name
+            read.samplerate = selection.recorder.samplerate
     return read
 
 

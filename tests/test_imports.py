@@ -1,6 +1,7 @@
 """Imports go one way, also those inside functions and those for type checking."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -11,8 +12,8 @@ ROOT = Path(__file__).parents[1]
 LAYERS = {
     "decoders/easyscale": """clock units edges datasheet catalog pieces shapes events texts
         framing state checks dispatch analyzer plugin pd __init__""",
-    "tools/easyscale_tools": """errors records settings encoder readers capture_writers simulation
-        analysis reports library __init__ cli __main__""",
+    "tools/easyscale_tools": """errors records settings recorder results encoder readers
+        capture_writers simulation analysis reports library __init__ cli __main__""",
 }
 
 
@@ -54,3 +55,20 @@ def test_there_is_no_cycle(folder):
 def test_the_core_does_not_import_the_tools():
     paths = (ROOT / "decoders").rglob("*.py")
     assert [path for path in paths if "easyscale_tools" in path.read_text("utf-8")] == []
+
+
+def core_parts_in(folder):
+    texts = (path.read_text("utf-8") for path in (ROOT / folder).rglob("*.py"))
+    return {part for text in texts for part in re.findall(r"from easyscale\.(\w+)", text)}
+
+
+def test_the_tools_keep_out_of_the_core_s_insides():
+    parts = core_parts_in("tools/easyscale_tools")
+    assert "analyzer" in parts and parts.isdisjoint({"framing", "state", "plugin", "dispatch"})
+
+
+def test_a_report_reaches_neither_a_capture_nor_the_analyzer():
+    graph = graph_of("tools/easyscale_tools")
+    used = {other.parts[0] for one in graph if one.parts[0] == "reports" for other in graph[one]}
+    assert used == {"reports", "results.py", "records.py", "settings.py", "errors.py"}
+    assert "analyzer" not in core_parts_in("tools/easyscale_tools/reports")

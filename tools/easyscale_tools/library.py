@@ -16,7 +16,7 @@ from .records import Event, Report
 from .settings import Criteria, Settings
 
 if TYPE_CHECKING:
-    from .analysis.run.decoding import Analysis
+    from .analysis.selection import Selection
     from .readers.base import Capture
 
 
@@ -71,9 +71,12 @@ def decode(
     check_source(source, settings, timescale)
 
     def stream() -> Iterator[Event]:
-        with analysis_of(source, settings, timescale) as analysis:
-            for events in analysis.in_time_order():
-                yield from map(analysis.record, events)
+        from .analysis.run import decoding
+
+        with selection_of(source, settings, timescale) as selection:
+            decoded = decoding.decode(selection)
+            for events in decoded.events:
+                yield from map(decoded.record, events)
 
     return stream()
 
@@ -98,7 +101,7 @@ def check(
     end: float | None = None,
 ) -> Report:
     """Check a capture against the datasheet. The source and the errors are as for `decode`."""
-    from .analysis.run.checking import Checker
+    from .analysis.run import checking
     from .reports.check_text import report_text
     from .reports.style import Style
 
@@ -107,10 +110,9 @@ def check(
     )
     check_source(source, settings, timescale)
     criteria = Criteria.of(expect, strict, ignore, require, expect_end)
-    with analysis_of(source, settings, timescale) as analysis:
-        result = Checker(analysis, criteria).run()
-    object.__setattr__(result.report, "_text", report_text(result, Style()))
-    return result.report
+    with selection_of(source, settings, timescale) as selection:
+        result = checking.check(selection, criteria)
+    return Report(**vars(result.summary), text=report_text(result, Style()))
 
 
 def encode(
@@ -157,19 +159,19 @@ def check_source(source: Input, settings: Settings, timescale: float | None) -> 
 
 
 @contextmanager
-def analysis_of(source: Any, settings: Settings, timescale: float | None) -> Iterator["Analysis"]:
-    from .analysis.opening import Listener, analysed
-    from .analysis.run.decoding import Analysis
+def selection_of(source: Any, settings: Settings, timescale: float | None) -> Iterator["Selection"]:
+    from .analysis.opening import Listener, selected
+    from .analysis.selection import select
     from .errors import naming_the_file
 
     if is_file(source):
         file = os.fspath(source) if isinstance(source, os.PathLike) else source
-        with analysed(file, settings, Listener(warnings.warn)) as analysis:
-            yield analysis
+        with selected(file, settings, Listener(warnings.warn)) as selection:
+            yield selection
         return
     with naming_the_file("the given signal"):
         capture = capture_in_memory(source, settings, timescale)
-        yield Analysis("", capture, settings, capture.signals[0], None)
+        yield select("", capture, settings, capture.signals)
 
 
 def capture_in_memory(source: Any, settings: Settings, timescale: float | None) -> "Capture":

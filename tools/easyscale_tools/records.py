@@ -1,6 +1,6 @@
 """What the library returns and the JSON output holds. Times are seconds on the file's own axis."""
 
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass
 from typing import Literal
 
 Severity = Literal["error", "warning", "note"]
@@ -77,8 +77,8 @@ class FindingGroup:
     message: str
     measured: float | None
     limit: float | None
-    cause: str | None = None
-    fix: str = ""
+    cause: str | None
+    fix: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,27 +98,14 @@ class Outcome:
     share of full scale in EasyScale mode, and the last duty in PWM mode.
     """
 
-    mode: Literal["shutdown", "easyscale", "pwm"] | None = None
-    value: int | None = None
-    percent: float | None = None
-
-
-class WithText:
-    """A slot, so that the text is no field and `vars` and `asdict` give only the JSON keys."""
-
-    __slots__ = ("_text",)
-
-    def __getstate__(self) -> dict[str, object]:
-        return {**vars(self), "_text": getattr(self, "_text", "")}
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        for name, value in state.items():
-            object.__setattr__(self, name, value)
+    mode: Literal["shutdown", "easyscale", "pwm"] | None
+    value: int | None
+    percent: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
-class Report(WithText):
-    """The result of a check. `findings` has root causes first.
+class Summary:
+    """The result of a check, as JSON has it. `findings` has root causes first.
 
     `unchecked` names what the check could not see. It changes the verdict only with `require`.
     """
@@ -129,14 +116,22 @@ class Report(WithText):
     frames: int
     findings: list[FindingGroup]
     margins: list[Margin]
-    unchecked: list[str] = field(default_factory=list)
-    outcome: Outcome = Outcome()
+    unchecked: list[str]
+    outcome: Outcome
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report(Summary):
+    """The library's result of a check. `str` gives the text that `easyscale check` prints."""
+
+    # This is no field, since the fields are the JSON keys.
+    text: InitVar[str]
+
+    def __post_init__(self, text: str) -> None:
+        vars(self)["_text"] = text
 
     def __str__(self) -> str:
-        """What `easyscale check` prints. A report that a program made itself has a short text."""
-        findings = (f"{group.severity}  {group.rule}  {group.message}" for group in self.findings)
-        short = "\n".join([f"{self.verdict.upper()}  {self.file}".rstrip(), *findings])
-        return getattr(self, "_text", "") or short
+        return str(vars(self)["_text"])
 
     def assert_passed(self) -> None:
         """Raise an AssertionError with the report's text, unless the verdict is a pass."""

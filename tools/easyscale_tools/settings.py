@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import TypeVar
 
+from easyscale.catalog.rule import ERROR, WARNING
 from easyscale.catalog.rules import RULE_NAMES
 from easyscale.datasheet.chips import Chip, find_chip
 from easyscale.edges import DEFAULT_GLITCH, check_glitch
@@ -59,6 +60,14 @@ class Criteria:
     ignore: frozenset[str] = frozenset()
     require: frozenset[str] = frozenset()
     last_code: int | None = None
+
+    @property
+    def expects_anything(self) -> bool:
+        has_codes = self.codes is not None or self.last_code is not None
+        return has_codes or self.expects_pwm or self.expects_off
+
+    def fails_on(self, severity: str) -> bool:
+        return severity == ERROR or (self.strict and severity == WARNING)
 
     @classmethod
     def of(

@@ -5,5 +5,5 @@ several ways, and each way is a *case* with texts of its own: `entry-timing/late
 of the rule `entry-timing`.
 
 The texts are templates. `formatting` fills them in with what was measured, and with the times that
-`advice` recommends for the chip.
+`advice` recommends for the chip. `origins` has other words for captures that no probe took.
 """

@@ -1,5 +1,6 @@
 """One entry for each rule. Of several rules, the first here is listed first, and is the cause."""
 
+from .origins import OTHER_CASES
 from .rule import (
     ANSWER,
     BIT_TIMING,
@@ -748,34 +749,13 @@ CASES = {
     for rule in RULES
     for name, case in rule.cases.items()
 }
-# A kernel's trace and a simulation have no probe. For them, some cases have a second form with
-# another fix, and perhaps another problem. Its name ends in the origin.
-# fmt: off
-OTHER_ORIGINS = (
-    ("trace simulation", "glitch glitch/bounce glitch/pin",
-     "The driver makes a pulse of only {measured:time}, which the chip may see.",
-     "set the pin's level before its direction, and put a delay between two writes."),
-    ("trace", "resolution resolution/missed", "",
-     "get nanoseconds: record with `trace-cmd record -e gpio`, and save `trace-cmd report -t`."),
-    ("trace", "capture-gap",
-     "The kernel has lost or overwritten events here, so the chip's mode is unknown afterwards.",
-     "the driver is not at fault. Record only the GPIO events, or raise `buffer_size_kb`."),
-    ("trace", "ack-missing",
-     "RFA is set, but the driver's first read of the line after the frame gives 1.",
-     "make the pin an input after the EOS, with a pull-up, and read it at once. Check that the "
-     "chip has power. If you need no ACK, clear RFA."),
-    ("simulation", "no-frames/still no-frames/switched no-frames/levels no-frames/entered "
-                   "no-frames/cut", "",
-     "if the frames come later, simulate for longer with --time. If the firmware waits for a "
-     "button or another pin, set that with --input."),
-)
-# fmt: on
+# The name of a case's form for another origin ends in that origin.
 CASES.update(
     (
         name + "/" + origin,
         Case(problem or old.problem, fix, old.caption, old.traits, " ".join(old.effects)),
     )
-    for origins, names, problem, fix in OTHER_ORIGINS
+    for origins, names, problem, fix in OTHER_CASES
     for origin in origins.split()
     for name, old in [(name, CASES[name]) for name in names.split()]
 )

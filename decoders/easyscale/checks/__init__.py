@@ -17,9 +17,14 @@ A sampled time is uncertain by one sample. A rule fires only if it is broken for
 within that error, so coarse sampling never fails a healthy board. `bounds` allows for that.
 """
 
+from ..catalog.rules import RULE_BY_NAME
+from ..clock import Clock
+from ..datasheet.chips import Chip
+from ..events import ACK, Finding
+from ..pieces import Frame
 from .bits import BitChecks
 from .capture import CaptureChecks
-from .check import Check
+from .check import Check, Results
 from .content import ContentChecks
 from .entry import EntryChecks
 from .lone_pulses import LonePulseChecks
@@ -46,3 +51,13 @@ def make_checks(glitch: float, shows_acks: bool) -> "list[Check]":
         LonePulseChecks(glitch),
         CaptureChecks(glitch),
     ]
+
+
+def timing_findings(frame: Frame, has_start: bool, chip: Chip, clock: Clock) -> "list[Finding]":
+    """The limits that one frame breaks by itself, whatever the chip's state is."""
+    results, bits, gaps = Results(clock), BitChecks(), StartAndEosChecks(shows_acks=True)
+    for check in (bits, gaps):
+        check.begin(clock, chip, results)
+    bits.check_frame(frame, joins_entry=False)
+    gaps.check_frame(frame, ACK if frame.word.rfa else None, has_start)
+    return [finding for finding in results.findings if RULE_BY_NAME[finding.rule].is_timing]

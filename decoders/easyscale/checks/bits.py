@@ -64,9 +64,11 @@ class BitChecks(Check):
         self._are_all_clean = False
 
     def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
+        self.check_frame(frame, facts.window is not None and facts.joins_entry(frame))
+
+    def check_frame(self, frame: Frame, joins_entry: bool) -> None:
+        """If the first low is also the entry, the first bit is not timed."""
         shorts, longs, slack = frame.shorts, frame.longs, self.bounds.slack
-        # If the first low is also the entry, the first bit is not timed.
-        joins_entry = facts.window is not None and facts.joins_entry(frame)
         if not joins_entry:
             is_within_extremes = (
                 longs[0] >= self._least_ratio * shorts[-1]

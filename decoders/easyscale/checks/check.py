@@ -7,7 +7,7 @@ from ..datasheet.chips import Chip
 from ..events import CTRL_PIN, Finding, PwmRun
 from ..pieces import BrokenFrame, Burst, Frame, Spike
 from ..state.entry_window import WakeUp
-from ..state.facts import Facts
+from ..state.facts import Facts as Facts
 from .causes import with_causes
 from .margins import Margins
 

@@ -25,12 +25,17 @@ class StartAndEosChecks(Check):
         self._lows = {"eos": (NEVER, 0), "ack": (NEVER, 0)}  # type: dict[str, tuple[float, int]]
 
     def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
-        phases, inner, closing = frame.phases, frame.word.layout.inner_eos, frame.closing
+        # A start that begins with the capture may be longer than it looks.
+        has_start = frame.start - frame.lead > facts.origin
         if facts.window and facts.joins_entry(frame):
             (fall, rise), limit = frame.edges[:2], self.chip.limit("start-min")
             self.report("start-short/joined", fall, rise, 0.0, limit, frame, bit=frame.name_at(0))
-        # A start that begins with the capture may be longer than it looks.
-        elif frame.lead < self._least_start and frame.start - frame.lead > facts.origin:
+            has_start = False
+        self.check_frame(frame, ack, has_start)
+
+    def check_frame(self, frame: Frame, ack: "str | None", has_start: bool) -> None:
+        phases, inner, closing = frame.phases, frame.word.layout.inner_eos, frame.closing
+        if has_start and frame.lead < self._least_start:
             self._check_start(frame, 0, frame.lead)
         least, most = self._lows["eos"]
         if inner:

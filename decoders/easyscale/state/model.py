@@ -230,7 +230,9 @@ class ChipModel(Facts):
         if pin != self.dimming_pin:
             return []
         self._duty = duty
-        return [self._state(tick)] if self.mode == PWM and not self.window else []
+        # In a capture that begins inside PWM, the duty is all that is known of the brightness.
+        is_dimming = self.mode == PWM or (self.mode == UNKNOWN and self._code is None)
+        return [self._state(tick)] if is_dimming and not self.window else []
 
     def _needs_every_low(self) -> bool:
         wake = self.wake

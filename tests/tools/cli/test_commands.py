@@ -213,7 +213,7 @@ def test_heavy_libraries_load_only_when_needed(easyscale, save, words, unwanted)
     save(GOOD)
     imports = easyscale(*words.split(), env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
     loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
-    assert "click" in loaded and not loaded & {unwanted, "rich", "sigrokdecode"}
+    assert "click" in loaded and not loaded & {unwanted, "tqdm", "sigrokdecode"}
 
 
 @pytest.mark.parametrize("command", ["decode", "check", "signals"])

@@ -91,7 +91,7 @@ def test_long_work_shows_progress_on_a_terminal():
     ours, theirs = os.openpty()
     with running("check", "-", stderr=theirs) as child:
         child.stdin.write(writers.vcd(WAVE))
-        read_until(ours, b"standard input \x1b", lambda: child.stdin.write(b"\n"))
+        read_until(ours, b"standard input: ", lambda: child.stdin.write(b"\n"))
         child.stdin.close()
         assert child.stdout.read().startswith(b"PASS")
 
@@ -101,7 +101,7 @@ def test_long_work_shows_progress_on_a_terminal():
 def test_colour_on_a_terminal_unless_it_is_declined(save, no_color, is_coloured):
     ours, theirs = os.openpty()
     with running("check", save(writers.vcd(WAVE)), stdout=theirs, env={"NO_COLOR": no_color}):
-        assert (b"\x1b[1;32m" in read_until(ours, b"Margins")) == is_coloured
+        assert (b"\x1b[32m" in read_until(ours, b"Margins")) == is_coloured
 
 
 @pytest.mark.parametrize(("filename", "is_closed"), [(None, True), ("a:b.vcd", False)])

@@ -2,7 +2,7 @@
 
 import copy
 import pickle
-from dataclasses import asdict, fields
+from dataclasses import asdict
 
 import pytest
 from hypothesis import given
@@ -80,6 +80,6 @@ def test_a_report_reads_like_the_command(easyscale, save):
 
 def test_the_text_is_no_field_and_a_copy_still_has_one():
     report = report_of(ONE_BAD_BIT)
-    assert list(vars(report)) == list(asdict(report)) == [field.name for field in fields(report)]
+    assert "text" not in " ".join(asdict(report))
     for other in (copy.deepcopy(report), pickle.loads(pickle.dumps(report))):
         assert other == report and "DA5 is low 12 µs" in str(other)

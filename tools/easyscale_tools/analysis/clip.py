@@ -13,7 +13,10 @@ from easyscale import events as core
 from ..errors import UnusableError
 from ..readers.base import NO_DATA, Capture, Chunk, Signal, Ticks
 from ..readers.edges import NO_TICKS, Batch
-from .run.decoding import Analysis
+from ..recorder import Recorder
+from .run.decoding import decode
+from .run.time_range import asked_span
+from .selection import Selection, select
 
 # Ticks, and from each on the levels: CTRL in bit 0, and the PWM pin in bit 1. The two bits above
 # them say that a pin has no data. The clip's last tick only marks its end.
@@ -30,17 +33,17 @@ TOO_LARGE = (
 )
 
 
-def pieces_of(analysis: Analysis) -> Iterator[Piece]:
-    asked, held = analysis.feeder.range, None
+def pieces_of(selection: Selection) -> Iterator[Piece]:
+    (asked_first, asked_last), held = asked_span(selection.capture, selection.settings), None
     start = end = 0
-    for batch in analysis.batches():
+    for batch in selection.batches:
         if (begins := batch.lines[0].start) is None or begins > batch.now:
             continue
         if held is None:
-            start, has_begun = ceil(max(begins, asked.first)), False
-            held = batch.lines[0].first_level ^ analysis.settings.invert
+            start, has_begun = ceil(max(begins, asked_first)), False
+            held = batch.lines[0].first_level ^ selection.settings.invert
             held |= 0b10 if len(batch.lines) > 1 else 0
-        end = floor(min(batch.now, asked.last))
+        end = floor(min(batch.now, asked_last))
         ticks, states = states_in(batch, held)
         first, last = ticks.searchsorted([start, end], "right")
         if not has_begun and start <= end:
@@ -49,7 +52,7 @@ def pieces_of(analysis: Analysis) -> Iterator[Piece]:
         if first < last:
             yield ticks[first:last], states[first + 1 : last + 1]
         held = int(states[last])
-        if batch.now >= asked.last:
+        if batch.now >= asked_last:
             break
     if held is None or start >= end:
         raise UnusableError("it has no data between --from and --to; write them like 20ms")
@@ -91,21 +94,22 @@ class Clip(Capture):
     """A clip in memory, so that it can be checked at one sample rate after another."""
 
     def __init__(self, rate: float, samplerate: float | None, piece: Piece) -> None:
-        super().__init__(rate, samplerate, signals=[Signal("ctrl", 0), Signal("pwm", 1, bit=1)])
+        signals = [Signal("ctrl", 0), Signal("pwm", 1, bit=1)]
+        super().__init__(rate, Recorder(samplerate=samplerate), signals=signals)
         self.ticks, self.states = piece
 
     @classmethod
-    def of(cls, analysis: Analysis) -> "Clip":
+    def of(cls, selection: Selection) -> "Clip":
         pieces: list[Piece] = []
-        count, rate = 0, analysis.capture.rate
-        for piece in pieces_of(analysis):
+        count, rate = 0, selection.capture.rate
+        for piece in pieces_of(selection):
             pieces.append(piece)
             count += len(piece[0])
             seconds = (piece[0][-1] - pieces[0][0][0]) / rate
             if count > MOST_EDGES or seconds * min(RATES) > MOST_SAMPLES:
                 raise UnusableError(TOO_LARGE)
         ticks, states = (np.concatenate(column) for column in zip(*pieces, strict=True))
-        return cls(rate, rate / analysis.feeder.clock.sample, (ticks, states))
+        return cls(rate, rate / selection.clock.sample, (ticks, states))
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         for at in range(0, len(self.ticks), 1 << 16):
@@ -119,26 +123,30 @@ class Clip(Capture):
         ticks = scaled(self.ticks - self.ticks[0], rate / self.rate)
         return Clip(rate, None, (ticks, self.states))
 
-    def answers(self, analysis: Analysis) -> Counter[str | int]:
-        """How often each rule fires and each code is sent, with the chip that `analysis` has."""
-        settings = replace(analysis.settings, invert=False, samplerate=None, start=None, end=None)
-        pwm = self.signals[1] if len(analysis.signals) > 1 else None
-        own = Analysis("", self, settings, self.signals[0 if analysis.has_ctrl else 1], pwm)
+    def answers(self, selection: Selection) -> Counter[str | int]:
+        """How often each rule fires and each code is sent, with the chip that `selection` has."""
+        settings = replace(selection.settings, invert=False, samplerate=None, start=None, end=None)
+        signals = (
+            self.signals[: len(selection.signals)] if selection.has_ctrl else self.signals[1:] * 2
+        )
         return Counter(
             event.rule if isinstance(event, core.Finding) else event.frame.word.value
-            for events in own.in_time_order()
+            for events in decode(select("", self, settings, signals)).events
             for event in events
             if isinstance(event, core.Finding | core.Command)
         )
 
-    def best_rate(self, analysis: Analysis) -> tuple[int, bool]:
+    def best_rate(self, selection: Selection) -> tuple[int, bool]:
         """The first rate that keeps the codes and the findings, and whether there is one."""
-        seconds, own = (self.ticks[-1] - self.ticks[0]) / self.rate, self.samplerate or self.rate
+        seconds, own = (
+            (self.ticks[-1] - self.ticks[0]) / self.rate,
+            self.recorder.samplerate or self.rate,
+        )
         rates = [round(own)] * bool(1 <= own <= FASTEST_OWN_RATE) + list(RATES)
         possible = [rate for rate in rates if rate * seconds <= MOST_SAMPLES]
-        wanted = self.answers(analysis)
+        wanted = self.answers(selection)
         for rate in possible:
-            if self.at_rate(rate).answers(analysis) == wanted:
+            if self.at_rate(rate).answers(selection) == wanted:
                 return rate, True
         if len(possible) < len(rates):
             raise UnusableError(f"at a sample rate that keeps its findings, {TOO_LARGE}")

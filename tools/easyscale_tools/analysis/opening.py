@@ -1,4 +1,4 @@
-"""From a file's name to an analysis that is ready to run."""
+"""From a file's name to the signals that are to be analysed."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,7 +12,7 @@ from ..readers import open_path
 from ..readers.base import Capture, Hints
 from ..readers.source import Notify, Progress, Source
 from ..settings import Settings
-from .run.decoding import Analysis
+from .selection import Selection, select
 from .signals.choice import choose_signal, find_signal
 
 
@@ -54,10 +54,7 @@ def opened(
 
 
 @contextmanager
-def analysed(
-    path: str | IO[bytes], settings: Settings, listener: Listener, rereads: bool = False
-) -> Iterator[Analysis]:
-    """With `rereads`, a pipe is kept so that the caller can go through it more than once."""
+def selected(path: str | IO[bytes], settings: Settings, listener: Listener) -> Iterator[Selection]:
     with opened(path, settings, listener, knows_chip=True) as (source, capture):
         if pin := capture.pwm_pin:
             settings = with_pwm_pin(settings, pin.name)
@@ -75,9 +72,10 @@ def analysed(
             )
         if settings.rset and not settings.chip:
             listener.inform("the LED current is shown only if --device names the chip")
-        if not rereads and not capture.needs_two_passes:
+        if not capture.needs_two_passes:
             source.stop_recording()
-        yield Analysis(name_of(path), capture, settings, signal, pwm, begun)
+        signals = [signal, pwm] if pwm else [signal]
+        yield select(name_of(path), capture, settings, signals, None if pwm else begun)
 
 
 def with_pwm_pin(settings: Settings, name: str) -> Settings:

@@ -1,6 +1,7 @@
 """easyscale check"""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
@@ -9,13 +10,16 @@ import click
 
 from easyscale.catalog.rules import RULE_NAMES
 
-from ..errors import CaptureError, display_name, printable
+from ..errors import CaptureError, printable
+from ..reports.wording import headline, tally, verdict_of
+from ..results import CheckResult, Unusable
 from ..settings import UNCHECKED_NAMES, Criteria, Settings
 from . import options
 from .output import text_output
-from .terminal import FAILED, UNUSABLE, ProgressBar, complain, tell
+from .terminal import FAILED, UNUSABLE, complain, listening, tell
 
 REPORTS = {"text": "check_text", "json": "json_lines", "junit": "junit", "html": "html"}
+STATUSES = {"pass": 0, "fail": FAILED, "unusable": UNUSABLE}
 EXAMPLES = """\b
 Examples:
   easyscale check capture.sr --device tps61165
@@ -42,11 +46,18 @@ def names_in(lists: tuple[str, ...]) -> list[str]:
     return [name.strip().lower() for listed in lists for name in listed.split(",")]
 
 
-def tally(statuses: list[int]) -> str:
-    """For example `1 passed, 1 failed`."""
-    words = {0: "passed", FAILED: "failed", UNUSABLE: "unusable"}
-    shown = [status for status in words if status != UNUSABLE or status in statuses]
-    return ", ".join(f"{statuses.count(status)} {words[status]}" for status in shown)
+def check_file(
+    file: str, settings: Settings, criteria: Criteria, files_on_page: int
+) -> CheckResult | Unusable:
+    from ..analysis.opening import selected
+    from ..analysis.run import checking
+
+    try:
+        with listening(file) as listener, selected(file, settings, listener) as selection:
+            return checking.check(selection, criteria, files_on_page)
+    except CaptureError as error:
+        complain(str(error))
+        return Unusable(file, str(error))
 
 
 @click.command(epilog=EXAMPLES, short_help="Check captures against the datasheet.")
@@ -101,45 +112,30 @@ def check(
 
     Exit status: 0 all passed, 1 a check failed, 2 a file was unusable.
     """
-    from ..analysis.opening import Listener, analysed
-    from ..reports import CheckReport
-    from ..reports.wording import headline
-
     files = tuple(file for name in files for file in options.matching_files(name))
     with options.usage_errors():
         settings = Settings(**given)
         criteria = Criteria.of(expect, strict, names_in(ignore), names_in(require), expect_end)
     chosen = options.choose_format(output_format, output, list(REPORTS), files)
-    module = import_module(f"..reports.{REPORTS[chosen]}", __package__)
-    statuses, headlines = [], []
-    with text_output(output) as out:
-        report: CheckReport = module.Checks(out, len(files))
+    verdicts, headlines = [], []
+
+    def results() -> Iterator[CheckResult | Unusable]:
         for file in files:
-            try:
-                with (
-                    ProgressBar(display_name(file)) as bar,
-                    analysed(
-                        file, settings, Listener(tell, tell, bar.show), report.rereads
-                    ) as found,
-                ):
-                    result = report.check(found, criteria)
-            except CaptureError as error:
-                complain(str(error))
-                report.add_unusable(file, str(error))
-                statuses.append(UNUSABLE)
-            else:
-                report.add(result)
-                headlines.append(headline(result.report))
-                statuses.append(FAILED if result.report.verdict == "fail" else 0)
-        if set(statuses) == {UNUSABLE} and chosen != "junit":
+            result = check_file(file, settings, criteria, len(files) if chosen == "html" else 0)
+            verdicts.append(verdict_of(result))
+            if isinstance(result, CheckResult):
+                headlines.append(headline(result.summary))
+            yield result
+        if not headlines and chosen != "junit":
             # Leaving by an exception keeps the old output file. CI wants the JUnit file anyway.
             context.exit(UNUSABLE)
-        report.close(tally(statuses) if len(files) > 1 else "")
+
+    with text_output(output) as out:
+        import_module(f"..reports.{REPORTS[chosen]}", __package__).write_checks(out, results())
+    status = max(STATUSES[verdict] for verdict in verdicts)
     if output and output != "-":
-        verdict = {0: "PASS", FAILED: "FAIL", UNUSABLE: "A file was unusable"}[max(statuses)]
-        if not max(statuses):
-            verdict = max(headlines, key=len)
-        tell(f"{verdict}; the report is in {printable(output)}")
+        verdict = {FAILED: "FAIL", UNUSABLE: "A file was unusable"}.get(status)
+        tell(f"{verdict or max(headlines, key=len)}; the report is in {printable(output)}")
     if len(files) > 1 and (chosen != "text" or output not in (None, "-")):
-        tell(tally(statuses))
-    context.exit(max(statuses))
+        tell(tally(verdicts))
+    context.exit(status)

@@ -10,17 +10,16 @@ import click
 
 from easyscale.units import format_quantity
 
-from ..errors import display_name
+from ..recorder import Recorder
 from ..reports.commands import as_command, as_path
 from ..reports.wording import moment
 from ..settings import Settings
 from . import options
 from .output import binary_output
-from .terminal import ProgressBar, tell
+from .terminal import listening, tell
 
 if TYPE_CHECKING:
-    from ..analysis.run.decoding import Analysis
-    from ..readers.base import Capture
+    from ..analysis.selection import Selection
 
 FORMATS = ["vcd", "sr"]
 # The ticks per second of a VCD. It gets nanoseconds where these are exact, or finer than needed.
@@ -43,7 +42,7 @@ Examples:
 @options.output(FORMATS)
 def convert(file: str, output_format: str | None, output: str | None, **given: Any) -> None:
     """Write the chip's pins in FILE as a .sr file or a VCD, with the names ctrl and pwm."""
-    from ..analysis.opening import Listener, analysed
+    from ..analysis.opening import selected
 
     with options.usage_errors():
         settings = Settings(**given)
@@ -52,19 +51,19 @@ def convert(file: str, output_format: str | None, output: str | None, **given: A
         raise click.UsageError("a .sr file is binary; name a file for it with -o")
     with (
         binary_output(output) as out,
-        ProgressBar(display_name(file)) as bar,
-        analysed(file, settings, Listener(tell, tell, bar.show)) as analysis,
+        listening(file) as listener,
+        selected(file, settings, listener) as selection,
     ):
-        notices = (write_as_sr if chosen == "sr" else write_as_vcd)(out, analysis)
-    for notice in notices + lost_in_any_clip(analysis):
+        notices = (write_as_sr if chosen == "sr" else write_as_vcd)(out, selection)
+    for notice in notices + lost_in_any_clip(selection):
         tell(notice)
-    if chosen == "sr" and output and output != "-" and analysis.has_ctrl:
-        tell(how_to_see(as_path(output), analysis))
+    if chosen == "sr" and output and output != "-" and selection.has_ctrl:
+        tell(how_to_see(as_path(output), selection))
 
 
-def how_to_see(clip: str, analysis: "Analysis") -> str:
-    channels = [f"{name}={name}" for name in pins_of(analysis)[0]]
-    decoder = ":".join(["easyscale", *channels, f"device={analysis.settings.device}"])
+def how_to_see(clip: str, selection: "Selection") -> str:
+    channels = [f"{name}={name}" for name in pins_of(selection)[0]]
+    decoder = ":".join(["easyscale", *channels, f"device={selection.settings.device}"])
     rows = "easyscale=commands:modes:findings"
     return (
         "To see the frames, run `easyscale install` once, and then one of these. "
@@ -74,18 +73,18 @@ def how_to_see(clip: str, analysis: "Analysis") -> str:
     )
 
 
-def pins_of(analysis: "Analysis") -> tuple[list[str], int]:
+def pins_of(selection: "Selection") -> tuple[list[str], int]:
     """The names of the signals to write, and the bit that the first of them has in a state."""
-    return (["ctrl", "pwm"][: len(analysis.signals)], 0) if analysis.has_ctrl else (["pwm"], 1)
+    return (["ctrl", "pwm"][: len(selection.signals)], 0) if selection.has_ctrl else (["pwm"], 1)
 
 
-def write_as_sr(out: IO[bytes], analysis: "Analysis") -> list[str]:
+def write_as_sr(out: IO[bytes], selection: "Selection") -> list[str]:
     from ..analysis.clip import GAP_BITS, Clip, rows_of
     from ..capture_writers import write_sr_rows
 
-    clip, (names, shift) = Clip.of(analysis), pins_of(analysis)
-    rate, keeps_findings = clip.best_rate(analysis)
-    zero, capture = int(clip.ticks[0]), analysis.capture
+    clip, (names, shift) = Clip.of(selection), pins_of(selection)
+    rate, keeps_findings = clip.best_rate(selection)
+    zero, capture = int(clip.ticks[0]), selection.capture
     # One more sample at the end holds an edge that is on the last tick.
     end = clip.ticks[-1:] + math.ceil(clip.rate / rate), clip.states[-1:]
     rows = rows_of([(clip.ticks, clip.states), end], zero, rate / clip.rate, shift)
@@ -104,19 +103,19 @@ def write_as_sr(out: IO[bytes], analysis: "Analysis") -> list[str]:
     return notices
 
 
-def write_as_vcd(out: IO[bytes], analysis: "Analysis") -> list[str]:
+def write_as_vcd(out: IO[bytes], selection: "Selection") -> list[str]:
     from ..analysis.clip import pieces_of, rows_of
     from ..capture_writers import write_vcd_rows
 
-    capture, pieces = analysis.capture, pieces_of(analysis)
-    first, (names, shift) = next(pieces), pins_of(analysis)
-    start, samplerate = int(first[0][0]), capture.rate / analysis.feeder.clock.sample
+    capture, pieces = selection.capture, pieces_of(selection)
+    first, (names, shift) = next(pieces), pins_of(selection)
+    start, samplerate = int(first[0][0]), capture.rate / selection.clock.sample
     is_whole = (NANOSECONDS[0] / capture.rate).is_integer()
     rate, timescale = (
         NANOSECONDS if is_whole or samplerate <= FASTEST_IN_NANOSECONDS else PICOSECONDS
     )
     head = ["$version easyscale convert", f"$timescale {timescale}"]
-    comments = [f"samplerate: {samplerate:.12g}", *origin_comments(capture, start)]
+    comments = [f"samplerate: {samplerate:.12g}", *origin_comments(selection.recorder, start)]
     head += [f"$comment {comment.replace('$', '')}" for comment in comments]
     begins = round((capture.offset + start) * Fraction(rate) / Fraction(capture.rate))
     if not 0 <= begins < LATEST_VCD_TIME:
@@ -126,27 +125,27 @@ def write_as_vcd(out: IO[bytes], analysis: "Analysis") -> list[str]:
     return []
 
 
-def origin_comments(capture: "Capture", start: int) -> list[str]:
+def origin_comments(recorder: Recorder, start: int) -> list[str]:
     from ..readers.vcd.header import KERNEL_TRACE, NO_CHIP, POWER_UP, REMARK
 
-    if capture.origin == "trace":
+    if recorder.origin == "trace":
         return [KERNEL_TRACE]
-    power_up = [POWER_UP, *(REMARK + remark for remark in capture.remarks)]
-    return [NO_CHIP] * (not capture.shows_acks) + power_up * (
-        capture.begins_at_power_up and not start
-    )
+    comments = [] if recorder.shows_acks else [NO_CHIP]
+    if recorder.begins_at_power_up and not start:
+        comments += [POWER_UP, *(REMARK + text for text in recorder.assumptions)]
+    return comments
 
 
-def lost_in_any_clip(analysis: "Analysis") -> list[str]:
+def lost_in_any_clip(selection: "Selection") -> list[str]:
     from ..readers.analog.capture import trace_of
 
-    capture, notices = analysis.capture, []
-    if trace_of(capture, analysis.signal):
+    capture, notices = selection.capture, []
+    if trace_of(capture, selection.signals[0]):
         notices.append("The clip has edges and no volts, so it has no level findings.")
-    if not capture.shows_acks:
+    if not selection.recorder.shows_acks:
         notices.append("The clip has no ACKs and no reads of the line, so judge no ACK by it.")
-    if analysis.settings.start is not None:
+    if selection.settings.start is not None:
         notices.append("Findings that follow from what came before the clip do not show in it.")
-    if len(analysis.signals) > 1:
+    if len(selection.signals) > 1:
         notices.append("To check the clip, give --pwm-signal pwm.")
     return notices

@@ -5,11 +5,10 @@ from typing import Any
 
 import click
 
-from ..errors import display_name
-from ..settings import Settings
+from ..settings import Criteria, Settings
 from . import options
 from .output import text_output
-from .terminal import ProgressBar, tell
+from .terminal import listening, tell
 
 REPORTS = {"text": "decode_text", "json": "json_lines", "csv": "csv_table", "html": "html"}
 EXAMPLES = """\b
@@ -35,8 +34,8 @@ def decode(
     file: str, changes: bool, output_format: str | None, output: str | None, **given: Any
 ) -> None:
     """Show the frames, modes, PWM runs and findings in FILE, in time order. - is standard input."""
-    from ..analysis.opening import Listener, analysed
-    from ..analysis.run.changes import Changes
+    from ..analysis.opening import selected
+    from ..analysis.run import checking, decoding
 
     with options.usage_errors():
         settings = Settings(**given)
@@ -47,10 +46,10 @@ def decode(
     with (
         text_output(output) as out,
         # Lines that scroll by on the terminal are progress enough.
-        ProgressBar(display_name(file), not out.isatty()) as bar,
-        analysed(file, settings, Listener(tell, tell, bar.show), chosen == "html") as analysis,
+        listening(file, not out.isatty()) as listener,
+        selected(file, settings, listener) as selection,
     ):
-        analysis.keeps = Changes().keeps if changes else None
-        report.write_events(out, analysis)
-    if chosen == "text" and not analysis.has_frames:
-        tell(f"{display_name(file)}: no frames; `easyscale check` says what is on the line")
+        if chosen == "html":
+            report.write_checks(out, [checking.check(selection, Criteria(), files_on_page=1)])
+        else:
+            report.write_events(out, [decoding.decode(selection, changes, chosen == "text", tell)])

@@ -4,10 +4,11 @@ import sys
 
 import click
 
+from easyscale.catalog.formatting import show
 from easyscale.datasheet.chips import CHIPS, DEVICE_NAMES, LIMITS, Chip, find_chip
 
 from ..reports.style import Style
-from ..reports.wording import aligned, quantity, range_of
+from ..reports.wording import aligned, range_of
 from . import options
 
 EXAMPLES = """\b
@@ -53,7 +54,7 @@ def limits_of(chip: Chip) -> str:
     by_meaning: dict[str, dict[str, str]] = {}
     for name, side, unit, meaning in LIMITS:
         if name in chip.limits:
-            by_meaning.setdefault(meaning, {})[side] = quantity(chip.limit(name), unit)
+            by_meaning.setdefault(meaning, {})[side] = show(chip.limit(name), unit)
     rows = [
         [meaning, range_of([*ends.values()]) if len(ends) > 1 else " ".join(*ends.items())]
         for meaning, ends in by_meaning.items()

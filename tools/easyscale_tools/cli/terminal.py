@@ -4,13 +4,15 @@ import codecs
 import io
 import os
 import sys
-import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from ..errors import display_name
 from ..reports.style import IN_ASCII, Style
 
 if TYPE_CHECKING:
-    from rich.progress import Progress
+    from ..analysis.opening import Listener
 
 FAILED, UNUSABLE = 1, 2
 SECONDS_BEFORE_PROGRESS = 0.5
@@ -43,39 +45,21 @@ def complain(text: str) -> None:
     tell(f"{Style.of(sys.stderr).paint('error', 'error')}: {text}")
 
 
-class ProgressBar:
-    """Appears on a terminal once the work has taken a while, and leaves nothing behind."""
+@contextmanager
+def listening(file: str, shows_progress: bool = True) -> Iterator["Listener"]:
+    """On a terminal, a bar appears once the work has taken a while, and leaves nothing behind."""
+    from ..analysis.opening import Listener
 
-    def __init__(self, name: str, is_wanted: bool = True) -> None:
-        self._name = name
-        self._is_wanted = is_wanted and sys.stderr.isatty()
-        self._due = time.monotonic() + SECONDS_BEFORE_PROGRESS
-        self._bar: Progress | None = None
+    if not (shows_progress and sys.stderr.isatty()):
+        yield Listener(tell, tell)
+        return
+    from tqdm import tqdm
 
-    def __enter__(self) -> "ProgressBar":
-        return self
+    name, delay = display_name(file), SECONDS_BEFORE_PROGRESS
+    with tqdm(desc=name, unit="B", unit_scale=True, delay=delay, leave=False) as bar:
 
-    def __exit__(self, *exception: object) -> None:
-        if self._bar:
-            self._bar.stop()
+        def show(position: int, size: int | None) -> None:
+            bar.total = size
+            bar.update(position - bar.n)
 
-    def show(self, position: int, size: int | None) -> None:
-        if self._is_wanted and time.monotonic() >= self._due:
-            self._bar = self._bar or self._start()
-            self._bar.update(self._bar.task_ids[0], completed=position, total=size)
-
-    def _start(self) -> "Progress":
-        from rich.console import Console
-        from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
-
-        bar = Progress(
-            TextColumn("{task.description}", markup=False),
-            BarColumn(),
-            DownloadColumn(),
-            console=Console(stderr=True),
-            transient=True,
-            redirect_stdout=False,
-        )
-        bar.add_task(self._name)
-        bar.start()
-        return bar
+        yield Listener(tell, tell, show)

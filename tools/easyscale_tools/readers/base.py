@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from easyscale.units import parse_rate
 
 from ..errors import UnusableError, quote
+from ..recorder import Recorder
 from .measures import Measures
 
 Ticks = NDArray[np.int64]
@@ -25,9 +26,6 @@ PICOSECONDS = 10**12
 LATEST_TICK = 9 * 10**18
 # In place of a level: the file says that it has no data from here until the next level.
 NO_DATA = 2
-
-# A probe records the wire. A kernel's trace and a simulation record what the driver did to the pin.
-Origin = Literal["probe", "trace", "simulation"]
 
 
 @dataclass(frozen=True)
@@ -81,7 +79,7 @@ class Capture(ABC):
     """Tick 0 is `offset` ticks into the file's time axis. `rate` is in ticks per second."""
 
     rate: float
-    samplerate: float | None = None
+    recorder: Recorder = field(default_factory=Recorder)
     offset: int = 0
     signals: list[Signal] = field(default_factory=list)
     # Whether `chunks` itself goes through the source twice.
@@ -92,12 +90,6 @@ class Capture(ABC):
     left_out: dict[str, str] = field(default_factory=dict)
     # Whether a bus is a port of pins, any of which may be CTRL. A simulator's buses are not.
     searches_buses: bool = False
-    origin: Origin = "probe"
-    # Whether the chip's ACK is among the lows of the line.
-    shows_acks: bool = True
-    begins_at_power_up: bool = False
-    # What a simulation has assumed, in sentences.
-    remarks: list[str] = field(default_factory=list)
     # The chip's PWM pin, if the file says which signal that is.
     pwm_pin: Signal | None = None
 

@@ -12,6 +12,14 @@ NO_TICKS: Ticks = np.empty(0, np.int64)
 NO_LEVELS: Levels = np.empty(0, np.uint8)
 
 
+class SignalState(NamedTuple):
+    """A signal up to a batch's end. `start` is the tick of its first level, once it has had one."""
+
+    start: int | None = None
+    first_level: int = 1
+    level: int = 1
+
+
 class EdgeFinder:
     """One signal. Its first known level is no edge, and of levels at one tick the last counts.
 
@@ -19,9 +27,7 @@ class EdgeFinder:
     """
 
     def __init__(self) -> None:
-        self.start: int | None = None
-        self.first_level = 1
-        self.level = 1
+        self.state = SignalState()
         self._held = NO_TICKS, NO_LEVELS
         self._is_in_gap = False
 
@@ -45,16 +51,16 @@ class EdgeFinder:
             ticks, levels = ticks[is_known], levels[is_known]
         if not len(ticks):
             return NO_TICKS, gaps
-        if self.start is None:
-            self.start, self.first_level = int(ticks[0]), int(levels[0])
-            self.level = self.first_level
-        is_flip = np.append(levels[0] != self.level, levels[1:] != levels[:-1])
-        self.level = int(levels[-1])
+        start, first_level, before = self.state
+        if start is None:
+            start, first_level, before = int(ticks[0]), int(levels[0]), int(levels[0])
+        is_flip = np.append(levels[0] != before, levels[1:] != levels[:-1])
+        self.state = SignalState(start, first_level, int(levels[-1]))
         return only_where(is_flip, ticks), gaps
 
     def _gaps_in(self, ticks: Ticks, levels: Levels) -> list[int]:
         """What comes before a signal's first level is no gap."""
-        turns, has_begun = [], self.start is not None
+        turns, has_begun = [], self.state.start is not None
         for at in changes_in((levels == NO_DATA).view(np.uint8)):
             is_missing = bool(levels[at] == NO_DATA)
             has_begun |= not is_missing
@@ -72,7 +78,7 @@ class Batch(NamedTuple):
 
     now: int
     edges: dict[int, Ticks]
-    lines: list[EdgeFinder]
+    lines: list[SignalState]
     gaps: dict[int, list[int]]
     measures: Mapping[int, Measures]
 
@@ -88,14 +94,13 @@ class Batch(NamedTuple):
 
     def without_edges(self, index: int, level: int) -> "Batch":
         """The batch as it would be if this signal stayed at one level."""
-        lines, still = list(self.lines), EdgeFinder()
-        still.start, still.first_level, still.level = lines[index].start, level, level
-        lines[index] = still
+        lines = list(self.lines)
+        lines[index] = SignalState(lines[index].start, level, level)
         return Batch(self.now, self.edges | {index: NO_TICKS}, lines, self.gaps, {})
 
 
 def read_edges(capture: Capture, signals: Sequence[Signal]) -> Iterator[Batch]:
-    lines = [EdgeFinder() for _ in signals]
+    finders = [EdgeFinder() for _ in signals]
     holding: set[int] = set()
     end = 0
 
@@ -103,12 +108,12 @@ def read_edges(capture: Capture, signals: Sequence[Signal]) -> Iterator[Batch]:
         edges, gaps = {}, {}
         for index in holding | chunk.changes.keys():
             ticks, levels = chunk.changes.get(index, (NO_TICKS, NO_LEVELS))
-            edges[index], found = lines[index].read_through(now, ticks, levels)
+            edges[index], found = finders[index].read_through(now, ticks, levels)
             if found:
                 gaps[index] = found
         holding.clear()
-        holding.update(index for index in edges if lines[index].is_holding)
-        return Batch(now, edges, lines, gaps, chunk.measures)
+        holding.update(index for index in edges if finders[index].is_holding)
+        return Batch(now, edges, [finder.state for finder in finders], gaps, chunk.measures)
 
     for chunk in capture.chunks(signals):
         end = chunk.now

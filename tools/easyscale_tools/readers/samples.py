@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import UnusableError
+from ..recorder import Recorder
 from .analog.capture import AnalogCapture
 from .analog.traces import Traces
 from .base import LATEST_TICK, PICOSECONDS, Chunk, Hints, Samples, Signal, changes_in
@@ -29,7 +30,7 @@ class SampleCapture(AnalogCapture):
         self._step = rate / samplerate
         if len(values) * self._step > LATEST_TICK / 2:
             raise UnusableError("it lasts over 50 days; check the sample rate")
-        super().__init__(rate, samplerate, signals=[Signal("line", 0)])
+        super().__init__(rate, Recorder(samplerate=samplerate), signals=[Signal("line", 0)])
         self.traces = Traces(hints, rate)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..errors import UnusableError, quote
+from ..recorder import Recorder
 from .analog.capture import AnalogCapture
 from .analog.traces import Traces
 from .archive import Archive, ini_section, is_count, numbered_keys
@@ -38,7 +39,7 @@ class SigrokCapture(AnalogCapture):
         probes, analogs = numbered_keys(settings, "probe"), numbered_keys(settings, "analog")
         self._archive = archive
         self._scale = ANALOG_TICKS_PER_SAMPLE if analogs else 1
-        super().__init__(samplerate * self._scale, samplerate)
+        super().__init__(samplerate * self._scale, Recorder(samplerate=samplerate))
         self.traces = Traces(hints, self.rate)
 
         stem = settings.get("capturefile", "logic-1")

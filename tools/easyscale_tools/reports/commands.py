@@ -4,13 +4,10 @@ import shlex
 import subprocess
 import sys
 from pathlib import PurePath
-from typing import TYPE_CHECKING
 
 from ..errors import printable
+from ..results import CheckResult, Span
 from ..settings import Settings
-
-if TYPE_CHECKING:
-    from ..analysis.run.checking import CheckResult
 
 
 def as_command(*words: str) -> str:
@@ -23,13 +20,14 @@ def as_path(name: str) -> str:
     return f"./{name}" if name.startswith("-") else name
 
 
-def cutting_command(result: "CheckResult", start: float, end: float) -> str:
+def cutting_command(result: CheckResult, part: Span) -> str:
     """It reads the capture with the options that the check had."""
-    file, given, usual = result.report.file, result.settings, Settings()
+    file, given, usual = result.summary.file, result.settings, Settings()
     words = ["easyscale", "convert", as_path(file)]
     for name in ("device", "signal", "pwm_signal", "glitch", "samplerate", "threshold"):
         if (value := getattr(given, name)) != getattr(usual, name):
             words += [f"--{name.replace('_', '-')}", str(value)]
     words += ["--invert"] * given.invert
+    start, end = map(result.timebase.seconds, part)
     clip = "clip-2.sr" if PurePath(file).name == "clip.sr" else "clip.sr"
     return as_command(*words, "--from", f"{start:.3f}s", "--to", f"{end:.3f}s", "-o", clip)

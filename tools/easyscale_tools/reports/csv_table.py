@@ -5,10 +5,11 @@ spreadsheet reads alike.
 """
 
 import csv
+from collections.abc import Iterable
 from typing import IO
 
-from ..analysis.run.decoding import Analysis
 from ..records import TYPE_NAMES
+from ..results import Decoding
 from .style import IN_ASCII
 
 # Programs count on this order, so a new column goes last.
@@ -19,14 +20,16 @@ COLUMNS = [
 ]
 
 
-def write_events(out: IO[str], analysis: Analysis) -> None:
+def write_events(out: IO[str], decodings: Iterable[Decoding]) -> None:
     table = csv.DictWriter(out, COLUMNS, lineterminator="\n")
-    table.writeheader()
-    for events in analysis.in_time_order():
-        for record in map(analysis.record, events):
-            row = {name: cell(value) for name, value in vars(record).items()}
-            table.writerow({"type": TYPE_NAMES[type(record)], **row})
-        out.flush()
+    for number, decoding in enumerate(decodings):
+        if not number:
+            table.writeheader()
+        for events in decoding.events:
+            for record in map(decoding.record, events):
+                row = {name: cell(value) for name, value in vars(record).items()}
+                table.writerow({"type": TYPE_NAMES[type(record)], **row})
+            out.flush()
 
 
 def cell(value: object) -> object:

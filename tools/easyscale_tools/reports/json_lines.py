@@ -1,22 +1,23 @@
 """One JSON object per line, for programs."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import IO
 
-from ..analysis.run.checking import CheckResult
-from ..analysis.run.decoding import Analysis
 from ..records import TYPE_NAMES
-from . import CheckReport
+from ..results import CheckResult, Decoding, Unusable
 
 
-def write_events(out: IO[str], analysis: Analysis) -> None:
-    for events in analysis.in_time_order():
-        objects = ({"type": TYPE_NAMES[type(r)], **vars(r)} for r in map(analysis.record, events))
-        out.write("".join(f"{json.dumps(fields)}\n" for fields in objects))
-        out.flush()
+def write_events(out: IO[str], decodings: Iterable[Decoding]) -> None:
+    for decoding in decodings:
+        for events in decoding.events:
+            rows = ({"type": TYPE_NAMES[type(r)], **vars(r)} for r in map(decoding.record, events))
+            out.write("".join(f"{json.dumps(row)}\n" for row in rows))
+            out.flush()
 
 
-class Checks(CheckReport):
-    def add(self, result: CheckResult) -> None:
-        print(json.dumps(asdict(result.report)), file=self.out, flush=True)
+def write_checks(out: IO[str], results: Iterable[CheckResult | Unusable]) -> None:
+    for result in results:
+        if isinstance(result, CheckResult):
+            print(json.dumps(asdict(result.summary)), file=out, flush=True)

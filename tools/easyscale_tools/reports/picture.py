@@ -5,22 +5,29 @@ A longer phase is drawn wider, but not to scale: a 2 µs bit and a 10 ms shutdow
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from easyscale.catalog.rule import WHOLE_LINE
-from easyscale.events import PWM_PIN
+from easyscale.events import PWM_PIN, Finding
 from easyscale.units import format_quantity
 
+from ..results import Waveform
 from .style import Style
-
-if TYPE_CHECKING:
-    from ..analysis.collect.waveforms import Excerpt, Phase
-
-    Phases = list[Phase | None]
 
 INDENT = "    "
 LEFT_OUT = " ... "
 NARROWEST, WIDEST = 5, 18
+
+
+class Phase(NamedTuple):
+    level: int | None
+    seconds: float
+    is_marked: bool
+    is_cut: bool
+
+
+# None stands for some that are left out.
+Phases = list[Phase | None]
 
 
 class Strokes(NamedTuple):
@@ -36,34 +43,42 @@ BOX_DRAWING = Strokes(" ─", "─ ", "┐└", "┌┘")
 ASCII = Strokes(" _", "_ ", " |", " |")
 
 
-def draw(excerpt: "Excerpt", severity: str, style: Style) -> list[str]:
+def draw(waveform: Waveform, finding: Finding, rate: float, style: Style) -> list[str]:
+    first, last = finding.start, max(finding.end, finding.start + 1)
+    every: Phases = [
+        Phase(
+            one.level,
+            (one.end - one.start) / rate,
+            one.start < last and one.end > first,
+            one.is_cut,
+        )
+        if one
+        else None
+        for one in waveform.phases
+    ]
     strokes = BOX_DRAWING if style.has_box_drawing else ASCII
     width = style.width - len(INDENT)
-    for phases, stretch in layouts(excerpt.phases):
+    for phases, stretch in layouts(every):
         rows = rows_of(phases, stretch, strokes)
         if max(map(len, rows)) <= width:
             break
     lines = [INDENT + row for row in rows[:3]]
-    if WHOLE_LINE in excerpt.finding.traits:
+    if WHOLE_LINE in finding.traits:
         return lines
-    carets, caption = rows[3], caption_of(excerpt)
+    carets = rows[3]
+    caption = finding.caption + " (this is the PWM pin)" * (finding.pin == PWM_PIN)
     if len(carets) + 1 + len(caption) <= width:
         underline = f"{carets} {caption}".rstrip()
     elif carets.index("^") > len(caption):
         underline = f"{caption} {carets.lstrip()}".rjust(len(carets))
     else:
         underline = f"{carets}\n{INDENT}{caption.rjust(len(carets))}"
-    return [*lines, INDENT + style.paint(underline, severity)]
+    return [*lines, INDENT + style.paint(underline, finding.severity)]
 
 
-def caption_of(excerpt: "Excerpt") -> str:
-    finding = excerpt.finding
-    return finding.caption + (" (this is the PWM pin)" if finding.pin == PWM_PIN else "")
-
-
-def layouts(phases: "Phases") -> Iterator[tuple["Phases", float]]:
+def layouts(phases: Phases) -> Iterator[tuple[Phases, float]]:
     """The phases to draw and how much wider the longer ones get, from the best to the smallest."""
-    marked = [n for n, phase in enumerate(phases) if not phase or phase.is_marked] or [0]
+    marked = [n for n, phase in enumerate(phases) if phase and phase.is_marked] or [0]
     first, end = marked[0], marked[-1] + 1
     inside = phases[first:end]
     if None not in inside:
@@ -79,7 +94,7 @@ def layouts(phases: "Phases") -> Iterator[tuple["Phases", float]]:
             )
 
 
-def rows_of(phases: "Phases", stretch: float, strokes: Strokes) -> list[str]:
+def rows_of(phases: Phases, stretch: float, strokes: Strokes) -> list[str]:
     """The lengths, the upper and the lower row of the waveform, and the underline."""
     lengths = {phase: format_quantity(phase.seconds, "s") for phase in phases if phase}
     units = {length.split()[1] for length in lengths.values()}

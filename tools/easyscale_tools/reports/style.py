@@ -8,17 +8,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO
 
+import click
+
 WIDEST, NARROWEST = 80, 40
-RED, GREEN, YELLOW, CYAN, DIM = "1;31", "1;32", "1;33", "1;36", "2"
 COLOURS = {
-    "error": RED,
-    "fail": RED,
-    "outside": RED,
-    "warning": YELLOW,
-    "thin": YELLOW,
-    "note": CYAN,
-    "pass": GREEN,
-    "wide": DIM,
+    "error": "red",
+    "fail": "red",
+    "outside": "red",
+    "warning": "yellow",
+    "thin": "yellow",
+    "note": "cyan",
+    "pass": "green",
 }
 IN_ASCII = str.maketrans({"µ": "u", "×": "x", "±": "+-", "Ω": "ohm"})
 
@@ -44,9 +44,9 @@ class Style:
 
     def paint(self, text: str, kind: str) -> str:
         """`kind` is a severity, a verdict or the grade of a margin."""
-        return (
-            f"\x1b[{COLOURS[kind]}m{text}\x1b[0m" if self.has_colour and kind in COLOURS else text
-        )
+        if self.has_colour and kind in COLOURS:
+            return click.style(text, fg=COLOURS[kind], bold=True)
+        return click.style(text, dim=True) if self.has_colour and kind == "wide" else text
 
     def wrap(self, text: str, indent: str = "    ", hanging: str | None = None) -> str:
         # A number stays on one line with its unit.

@@ -1,11 +1,13 @@
 """Group a capture's findings by rule, and put each cause before its effects."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from easyscale.catalog.rule import CAUSED_FROM_AFAR, CAUSES_ALL, UNGRADED
 from easyscale.catalog.rules import CASES, RULE_BY_NAME, RULE_NAMES
-from easyscale.events import Finding
+from easyscale.events import Event, Finding
+
+from . import Collector
 
 
 @dataclass(slots=True)
@@ -18,10 +20,8 @@ class Group:
     cause: str | None = None
 
 
-class Groups:
-    def __init__(self, on_first: Callable[[Finding], None]) -> None:
-        """`on_first` gets the first finding of each group."""
-        self._on_first = on_first
+class Groups(Collector):
+    def __init__(self) -> None:
         self._last: Group | None = None
         # Kept apart by cause until the end, since only then is it known which causes are reported.
         self._groups: dict[tuple[str, str | None], Group] = {}
@@ -36,7 +36,12 @@ class Groups:
     def worst_findings(self) -> Iterator[Finding]:
         return (group.worst for group in self._groups.values())
 
-    def add(self, finding: Finding) -> None:
+    def add(self, events: list[Event]) -> None:
+        for event in events:
+            if isinstance(event, Finding):
+                self._add(event)
+
+    def _add(self, finding: Finding) -> None:
         # Fast path: a faulty driver has one rule fire on bit after bit.
         group = self._last
         if not group or group.worst.rule != finding.rule or group.worst.cause != finding.cause:
@@ -53,7 +58,6 @@ class Groups:
         key = finding.rule, finding.cause
         if key not in self._groups:
             self._groups[key] = Group(finding, finding.start)
-            self._on_first(finding)
         return self._groups[key]
 
     def in_order(self, ignored: Collection[str]) -> list[Group]:

@@ -1,108 +1,90 @@
-"""Gather the HTML report's timeline. It keeps a bounded amount of any capture."""
+"""The brightness, the mode and the findings over time, thinned out to what a chart can show."""
 
 from collections import defaultdict
 from collections.abc import Callable
-from operator import itemgetter
+from operator import attrgetter
 from typing import Generic, TypeVar
 
 from easyscale import events as core
-from easyscale.datasheet.chips import Chip
 
-Value = TypeVar("Value")
+from ...results import Brightness
+from . import Collector
+from .brightness import percent_of
+
+Point = TypeVar("Point", bound=core.Event)
 # More frames than this would hide the line, so they get no dots.
-MOST_DOTS = 100
-# The marks of one rule take this part of the timeline's points.
-PART_FOR_MARKS = 10
+MOST_REQUESTS = 100
+# The findings of one rule take this part of the timeline's points.
+PART_FOR_FINDINGS = 10
 
 
-class Series(Generic[Value]):
-    """Values over time. When there are too many, each stretch of time keeps its first and last.
+class Series(Generic[Point]):
+    """Events over time. When there are too many, each stretch of time keeps its first and last.
 
     With `height`, it also keeps its lowest and highest, so that a line through them is a band.
     """
 
-    def __init__(self, most: int, height: Callable[[Value], float] = lambda value: 0) -> None:
+    def __init__(self, most: int, height: Callable[[Point], float] = lambda point: 0) -> None:
         self._most = most
         self._height = height
         self._span = 1
-        self._stretches: dict[int, list[tuple[int, Value]]] = {}
+        self._stretches: dict[int, list[Point]] = defaultdict(list)
 
-    def add(self, tick: int, value: Value) -> None:
-        self._put(tick, value)
+    def add(self, points: list[Point]) -> None:
+        for point in points:
+            self._stretches[point.start // self._span].append(point)
         while len(self._stretches) > self._most:
-            points, self._span, self._stretches = self.points(), self._span * 2, {}
-            for point in points:
-                self._put(*point)
+            narrow, self._stretches = self._stretches, defaultdict(list)
+            self._span *= 2
+            for place, stretch in narrow.items():
+                self._stretches[place // 2] += stretch
+        for place in {point.start // self._span for point in points}:
+            self._stretches[place] = self._thinned(self._stretches[place])
 
-    def points(self) -> list[tuple[int, Value]]:
-        ends = dict(point for stretch in self._stretches.values() for point in stretch)
-        return sorted(ends.items(), key=itemgetter(0))
+    def points(self) -> list[Point]:
+        """Of several at one tick, the last counts."""
+        stretches = (self._thinned(stretch) for _, stretch in sorted(self._stretches.items()))
+        return list({point.start: point for stretch in stretches for point in stretch}.values())
 
-    def _put(self, tick: int, value: Value) -> None:
-        point, height = (tick, value), self._height
-        stretch = self._stretches.setdefault(tick // self._span, [point] * 4)
-        lowest, highest, first, last = stretch
-        stretch[:] = (
-            point if height(value) < height(lowest[1]) else lowest,
-            point if height(value) > height(highest[1]) else highest,
-            point if tick <= first[0] else first,
-            point if tick >= last[0] else last,
+    def _thinned(self, stretch: list[Point]) -> list[Point]:
+        stretch.sort(key=attrgetter("start"))
+        extremes = min(stretch, key=self._height), max(stretch, key=self._height)
+        return [stretch[0], *sorted(extremes, key=attrgetter("start")), stretch[-1]]
+
+
+class Timeline(Collector):
+    def __init__(self, most: int) -> None:
+        self.brightness = Series[Brightness](most, lambda level: level.percent or 0)
+        self.modes = Series[Brightness](most)
+        self.findings: dict[str, Series[core.Finding]] = defaultdict(
+            lambda: Series(most // PART_FOR_FINDINGS)
         )
-
-
-class Timeline:
-    """The mode, the brightness in percent, whether it is sure, and what each frame asked for.
-
-    `marks` has the starts of each rule's findings.
-    """
-
-    def __init__(self, most: int, earliest: float) -> None:
-        self._earliest = earliest
-        self.first_wake: int | None = None
-        self.modes: Series[str] = Series(most)
-        self.levels: Series[tuple[float, bool] | None] = Series(
-            most, lambda level: level[0] if level else 0
-        )
-        self.requests: list[tuple[int, float, bool]] = []
-        self.marks: dict[str, Series[None]] = defaultdict(lambda: Series(most // PART_FOR_MARKS))
-        # The start of each flicker, and its two levels.
-        self.flickers: Series[object] = Series(most // PART_FOR_MARKS)
-        self.shows_codes = False
-        self._mode = "unknown"
+        self.first_wake_up: int | None = None
+        self._frames: list[core.Command] = []
+        self._mode = core.UNKNOWN
 
     @property
-    def dots(self) -> list[tuple[int, float, bool]]:
-        """Each frame's start, its percent, and whether it was ignored."""
-        return self.requests if len(self.requests) <= MOST_DOTS else []
+    def requests(self) -> list[tuple[int, float, bool]]:
+        requests = []
+        for frame in self._frames if len(self._frames) <= MOST_REQUESTS else ():
+            code = min(frame.frame.word.value, frame.chip.layout.highest_value)
+            requests.append((frame.start, percent_of(code, frame.chip), frame.accepted is False))
+        return requests
 
-    def add(self, event: core.Event) -> None:
-        if isinstance(event, core.State):
-            start = round(max(event.start, self._earliest))
-            if event.mode != self._mode:
-                self._mode = event.mode
-                self.modes.add(start, event.mode)
-            self.levels.add(start, self._level(event))
-        elif isinstance(event, core.Mode) and event.mode != core.SHUTDOWN:
-            self.first_wake = event.start if self.first_wake is None else self.first_wake
-        elif isinstance(event, core.Command) and len(self.requests) <= MOST_DOTS:
-            code = min(event.frame.word.value, event.chip.layout.highest_value)
-            percent = self._percent(event.chip, code)
-            self.requests.append((event.start, percent, event.accepted is False))
-        elif isinstance(event, core.Finding):
-            self.marks[event.rule].add(event.start, None)
-            if "levels" in event.details:
-                self.flickers.add(event.start, event.details["levels"])
-
-    def _level(self, state: core.State) -> tuple[float, bool] | None:
-        if state.mode == core.SHUTDOWN:
-            return 0.0, True
-        if state.duty is not None and state.mode != core.EASYSCALE:
-            return 100 * state.duty, state.mode == core.PWM
-        if state.code is None or state.mode == core.PWM:
-            return None
-        return self._percent(state.chip, state.code), state.is_code_sure
-
-    def _percent(self, chip: Chip, value: int) -> float:
-        percent = chip.scale.percent(value)
-        self.shows_codes |= percent is None
-        return 100 * value / chip.layout.highest_value if percent is None else percent
+    def add(self, events: list[core.Event]) -> None:
+        levels, findings = [], defaultdict(list)
+        for event in events:
+            if type(event) is Brightness:
+                levels.append(event)
+                if event.mode != self._mode:
+                    self._mode = event.mode
+                    self.modes.add([event])
+            elif type(event) is core.Command and len(self._frames) <= MOST_REQUESTS:
+                self._frames.append(event)
+            elif type(event) is core.Mode and event.mode != core.SHUTDOWN:
+                self.first_wake_up = self.first_wake_up or event.start
+            elif isinstance(event, core.Finding):
+                findings[event.rule].append(event)
+        self.brightness.add(levels)
+        for rule, own in findings.items():
+            self.findings[rule].add(own)

@@ -10,16 +10,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from easyscale.catalog.rules import RULE_BY_NAME, SLOW_EDGE
-from easyscale.checks.bits import BitChecks
-from easyscale.checks.check import Check, Results
-from easyscale.checks.timing import StartAndEosChecks
+from easyscale.checks import timing_findings
+from easyscale.checks.check import Check, Facts
 from easyscale.clock import NEVER
 from easyscale.datasheet.chips import Chip
 from easyscale.edges import phases_of
 from easyscale.events import ACK, CTRL_PIN, Finding
 from easyscale.pieces import BrokenFrame, Burst, Frame, PwmCycles
-from easyscale.state.facts import Facts
-from easyscale.state.model import ChipModel
 
 from ...readers.measures import BadLevel, EdgeTiming, SettledVolts
 
@@ -283,16 +280,10 @@ class LevelChecks(Check):
             other = Frame(
                 frame.word, edges, phases_of(edges), edges[0] - moved[0], closing, edges[-1]
             )
-            results = Results(self.clock)
-            facts = ChipModel(self.clock, chip, moved[0] - (ticks[0] in timings), None)
-            for check in (BitChecks(), StartAndEosChecks(shows_acks=True)):
-                check.begin(self.clock, chip, results)
-                check.on_frame(other, ACK if frame.word.rfa else None, facts)
             own = dict(zip(moved, ticks, strict=True))
             breaches += [
                 Breach(chip.limits[name], finding, own[finding.start], own[finding.end])
-                for finding in results.findings
-                if is_timing(finding)
+                for finding in timing_findings(other, ticks[0] in timings, chip, self.clock)
             ]
         return breaches
 

@@ -2,28 +2,53 @@
 
 from collections.abc import Collection
 
+from easyscale.catalog.formatting import show
+from easyscale.catalog.origins import OTHER_UNCHECKED
 from easyscale.catalog.rules import RULE_BY_NAME
 from easyscale.checks.margins import margin_of
+from easyscale.datasheet.chips import Chip
 
-from ...records import Margin
+from ...readers.analog.capture import trace_of
 from ...settings import UNCHECKED_NAMES
-from ..run.decoding import Analysis
+from ..run.feeder import Feeder
+from ..selection import Selection
 
 
-def is_past(margin: Margin) -> bool:
-    return margin_of(margin.name, margin.worst, margin.limit) < -1e-9
-
-
-def unchecked(analysis: Analysis, margins: list[Margin], fired: Collection[str]) -> list[str]:
-    chip, analyzer = analysis.chip, analysis.feeder.analyzer
-    unseen = analyzer.results.unchecked if analyzer else set()
+def unchecked(selection: Selection, feeder: Feeder, fired: Collection[str]) -> dict[str, str]:
+    """The name of each such thing, and what to do about it."""
+    chip, unseen = feeder.chip, feeder.analyzer.results.unchecked if feeder.analyzer else set()
     reported = {limit for rule in fired for limit in RULE_BY_NAME[rule].limits}
+    past = {margin[0] for margin in feeder.margins if margin_of(*margin) < -1e-9}
     applies = {
         "chip": chip.is_guess,
-        "limits": bool(chip.borrowed),
+        "limits": chip.borrowed,
         "entry": "entry" in unseen,
-        "pwm-pin": chip.has_pwm_pin and not analysis.settings.pwm_signal,
+        "pwm-pin": chip.has_pwm_pin and not selection.settings.pwm_signal,
         "ack": "ack" in unseen,
-        "sampling": any(is_past(margin) and margin.name not in reported for margin in margins),
+        "sampling": past - reported,
     }
-    return [name for name in UNCHECKED_NAMES if applies[name]]
+    notes = notes_for(selection, chip)
+    return {name: notes[name] for name in UNCHECKED_NAMES if applies[name]}
+
+
+def notes_for(selection: Selection, chip: Chip) -> dict[str, str]:
+    sample = show(selection.clock.sample / selection.clock.rate, "time")
+    notes = {
+        "chip": f"The {chip.name} limits were used. Name your chip with --device.",
+        "limits": f"Some limits of the {chip.name} are not published, so those of the "
+        f"{chip.borrowed} are used.",
+        "entry": "The entry before the first frames was not seen. Capture and check from before "
+        "the shutdown.",
+        "pwm-pin": "The chip's PWM pin must be high. Capture it too, and pass --pwm-signal.",
+        "ack": "A frame sets RFA, and its last low could be the ACK or the driver's own EOS.",
+        "sampling": f"A margin is negative, but a sample every {sample} is too coarse to be sure. "
+        "Capture at a higher rate, or give --samplerate if the times are finer.",
+    }
+    if trace_of(selection.capture, selection.signals[0]):
+        notes["sampling"] = (
+            f"A margin is negative, but the trace's noise or a sample every {sample} could be the "
+            "cause. Capture at a higher rate, or with a finer vertical scale."
+        )
+    if chip.address == 0x4E:
+        notes["chip"] = "Address 0x4E is also 0x72 sent LSB first. Name the chip with --device."
+    return notes | OTHER_UNCHECKED.get(selection.recorder.origin, {})

@@ -1,133 +1,71 @@
-"""Run the core on a capture."""
+"""Stream a capture's events in time order."""
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import count
-from typing import Any, cast
 
 from easyscale import events as core
-from easyscale.datasheet.chips import GUESSES, Chip
+from easyscale.clock import NEVER
 
-from ... import records
-from ...readers.base import Capture, Signal
-from ...readers.edges import Batch, read_edges
-from ...settings import Settings
-from .answers import answer_by_reads
-from .feeder import Feeder
+from ...errors import display_name
+from ...readers.source import Notify
+from ...results import Brightness, Decoding
+from ..collect.steady_highs import SteadyHighs
+from ..selection import Selection
+from .changes import Changes
+from .one_pass import Pass
 
 # Events wait for any earlier one that is still open, such as a PWM run, but only so many.
 MOST_WAITING = 10_000
 ORDER_AT_ONE_TICK = {core.Mode: 0, core.PwmRun: 1, core.Command: 2, core.Finding: 3}
-WITH_STATES = ORDER_AT_ONE_TICK | {core.State: 4}
 
 
-class Analysis:
-    """One signal of one capture, and perhaps the chip's PWM pin.
+def decode(
+    selection: Selection,
+    only_changes: bool = False,
+    for_text: bool = False,
+    inform: Notify = lambda text: None,
+) -> Decoding:
+    """The events are frames, modes, PWM runs and findings.
 
-    `begun` has the signal's batches if the search for the signal has already read some of them.
-    If `signal` is the PWM pin itself, EN was not captured, and counts as high.
+    `for_text` adds each `SteadyHigh`, and then `inform` hears if there was no frame.
     """
+    events = for_people(selection, inform) if for_text else in_time_order(Pass(selection))
+    if only_changes:
+        changes = Changes()
+        events = (list(filter(changes.keeps, some)) for some in events)
+    return Decoding(selection.file, selection.timebase, selection.settings.rset, events)
 
-    def __init__(
-        self,
-        file: str,
-        capture: Capture,
-        settings: Settings,
-        signal: Signal,
-        pwm: Signal | None,
-        begun: Iterator[Batch] | None = None,
-    ) -> None:
-        self.file = file
-        self.capture = capture
-        self.settings = settings
-        self.signal = signal
-        self.signals = [signal, pwm] if pwm else [signal]
-        self._begun = None if pwm else begun
-        self.has_ctrl = signal != pwm
-        # With EN high throughout, there can be no entry.
-        mode = core.UNKNOWN if self.has_ctrl else core.PWM
-        self.feeder = Feeder(capture, settings, 0, 1 if pwm else None, mode)
-        self.feeder.answers = lambda frame: answer_by_reads(frame, self.chip, capture, signal)
-        self.has_frames = False
-        # Chooses among the events of `in_time_order`.
-        self.keeps: Callable[[core.Event], bool] | None = None
 
-    @property
-    def chip(self) -> Chip:
-        """The chip that was named, or the latest guess at it."""
-        analyzer = self.feeder.analyzer
-        return analyzer.chip if analyzer else self.settings.chip or GUESSES[0]
+def for_people(selection: Selection, inform: Notify) -> Iterator[list[core.Event]]:
+    highs, has_frames = SteadyHighs(selection.capture.rate), False
+    one_pass = Pass(selection, [highs])
+    for events in in_time_order(one_pass, ORDER_AT_ONE_TICK | {Brightness: 4}):
+        has_frames = has_frames or any(type(event) is core.Command for event in events)
+        yield highs.replace_brightness(events, one_pass.span[0])
+    yield highs.until(one_pass.span[1])
+    if not has_frames:
+        name = display_name(selection.file)
+        inform(f"{name}: no frames; `easyscale check` says what is on the line")
 
-    def batches(self) -> Iterator[Batch]:
-        """One pass over the capture."""
-        begun, self._begun = self._begun, None
-        for batch in begun or read_edges(self.capture, self.signals):
-            self.capture.refuse_unreadable(self.signals)
-            yield batch if self.has_ctrl else batch.without_edges(0, 1 ^ self.settings.invert)
 
-    def needed_batches(self) -> Iterator[Batch]:
-        """The batches up to the time that was asked for."""
-        for batch in self.batches():
-            yield batch
-            if self.feeder.is_done:
-                break
-        self.feeder.refuse_empty_range()
+def in_time_order(
+    one_pass: Pass, ranks: dict[type[core.Event], int] = ORDER_AT_ONE_TICK
+) -> Iterator[list[core.Event]]:
+    """Yield the events that have a rank as they are settled, a few at a time."""
+    waiting: list[tuple[int, int, int, core.Event]] = []
+    arrivals = count()
 
-    def in_time_order(self, with_states: bool = False) -> Iterator[list[core.Event]]:
-        """Yield the events as they are settled, a few at a time."""
-        waiting: list[tuple[int, int, int, core.Event]] = []
-        arrivals, feeder = count(), self.feeder
-        ranks = WITH_STATES if with_states else ORDER_AT_ONE_TICK
+    def release(events: list[core.Event], settled: float) -> list[core.Event]:
+        for event in events:
+            rank = ranks.get(core.Finding if isinstance(event, core.Finding) else type(event))
+            if rank is not None:
+                heapq.heappush(waiting, (event.start, rank, next(arrivals), event))
+        ready = []
+        while waiting and (waiting[0][0] < settled or len(waiting) > MOST_WAITING):
+            ready.append(heapq.heappop(waiting)[-1])
+        return ready
 
-        def release(events: list[core.Event], settled: float) -> list[core.Event]:
-            for event in events:
-                rank = ranks.get(core.Finding if isinstance(event, core.Finding) else type(event))
-                if rank is not None:
-                    self.has_frames |= isinstance(event, core.Command)
-                    heapq.heappush(waiting, (event.start, rank, next(arrivals), event))
-            ready = []
-            while waiting and (waiting[0][0] < settled or len(waiting) > MOST_WAITING):
-                ready.append(heapq.heappop(waiting)[-1])
-            return list(filter(self.keeps, ready)) if self.keeps else ready
-
-        for batch in self.needed_batches():
-            for events in feeder.feed(batch):
-                yield release(events, feeder.settled)
-        yield release(feeder.finish(), float("inf"))
-
-    def record(self, event: core.Event) -> records.Event:
-        start, end = self.capture.seconds(event.start), self.capture.seconds(event.end)
-        if isinstance(event, core.Command):
-            word = event.frame.word
-            percent, millivolts, milliamps = event.outputs(self.settings.rset)
-            return records.Frame(
-                start=start,
-                end=end,
-                variant=word.layout.variant,
-                address=word.address,
-                register=word.register,
-                value=word.value,
-                rfa=word.rfa,
-                ack=cast(Any, event.ack),
-                percent=percent,
-                millivolts=millivolts,
-                milliamps=milliamps,
-                taken=event.accepted,
-            )
-        if isinstance(event, core.Mode):
-            return records.Mode(start=start, end=end, mode=cast(Any, event.mode))
-        if isinstance(event, core.PwmRun):
-            frequency = self.capture.rate / event.period
-            return records.PwmRun(
-                start=start, end=end, frequency=frequency, duty=event.duty, fade=event.fade
-            )
-        assert isinstance(event, core.Finding)
-        return records.Finding(
-            start=start,
-            end=end,
-            rule=event.rule,
-            severity=cast(records.Severity, event.severity),
-            message=event.message,
-            measured=event.measured,
-            limit=event.limit,
-        )
+    for events in one_pass.run():
+        yield release(events, one_pass.settled)
+    yield release(one_pass.finish(), NEVER)

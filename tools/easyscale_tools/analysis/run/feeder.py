@@ -1,8 +1,7 @@
 """Feed one signal's batches to the core."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from copy import copy
-from functools import cached_property
 
 import numpy as np
 
@@ -10,19 +9,17 @@ from easyscale import events as core
 from easyscale.analyzer import Analyzer
 from easyscale.checks.check import Check
 from easyscale.clock import NEVER, Clock
+from easyscale.datasheet.chips import GUESSES, LONGEST_ACK, Chip
 from easyscale.edges import Edges
-from easyscale.events import UNDECIDED
 from easyscale.pieces import Frame
-from easyscale.units import format_quantity
 
-from ...errors import UnusableError
-from ...readers.base import Capture, Ticks
+from ...readers.base import Capture, Signal, Ticks
 from ...readers.edges import NO_TICKS, Batch
 from ...readers.measures import Measures
+from ...recorder import Recorder
 from ...settings import Settings
-from ..rules.flicker import Flickers
 from ..rules.levels import LevelChecks
-from .time_range import TimeRange
+from .time_range import asked_span
 
 # The core works fastest on lists that stay in the processor's cache.
 EDGES_AT_ONCE = 4096
@@ -50,52 +47,43 @@ def since_power_up(event: core.Event, start: int) -> list[core.Event]:
 
 
 class Feeder:
-    """An analyzer for one signal of a batch. It starts when that signal's level is first known."""
+    """An analyzer for one signal of a batch. It starts when that signal's level is first known.
+
+    `signals` has CTRL and perhaps the PWM pin, by their places in a batch.
+    `more_checks` come after the core's own.
+    """
 
     def __init__(
         self,
         capture: Capture,
+        recorder: Recorder,
         settings: Settings,
-        index: int = 0,
-        pwm_index: int | None = None,
+        signals: dict[int, Signal],
+        more_checks: Sequence[Check] = (),
         first_mode: str = core.UNKNOWN,
     ) -> None:
         self._capture = capture
+        self._recorder = recorder
         self._settings = settings
-        self._index = index
+        self._index, self._pwm_index = min(signals), max(signals) if len(signals) > 1 else None
+        self._signal = signals[self._index]
+        self._more_checks = more_checks
         self._first_mode = first_mode
-        self._pwm_index = pwm_index
-        self.range = TimeRange(capture, settings.start, settings.end)
         # The PWM pin counts as high until its level is known.
         self._level = self._pwm_level = 1
         self._measures: list[Measures] = []
         # The signals that have no data now, and since when any has had none.
         self._missing: set[int] = set()
         self._gap_start = 0
-        self._flickers = Flickers(capture.rate)
         self._first_events: list[core.Event] = []
         self._level_checks: LevelChecks | None = None
-        # These two are to be set before the first batch.
-        self.more_checks: list[Check] = []
-        self.answers: Callable[[Frame], str] = lambda frame: UNDECIDED
         self.analyzer: Analyzer | None = None
         self.start = self.now = self.edge_count = 0
 
-    @cached_property
-    def clock(self) -> Clock:
-        """A reader may know the sample rate only once it has begun to read."""
-        return Clock(self._capture.rate, self._settings.samplerate or self._capture.samplerate)
-
     @property
-    def span(self) -> tuple[int, int]:
-        """The part of the capture that has been read, and was asked for."""
-        return int(max(self.start, self.range.first)), int(min(self.now, self.range.last))
-
-    @property
-    def settled(self) -> float:
-        """No later event starts before this tick."""
-        assert self.analyzer
-        return min(self.analyzer.settled, self._flickers.open_since(self.analyzer.settled))
+    def chip(self) -> Chip:
+        """The chip that was named, or the latest guess at it."""
+        return self.analyzer.chip if self.analyzer else self._settings.chip or GUESSES[0]
 
     @property
     def margins(self) -> list[tuple[str, float, float]]:
@@ -109,10 +97,6 @@ class Feeder:
     @property
     def has_legal_levels(self) -> bool:
         return not self._level_checks or self._level_checks.is_readable
-
-    @property
-    def is_done(self) -> bool:
-        return self.analyzer is not None and self.analyzer.is_past_span
 
     def feed(self, batch: Batch) -> Iterator[list[core.Event]]:
         line = batch.lines[self._index]
@@ -142,45 +126,36 @@ class Feeder:
         events = self._skip_gap(self.analyzer) if self._missing else []
         return events + self._handed_on(self.analyzer.finish(self.now))
 
-    def refuse_empty_range(self) -> None:
-        if not self.range.is_whole and self.span[0] > self.span[1]:
-            side, tick = (
-                ("begins", self.start) if self.range.last < self.start else ("ends", self.now)
-            )
-            time = format_quantity(self._capture.seconds(tick), "s", 6)
-            raise UnusableError(
-                f"it {side} at {time}, outside --from and --to; write them like 20ms"
-            )
-
-    def reworded(self, events: list[core.Event]) -> list[core.Event]:
-        """No advice speaks of a probe where there was none."""
-        origin = self._capture.origin
-        if origin == "probe":
-            return events
-        return [e.for_origin(origin) if isinstance(e, core.Finding) else e for e in events]
-
     def _handed_on(self, events: list[core.Event]) -> list[core.Event]:
-        if self._capture.begins_at_power_up:
-            events, self._first_events = self._first_events + events, []
-            events = [later for event in events for later in since_power_up(event, self.start)]
-        return self.reworded(self.range.keep(events + self._flickers.find(events)))
+        if not self._recorder.begins_at_power_up:
+            return events
+        events, self._first_events = self._first_events + events, []
+        return [later for event in events for later in since_power_up(event, self.start)]
+
+    def _answer_by_reads(self, frame: Frame) -> str:
+        """A 1 after the longest ACK proves nothing. A 0 that late is a line that does not rise."""
+        reads = self._capture.reads_after(self._signal, frame.end) if frame.closing else None
+        longest = self.chip.limits.get("ack-max", LONGEST_ACK) / 1e6 * self._capture.rate
+        if not reads or reads.tick - frame.edges[-1] > longest + 1:
+            return core.UNDECIDED
+        return core.NACK if reads.level else core.ACK
 
     def _begin(self, start: int, level: int) -> Analyzer:
-        settings, span = self._settings, (self.range.first, self.range.last)
+        settings, clock = self._settings, Clock(self._capture.rate, self._recorder.samplerate)
         self.start, self.now, self._level = start, start, level ^ settings.invert
         if self._measures:
             self._level_checks = LevelChecks(self._measures[0].levels)
-        before = round(LOW_BEFORE_POWER_UP * self.clock.rate) * self._capture.begins_at_power_up
+        before = round(LOW_BEFORE_POWER_UP * clock.rate) * self._recorder.begins_at_power_up
         self.analyzer = Analyzer(
-            self.clock,
+            clock,
             start - before,
             0 if before else self._level,
             settings.chip,
             settings.glitch,
             self._pin_level,
-            span,
-            (*self.more_checks, *filter(None, [self._level_checks])),
-            None if self._capture.shows_acks else self.answers,
+            asked_span(self._capture, settings),
+            (*self._more_checks, *filter(None, [self._level_checks])),
+            None if self._recorder.shows_acks else self._answer_by_reads,
             self._first_mode,
         )
         if before:

@@ -5,18 +5,26 @@ from easyscale.catalog.rule import LASTING
 from easyscale.clock import NEVER
 
 from ...readers.base import Capture
+from ...results import Brightness
+from ...settings import Settings
 
 # Times are shown to the microsecond, and one that is copied from the output must find its event.
 ROUNDING = 0.5e-6
 
 
-class TimeRange:
-    """`first` and `last` are in ticks. A frame is inside if it starts there."""
+def asked_span(capture: Capture, settings: Settings) -> tuple[float, float]:
+    """The first and the last tick."""
+    start, end, rate = settings.start, settings.end, capture.rate
+    first = -NEVER if start is None else (start - ROUNDING) * rate - capture.offset
+    return first, NEVER if end is None else (end + ROUNDING) * rate - capture.offset
 
-    def __init__(self, capture: Capture, start: float | None, end: float | None) -> None:
-        self.first = -NEVER if start is None else (start - ROUNDING) * capture.rate - capture.offset
-        self.last = NEVER if end is None else (end + ROUNDING) * capture.rate - capture.offset
-        self.is_whole = start is None and end is None
+
+class TimeRange:
+    """A frame is inside if it starts there."""
+
+    def __init__(self, first: float, last: float) -> None:
+        self.first, self.last = first, last
+        self.is_whole = (first, last) == (-NEVER, NEVER)
         # For each pin, the start of its run and the lasting findings on it that came too early.
         self._runs: dict[str, tuple[int, list[core.Event]]] = {}
 
@@ -36,7 +44,7 @@ class TimeRange:
         return kept
 
     def _is_inside(self, event: core.Event) -> bool:
-        if isinstance(event, core.State):
+        if isinstance(event, Brightness):
             return event.start <= self.last
         # A frame and its findings are kept or left out together.
         if isinstance(event, core.Command | core.Finding) and event.frame:

@@ -15,6 +15,7 @@ from easyscale.shapes import IRREGULAR
 from ...readers.base import Capture, Ticks
 from ...readers.edges import NO_TICKS, Batch
 from ...settings import Settings
+from ..selection import recorder_of
 from .summary import SignalSummary
 
 # The edges on each side of an address that hold its frame and the pulses next to that.
@@ -43,7 +44,7 @@ class AddressSearch:
         self._recent = NO_TICKS if is_stale else edges[-2 * REACH :].copy()
         line, settings = batch.lines[index], self._settings
         first_fall = 1 ^ line.level ^ settings.invert ^ len(edges) & 1
-        clock = Clock(self._capture.rate, settings.samplerate or self._capture.samplerate)
+        clock = Clock(self._capture.rate, recorder_of(self._capture, settings).samplerate)
         for place in (first_fall + 2 * addresses_in(edges[first_fall:], clock.slack)).tolist():
             first, end = max(place - REACH, first_fall), place + REACH
             start = int(edges[first - 1]) if first else line.start or 0

@@ -6,6 +6,7 @@ from ...readers.base import Capture, Signal
 from ...readers.edges import Batch, read_edges
 from ...settings import Settings
 from ..run.feeder import Feeder
+from ..selection import recorder_of
 from .addresses import AddressSearch
 from .summary import SignalSummary
 
@@ -20,7 +21,9 @@ class SignalScan:
     ) -> None:
         self._index = index
         self._summary = summary
-        self._feeder: Feeder | None = Feeder(capture, settings, index)
+        self._feeder: Feeder | None = Feeder(
+            capture, recorder_of(capture, settings), settings, {index: summary.signal}
+        )
         self._search = AddressSearch(capture, settings, summary)
 
     def feed(self, batch: Batch) -> bool:

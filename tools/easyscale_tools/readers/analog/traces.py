@@ -11,6 +11,7 @@ from operator import attrgetter
 
 import numpy as np
 
+from easyscale.catalog.formatting import show
 from easyscale.datasheet.chips import TPS61165
 
 from ..base import Chunk, Floats, Hints, Samples
@@ -38,6 +39,28 @@ class AnalogTrace:
     def threshold(self) -> float | None:
         """None on a trace that never switches, unless the user gave one."""
         return None if self.is_still else self.band.threshold
+
+    def __str__(self) -> str:
+        """Which levels and which threshold it has, or why it has no edges."""
+        levels, threshold = self.levels, self.threshold
+        if not levels:
+            return "every sample is off the scope's scale"
+        low, high, noise = (show(v, "volts") for v in (levels.low, levels.high, 2 * levels.noise))
+        if self.chip_band:
+            low, high = show(levels.floor, "volts"), show(levels.ceiling, "volts")
+        found = f"low {low}, high {high}"
+        if levels.is_clipped:
+            found = "one level is off the scope's scale"
+        elif levels.is_still:
+            found = f"one level of {low}" + (
+                f" with ±{noise} of noise" if levels.noise > 0.002 else ""
+            )
+        if threshold is None:
+            return f"{found}, so no edges"
+        at = show(threshold, "volts")
+        if not levels.low < threshold < levels.high:
+            return f"{found}; the threshold of {at} is not between two levels, " "so only noise crosses it"
+        return f"{found}, edges at {at}"
 
 
 class Traces:

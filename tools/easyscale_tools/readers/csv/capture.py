@@ -8,6 +8,7 @@ import numpy as np
 from easyscale.units import format_quantity
 
 from ...errors import UnusableError, quote
+from ...recorder import Recorder
 from ..analog.capture import AnalogCapture
 from ..analog.store import SampleStore
 from ..analog.traces import Traces
@@ -53,7 +54,7 @@ class CsvCapture(AnalogCapture):
         if axis.assumption:
             source.notice(axis.assumption)
         self._columns: dict[Hashable, Column] = {column.index: column for column in columns}
-        super().__init__(PICOSECONDS, axis.samplerate)
+        super().__init__(PICOSECONDS)
         self.traces = Traces(hints, self.rate)
         self.signals = [signal for column in columns for signal in signals_of(column)]
         self.left_out, self.searches_buses = left_out, True
@@ -71,7 +72,7 @@ class CsvCapture(AnalogCapture):
             if abs(first) > 1e12:
                 raise UnusableError("its first time is impossible; export the capture again")
             self.offset = round(first * PICOSECONDS)
-        self.samplerate = self.samplerate or samplerate_of(times, self.offset)
+        self.recorder = Recorder(samplerate=axis.samplerate or samplerate_of(times, self.offset))
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         for column in (self._columns[signal.key] for signal in signals):
@@ -147,7 +148,7 @@ class CsvCapture(AnalogCapture):
             store.write(rows.ticks, traces)
         self._stored.update({column.index: (store, n) for n, column in enumerate(columns)})
         if step := store.rebuild_axis(self.offset):
-            self.samplerate = self.rate / step
+            self.recorder = Recorder(samplerate=self.rate / step)
             self._source.notice(
                 "its times are rounded, so they are rebuilt from the row numbers: "
                 f"a sample every {format_quantity(step / self.rate, 's', 4)}"

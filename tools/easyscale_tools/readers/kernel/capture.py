@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 
 from ...errors import UnusableError
+from ...recorder import Recorder
 from ..base import Capture, Chunk, Levels, Reads, Signal, Ticks
 from ..source import Source
 from .events import ROW, TRACING, Action, EventReader, GpioEvents, Loss
@@ -52,7 +53,7 @@ class KernelCapture(Capture):
             Signal(f"gpio{number}", number, (str(number),)) for number in sorted(self._numbers)
         ]
         rate = 10.0**reader.decimals
-        super().__init__(rate, rate, self._first, signals, origin="trace", shows_acks=False)
+        super().__init__(rate, Recorder("trace", rate, shows_acks=False), self._first, signals)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         lines = self._lines = {one.key: GpioLine(round(LONGEST_BIT * self.rate)) for one in signals}

@@ -7,6 +7,7 @@ from pathlib import PurePath
 import numpy as np
 
 from ...errors import UnusableError
+from ...recorder import Recorder
 from ..base import LATEST_TICK, NO_DATA, PICOSECONDS, Capture, Chunk, Floats, Hints, Signal, Ticks
 from ..grid import samplerate_of
 from ..source import Source
@@ -24,13 +25,14 @@ class SaleaeExport(Capture):
         name = f"Channel {number[1]}" if number else stem or "Channel"
         super().__init__(PICOSECONDS, signals=[Signal(name, 0, (stem,))])
         self._has_offset = False
+        self._stated_rate: float | None = None
         try:
             first = next(self._read(), None)
         except CutShortError:
             first = None
         if first is None:
             raise UnusableError(f"it ends before its first sample; {HOW_TO_EXPORT}")
-        self.samplerate = self.samplerate or samplerate_of(first.changes[0][0])
+        self.recorder = Recorder(samplerate=self._stated_rate or samplerate_of(first.changes[0][0]))
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         try:
@@ -49,11 +51,11 @@ class SaleaeExport(Capture):
         for number in range(fields.unpack("<Q")[0] if version else 1):
             level, *rate, begin, end, count = fields.unpack("<IdddQ" if version else "<IddQ")
             if rate and 1 <= rate[0] <= PICOSECONDS:
-                self.samplerate = rate[0]
+                self._stated_rate = rate[0]
             level, times = int(bool(level)), np.array([begin])
             # Two chunks that meet within a sample have no gap between them.
             if number and self._ticks(times, latest)[0] - latest > PICOSECONDS / (
-                self.samplerate or PICOSECONDS
+                self._stated_rate or PICOSECONDS
             ):
                 yield Chunk(
                     latest, {0: (np.array([latest], np.int64), np.array([NO_DATA], np.uint8))}

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import UnusableError
+from ...recorder import Recorder
 from ..analog.capture import AnalogCapture
 from ..analog.traces import Traces
 from ..base import (
@@ -117,9 +118,8 @@ class ScopeCapture(AnalogCapture):
         self._channels = channels
         self._start = min(channel.start for channel in channels)
         signals = [Signal(channel.name, number) for number, channel in enumerate(channels)]
-        super().__init__(
-            PICOSECONDS, 1 / channels[0].step, round(self._start * PICOSECONDS), signals
-        )
+        recorder = Recorder(samplerate=1 / channels[0].step)
+        super().__init__(PICOSECONDS, recorder, round(self._start * PICOSECONDS), signals)
         self.traces = Traces(hints, self.rate)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:

@@ -18,7 +18,7 @@ class VcdCapture(Capture):
     def __init__(self, source: Source, hints: Hints) -> None:
         self._source = source
         self._header = header = read_header(source.blocks())
-        rate = header.rate or header.samplerate or hints.samplerate
+        rate = header.rate or header.recorder.samplerate or hints.samplerate
         if {signal.short_names[0] for signal in header.signals} >= ILA_SIGNALS:
             rate = hints.samplerate or rate
             if not hints.samplerate:
@@ -34,14 +34,10 @@ class VcdCapture(Capture):
         opening = next(self._body(), b"")
         is_fractional = b"." in opening and FRACTIONAL_TIME.search(opening)
         self._scale = max(1000, int(PICOSECONDS / rate)) if is_fractional else 1
-        super().__init__(float(rate * self._scale), header.samplerate, signals=header.signals)
-        self.left_out, self.shows_acks = header.left_out, header.has_chip
-        self.begins_at_power_up, self.remarks = header.begins_at_power_up, header.remarks
-        self.offset = header.time_zero * self._scale
-        if header.is_from_kernel:
-            self.origin, self.shows_acks = "trace", False
-        elif header.begins_at_power_up or not header.has_chip:
-            self.origin = "simulation"
+        offset = header.time_zero * self._scale
+        super().__init__(float(rate * self._scale), header.recorder, offset, header.signals)
+        self.left_out = header.left_out
+        if header.recorder.origin == "simulation":
             self.pwm_pin = next((one for one in self.signals if one.name == PWM_WIRE), None)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:

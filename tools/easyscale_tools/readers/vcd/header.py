@@ -4,13 +4,14 @@ import re
 import signal as process_signals
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
 from easyscale.units import parse_rate
 
 from ...errors import UnusableError, printable, quote
+from ...recorder import Recorder
 from ..base import Signal
 from ..source import LONGEST_ITEM, Blocks, decode_text
 
@@ -43,16 +44,12 @@ STATED_RATE = re.compile(r"Acquisition with \S+ channels at (\S+ \S+)|^samplerat
 @dataclass
 class Header:
     rate: Fraction | None = None
-    samplerate: float | None = None
+    recorder: Recorder = field(default_factory=Recorder)
     signals: list[Signal] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
     codes: set[bytes] = field(default_factory=set)
     # In ticks. It is added to every time.
     time_zero: int = 0
-    has_chip: bool = True
-    is_from_kernel: bool = False
-    begins_at_power_up: bool = False
-    remarks: list[str] = field(default_factory=list)
     # Where the value changes begin.
     size: int = 0
 
@@ -69,7 +66,7 @@ def read_header(blocks: Blocks) -> Header:
         elif keyword == "$timezero" and re.fullmatch(rb"-?[0-9]{1,30}", text.strip()):
             header.time_zero = int(text)
         elif keyword in ("$comment", "meta"):
-            read_comment(decode_text(text).strip(), header)
+            header.recorder = with_comment(header.recorder, decode_text(text).strip())
         else:
             outline.add(keyword, WORD.findall(text))
     declared = load_vcdvcd().VCDVCD(vcd_string="\n".join(outline.lines), only_sigs=True)
@@ -84,15 +81,20 @@ def read_header(blocks: Blocks) -> Header:
     return header
 
 
-def read_comment(text: str, header: Header) -> None:
-    header.has_chip &= not text.startswith(NO_CHIP)
-    header.is_from_kernel |= text.startswith(KERNEL_TRACE)
-    header.begins_at_power_up |= text.startswith(POWER_UP)
-    if header.begins_at_power_up and text.startswith(REMARK) and len(header.remarks) < MOST_REMARKS:
-        header.remarks.append(printable(text.removeprefix(REMARK)[:LONGEST_REMARK]))
+def with_comment(recorder: Recorder, text: str) -> Recorder:
+    if text.startswith(NO_CHIP):
+        return replace(recorder, origin="simulation", shows_acks=False)
+    if text.startswith(KERNEL_TRACE):
+        return replace(recorder, origin="trace", shows_acks=False)
+    if text.startswith(POWER_UP):
+        return replace(recorder, origin="simulation", begins_at_power_up=True)
+    if text.startswith(REMARK) and recorder.begins_at_power_up:
+        remark = printable(text.removeprefix(REMARK)[:LONGEST_REMARK])
+        return replace(recorder, assumptions=(*recorder.assumptions, remark)[:MOST_REMARKS])
     if stated := STATED_RATE.search(text):
         with suppress(ValueError):
-            header.samplerate = parse_rate(stated[1] or stated[2])
+            return replace(recorder, samplerate=parse_rate(stated[1] or stated[2]))
+    return recorder
 
 
 def commands(blocks: Blocks) -> Iterator[tuple[str, bytes, int]]:

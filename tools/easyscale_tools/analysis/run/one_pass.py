@@ -1,0 +1,82 @@
+"""Go through a selection once, and complete the core's events with those that the tools make."""
+
+from collections.abc import Iterator, Sequence
+
+from easyscale import events as core
+from easyscale.checks.check import Check
+from easyscale.units import format_quantity
+
+from ...errors import UnusableError
+from ...readers.edges import Batch
+from ...results import Span
+from ..collect import Collector
+from ..collect.brightness import BrightnessStream
+from ..rules.flicker import Flickers
+from ..selection import Selection
+from .feeder import Feeder
+from .time_range import TimeRange, asked_span
+
+
+class Pass:
+    def __init__(self, selection: Selection, more_checks: Sequence[Check] = ()) -> None:
+        self._selection = selection
+        capture, settings = selection.capture, selection.settings
+        # With EN high throughout, there can be no entry.
+        mode = core.UNKNOWN if selection.has_ctrl else core.PWM
+        signals = dict(enumerate(selection.signals))
+        self.feeder = Feeder(capture, selection.recorder, settings, signals, more_checks, mode)
+        self._range = TimeRange(*asked_span(capture, settings))
+        self._brightness = BrightnessStream()
+        self._flickers = Flickers(capture.rate)
+
+    @property
+    def span(self) -> Span:
+        """The part of the capture that has been read, and was asked for."""
+        first, last = self._range.first, self._range.last
+        return int(max(self.feeder.start, first)), int(min(self.feeder.now, last))
+
+    @property
+    def settled(self) -> float:
+        """No later event starts before this tick."""
+        analyzer = self.feeder.analyzer
+        assert analyzer
+        return min(analyzer.settled, self._flickers.open_since(analyzer.settled))
+
+    @property
+    def is_past_range(self) -> bool:
+        return self.feeder.analyzer is not None and self.feeder.analyzer.is_past_span
+
+    def run(self, collectors: Sequence[Collector] = ()) -> Iterator[list[core.Event]]:
+        """Yield the events, a few at a time. The `collectors` get the edges."""
+        for batch in self._selection.batches:
+            yield from self.feed(batch)
+            for collector in collectors:
+                collector.add_edges(batch)
+            if self.is_past_range:
+                break
+        self._refuse_empty_range()
+
+    def feed(self, batch: Batch) -> Iterator[list[core.Event]]:
+        return map(self._completed, self.feeder.feed(batch))
+
+    def finish(self) -> list[core.Event]:
+        return self._completed(self.feeder.finish())
+
+    def reworded(self, events: list[core.Event]) -> list[core.Event]:
+        """The findings, in the words that suit the capture's origin."""
+        origin = self._selection.recorder.origin
+        if origin == "probe":
+            return events
+        return [e.for_origin(origin) if isinstance(e, core.Finding) else e for e in events]
+
+    def _completed(self, events: list[core.Event]) -> list[core.Event]:
+        events, levels = self._brightness.replace_states(events)
+        return self.reworded(self._range.keep([*events, *levels, *self._flickers.find(levels)]))
+
+    def _refuse_empty_range(self) -> None:
+        if self._range.is_whole or self.span[0] <= self.span[1]:
+            return
+        is_late = self._range.last < self.feeder.start
+        side, tick = ("begins", self.feeder.start) if is_late else ("ends", self.feeder.now)
+        time = format_quantity(self._selection.timebase.seconds(tick), "s", 6)
+        raise UnusableError(f"it {side} at {time}, outside --from and --to; write them like 20ms")
