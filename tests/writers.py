@@ -221,3 +221,13 @@ def kernel_trace(events, decimals=6, columns="insmod-86  [000] d....", head="# t
 
 def pin_writes(wave):
     return [(tick / 1000, f"set {level}") for tick, level in wave.changes(1e9)[:-1]]
+
+
+def two_pins(ctrl, pwm):
+    """A VCD of two waves, with the signals ctrl and pwm."""
+    rows = [
+        (t, f"{level}{code}") for code, w in (("!", ctrl), ("%", pwm)) for t, level in w.changes()
+    ]
+    head = "$timescale 1 ns $end $var wire 1 ! ctrl $end $var wire 1 % pwm $end\n"
+    head += "$enddefinitions $end"
+    return "".join([head, *(f"\n#{tick} {change}" for tick, change in sorted(rows)), "\n"])

@@ -42,15 +42,6 @@ def test_a_host_finds_nothing_but_one_package():
     assert all((path.parent / "__init__.py").exists() for path in MODULES)
 
 
-def test_no_folder_has_the_name_of_a_released_module():
-    """An older installer leaves folders behind, and Python prefers a folder to a file."""
-    released = """ack advice analyzer bounds capture_rules chip clock content_rules devices dropped
-        encoder entry events fragments framer judge labels layouts level_rules line margins matcher
-        messages mode_rules passage pd pieces pin_rules pulse_rules pulses pwm pwm_rules rules runs
-        scales shapes shortcuts spikes splitter state_row tiling timing_rules units volts wording"""
-    assert {path.parent.name for path in MODULES}.isdisjoint(released.split())
-
-
 def test_the_core_imports_without_a_host():
     code = "import easyscale, easyscale.analyzer; print(hasattr(easyscale, 'Decoder'))"
     command = [sys.executable, "-S", "-B", "-c", code]

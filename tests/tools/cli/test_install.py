@@ -40,10 +40,12 @@ def test_an_older_copy_is_upgraded_and_the_user_s_files_stay(easyscale, tmp_path
     marker = folder / "__init__.py"
     marker.write_text(marker.read_text().replace(__version__, "0.1"))
     (folder / "retired.py").touch()
+    listing = folder / installer.FILE_LIST
+    listing.write_text(listing.read_text() + "\nretired.py")
     (folder / "notes.txt").touch()
     assert "in place of 0.1" in easyscale("install", "--dir", "own").stdout
     assert __version__ in marker.read_text() and not (folder / "retired.py").exists()
-    assert "Your own files" in easyscale("install", "--dir", "own", "--uninstall").stdout
+    assert "did not write" in easyscale("install", "--dir", "own", "--uninstall").stdout
     assert [path.name for path in (tmp_path / "own").rglob("*")] == ["easyscale", "notes.txt"]
 
 
@@ -137,26 +139,35 @@ def test_a_flatpak_s_folder_is_named_before_it_exists(easyscale, tmp_path):
     assert "org.sigrok.PulseView/data/libsigrokdecode/decoders" in easyscale("install").stdout
 
 
-def test_it_replaces_the_flat_copy_of_an_earlier_release(easyscale, sigrok, root, tmp_path):
+def test_it_replaces_a_copy_that_has_no_list_of_files(easyscale, sigrok, root, tmp_path):
     folder = tmp_path / "own/easyscale"
-    (folder / "__pycache__").mkdir(parents=True)
+    folder.mkdir(parents=True)
     (folder / "__init__.py").write_text(f'# {installer.SIGNATURE}\n__version__ = "1.1.0"\n')
-    for name in ("pd.py", "judge.py", "tiling.py", "__pycache__/pd.cpython-311.pyc"):
+    for name in ("pd.py", "framing.py", "mine.py"):
         (folder / name).write_text("raise ImportError")
     assert "in place of 1.1.0" in easyscale("install", "--dir", "own").stdout
-    assert modules_in(folder) == modules_in(root / "decoders/easyscale")
+    assert (folder / "mine.py").exists()
     words = ["-i", root / "captures/good-16-bit.sr", "-P", "easyscale:ctrl=ctrl"]
     assert sigrok(*words, decoders=folder.parent).stdout.count("Value: ") == 11
+
+
+def test_a_user_s_file_with_the_name_of_a_new_module_is_not_replaced(tmp_path):
+    installer.install(tmp_path)
+    listing, own = tmp_path / "easyscale" / installer.FILE_LIST, tmp_path / "easyscale/units.py"
+    listing.write_text(listing.read_text().replace("units.py\n", ""))
+    own.write_text("mine")
+    with pytest.raises(installer.InstallError, match=r"units\.py is yours"):
+        installer.install(tmp_path)
+    assert own.read_text() == "mine"
 
 
 def test_the_user_s_files_stay_in_any_folder(tmp_path):
     installer.install(tmp_path)
     (tmp_path / "easyscale/scripts").mkdir()
-    own = [tmp_path / "easyscale" / name for name in ("framing/notes.txt", "scripts/plot.py")]
+    names = "framing/mine.py", "framing/notes.txt", "mine.py", "scripts/plot.py"
+    own = [tmp_path / "easyscale" / name for name in names]
     for path in own:
         path.touch()
-    (tmp_path / "easyscale/framing/retired.py").touch()
     installer.install(tmp_path)
-    assert not (tmp_path / "easyscale/framing/retired.py").exists()
     installer.uninstall(tmp_path)
     assert sorted(path for path in tmp_path.rglob("*") if path.is_file()) == own

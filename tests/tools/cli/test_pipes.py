@@ -88,7 +88,10 @@ def test_a_closed_pipe_is_quiet(save):
 
 @pytest.mark.posix
 def test_long_work_shows_progress_on_a_terminal():
+    import termios
+
     ours, theirs = os.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
     with running("check", "-", stderr=theirs) as child:
         child.stdin.write(writers.vcd(WAVE))
         read_until(ours, b"standard input: ", lambda: child.stdin.write(b"\n"))

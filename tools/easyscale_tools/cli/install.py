@@ -68,4 +68,4 @@ def report_removal(target: Path, version: str | None) -> None:
     place = printable(str(target))
     print(f"Removed version {version} from {place}." if version else f"Nothing is in {place}.")
     if version and target.exists():
-        print("Your own files are still in it. Move them, or hosts will log an error for it.")
+        print("Files that it did not write are still in it. Move them, or hosts log an error.")

@@ -12,6 +12,7 @@ import easyscale
 
 PLUGIN = Path(easyscale.__file__).parent
 SIGNATURE = "This folder is part of sigrok-easyscale."
+FILE_LIST = "installed-files.txt"
 PRIVATE_STORE = re.compile(r"[\\/]Packages[\\/][^\\/]+[\\/]LocalCache[\\/]", re.IGNORECASE)
 FLATPAK = re.compile("pulseview|sigrok", re.IGNORECASE)
 
@@ -58,29 +59,24 @@ def installed_version(target: Path) -> str | None:
     return version[1] if version else "unknown"
 
 
+def modules() -> list[str]:
+    return sorted(module.relative_to(PLUGIN).as_posix() for module in PLUGIN.rglob("*.py"))
+
+
 def plugin_files(target: Path) -> list[Path]:
-    """What any version of the plugin has put in `target`. All else there is the user's."""
-    found = []
-    for entry in target.iterdir():
-        if entry.suffix == ".py" or entry.name in ("__pycache__", "py.typed"):
-            found.append(entry)
-        elif entry.name in subfolders() and entry.is_dir() and not entry.is_symlink():
-            found += plugin_files(entry)
-    return found
-
-
-def subfolders() -> set[str]:
-    return {marker.parent.name for marker in PLUGIN.glob("*/__init__.py")}
+    """The files that an install wrote. A copy by hand has no list, and has this version's."""
+    listing = target / FILE_LIST
+    names = listing.read_text("utf-8").splitlines() if listing.is_file() else modules()
+    return [path for path in target.rglob("*") if path.relative_to(target).as_posix() in names]
 
 
 def remove_plugin_files(target: Path) -> None:
-    # The file with the signature goes last, so that an interrupted run can be repeated.
-    for entry in sorted(plugin_files(target), key=lambda entry: entry == target / "__init__.py"):
-        if entry.is_dir() and not entry.is_symlink():
-            shutil.rmtree(entry)
-        else:
-            entry.unlink()
-    for folder in (*(target / name for name in subfolders()), target):
+    files = plugin_files(target)
+    # The signature and the list go last, so that an interrupted run can be repeated.
+    for file in sorted(files, key=lambda file: file.name in ("__init__.py", FILE_LIST)):
+        file.unlink()
+    for folder in sorted({file.parent for file in files}, reverse=True):
+        shutil.rmtree(folder / "__pycache__", ignore_errors=True)
         # A folder that still holds files of the user's stays.
         with suppress(OSError):
             folder.rmdir()
@@ -127,10 +123,12 @@ def install(folder: Path) -> str | None:
             # Whatever else the user keeps in the folder stays there.
             shutil.copytree(target, new, symlinks=True)
             remove_plugin_files(new)
-        for module in PLUGIN.rglob("*.py"):
-            copy = new / module.relative_to(PLUGIN)
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(module, copy)
+        for name in modules():
+            if os.path.lexists(new / name):
+                raise InstallError(f"{target / name} is yours, and would be replaced; rename it")
+            (new / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(PLUGIN / name, new / name)
+        (new / FILE_LIST).write_text("\n".join([*modules(), FILE_LIST]), "utf-8")
         try:
             if replaced:
                 target.rename(old)

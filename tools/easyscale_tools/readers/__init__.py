@@ -1,6 +1,5 @@
 """Open a capture of any format, which is told by its content and never by its name."""
 
-import codecs
 import os
 import re
 import sys
@@ -13,18 +12,10 @@ from typing import IO
 from ..errors import UnusableError
 from .base import Capture, Hints
 from .scope.marks import scope_format
-from .source import Notify, Progress, Source
+from .source import Notify, Progress, Source, encoding_of
 from .unread import refuse_unread
 
 MOST_GZIP_LAYERS = 3
-# UTF-32 comes first: its little-endian mark begins with UTF-16's.
-BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 VCD_OPENING = re.compile(rb"^\s*\$(date|version|comment|timescale|scope|var)\s", re.I | re.M)
 KERNEL_TRACE = re.compile(
     rb"^# tracer: |^cpus=\d|: gpio_(value|direction): |^CPU:\d+ \[|\[\d{3}\] [^\n]{0,30}\d: \w+: ",
@@ -112,7 +103,7 @@ def open_capture(source: Source, hints: Hints) -> Capture:
         from .fst.capture import FstCapture
 
         return FstCapture(source)
-    return open_text(source, hints, head)
+    return open_text(source, hints)
 
 
 def open_binary(source: Source, hints: Hints, name: str | None) -> Capture:
@@ -148,28 +139,29 @@ def open_archive(source: Source, hints: Hints) -> Capture:
     raise UnusableError("it is a zip archive without a capture's metadata; unpack or save it again")
 
 
-def open_text(source: Source, hints: Hints, head: bytes) -> Capture:
-    encoding = next((name for mark, name in BYTE_ORDER_MARKS if head.startswith(mark)), None)
-    for guess, zeros, letters in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
-        if not encoding and not any(head[zeros::2]) and all(head[letters::2]):
-            encoding = guess
-    if encoding:
-        source.transcode(encoding)
+def open_text(source: Source, hints: Hints) -> Capture:
     # A pipe may be slow to deliver more than it takes to tell.
-    enough = 1024 if source.is_pipe else 4096
-    if VCD_OPENING.match(source.head(32)) or VCD_OPENING.search(head := source.head(enough)):
+    is_live_vcd = source.is_pipe and VCD_OPENING.match(source.head(32))
+    size = 32 if is_live_vcd else 1024 if source.is_pipe else 4096
+    raw = source.head(size)
+    encoding = encoding_of(raw if source.is_pipe else source.head(1 << 16))
+    head = raw.decode(encoding, "replace").removeprefix("\ufeff").encode()
+    name = scope_format(raw)
+    refuse_unread(raw)
+    refuse_unread(head)
+    # Samples of 8 bits can be printable, but no text begins like an .isf file.
+    if CONTROL_BYTES.search(head.rstrip(b"\0") or head) or name == "Tektronix .isf":
+        return open_binary(source, hints, name)
+    if head != raw or encoding != "utf_8":
+        source.transcode(encoding.replace("utf_8", "utf_8_sig"))
+    if VCD_OPENING.search(head):
         from .vcd.capture import VcdCapture
 
         return VcdCapture(source, hints)
-    refuse_unread(head)
     if KERNEL_TRACE.search(head):
         from .kernel.capture import KernelCapture
 
         return KernelCapture(source)
-    name = scope_format(head)
-    # Samples of 8 bits can be printable, but no text begins like an .isf file.
-    if CONTROL_BYTES.search(head.rstrip(b"\0") or head) or name == "Tektronix .isf":
-        return open_binary(source, hints, name)
     from .csv.capture import CsvCapture
 
     return CsvCapture(source, hints)

@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 
 from ..errors import UnusableError, quote
-from .source import BLOCK, LONGEST_ITEM, Blocks, Source, decode_text
+from .source import BLOCK, LONGEST_ITEM, Blocks, Source, encoding_of
 
 LOCAL_HEADER = struct.Struct("<4sHHHHHIIIHH")
 # What zipfile raises on damaged input.
@@ -46,7 +46,7 @@ class Archive:
             data += block
             if len(data) > LONGEST_ITEM:
                 raise UnusableError(f"its member {quote(name)} is over the limit of 16 MiB")
-        return decode_text(bytes(data)).removeprefix("\ufeff")
+        return data.decode(encoding_of(bytes(data)), "replace").removeprefix("\ufeff")
 
     def numbered(self, prefix: str, first: int) -> list[str]:
         """The members `prefix` + number, in order. A gap would shift all later times."""
@@ -99,7 +99,7 @@ class Archive:
             if len(header) < LOCAL_HEADER.size or not header.startswith(b"PK\3\4"):
                 return
             _, _, _, method, _, _, _, size, _, name_size, extra = LOCAL_HEADER.unpack(header)
-            name = decode_text(self._file.read(name_size))
+            name = self._file.read(name_size).decode(errors="replace")
             position += LOCAL_HEADER.size + name_size + extra
             if not name or method not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 return

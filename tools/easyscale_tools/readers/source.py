@@ -1,14 +1,15 @@
 """The bytes of a file or a pipe, which can be read from the start more than once."""
 
 import codecs
+import gzip
 import os
 import stat
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from io import BufferedReader
+from io import BufferedReader, BytesIO, RawIOBase
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from ..errors import UnusableError
 
@@ -16,7 +17,9 @@ BLOCK = 1 << 19
 # For one word, row or metadata member.
 LONGEST_ITEM = 16 << 20
 LARGEST_PACKED_ARCHIVE = 1 << 30
-HIGH_BYTES = b" " * 128 + b"x" * 128
+HIGH_BYTES = bytes(range(128, 256))
+# With more to choose from, the library would misread the title "Time (µs)".
+ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "gb2312"]
 
 Blocks = Iterator[bytes]
 Notify = Callable[[str], None]
@@ -76,7 +79,10 @@ class Source:
         self._filters.append(self._gunzip)
 
     def transcode(self, encoding: str) -> None:
-        self._filters.append(lambda blocks: to_utf8(blocks, encoding))
+        """From now on, the blocks are UTF-8."""
+        self._filters.append(
+            lambda raw: map(str.encode, codecs.iterdecode(raw, encoding, "replace"))
+        )
 
     def seekable(self) -> IO[bytes]:
         if not self._filters:
@@ -120,38 +126,43 @@ class Source:
             yield block
 
     def _gunzip(self, blocks: Blocks) -> Blocks:
-        unpacker = zlib.decompressobj(wbits=31)
+        # gzip gives small pieces. A longer read would lose them if the file is cut short.
+        file, pieces = gzip.GzipFile(fileobj=BufferedReader(BlockFile(blocks))), bytearray()
         try:
-            for block in blocks:
-                while block := block.lstrip(b"\0") if unpacker.eof else block:
-                    if unpacker.eof:
-                        unpacker = zlib.decompressobj(wbits=31)
-                    if data := unpacker.decompress(block, BLOCK):
-                        yield data
-                    block = unpacker.unused_data if unpacker.eof else unpacker.unconsumed_tail
-            if data := unpacker.flush():
-                yield data
-        except zlib.error as error:
-            raise UnusableError(f"its gzip data is damaged ({error}); copy it again") from None
-        if not unpacker.eof:
+            while piece := file.read1(BLOCK):
+                pieces += piece
+                if len(pieces) >= BLOCK or self.is_pipe:
+                    yield bytes(pieces)
+                    pieces.clear()
+        except EOFError:
             self.cut_short()
+        except (gzip.BadGzipFile, zlib.error) as error:
+            raise UnusableError(f"its gzip data is damaged ({error}); copy it again") from None
+        if pieces:
+            yield bytes(pieces)
 
 
-def to_utf8(blocks: Iterable[bytes], encoding: str) -> Blocks:
-    decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
-    return (decoder.decode(block).encode() for block in blocks)
+class BlockFile(RawIOBase):
+    def __init__(self, blocks: Blocks) -> None:
+        self._blocks = blocks
+        self._block = BytesIO()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if not (count := self._block.readinto(buffer)):
+            self._block = BytesIO(next(self._blocks, b""))
+        return count or self._block.readinto(buffer)
 
 
-def decode_text(data: bytes) -> str:
-    """Only names and titles depend on the code page, so a wrong guess cannot change a result."""
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        pass
-    # In Western text a letter outside ASCII seldom has another beside it; in Chinese it always has.
-    if all(len(run) % 2 == 0 for run in data.translate(HIGH_BYTES).split()):
-        try:
-            return data.decode("gb2312")
-        except UnicodeDecodeError:
-            pass
-    return data.decode("cp1252", "replace")
+def encoding_of(text: bytes) -> str:
+    """`text` may end in the middle of a letter."""
+    # Nearly every file is UTF-8. The library takes 30 ms to load, and prefers cp1252 for a lone ∞.
+    if b"\0" not in text and "\ufffd" not in text.decode(errors="replace")[:-1]:
+        return "utf_8"
+    from charset_normalizer import from_bytes
+
+    whole = text if b"\0" in text else text.rstrip(HIGH_BYTES)
+    best = from_bytes(whole, cp_isolation=ENCODINGS, threshold=1).best()
+    return best.encoding if best else "utf_8"

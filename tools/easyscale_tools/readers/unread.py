@@ -48,7 +48,7 @@ UNREAD = (
         "save the capture as .sr",
     ),
     Unread(
-        rb"Title: .*\nPlotname: ",
+        rb"Title: .*\nPlotname: |T\0i\0t\0l\0e\0:.*P\0l\0o\0t\0n\0a\0m\0e\0",
         "a .raw file of LTspice or ngspice",
         "use File > Export data as text in LTspice, or wrdata in ngspice",
     ),

@@ -51,7 +51,7 @@ def flickers(save):
             307,
         ),
         (duties(pwm_mode(), (0.6, 300), (0.1, 40), (0.6, 50)), "60 % to 10 % for 40", 307),
-        (duties(Wave(), (0.6, 300), (0.1, 40), (0.6, 50)), "60 % to 10 % for 39.9", 300),
+        (duties(Wave(), (0.6, 300), (0.1, 40), (0.6, 50)), "60 % to 10 % for 40", 300),
         (duties(duties(pwm_mode(), (0.2, 300)).high(30 * MS), (0.2, 50)), "20 % to 100 % for", 307),
         (duties(duties(Wave(), (0.2, 300)).low(30 * MS), (0.2, 50)), "20 % to off for 3", 300),
     ],

@@ -279,3 +279,10 @@ def test_levels_go_by_time_and_not_by_rows(easyscale, save):
     wave = board()
     levels = {len(wave.phases): 0.7}
     assert rules_of(save(spice(wave.low(3000).high(500), levels))) == ["level-low"]
+
+
+def test_illegal_levels_leave_no_sure_ending(scope):
+    wave = Wave().low(2600).high(1200)
+    assert check(scope(volts_of(wave)), expect="pwm").outcome.percent == 100
+    outcome = check(scope(volts_of(wave, high=1.0)), expect="pwm").outcome
+    assert (outcome.mode, outcome.percent) == (None, None)

@@ -59,7 +59,10 @@ class AnalogTrace:
             return f"{found}, so no edges"
         at = show(threshold, "volts")
         if not levels.low < threshold < levels.high:
-            return f"{found}; the threshold of {at} is not between two levels, " "so only noise crosses it"
+            return (
+                f"{found}; the threshold of {at} is not between two levels, "
+                "so only noise crosses it"
+            )
         return f"{found}, edges at {at}"
 
 

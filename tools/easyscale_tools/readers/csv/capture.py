@@ -27,7 +27,7 @@ from ..base import (
     only_where,
 )
 from ..grid import MOST_TIMES, samplerate_of
-from ..source import Source, decode_text
+from ..source import Source
 from .cells import MISSING
 from .columns import CHANNEL_RANGE, Column, find_columns, with_values
 from .head import read_head
@@ -226,7 +226,7 @@ def first_lines(source: Source) -> list[str]:
         size += len(block)
         if len(lines) >= (PIPE_HEAD_LINES if source.is_pipe else HEAD_LINES) or size > HEAD_BYTES:
             break
-    return decode_text(b"\n".join(lines)).split("\n")
+    return b"\n".join(lines).decode(errors="replace").split("\n")
 
 
 def signals_of(column: Column) -> list[Signal]:

@@ -1,7 +1,5 @@
 """Stream a CSV file's rows as arrays of times and values."""
 
-import io
-import warnings
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
@@ -10,7 +8,7 @@ import numpy as np
 
 from ...errors import UnusableError, quote
 from ..base import LATEST_TICK, PICOSECONDS, Floats, Ticks
-from ..source import LONGEST_ITEM, Blocks, Source, decode_text
+from ..source import LONGEST_ITEM, Blocks, Source
 from .cells import SECONDS, cell_at, has_unit, numeral, split, time_of, value_of
 from .head import Head
 from .numbers import parse_columns
@@ -59,23 +57,11 @@ def count_lines(block: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
 
 
-def load_columns(block: bytes, delimiter: str, columns: list[int]) -> list[Floats] | None:
-    """NumPy's own parser, which also takes quotes, runs of spaces and rows of unlike length."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            table = np.loadtxt(
-                io.BytesIO(block if delimiter == "," else block.replace(b",", b".")),
-                delimiter=None if delimiter == " " else delimiter,
-                usecols=columns,
-                comments=None,
-                quotechar='"',
-                ndmin=2,
-                encoding="latin-1",
-            )
-    except ValueError:
-        return None
-    return list(table.T) if len(table) and np.all(np.abs(table) < 1e100) else None
+def without_padding(block: bytes, delimiter: str) -> bytes:
+    """Take out quotes, and the spaces that only line columns up."""
+    if delimiter == " ":
+        block = b"".join(b" ".join(line.split()) + b"\n" for line in block.splitlines())
+    return block.replace(b'"', b"") if b'"' in block else block
 
 
 class RowReader:
@@ -134,9 +120,12 @@ class RowReader:
         if self._stray or not block.endswith(b"\n") or set(self._bases.values()) - {10}:
             return None
         wanted = self._columns if timed is None else [timed, *self._columns]
-        is_simple = delimiter != " " and b'"' not in block
-        values = parse_columns(block, delimiter, wanted) if is_simple else None
-        values = values or load_columns(block, delimiter, wanted)
+        last_line = block[block.rfind(b"\n", 0, -1) + 1 :]
+        last_cells = split(last_line.decode(errors="replace"), delimiter)
+        # Without its quotes, a cell that holds a delimiter would be two.
+        if any(delimiter in cell for cell in last_cells):
+            return None
+        values = parse_columns(without_padding(block, delimiter), delimiter, wanted)
         if not values:
             return None
         times = (
@@ -149,14 +138,13 @@ class RowReader:
             ticks[1:] < ticks[:-1]
         ):
             return None
-        last_line = block[block.rfind(b"\n", 0, -1) + 1 :]
-        self._last_cells = split(decode_text(last_line), delimiter)
+        self._last_cells = last_cells
         return Rows(ticks.astype(np.int64), values)
 
     def _read_cells(self, block: bytes) -> Rows:
         ticks: list[int] = []
         values: list[list[float]] = []
-        lines = decode_text(block).split("\n")
+        lines = block.decode(errors="replace").split("\n")
         for offset, line in enumerate(lines):
             cells = split(line, self._head.delimiter)
             if not any(cells) or is_comment(line):

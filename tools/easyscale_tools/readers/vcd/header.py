@@ -13,7 +13,7 @@ from easyscale.units import parse_rate
 from ...errors import UnusableError, printable, quote
 from ...recorder import Recorder
 from ..base import Signal
-from ..source import LONGEST_ITEM, Blocks, decode_text
+from ..source import LONGEST_ITEM, Blocks
 
 DEEPEST_SCOPE = 1000
 MOST_VARIABLES = 1_000_000
@@ -62,11 +62,11 @@ def read_header(blocks: Blocks) -> Header:
                 "it is an extended VCD, from $dumpports; dump plain VCD with $dumpvars"
             )
         if keyword == "$timescale":
-            header.rate = parse_timescale(decode_text(text))
+            header.rate = parse_timescale(text.decode(errors="replace"))
         elif keyword == "$timezero" and re.fullmatch(rb"-?[0-9]{1,30}", text.strip()):
             header.time_zero = int(text)
         elif keyword in ("$comment", "meta"):
-            header.recorder = with_comment(header.recorder, decode_text(text).strip())
+            header.recorder = with_comment(header.recorder, text.decode(errors="replace").strip())
         else:
             outline.add(keyword, WORD.findall(text))
     declared = load_vcdvcd().VCDVCD(vcd_string="\n".join(outline.lines), only_sigs=True)
@@ -163,7 +163,7 @@ class Outline:
     def _name(self, text: bytes) -> str:
         self._name_bytes += len(text)
         # vcdvcd splits at any space, and finds keywords anywhere in a line.
-        return "\1".join(decode_text(text).split()).replace("$", "\0")
+        return "\1".join(text.decode(errors="replace").split()).replace("$", "\0")
 
 
 def make_signal(name: str, code: bytes, width: int) -> Signal:
