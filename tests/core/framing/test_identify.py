@@ -68,3 +68,9 @@ def test_hdmi_cec_yields_no_frame():
             wave.low(600).high(1800) if bit == "1" else wave.low(1500).high(900)
         wave.high(20_000)
     assert wave.run().frames == []
+
+
+def test_what_follows_the_first_frames_is_read_at_their_bit_rate():
+    """Until a frame has shown the bit rate, the last pulse could be a slow frame that is cut."""
+    result = idle().frames(21, then=10).frames(4, then=60).low(10).high(300).run()
+    assert (result.values, result.rules) == ([21, 4], {"stray-pulses"})
