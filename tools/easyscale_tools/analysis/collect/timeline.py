@@ -8,8 +8,8 @@ from typing import Generic, TypeVar
 from easyscale import events as core
 
 from ...results import Brightness
+from ..run.brightness import percent_of
 from . import Collector
-from .brightness import percent_of
 
 Point = TypeVar("Point", bound=core.Event)
 # More frames than this would hide the line, so they get no dots.

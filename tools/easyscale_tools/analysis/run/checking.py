@@ -22,7 +22,7 @@ from ..rules.no_frames import LineSummary
 from ..rules.unchecked import unchecked
 from ..selection import Selection
 from .one_pass import Pass
-from .verdict import outcome_of, record_of, remarks_on, skipped_rules
+from .result_parts import outcome_of, record_of, remarks_on, skipped_rules
 
 MOST_CODES_SHOWN = 16
 

@@ -10,9 +10,9 @@ from ...errors import UnusableError
 from ...readers.edges import Batch
 from ...results import Span
 from ..collect import Collector
-from ..collect.brightness import BrightnessStream
 from ..rules.flicker import Flickers
 from ..selection import Selection
+from .brightness import BrightnessStream
 from .feeder import Feeder
 from .time_range import TimeRange, asked_span
 
