@@ -49,7 +49,7 @@ def read(data, device="auto"):
             names = [s.name + (f"[{s.indexes[-1]}]" if s.indexes else "") for s in capture.signals]
         for name in [*names[-1:], None]:
             with selected(str(path), Settings(signal=name, device=device), listener) as selection:
-                result = checking.check(selection, Criteria(), files_on_page=1)
+                result = checking.check(selection, Criteria(), charts_for_files=1)
             report_text(result, Style())
     except CaptureError as error:
         assert str(error).isprintable() and len(str(error)) < 3000

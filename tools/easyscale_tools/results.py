@@ -90,7 +90,10 @@ class Waveform(NamedTuple):
 
 
 class Fault(NamedTuple):
-    """A rule that fired and follows from no other, with the rules that follow from it."""
+    """A rule that fired and follows from no other, with the rules that follow from it.
+
+    `group` has its counts and times, and `worst` its texts: `problem`, `fix` and `caption`.
+    """
 
     group: records.FindingGroup
     worst: core.Finding
@@ -112,6 +115,7 @@ class FrameRow(NamedTuple):
 class Charts:
     """The details that only a page has room for. Each holds a bounded part of any capture."""
 
+    # If there are very many, only the first, last, lowest and highest of each stretch of time.
     brightness: list[Brightness]
     # The first of each stretch of time in one mode.
     modes: list[Brightness]
@@ -144,6 +148,7 @@ class CheckResult:
     first_codes: list[int]
     # In hertz, of the longest run.
     pwm_frequency: float | None
+    # Only for a report that sets `NEEDS_CHARTS`.
     charts: Charts | None
     chip: Chip
     settings: Settings

@@ -130,7 +130,8 @@ class Pins:
         last = runs[-1]
         # PWM that the capture cuts goes on, unless the pin is high and a cycle is overdue.
         overdue, is_low = last.end + round(last.period), self.low_since[last.pin] is not None
-        if is_cut and (is_low or now <= overdue + last.period / 4):
+        is_in_time = now <= overdue + last.period / 4
+        if is_cut and (is_low or is_in_time):
             self._last_period = last.period
             return events + self._dim(last.pin, last.end, last.last_duty)
-        return events + self._dim(last.pin, min(overdue, now), None)
+        return events + self._dim(last.pin, now if is_in_time else overdue, None)

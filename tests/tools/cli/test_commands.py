@@ -231,7 +231,7 @@ def test_an_output_keeps_its_mode_and_its_link_and_spares_the_capture(easyscale,
     (tmp_path / "link.json").symlink_to(real)
     easyscale("check", capture, "-o", "link.json")
     assert (json.loads(real.read_text())["frames"], real.stat().st_mode & 0o777) == (2, 0o600)
-    assert "overwrite the capture" in easyscale("decode", capture, "-o", capture, status=2).stderr
+    assert "overwrite the input" in easyscale("decode", capture, "-o", capture, status=2).stderr
 
 
 @pytest.mark.posix

@@ -55,3 +55,23 @@ def test_the_chart_has_the_duty(page):
 def test_a_finding_over_very_many_edges_shows_both_ends(page):
     html = page(writers.vcd(Wave().high(100).pwm(50, 0.2, 3000).changes(4e6)))
     assert "many more edges" in html and 100 < len(drawn(html, "trace")) < 300
+
+
+def heights(page):
+    path = re.search('<path class="level" d="([^"]+)"', page)[1]
+    return [float(y) for y in re.findall(r"[ V]([\d.]+)", path)]
+
+
+def test_a_fade_into_a_shutdown_is_a_slope_that_never_reaches_full(page):
+    wave = Wave().low(5000)
+    for step in range(10, 91):
+        wave.pwm(50, step / 100, 1)
+    html = page(writers.vcd(wave.high(46).low(9000).changes(4e6)))
+    assert min(heights(html)[-4:]) == pytest.approx(150 - 1.5 * 90, abs=3)
+    assert re.search('class="level" d="[^"]*L', html)
+
+
+def test_what_comes_before_the_range_does_not_thin_out_the_chart(page):
+    wave = entered().frames(*[5, 9] * 1600)
+    html = page(writers.vcd(wave.changes(4e6)), "--from", f"{wave.length - 90 * 2170}us")
+    assert 89 <= len(heights(html)) <= 92

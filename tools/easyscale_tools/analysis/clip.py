@@ -15,7 +15,6 @@ from ..readers.base import NO_DATA, Capture, Chunk, Signal, Ticks
 from ..readers.edges import NO_TICKS, Batch
 from ..recorder import Recorder
 from .run.decoding import decode
-from .run.time_range import asked_span
 from .selection import Selection, select
 
 # Ticks, and from each on the levels: CTRL in bit 0, and the PWM pin in bit 1. The two bits above
@@ -34,7 +33,7 @@ TOO_LARGE = (
 
 
 def pieces_of(selection: Selection) -> Iterator[Piece]:
-    (asked_first, asked_last), held = asked_span(selection.capture, selection.settings), None
+    (asked_first, asked_last), held = selection.asked_span, None
     start = end = 0
     for batch in selection.batches:
         if (begins := batch.lines[0].start) is None or begins > batch.now:

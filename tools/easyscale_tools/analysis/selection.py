@@ -11,6 +11,7 @@ from ..readers.edges import Batch, read_edges
 from ..recorder import Recorder
 from ..results import Timebase
 from ..settings import Settings
+from .run.time_range import asked_span
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,11 @@ class Selection:
 
     @property
     def has_ctrl(self) -> bool:
-        """If only the PWM pin was captured, it is both signals, and EN counts as high."""
-        return self.signals[:1] != self.signals[1:]
+        return not is_pwm_pin_alone(self.signals)
+
+    @property
+    def asked_span(self) -> tuple[float, float]:
+        return asked_span(self.capture, self.settings)
 
     @property
     def clock(self) -> Clock:
@@ -36,6 +40,11 @@ class Selection:
     @property
     def timebase(self) -> Timebase:
         return Timebase(self.capture.rate, self.capture.offset)
+
+
+def is_pwm_pin_alone(signals: list[Signal]) -> bool:
+    """If only the PWM pin was captured, it stands for both signals, and EN counts as high."""
+    return len(signals) == 2 and signals[0] == signals[1]
 
 
 def select(
@@ -48,10 +57,11 @@ def select(
     """`begun` has the batches, if the search for the signal has already read some of them."""
 
     def read() -> Iterator[Batch]:
-        is_pwm_alone = signals[:1] == signals[1:]
         for batch in begun or read_edges(capture, signals):
             capture.refuse_unreadable(signals)
-            yield batch.without_edges(0, 1 ^ settings.invert) if is_pwm_alone else batch
+            yield (
+                batch.without_edges(0, 1 ^ settings.invert) if is_pwm_pin_alone(signals) else batch
+            )
 
     batches = read()
     # A reader may know the sample rate only once it has begun to read.

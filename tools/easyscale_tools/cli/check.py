@@ -47,14 +47,14 @@ def names_in(lists: tuple[str, ...]) -> list[str]:
 
 
 def check_file(
-    file: str, settings: Settings, criteria: Criteria, files_on_page: int
+    file: str, settings: Settings, criteria: Criteria, charts_for_files: int
 ) -> CheckResult | Unusable:
     from ..analysis.opening import selected
     from ..analysis.run import checking
 
     try:
         with listening(file) as listener, selected(file, settings, listener) as selection:
-            return checking.check(selection, criteria, files_on_page)
+            return checking.check(selection, criteria, charts_for_files)
     except CaptureError as error:
         complain(str(error))
         return Unusable(file, str(error))
@@ -117,11 +117,13 @@ def check(
         settings = Settings(**given)
         criteria = Criteria.of(expect, strict, names_in(ignore), names_in(require), expect_end)
     chosen = options.choose_format(output_format, output, list(REPORTS), files)
+    report = import_module(f"..reports.{REPORTS[chosen]}", __package__)
+    charts_for_files = len(files) if getattr(report, "NEEDS_CHARTS", False) else 0
     verdicts, headlines = [], []
 
     def results() -> Iterator[CheckResult | Unusable]:
         for file in files:
-            result = check_file(file, settings, criteria, len(files) if chosen == "html" else 0)
+            result = check_file(file, settings, criteria, charts_for_files)
             verdicts.append(verdict_of(result))
             if isinstance(result, CheckResult):
                 headlines.append(headline(result.summary))
@@ -131,7 +133,7 @@ def check(
             context.exit(UNUSABLE)
 
     with text_output(output) as out:
-        import_module(f"..reports.{REPORTS[chosen]}", __package__).write_checks(out, results())
+        report.write_checks(out, results())
     status = max(STATUSES[verdict] for verdict in verdicts)
     if output and output != "-":
         verdict = {FAILED: "FAIL", UNUSABLE: "A file was unusable"}.get(status)

@@ -1,7 +1,6 @@
 """easyscale convert"""
 
 import math
-import sys
 from fractions import Fraction
 from itertools import chain
 from typing import IO, TYPE_CHECKING, Any
@@ -47,8 +46,6 @@ def convert(file: str, output_format: str | None, output: str | None, **given: A
     with options.usage_errors():
         settings = Settings(**given)
     chosen = options.choose_format(output_format, output, FORMATS, [file])
-    if chosen == "sr" and output in (None, "-") and sys.stdout.isatty():
-        raise click.UsageError("a .sr file is binary; name a file for it with -o")
     with (
         binary_output(output) as out,
         listening(file) as listener,

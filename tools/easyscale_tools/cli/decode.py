@@ -50,6 +50,6 @@ def decode(
         selected(file, settings, listener) as selection,
     ):
         if chosen == "html":
-            report.write_checks(out, [checking.check(selection, Criteria(), files_on_page=1)])
+            report.write_checks(out, [checking.check(selection, Criteria(), charts_for_files=1)])
         else:
             report.write_events(out, [decoding.decode(selection, changes, chosen == "text", tell)])

@@ -1,7 +1,5 @@
 """easyscale encode"""
 
-import sys
-
 import click
 
 from easyscale.units import parse_rate, parse_time
@@ -89,8 +87,6 @@ def encode(
         raise click.UsageError("--high and --rise make an analog trace, which is written as CSV")
     if high is not None and high <= 0:
         raise click.UsageError("the high level must be over 0 V")
-    if chosen == "sr" and output in (None, "-") and sys.stdout.isatty():
-        raise click.UsageError("a .sr file is binary; name a file for it with -o")
     with options.usage_errors():
         codes = options.parse_values(" ".join(values))
         changes = library.encode(

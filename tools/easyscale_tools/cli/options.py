@@ -3,6 +3,7 @@
 import glob
 import os
 import re
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -183,10 +184,8 @@ def output(formats: Sequence[str]) -> Callable[[Command], Command]:
 def choose_format(
     given: str | None, path: str | None, formats: Sequence[str], inputs: Sequence[str] = ()
 ) -> str:
-    if path and os.path.isfile(path):
-        for capture in inputs:
-            if is_same_file(capture, path):
-                raise click.UsageError("the output would overwrite the capture; name another file")
+    if path and os.path.isfile(path) and any(is_same_file(file, path) for file in inputs):
+        raise click.UsageError("the output would overwrite the input; name another file")
     suffix = os.path.splitext(path or "")[1].lower()
     implied = FORMAT_BY_SUFFIX.get(suffix, suffix[1:])
     if not given and implied in KNOWN_FORMATS and implied not in formats:
@@ -194,7 +193,10 @@ def choose_format(
             f"this command writes {', '.join(formats)} and no {suffix} file; name another file"
             + (", or choose with --format" if len(formats) > 1 else "")
         )
-    return given or (implied if implied in formats else formats[0])
+    chosen = given or (implied if implied in formats else formats[0])
+    if chosen == "sr" and path in (None, "-") and sys.stdout.isatty():
+        raise click.UsageError("a .sr file is binary; name a file for it with -o")
+    return chosen
 
 
 def is_same_file(capture: str, path: str) -> bool:

@@ -82,9 +82,7 @@ def simulate(
         raise click.UsageError("the clock must be 1 kHz to 100 MHz; write it like 16MHz")
     if not SHORTEST_TIME <= seconds <= LONGEST_TIME:
         raise click.UsageError("the time must be 1 ms to 60 s; write it like 200ms")
-    if output and options.is_same_file(firmware, output):
-        raise click.UsageError("the output would overwrite the firmware; name another file")
-    options.choose_format(None, output, ["vcd"])
+    options.choose_format(None, output, ["vcd"], [firmware])
     with options.usage_errors():
         changes = sorted(parse_input(text, known) for text in inputs)
         in_time = tuple(change for change in changes if change.microsecond < seconds * 1e6)

@@ -2,7 +2,9 @@
 
 import os
 import re
+import shutil
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -69,9 +71,6 @@ def as_real_file(file: IO[bytes], resources: ExitStack) -> BufferedReader:
 
     It may be in memory, or unpack another file, so its descriptor cannot be used.
     """
-    import shutil
-    import tempfile
-
     if type(file) is BufferedReader and not file.seekable():
         return file
     copy = resources.enter_context(tempfile.TemporaryFile())  # noqa: SIM115

@@ -35,10 +35,7 @@ class Archive:
             self.names = set(self._salvaged)
             if not self.names:
                 raise UnusableError("it is a damaged zip archive; save or copy it again") from None
-
-    @property
-    def is_cut_short(self) -> bool:
-        return self._zip is None
+        self.is_cut_short = self._zip is None
 
     def text(self, name: str) -> str:
         data = bytearray()

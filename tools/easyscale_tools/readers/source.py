@@ -4,6 +4,7 @@ import codecs
 import gzip
 import os
 import stat
+import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -98,13 +99,9 @@ class Source:
         return copy
 
     def temporary(self) -> IO[bytes]:
-        import tempfile
-
         return self.resources.enter_context(tempfile.TemporaryFile())
 
     def temporary_folder(self) -> Path:
-        import tempfile
-
         return Path(self.resources.enter_context(tempfile.TemporaryDirectory()))
 
     def _raw_blocks(self, size: int) -> Blocks:

@@ -22,23 +22,21 @@ TIME_WIDTH, KIND_WIDTH = 13, 7
 
 def write_events(out: IO[str], decodings: Iterable[Decoding]) -> None:
     for decoding in decodings:
-        listing = Listing(decoding, Style.of(out))
+        listing = Listing(out, decoding)
         for events in decoding.events:
             for event in events:
                 listing.add(event)
-            out.write(listing.flush())
             out.flush()
         listing.sum_up_frame()
-        out.write(listing.flush())
 
 
 class Listing:
     """A driver that breaks a rule in every bit gets one line a frame for it, and the fix once."""
 
-    def __init__(self, decoding: Decoding, style: Style) -> None:
+    def __init__(self, out: IO[str], decoding: Decoding) -> None:
         self._decoding = decoding
-        self._style = style
-        self._lines: list[str] = []
+        self._style = Style.of(out)
+        self._out = out
         self._last_start = self._frame_end = -float("inf")
         self._repeats: Counter[str] = Counter()
         # The end of a shutdown, if that was the last mode, frame or run.
@@ -66,10 +64,6 @@ class Listing:
             self._repeats.clear()
             if more:
                 self._write(self._last_start, "", f"in this frame: {', '.join(more)}")
-
-    def flush(self) -> str:
-        lines, self._lines = self._lines, []
-        return "".join(lines)
 
     def _add_short_wake_up(self, event: core.Event) -> None:
         """A wake-up that ends before its window does selects no mode, but the backlight flashes."""
@@ -102,7 +96,7 @@ class Listing:
         margin = TIME_WIDTH + KIND_WIDTH + 4
         if kind != "frame" and margin + len(text) > style.width:
             text = style.wrap(text, " " * margin).lstrip()
-        self._lines.append(
+        self._out.write(
             f"{time:>{TIME_WIDTH}}  {style.paint(kind.ljust(KIND_WIDTH), kind)}  {text}\n"
         )
 

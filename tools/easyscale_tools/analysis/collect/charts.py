@@ -5,6 +5,7 @@ import math
 from easyscale import events as core
 
 from ...results import Charts, Waveform
+from ..selection import Selection
 from . import Collector
 from .bit_widths import BitWidths
 from .tables import Tables
@@ -15,13 +16,15 @@ MOST_FRAMES, MOST_RUNS, MOST_POINTS, MOST_COLUMNS, CELLS_PER_DECADE = 1000, 200,
 
 
 class ChartCollector(Collector):
-    def __init__(self, rate: float, files_on_page: int, ignored: frozenset[str]) -> None:
+    def __init__(self, selection: Selection, files_on_page: int, ignored: frozenset[str]) -> None:
         def share(most: int, least: int) -> int:
             return max(most // files_on_page, least)
 
-        self.timeline = Timeline(share(MOST_POINTS, 20))
+        self.timeline = Timeline(share(MOST_POINTS, 20), selection.asked_span[0])
         self.columns = share(MOST_COLUMNS, 300)
-        self._widths = BitWidths(rate, CELLS_PER_DECADE / math.sqrt(files_on_page))
+        self._widths = BitWidths(
+            selection.capture.rate, CELLS_PER_DECADE / math.sqrt(files_on_page)
+        )
         self._tables = Tables(share(MOST_FRAMES, 10), share(MOST_RUNS, 10), ignored)
 
     def add(self, events: list[core.Event]) -> None:

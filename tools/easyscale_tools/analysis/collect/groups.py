@@ -22,7 +22,6 @@ class Group:
 
 class Groups(Collector):
     def __init__(self) -> None:
-        self._last: Group | None = None
         # Kept apart by cause until the end, since only then is it known which causes are reported.
         self._groups: dict[tuple[str, str | None], Group] = {}
 
@@ -42,10 +41,8 @@ class Groups(Collector):
                 self._add(event)
 
     def _add(self, finding: Finding) -> None:
-        # Fast path: a faulty driver has one rule fire on bit after bit.
-        group = self._last
-        if not group or group.worst.rule != finding.rule or group.worst.cause != finding.cause:
-            group = self._last = self._group_of(finding)
+        key = finding.rule, finding.cause
+        group = self._groups.get(key) or self._groups.setdefault(key, Group(finding, finding.start))
         group.count += 1
         if finding.start < group.first:
             group.first = finding.start
@@ -53,12 +50,6 @@ class Groups(Collector):
         excess = abs(((finding.measured or 0) - limit) / (limit or 1))
         if excess > group.excess and (group.count == 1 or UNGRADED not in finding.traits):
             group.worst, group.excess = finding, excess
-
-    def _group_of(self, finding: Finding) -> Group:
-        key = finding.rule, finding.cause
-        if key not in self._groups:
-            self._groups[key] = Group(finding, finding.start)
-        return self._groups[key]
 
     def in_order(self, ignored: Collection[str]) -> list[Group]:
         """One group for each rule. An effect's `cause` is the root cause, which comes before it."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from copy import copy
 from operator import attrgetter
 from typing import Generic, TypeVar
 
@@ -47,19 +48,22 @@ class Series(Generic[Point]):
         return list({point.start: point for stretch in stretches for point in stretch}.values())
 
     def _thinned(self, stretch: list[Point]) -> list[Point]:
-        stretch.sort(key=attrgetter("start"))
+        stretch = sorted(
+            {point.start: point for point in stretch}.values(), key=attrgetter("start")
+        )
         extremes = min(stretch, key=self._height), max(stretch, key=self._height)
         return [stretch[0], *sorted(extremes, key=attrgetter("start")), stretch[-1]]
 
 
 class Timeline(Collector):
-    def __init__(self, most: int) -> None:
+    def __init__(self, most: int, earliest: float) -> None:
+        self._earliest = earliest
         self.brightness = Series[Brightness](most, lambda level: level.percent or 0)
         self.modes = Series[Brightness](most)
         self.findings: dict[str, Series[core.Finding]] = defaultdict(
             lambda: Series(most // PART_FOR_FINDINGS)
         )
-        self.first_wake_up: int | None = None
+        self.first_wake_up: core.Mode | None = None
         self._frames: list[core.Command] = []
         self._mode = core.UNKNOWN
 
@@ -75,14 +79,20 @@ class Timeline(Collector):
         levels, findings = [], defaultdict(list)
         for event in events:
             if type(event) is Brightness:
+                if event.start < self._earliest:
+                    # Of all that came before --from, only the last is kept.
+                    event = copy(event)
+                    event.start = round(self._earliest)
                 levels.append(event)
                 if event.mode != self._mode:
                     self._mode = event.mode
                     self.modes.add([event])
             elif type(event) is core.Command and len(self._frames) <= MOST_REQUESTS:
                 self._frames.append(event)
-            elif type(event) is core.Mode and event.mode != core.SHUTDOWN:
-                self.first_wake_up = self.first_wake_up or event.start
+            elif (
+                type(event) is core.Mode and event.mode != core.SHUTDOWN and not self.first_wake_up
+            ):
+                self.first_wake_up = event
             elif isinstance(event, core.Finding):
                 findings[event.rule].append(event)
         self.brightness.add(levels)

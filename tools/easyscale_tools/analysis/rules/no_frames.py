@@ -18,7 +18,6 @@ from ..collect import Collector
 from ..collect.groups import Groups
 from ..collect.overview import Overview
 from ..run.feeder import Feeder
-from ..run.time_range import asked_span
 from ..selection import Selection
 
 # An inverted line shows itself early, and looking for longer would double the work on PWM.
@@ -52,7 +51,7 @@ class LineSummary(Collector):
         self._inverted = Feeder(selection.capture, selection.recorder, flipped, signals)
         self._has_frames = self._has_inverted_frames = False
         self._level: int | None = None
-        self._span = asked_span(selection.capture, settings)
+        self._span = selection.asked_span
         self._edges = self._edges_before = 0
         self._last_edge = NO_TICKS
         self._shortest = np.inf

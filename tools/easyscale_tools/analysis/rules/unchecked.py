@@ -16,9 +16,9 @@ from ..selection import Selection
 
 def unchecked(selection: Selection, feeder: Feeder, fired: Collection[str]) -> dict[str, str]:
     """The name of each such thing, and what to do about it."""
-    chip, unseen = feeder.chip, feeder.analyzer.results.unchecked if feeder.analyzer else set()
+    chip, unseen = feeder.chip, feeder.results.unchecked
     reported = {limit for rule in fired for limit in RULE_BY_NAME[rule].limits}
-    past = {margin[0] for margin in feeder.margins if margin_of(*margin) < -1e-9}
+    past = {margin[0] for margin in feeder.results.margins.table() if margin_of(*margin) < -1e-9}
     applies = {
         "chip": chip.is_guess,
         "limits": chip.borrowed,

@@ -27,15 +27,15 @@ from .result_parts import outcome_of, record_of, remarks_on, skipped_rules
 MOST_CODES_SHOWN = 16
 
 
-def check(selection: Selection, criteria: Criteria, files_on_page: int = 0) -> CheckResult:
-    """With `files_on_page`, the result has charts, which take that share of a page."""
+def check(selection: Selection, criteria: Criteria, charts_for_files: int = 0) -> CheckResult:
+    """`charts_for_files` asks for charts, small enough that so many files fit on one page."""
     if not selection.has_ctrl and criteria.codes is None:
         criteria = replace(criteria, expects_pwm=True)
-    return Checker(selection, criteria, files_on_page).run()
+    return Checker(selection, criteria, charts_for_files).run()
 
 
 class Checker:
-    def __init__(self, selection: Selection, criteria: Criteria, files_on_page: int) -> None:
+    def __init__(self, selection: Selection, criteria: Criteria, charts_for_files: int) -> None:
         self._selection, self._criteria = selection, criteria
         self._rate = rate = selection.capture.rate
         self._seen = Overview(max(MOST_CODES_SHOWN, len(criteria.codes or ())))
@@ -43,8 +43,10 @@ class Checker:
         self._parts = PartsToSee(rate)
         self._waveforms = Waveforms(selection, self._places)
         self._line = None if criteria.expects_pwm else LineSummary(selection)
-        self._page = ChartCollector(rate, files_on_page, criteria.ignore) if files_on_page else None
-        wanted = self._seen, self._groups, self._parts, self._waveforms, self._line, self._page
+        self._charts = None
+        if charts_for_files:
+            self._charts = ChartCollector(selection, charts_for_files, criteria.ignore)
+        wanted = self._seen, self._groups, self._parts, self._waveforms, self._line, self._charts
         self._collectors: list[Collector] = [collector for collector in wanted if collector]
         self._pass = Pass(selection, [self._line.near] if self._line else [])
 
@@ -79,13 +81,13 @@ class Checker:
         return [*(place_of(finding, self._rate) for finding in findings), self._first_wake_up()]
 
     def _first_wake_up(self) -> Place | None:
-        wake = self._page.timeline.first_wake_up if self._page else None
-        return None if wake is None else place_of_wake_up(wake, self._pass.feeder.chip, self._rate)
+        wake = self._charts.timeline.first_wake_up if self._charts else None
+        return place_of_wake_up(wake.start, self._pass.feeder.chip, self._rate) if wake else None
 
     def _waveform_at(self, place: Place | None) -> Waveform | None:
         waveform = self._waveforms.at(place)
-        if waveform and self._page:
-            return with_volts(waveform, self._selection, self._page.columns)
+        if waveform and self._charts:
+            return with_volts(waveform, self._selection, self._charts.columns)
         return waveform
 
     def _faults(self, groups: list[Group], records: list[FindingGroup]) -> Iterator[Fault]:
@@ -101,6 +103,7 @@ class Checker:
         feeder, groups = self._pass.feeder, self._groups.in_order(criteria.ignore)
         findings = [record_of(group, selection.timebase) for group in groups]
         unseen = unchecked(selection, feeder, self._groups.rules)
+        margins = feeder.results.margins.table()
         has_failed = any(criteria.fails_on(group.severity) for group in findings)
         summary = Summary(
             file=selection.file,
@@ -108,7 +111,7 @@ class Checker:
             verdict="fail" if has_failed or criteria.require & unseen.keys() else "pass",
             frames=seen.frame_count,
             findings=findings,
-            margins=[Margin(name=n, worst=worst, limit=due) for n, worst, due in feeder.margins],
+            margins=[Margin(name=n, worst=worst, limit=due) for n, worst, due in margins],
             unchecked=list(unseen),
             outcome=outcome,
         )
@@ -122,7 +125,7 @@ class Checker:
             skipped=skipped_rules(criteria, seen, feeder, unseen),
             first_codes=[one.frame.word.value for one in seen.first_frames[:MOST_CODES_SHOWN]],
             pwm_frequency=self._rate / seen.longest_run.period if seen.longest_run else None,
-            charts=self._page.charts(wake_up) if self._page else None,
+            charts=self._charts.charts(wake_up) if self._charts else None,
             chip=feeder.chip,
             settings=selection.settings,
             criteria=criteria,

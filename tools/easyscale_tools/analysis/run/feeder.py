@@ -7,7 +7,7 @@ import numpy as np
 
 from easyscale import events as core
 from easyscale.analyzer import Analyzer
-from easyscale.checks.check import Check
+from easyscale.checks.check import Check, Results
 from easyscale.clock import NEVER, Clock
 from easyscale.datasheet.chips import GUESSES, LONGEST_ACK, Chip
 from easyscale.edges import Edges
@@ -64,6 +64,7 @@ class Feeder:
     ) -> None:
         self._capture = capture
         self._recorder = recorder
+        self._clock = Clock(capture.rate, recorder.samplerate)
         self._settings = settings
         self._index, self._pwm_index = min(signals), max(signals) if len(signals) > 1 else None
         self._signal = signals[self._index]
@@ -86,12 +87,11 @@ class Feeder:
         return self.analyzer.chip if self.analyzer else self._settings.chip or GUESSES[0]
 
     @property
-    def margins(self) -> list[tuple[str, float, float]]:
-        """Each limit's name, its worst measurement and the limit."""
-        return self.analyzer.results.margins.table() if self.analyzer else []
+    def results(self) -> Results:
+        return self.analyzer.results if self.analyzer else Results(self._clock)
 
     @property
-    def has_levels(self) -> bool:
+    def has_volts(self) -> bool:
         return self._level_checks is not None
 
     @property
@@ -141,7 +141,7 @@ class Feeder:
         return core.NACK if reads.level else core.ACK
 
     def _begin(self, start: int, level: int) -> Analyzer:
-        settings, clock = self._settings, Clock(self._capture.rate, self._recorder.samplerate)
+        settings, clock = self._settings, self._clock
         self.start, self.now, self._level = start, start, level ^ settings.invert
         if self._measures:
             self._level_checks = LevelChecks(self._measures[0].levels)

@@ -14,7 +14,7 @@ from ..rules.flicker import Flickers
 from ..selection import Selection
 from .brightness import BrightnessStream
 from .feeder import Feeder
-from .time_range import TimeRange, asked_span
+from .time_range import TimeRange
 
 
 class Pass:
@@ -25,7 +25,7 @@ class Pass:
         mode = core.UNKNOWN if selection.has_ctrl else core.PWM
         signals = dict(enumerate(selection.signals))
         self.feeder = Feeder(capture, selection.recorder, settings, signals, more_checks, mode)
-        self._range = TimeRange(*asked_span(capture, settings))
+        self._range = TimeRange(*selection.asked_span)
         self._brightness = BrightnessStream()
         self._flickers = Flickers(capture.rate)
 

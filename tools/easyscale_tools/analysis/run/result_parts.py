@@ -68,7 +68,7 @@ def skipped_rules(
         rule.WAKE_UP: seen.longest_shutdown and "entry" not in unchecked,
         rule.PWM_RUN: seen.longest_run,
         rule.ANSWER: seen.has_answer,
-        rule.TRACE: feeder.has_levels,
+        rule.TRACE: feeder.has_volts,
         rule.EXPECTATION: criteria.expects_anything,
         rule.FRAMES_EXPECTED: not criteria.expects_pwm,
         rule.TPS61165: feeder.chip.damaged_by_zero_step,

@@ -17,6 +17,7 @@ from ...results import CheckResult, Unusable
 from .. import wording
 from . import drawing
 
+NEEDS_CHARTS = True
 LONGEST_NAME = 300
 
 

@@ -42,9 +42,17 @@ def level_lines(levels: list[Brightness], view: Span) -> Iterator[tuple[str, boo
     )
     for is_sure, own in stretches:
         if is_sure is not None:
-            flats = [(left, right, y_of(level.percent or 0)) for left, right, level in own]
-            path = "".join(f"V{y}H{right}" for _, right, y in flats)
-            yield f"M{flats[0][0]} {flats[0][2]}{path}", is_sure
+            yield path_of(list(own)), is_sure
+
+
+def path_of(steps: list[tuple[float, float, Brightness]]) -> str:
+    """A fade is a slope, and any other change is a jump."""
+    path = ""
+    for left, _, level in steps:
+        y = y_of(level.percent or 0)
+        step = f"L{left} {y}" if level.is_faded_to else f"H{left}V{y}"
+        path += step if path else f"M{left} {y}"
+    return f"{path}H{steps[-1][1]}"
 
 
 def time_marks(view: Span, timebase: Timebase) -> Iterator[tuple[float, str]]:
