@@ -26,7 +26,7 @@ from ..base import (
     interleave,
     only_where,
 )
-from ..grid import MOST_TIMES, samplerate_of
+from ...analysis.step import MOST_TIMES, samplerate_of
 from ..source import Source
 from .cells import MISSING
 from .columns import CHANNEL_RANGE, Column, find_columns, with_values

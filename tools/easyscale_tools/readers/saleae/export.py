@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import UnusableError
 from ...recorder import Recorder
 from ..base import LATEST_TICK, NO_DATA, PICOSECONDS, Capture, Chunk, Floats, Hints, Signal, Ticks
-from ..grid import samplerate_of
+from ...analysis.step import samplerate_of
 from ..source import Source
 from .fields import CutShortError, Fields
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .base import PICOSECONDS, Ticks
+from ..readers.base import PICOSECONDS, Ticks
 
 MOST_TIMES = 4000
 MOST_CANDIDATES = 100_000
