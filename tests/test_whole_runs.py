@@ -95,7 +95,7 @@ def test_the_plugin_and_the_command_give_the_same_findings(runs):
         ]
         found = [
             (round(one.start * RATE), f"{one.rule}: {one.message} ({one.severity})")
-            for one in decode(changes, **OPTIONS)
+            for one in decode(changes, samplerate=RATE, **OPTIONS)
             if isinstance(one, Finding)
         ]
         assert sorted(drawn) == sorted(found)

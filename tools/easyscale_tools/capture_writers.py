@@ -28,7 +28,7 @@ def sampled(changes: Changes, rate: int) -> Iterator[tuple[int, int]]:
 
 def write_vcd(file: IO[bytes], changes: Changes, samplerate: int) -> None:
     """The times are exact, as a simulator's are, so `samplerate` has no part in them."""
-    head = ["$version easyscale encode", "$timescale 1 ns"]
+    head = ["$version easyscale encode", f"$comment samplerate: {NANOSECONDS}", "$timescale 1 ns"]
     write_vcd_rows(file, sampled(changes, NANOSECONDS), ["ctrl"], head)
 
 

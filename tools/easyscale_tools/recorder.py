@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 from typing import Literal
 
-# A probe records the wire. A kernel's trace and a simulation record what the driver did to the pin.
-Origin = Literal["probe", "trace", "simulation"]
+# The core's `catalog/origins.py` says what each of these is, and has the words for it.
+Origin = Literal["probe", "bench", "trace", "slow-trace", "log", "simulation"]
 
 
 @dataclass(frozen=True)
 class Recorder:
     origin: Origin = "probe"
-    # The steps of its clock in a second. With None, each tick of the file is a step.
+    # The steps of its clock in a second: infinite if the times are exact, and None until known.
     samplerate: float | None = None
+    # Whether nothing stated the rate, so that it was found from the times.
+    is_step_found: bool = False
     # Whether the chip's ACK is among the lows of the line.
     shows_acks: bool = True
     begins_at_power_up: bool = False

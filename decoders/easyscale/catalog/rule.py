@@ -4,6 +4,7 @@ ERROR, WARNING, NOTE = "error", "warning", "note"
 
 # The traits that a rule or a case can have. Only a rule's own check knows it by its name.
 DOUBTS_FRAME = "the chip may have misread a frame on which it fires, so it is not surely accepted"
+DOUBTS_ENDING = "the capture can show no sure ending"
 BIT_TIMING = "it times one bit"
 GAP_TIMING = "it times a start or an EOS"
 CLOSE_UP = "its findings are so short that a chart shows them with their neighbours"

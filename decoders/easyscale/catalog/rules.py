@@ -7,6 +7,7 @@ from .rule import (
     CAUSED_FROM_AFAR,
     CAUSES_ALL,
     CLOSE_UP,
+    DOUBTS_ENDING,
     DOUBTS_FRAME,
     ENTERS_BY_PWM,
     ERROR,
@@ -50,6 +51,12 @@ CHANGE_ENTRY = (
 )
 CHECK_LOOP = "check the bit loop, end each {unit} with one EOS, and " + MASK + "."
 RUN_PWM = "run it at {advice.pwm}."
+CANNOT_TELL = " A step of {step:time} is too long to tell whether that is true."
+FINER_RECORD = (
+    "the driver may be right. Capture at {rate:hz} or more. If the firmware logs its own pin, use "
+    "examples/c/pin_log.h. If the times are finer than they seem, give --samplerate."
+)
+ON_AVERAGE = " No single bit shows that for sure at a step of {step:time}, but the mean does."
 BAD_LEVELS = "the chip may not see these levels as the decoder does"
 SOMETHING_ELSE = (
     "No frame: the line carries something else ({edges} edges, the shortest phase {shortest:time})."
@@ -139,6 +146,35 @@ RULES = (
     }, caption="{measured:volts}", limits=("low-max", "ack-low-max"),
          effects="no-frames ack-missing",
          needs=(TRACE,), traits=(DOUBTS_FRAME,), unknown_end=BAD_LEVELS),
+    Rule("level-unknown", ERROR,
+         "A simulator shows x on a pin, or the driver writes to a pin that is an input.",
+         "Release the pin for an ACK, reset its register, and make it an output.", {
+        "": Case(
+            "The pin is x for {measured:time}: two outputs fight, or a register has no reset.",
+            "after a frame with RFA, release the pin to a pull-up until the ACK has ended. Give "
+            "each register behind the pin a reset."),
+        "input": Case(
+            "The driver writes both levels to the pin while it is an input, so the line does not "
+            "follow.",
+            "make the pin an output again after the ACK, and before the first write."),
+    }, caption="unknown",
+         effects="no-frames expect", traits=(UNGRADED,), unknown_end="the pin's level is unknown"),
+    Rule("too-coarse", ERROR,
+         "A time measures outside its limit, and the record's step is too long to be sure.",
+         "Record again with a finer step. The driver may be right.", {
+        "": Case(
+            "The {what} measures {measured:time} ({needs} {limit:time})." + CANNOT_TELL,
+            FINER_RECORD),
+        "ratio": Case(
+            "The longer phase of {what} measures {measured:ratio} the shorter (needs "
+            "{limit:ratio})." + CANNOT_TELL,
+            FINER_RECORD),
+        "lost": Case(
+            "Several changes of the pin have the same time, so the record's clock is too slow to "
+            "show the pulses between them.",
+            FINER_RECORD, traits=(NO_PLACE,)),
+    }, caption="not sure", traits=(CLOSE_UP, DOUBTS_FRAME, DOUBTS_ENDING),
+         effects="no-frames", unknown_end="the record is too coarse"),
     Rule("address", ERROR,
          "The address is not the chip's.",
          "Check the constant and the bit order.", {
@@ -351,6 +387,10 @@ RULES = (
         "": Case(
             "{bit} is low {low:time}, high {high:time} ({measured:ratio}, needs {limit:ratio}).",
             "{timing_fix}."),
+        "mean": Case(
+            "On average, the phases of {count} bits last {short:time} and {long:time} "
+            "({measured:ratio}, needs {limit:ratio})." + ON_AVERAGE,
+            "{timing_fix}."),
     }, caption="{bit}", limits=("bit-ratio",), traits=(BIT_TIMING, CLOSE_UP, DOUBTS_FRAME),
          effects="address frame-incomplete/timing phase-short phase-long "
                  "reserved-bits ack-missing stretched",
@@ -361,6 +401,9 @@ RULES = (
         "": Case(
             "{bit} is {level} for {measured:time} (needs {limit:time}).",
             "{timing_fix}."),
+        "mean": Case(
+            "On average, the {what} lasts {measured:time} (needs {limit:time})." + ON_AVERAGE,
+            "{timing_fix}."),
     }, caption="{bit}", limits=("phase-min",), traits=(BIT_TIMING, CLOSE_UP, DOUBTS_FRAME),
          effects="frame-incomplete/timing phase-long ack-missing stretched",
          needs=(FRAME,)),
@@ -370,6 +413,10 @@ RULES = (
         "": Case(
             "{bit} is {level} for {measured:time} (the limit for its {which} phase is "
             "{limit:time}).",
+            "{timing_fix}."),
+        "mean": Case(
+            "On average, the {what} lasts {measured:time} (the limit is {limit:time})."
+            + ON_AVERAGE,
             "{timing_fix}."),
     }, caption="{bit}", limits=("short-phase-max", "long-phase-max"),
          traits=(BIT_TIMING, DOUBTS_FRAME),

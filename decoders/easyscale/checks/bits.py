@@ -3,12 +3,14 @@
 from operator import truediv
 
 from ..clock import NEVER, Clock
+from ..datasheet.bounds import Bounds
 from ..datasheet.chips import Chip
 from ..events import CTRL_PIN, Finding
 from ..pieces import BrokenFrame, Burst, Frame
 from ..shapes import IRREGULAR, MOST_IRREGULAR_BITS, irregular_bits, is_regular, median
 from ..state.facts import Facts
 from .check import Check, Results
+from .like_bits import LikeBits
 from .timing_fix import TimingFix
 
 # A bit is stretched if it lasts this many times as long as the others,
@@ -57,6 +59,10 @@ class RatioFinding(Finding):
 class BitChecks(Check):
     def begin(self, clock: Clock, chip: Chip, results: Results) -> None:
         super().begin(clock, chip, results)
+        self._like_bits = LikeBits()
+        self._like_bits.begin(clock, chip, results)
+        # A bit within these needs no allowance for sampling.
+        self._exact = Bounds(chip, Clock(clock.rate, NEVER))
         # Fast path: the extremes so far. Nearly every frame lies within them, and then needs no
         # look at each bit and sets no new margin. That is 2.4 times faster.
         self._least_ratio = self._least_short = NEVER
@@ -84,8 +90,11 @@ class BitChecks(Check):
             if is_legal and is_regular(frame, slack):
                 return
         pulses = frame.word.layout.bit_pulses[joins_entry:]
-        is_read_right = self.chip.is_meant_by(frame.word)
-        self._check_each_bit(frame, [2 * pulse for pulse in pulses], is_read_right)
+        starts, is_read_right = [2 * pulse for pulse in pulses], self.chip.is_meant_by(frame.word)
+        fix = TimingFix(self.chip, self.clock, frame.phases, starts, is_read_right)
+        self._check_each_bit(frame, starts, fix)
+        if not self._is_settled(frame):
+            self._like_bits.check_frame(frame, pulses, fix.of_the_mean())
         if not is_regular(frame, slack):
             self._check_stretch(frame, pulses)
 
@@ -97,10 +106,18 @@ class BitChecks(Check):
         # If the pulses are not understood, a few faulty ones may be an EOS or a pause.
         if bits and (burst.is_understood or faulty > len(bits) / 2):
             self._note_bits(*zip(*bits))
-            self._check_each_bit(burst, burst.bit_starts, burst.has_address)
+            starts = burst.bit_starts
+            fix = TimingFix(self.chip, self.clock, burst.phases, starts, burst.has_address)
+            self._check_each_bit(burst, starts, fix)
+
+    def _is_settled(self, frame: Frame) -> bool:
+        """Fast path: a mean adds nothing if the ratio is surely broken, and all else is legal."""
+        findings, shorts = self.results.findings, frame.shorts
+        is_broken = bool(findings) and findings[-1].rule == "bit-ratio"
+        return is_broken and self._are_legal(NEVER, shorts[0], shorts[-1], frame.longs[-1])
 
     def _are_legal(self, ratio: float, least_short: float, most_short: int, most_long: int) -> bool:
-        bounds = self.bounds
+        bounds = self._exact
         return (
             ratio >= bounds.ratio
             and least_short >= bounds.least_phase
@@ -126,14 +143,11 @@ class BitChecks(Check):
                 self.note_margin(name, measured)
 
     def _check_each_bit(
-        self, frame: "Frame | BrokenFrame", starts: "list[int]", is_read_right: bool
+        self, frame: "Frame | BrokenFrame", starts: "list[int]", fix: TimingFix
     ) -> None:
         """`starts` has the place of each bit's first phase."""
         bounds, chip, rate, phases = self.bounds, self.chip, self.clock.rate, frame.phases
-        fix, add = (
-            TimingFix(chip, self.clock, phases, starts, is_read_right),
-            self.results.findings.append,
-        )
+        add = self.results.findings.append
         for start in starts:
             one, other = phases[start], phases[start + 1]
             short, long = (one, other) if one < other else (other, one)

@@ -1,14 +1,12 @@
 """The rules on the capture itself: dropped spikes, gaps, and sampling that is too coarse."""
 
+from ..clock import SAFE_RATE
 from ..edges import phases_of
 from ..pieces import Burst, CoarseBurst, Frame, PwmCycles, Spike
 from ..shapes import FEWEST_SAMPLES
 from ..state.facts import Facts
 from .check import Check
 
-# Any legal phase spans enough samples at this rate.
-SAFE_RATE = 4e6
-USUAL_RATES = (1e5, 2e5, 5e5, 1e6, 2e6, 4e6, 8e6, 12e6, 24e6, 50e6, 100e6, 200e6, 500e6)
 # If a bit's phases differ by this many samples or fewer, either may be the longer one.
 DOUBTFUL_SAMPLES = 1.5
 
@@ -30,14 +28,17 @@ class CaptureChecks(Check):
 
     def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
         sample, shortest = self.clock.sample, frame.shorts[0]
-        if frame.longs[0] - frame.shorts[-1] <= DOUBTFUL_SAMPLES * sample:
+        if shortest < self.clock.one_sample:
+            # That phase may have any length under two samples.
+            self.results.doubt_frame()
+        elif frame.longs[0] - frame.shorts[-1] <= DOUBTFUL_SAMPLES * sample:
             bits = map(frame.bit, frame.word.layout.bit_pulses)
             if any(long - short <= DOUBTFUL_SAMPLES * sample for short, long in bits):
                 self.results.doubt_frame()
         if shortest < FEWEST_SAMPLES * sample and "resolution" not in self.results.fired:
             self.results.fired.add("resolution")
             # The true phase can be a sample shorter than it was measured.
-            rate = self._rate_for(max(shortest - sample, sample / 2))
+            rate = self.clock.rate_for(max(shortest - sample, sample / 2) / FEWEST_SAMPLES)
             start, end, samples = frame.start, frame.end, round(shortest / sample, 2)
             self.report("resolution", start, end, samples, FEWEST_SAMPLES, frame, rate=rate)
 
@@ -46,11 +47,7 @@ class CaptureChecks(Check):
         case = "resolution/missed"
         if (is_narrow or isinstance(burst, CoarseBurst)) and case not in self.results.fired:
             self.results.fired.update(("resolution", case))
-            rate = max(self._rate_for(self.clock.sample / 2), SAFE_RATE)
+            rate = max(self.clock.rate_for(self.clock.sample / 2 / FEWEST_SAMPLES), SAFE_RATE)
             # A long run comes in pieces of any size, so only its first pulses are marked.
             end = burst.edges[: 2 * FEWEST_SAMPLES][-1]
             self.report(case, burst.start, end, 1, FEWEST_SAMPLES, rate=rate)
-
-    def _rate_for(self, phase: float) -> float:
-        needed = FEWEST_SAMPLES * self.clock.rate / phase
-        return next((usual for usual in USUAL_RATES if usual >= needed), needed)

@@ -1,7 +1,8 @@
 """The interface of a check, and what all checks share."""
 
 from ..catalog.rule import DOUBTS_FRAME
-from ..clock import NEVER, Clock
+from ..catalog.rules import RULES
+from ..clock import NEVER, SAFE_RATE, UNSURE_SHARE, Clock
 from ..datasheet.bounds import Bounds
 from ..datasheet.chips import Chip
 from ..events import CTRL_PIN, Finding, PwmRun
@@ -9,7 +10,10 @@ from ..pieces import BrokenFrame, Burst, Frame, Spike
 from ..state.entry_window import WakeUp
 from ..state.facts import Facts as Facts
 from .causes import with_causes
-from .margins import Margins
+from .margins import MEANINGS, SIDES, Margins, margin_of
+
+# A record that is too coarse is advised a step this many times shorter.
+FINER = 10
 
 
 class Results:
@@ -127,6 +131,46 @@ class Check:
         seconds, due = self.seconds(end - start), self.chip.limit(limit)
         self.report(case, start, end, seconds, due, frame, CTRL_PIN, None, **details)
     # fmt: on
+
+    def is_too_coarse(
+        self,
+        limit: str,
+        ticks: float,
+        start: int,
+        end: int,
+        frame: "Frame | BrokenFrame | None" = None,
+    ) -> bool:
+        """For a time that does not surely break the limit. If it may well do, that is reported."""
+        if limit not in self.chip.limits:
+            return False
+        measured = self.seconds(ticks)
+        is_outside = margin_of(limit, measured, self.chip.limit(limit)) < -UNSURE_SHARE
+        if is_outside:
+            self.report_too_coarse(limit, measured, start, end, frame, MEANINGS[limit])
+        return is_outside
+
+    def report_too_coarse(
+        self,
+        limit: str,
+        measured: float,
+        start: int,
+        end: int,
+        frame: "Frame | BrokenFrame | None",
+        what: str,
+    ) -> None:
+        """If the limit's own rule fires elsewhere, this only follows from that."""
+        clock, due = self.clock, self.chip.limit(limit)
+        case = "too-coarse/ratio" if limit == "bit-ratio" else "too-coarse"
+        rule = next(rule.name for rule in RULES if limit in rule.limits)
+        details = {
+            "what": what,
+            "needs": "needs" if SIDES[limit] == "min" else "the limit is",
+            "step": self.seconds(clock.sample),
+            "rate": max(clock.rate_for(clock.sample / FINER), SAFE_RATE),
+        }  # type: dict[str, object]
+        self.results.findings.append(
+            Finding(case, self.chip, start, end, measured, due, frame, CTRL_PIN, rule, details)
+        )
 
     def note_margin(self, limit: str, measured: float) -> None:
         self.results.margins.note(self.chip, limit, measured)

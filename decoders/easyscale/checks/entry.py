@@ -91,7 +91,9 @@ class EntryChecks(Check):
             ("short", "entry-low-min", low, low < bounds.least_entry, fall, rise),
         ):
             self.note_margin(name, measured)
-            if is_broken:
+            if not is_broken:
+                self.is_too_coarse(name, measured, start, end)
+            else:
                 case, seconds, limit = (
                     "entry-timing/" + case,
                     self.seconds(measured),

@@ -67,6 +67,7 @@ class LonePulseChecks(Check):
             self._check_pin_low(fall, rise, facts)
         elif self.bounds.is_shutdown(rise - fall):
             self.note_margin("shutdown-min", rise - fall)
+            self.is_too_coarse("shutdown-min", rise - fall, fall, rise)
         elif facts.may_be_shutdown(fall, rise) and not is_unchecked(piece):
             frame = piece if isinstance(piece, Frame) else None
             finding = self._timed("shutdown-short", fall, rise, rise - fall, "shutdown-min", frame)

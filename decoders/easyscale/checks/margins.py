@@ -4,6 +4,7 @@ from ..clock import Clock
 from ..datasheet.chips import LIMITS, UNITS, Chip
 
 SIDES = {name: side for name, side, _, _ in LIMITS}
+MEANINGS = {name: meaning for name, _, _, meaning in LIMITS}
 
 
 def margin_of(name: str, measured: float, limit: float) -> float:
@@ -26,9 +27,6 @@ class Margins:
         margin = margin_of(name, measured, limit)
         if name not in self._worst or margin < self._worst[name][2]:
             self._worst[name] = measured, limit, margin
-
-    def clear(self) -> None:
-        self._worst.clear()
 
     def table(self) -> "list[tuple[str, float, float]]":
         """Return each limit's name, its worst measurement and the limit, in SI units."""

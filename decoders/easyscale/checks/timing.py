@@ -57,11 +57,12 @@ class StartAndEosChecks(Check):
 
     def _check_start(self, frame: "Frame | BrokenFrame", pulse: int, high: int) -> None:
         self.note_margin("start-min", high)
-        if high >= self.bounds.least_start:
+        fall, bit = frame.edges[2 * pulse], frame.name_at(2 * pulse)
+        if high < self.bounds.least_start:
+            case = "start-short" + self._cause_of(high, "start-min")
+            self.report_time(case, fall - high, fall, "start-min", frame, bit=bit)
+        elif not self.is_too_coarse("start-min", high, fall - high, fall, frame):
             self._least_start = min(self._least_start, high)
-            return
-        fall, case = frame.edges[2 * pulse], "start-short" + self._cause_of(high, "start-min")
-        self.report_time(case, fall - high, fall, "start-min", frame, bit=frame.name_at(2 * pulse))
 
     def _check_closing(self, frame: Frame, ack: "str | None") -> None:
         fall, limit = frame.edges[-1], self.chip.limits.get
@@ -89,7 +90,10 @@ class StartAndEosChecks(Check):
             self.report_time(case, fall, fall + low, "eos-min", frame, bit=bit)
         elif low > (self.bounds.most_ack if kind == "ack" else self.bounds.most_eos):
             self.report_time(kind + "-long", fall, fall + low, kind + "-max", frame, bit=bit)
-        else:
+        elif not any(
+            self.is_too_coarse(limit, low, fall, fall + low, frame)
+            for limit in ("eos-min", kind + "-max")
+        ):
             least, most = self._lows[kind]
             self._lows[kind] = min(least, low), max(most, low)
 

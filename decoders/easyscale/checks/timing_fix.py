@@ -50,7 +50,14 @@ class TimingFix:
         self._phases = phases
         self._starts = starts
         self._is_read_right = is_read_right
+        self._is_of_the_mean = False
         self._text = ""
+
+    def of_the_mean(self) -> "TimingFix":
+        """The fix for bits that are faulty on average, which is never an interrupt."""
+        other = TimingFix(self._chip, self._clock, self._phases, self._starts, self._is_read_right)
+        other._is_of_the_mean = True
+        return other
 
     def __str__(self) -> str:
         self._text = self._text or self._make_text()
@@ -60,6 +67,8 @@ class TimingFix:
         bounds = Bounds(self._chip, self._clock)
         bits = [(self._phases[start], self._phases[start + 1]) for start in self._starts]
         usual = usual_bits(bits, bounds.slack)
+        if self._is_of_the_mean:
+            return self._filled_in(*self._change_of_delays(usual))
         # If all ones, or all zeros, of the address break the ratio, that is no interrupt.
         address = self._chip.layout.spell_address(self._chip.address)
         sent = zip(address, bits[:8] if self._chip.layout.msb_first else bits[-8:])

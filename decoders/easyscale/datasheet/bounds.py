@@ -5,7 +5,7 @@ A time under a `least_` bound or over a `most_` bound surely breaks the limit.
 
 import math
 
-from ..clock import NEVER, Clock
+from ..clock import NEVER, UNSURE_SHARE, Clock
 from .chips import DOUBTFUL_SHUTDOWN, MARGINAL_ENTRY, Chip
 
 
@@ -28,6 +28,7 @@ class Bounds:
         self.least_entry = clock.floor(entry_low)
         self.least_marginal = clock.floor(MARGINAL_ENTRY * entry_low)
         self.window = round(clock.ticks(limit("entry-window-max", 0)))
+        self._exact_entry = clock.ticks(limit("entry-delay-min", 0)), clock.ticks(entry_low)
         # Very coarse sampling would make any low a shutdown, so at least half of one is needed.
         self.least_shutdown = whole(max(clock.floor(shutdown), clock.ticks(shutdown) / 2, 1))
         self.least_doubtful = clock.ceiling(DOUBTFUL_SHUTDOWN if chip.has_modes else None)
@@ -49,6 +50,12 @@ class Bounds:
     def is_entry(self, delay: float, low: int) -> bool:
         """Whether a low that begins `delay` after a wake-up selects EasyScale."""
         return delay >= self.least_delay and min(low, self.window - delay) >= self.least_entry
+
+    def is_unsure_entry(self, delay: float, low: int) -> bool:
+        """Whether an entry is too far outside its limits to be trusted, at a coarse step."""
+        due_delay, due_low = self._exact_entry
+        is_late = delay + due_low > (1 + UNSURE_SHARE) * self.window
+        return is_late or min(delay / due_delay, low / due_low) < 1 - UNSURE_SHARE
 
     def is_legal_bit(self, short: float, long: float) -> bool:
         return (

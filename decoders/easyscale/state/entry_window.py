@@ -58,4 +58,5 @@ class WakeUp:
         if is_entry or self.time_in_window(fall, rise) > self.time_in_window(*self.best_low):
             self.best_low = fall, rise
         if self.time_in_window(*self.best_low) >= bounds.least_marginal:
-            self.selected = EASYSCALE if is_entry else UNKNOWN
+            is_sure = is_entry and not bounds.is_unsure_entry(fall - self.tick, rise - fall)
+            self.selected = EASYSCALE if is_sure else UNKNOWN

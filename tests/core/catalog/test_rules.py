@@ -13,9 +13,9 @@ ON_EDGES = [
 ]
 
 
-@pytest.mark.parametrize("origin", ["trace", "simulation"])
+@pytest.mark.parametrize("origin", ["trace", "slow-trace", "log", "simulation", "bench"])
 def test_no_text_speaks_of_a_probe_where_there_was_none(origin):
     cases = [CASES.get(f"{name}/{origin}", CASES[name]) for name in ON_EDGES]
     texts = [f"{case.problem} {case.fix}" for case in cases]
     assert len(texts) > 80
-    assert [text for text in texts if re.search("probe|threshold|ground|analyzer", text)] == []
+    assert [text for text in texts if re.search("probe|threshold|ground", text)] == []

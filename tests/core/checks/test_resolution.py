@@ -40,8 +40,9 @@ def test_the_rate_in_the_fix_would_do():
     wave = entered().frames(21, short=3, long=9, eos=9, start=9).high(9000)
     report = check(wave.changes(200e3), timescale=5e-6, device="tps61165")
     assert [(g.rule, g.cause) for g in report.findings] == [
+        ("too-coarse", None),
+        ("no-frames", "too-coarse"),
         ("resolution", None),
-        ("no-frames", "resolution"),
     ]
     assert "4 MHz" in report.findings[0].fix and wave.run("tps61165", 4e6).findings == []
 

@@ -60,7 +60,7 @@ def test_check_prints_verdict_findings_and_margins(easyscale, save):
         (entered(shutdown=1000).frames(21).entry(), "tps61165", "entry", "was not seen"),
         (entered().bits(bits24(21)), "tps61163", "pwm-pin", "--pwm-signal"),
         (entered().bits(bits16(21, rfa=1), eos=150), "tps61165", "ack", "RFA"),
-        (entered().frames(21, long=19.5), "tps61165", "sampling", "250 ns"),
+        (entered().frames(21, long=19.75), "tps61165", "sampling", "250 ns"),
         (entered(delay=99.75).frames(21), "tps61165", "sampling", "250 ns"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -64,7 +64,7 @@ def states_in(batch: Batch, before: int) -> Piece:
     if len(batch.lines) > 1 and batch.lines[1].level != (before >> 1 ^ len(places[1])) & 1:
         # The PWM pin counts as high until its first level is known.
         places[1] = np.append(np.int64(batch.lines[1].start or 0), places[1])
-    places += [np.array(batch.gaps.get(n, ()), np.int64) for n in (0, 1)]
+    places += [np.array([gap.tick for gap in batch.gaps.get(n, ())], np.int64) for n in (0, 1)]
     ticks = np.concatenate(places)
     flips = np.repeat(np.array([1, 2, 4, 8], np.uint8), [len(place) for place in places])
     order = ticks.argsort(kind="stable")
@@ -108,7 +108,7 @@ class Clip(Capture):
             if count > MOST_EDGES or seconds * min(RATES) > MOST_SAMPLES:
                 raise UnusableError(TOO_LARGE)
         ticks, states = (np.concatenate(column) for column in zip(*pieces, strict=True))
-        return cls(rate, rate / selection.clock.sample, (ticks, states))
+        return cls(rate, selection.recorder.samplerate, (ticks, states))
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         for at in range(0, len(self.ticks), 1 << 16):
@@ -120,7 +120,7 @@ class Clip(Capture):
 
     def at_rate(self, rate: int) -> "Clip":
         ticks = scaled(self.ticks - self.ticks[0], rate / self.rate)
-        return Clip(rate, None, (ticks, self.states))
+        return Clip(rate, rate, (ticks, self.states))
 
     def answers(self, selection: Selection) -> Counter[str | int]:
         """How often each rule fires and each code is sent, with the chip that `selection` has."""
@@ -139,7 +139,7 @@ class Clip(Capture):
         """The first rate that keeps the codes and the findings, and whether there is one."""
         seconds, own = (
             (self.ticks[-1] - self.ticks[0]) / self.rate,
-            self.recorder.samplerate or self.rate,
+            min(self.recorder.samplerate or self.rate, self.rate),
         )
         rates = [round(own)] * bool(1 <= own <= FASTEST_OWN_RATE) + list(RATES)
         possible = [rate for rate in rates if rate * seconds <= MOST_SAMPLES]

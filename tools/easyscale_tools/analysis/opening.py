@@ -14,6 +14,10 @@ from ..readers.source import Notify, Progress, Source
 from ..settings import Settings
 from .selection import Selection, select
 from .signals.choice import choose_signal, find_signal
+from .step import TELLING_EDGES
+
+# On a live pipe the line may stay idle for hours, so one frame must do to find the step.
+EDGES_AHEAD_ON_A_PIPE = 36
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,8 @@ def selected(path: str | IO[bytes], settings: Settings, listener: Listener) -> I
         if not capture.needs_two_passes:
             source.stop_recording()
         signals = [signal, pwm] if pwm else [signal]
-        yield select(name_of(path), capture, settings, signals, None if pwm else begun)
+        ahead = EDGES_AHEAD_ON_A_PIPE if source.is_pipe else TELLING_EDGES
+        yield select(name_of(path), capture, settings, signals, None if pwm else begun, ahead)
 
 
 def with_pwm_pin(settings: Settings, name: str) -> Settings:

@@ -1,17 +1,20 @@
 """The signals that were chosen from a capture, ready for one pass."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain
+
+import numpy as np
 
 from easyscale.clock import Clock
 
 from ..readers.base import Capture, Signal
-from ..readers.edges import Batch, read_edges
+from ..readers.edges import NO_TICKS, Batch, read_edges
 from ..recorder import Recorder
 from ..results import Timebase
 from ..settings import Settings
 from .run.time_range import asked_span
+from .step import TELLING_EDGES, recorder_of, states_its_step
 
 
 @dataclass(frozen=True)
@@ -53,8 +56,12 @@ def select(
     settings: Settings,
     signals: list[Signal],
     begun: Iterator[Batch] | None = None,
+    telling_edges: int = TELLING_EDGES,
 ) -> Selection:
-    """`begun` has the batches, if the search for the signal has already read some of them."""
+    """`begun` has the batches, if the search for the signal has already read some of them.
+
+    If the file states no step, `telling_edges` are read ahead to find it.
+    """
 
     def read() -> Iterator[Batch]:
         for batch in begun or read_edges(capture, signals):
@@ -63,12 +70,13 @@ def select(
                 batch.without_edges(0, 1 ^ settings.invert) if is_pwm_pin_alone(signals) else batch
             )
 
-    batches = read()
+    batches, first, edges = read(), [], NO_TICKS
     # A reader may know the sample rate only once it has begun to read.
-    first = next(batches)
-    recorder = recorder_of(capture, settings)
-    return Selection(file, capture, settings, signals, recorder, chain([first], batches))
-
-
-def recorder_of(capture: Capture, settings: Settings) -> Recorder:
-    return replace(capture.recorder, samplerate=settings.samplerate or capture.recorder.samplerate)
+    for batch in batches:
+        first.append(batch)
+        edges = np.append(edges, batch.edges.get(int(is_pwm_pin_alone(signals)), NO_TICKS))
+        if states_its_step(capture, settings) or len(edges) >= telling_edges:
+            break
+    begins_low = first[-1].lines[0].first_level == settings.invert
+    recorder = recorder_of(capture, settings, edges[begins_low:])
+    return Selection(file, capture, settings, signals, recorder, chain(first, batches))

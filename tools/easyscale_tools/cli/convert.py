@@ -106,13 +106,13 @@ def write_as_vcd(out: IO[bytes], selection: "Selection") -> list[str]:
 
     capture, pieces = selection.capture, pieces_of(selection)
     first, (names, shift) = next(pieces), pins_of(selection)
-    start, samplerate = int(first[0][0]), capture.rate / selection.clock.sample
+    start, samplerate = int(first[0][0]), selection.recorder.samplerate or capture.rate
     is_whole = (NANOSECONDS[0] / capture.rate).is_integer()
     rate, timescale = (
         NANOSECONDS if is_whole or samplerate <= FASTEST_IN_NANOSECONDS else PICOSECONDS
     )
     head = ["$version easyscale convert", f"$timescale {timescale}"]
-    comments = [f"samplerate: {samplerate:.12g}", *origin_comments(selection.recorder, start)]
+    comments = comments_on(selection.recorder, start, (rate / capture.rate).is_integer())
     head += [f"$comment {comment.replace('$', '')}" for comment in comments]
     begins = round((capture.offset + start) * Fraction(rate) / Fraction(capture.rate))
     if not 0 <= begins < LATEST_VCD_TIME:
@@ -122,12 +122,15 @@ def write_as_vcd(out: IO[bytes], selection: "Selection") -> list[str]:
     return []
 
 
-def origin_comments(recorder: Recorder, start: int) -> list[str]:
-    from ..readers.vcd.header import KERNEL_TRACE, NO_CHIP, POWER_UP, REMARK
+def comments_on(recorder: Recorder, start: int, keeps_times: bool) -> list[str]:
+    from ..readers.vcd.header import EXACT, NO_CHIP, ORIGINS, POWER_UP, REMARK
 
-    if recorder.origin == "trace":
-        return [KERNEL_TRACE]
-    comments = [] if recorder.shows_acks else [NO_CHIP]
+    comments = [EXACT] if keeps_times else []
+    if recorder.samplerate != math.inf:
+        comments = [f"samplerate: {recorder.samplerate:.12g}"]
+    if recorder.origin in ORIGINS:
+        return [*comments, ORIGINS[recorder.origin]]
+    comments += [] if recorder.shows_acks else [NO_CHIP]
     if recorder.begins_at_power_up and not start:
         comments += [POWER_UP, *(REMARK + text for text in recorder.assumptions)]
     return comments

@@ -5,7 +5,7 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from io import BufferedReader
@@ -13,16 +13,15 @@ from typing import IO
 
 from ..errors import UnusableError
 from .base import Capture, Hints
+from .kernel.capture import KernelCapture
+from .kernel.events import EVENT
 from .scope.marks import scope_format
 from .source import Notify, Progress, Source, encoding_of
 from .unread import refuse_unread
 
 MOST_GZIP_LAYERS = 3
 VCD_OPENING = re.compile(rb"^\s*\$(date|version|comment|timescale|scope|var)\s", re.I | re.M)
-KERNEL_TRACE = re.compile(
-    rb"^# tracer: |^cpus=\d|: gpio_(value|direction): |^CPU:\d+ \[|\[\d{3}\] [^\n]{0,30}\d: \w+: ",
-    re.M,
-)
+KERNEL_TRACE = re.compile(rb"^# tracer: |^cpus=\d|^CPU:\d+ \[|\[\d{3}\] [^\n]{0,30}\d: \w+: ", re.M)
 CONTROL_BYTES = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1f]")
 FORMATS = "VCD, FST, CSV, .sr, .dsl, .sal, Saleae's binary export, scopes' own files, Linux traces"
 
@@ -141,26 +140,35 @@ def open_archive(source: Source, hints: Hints) -> Capture:
 def open_text(source: Source, hints: Hints) -> Capture:
     # A pipe may be slow to deliver more than it takes to tell.
     is_live_vcd = source.is_pipe and VCD_OPENING.match(source.head(32))
-    size = 32 if is_live_vcd else 1024 if source.is_pipe else 4096
-    raw = source.head(size)
-    encoding = encoding_of(raw if source.is_pipe else source.head(1 << 16))
-    head = raw.decode(encoding, "replace").removeprefix("\ufeff").encode()
-    name = scope_format(raw)
-    refuse_unread(raw)
+    raw = source.head(32 if is_live_vcd else 1024 if source.is_pipe else 1 << 16)
+    encoding = encoding_of(raw)
+    text = raw.decode(encoding, "replace").removeprefix("\ufeff").encode()
+    raw_head, head = raw[:4096], text[:4096]
+    refuse_unread(raw_head)
     refuse_unread(head)
+    is_trace, name = EVENT.search(text) or KERNEL_TRACE.search(head), scope_format(raw_head)
     # Samples of 8 bits can be printable, but no text begins like an .isf file.
-    if CONTROL_BYTES.search(head.rstrip(b"\0") or head) or name == "Tektronix .isf":
-        return open_binary(source, hints, name)
-    if head != raw or encoding != "utf_8":
+    is_binary = CONTROL_BYTES.search(head.rstrip(b"\0") or head) or name == "Tektronix .isf"
+    if is_binary and not is_trace:
+        return or_else_as_trace(source, lambda: open_binary(source, hints, name))
+    if text != raw:
         source.transcode(encoding.replace("utf_8", "utf_8_sig"))
     if VCD_OPENING.search(head):
         from .vcd.capture import VcdCapture
 
         return VcdCapture(source, hints)
-    if KERNEL_TRACE.search(head):
-        from .kernel.capture import KernelCapture
-
+    if is_trace:
         return KernelCapture(source)
     from .csv.capture import CsvCapture
 
-    return CsvCapture(source, hints)
+    return or_else_as_trace(source, lambda: CsvCapture(source, hints))
+
+
+def or_else_as_trace(source: Source, open_as_expected: Callable[[], Capture]) -> Capture:
+    """In a saved console or a systrace page, a kernel's trace can begin anywhere."""
+    try:
+        return open_as_expected()
+    except UnusableError:
+        if not any(map(EVENT.search, source.blocks())):
+            raise
+    return KernelCapture(source)

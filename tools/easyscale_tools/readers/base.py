@@ -24,8 +24,11 @@ Samples = tuple[Ticks, Floats]
 
 PICOSECONDS = 10**12
 LATEST_TICK = 9 * 10**18
-# In place of a level: the file says that it has no data from here until the next level.
-NO_DATA = 2
+# Beside 0 and 1, a level can be that of a pin that nothing drives. It counts as high.
+RELEASED = 2
+# Each of these begins a gap, which lasts until the next level. The level is a simulator's x; the
+# file has no data; the system is suspended; the driver writes to a pin that is an input.
+UNKNOWN_LEVEL, NO_DATA, SUSPENDED, NOT_AN_OUTPUT = range(3, 7)
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,7 @@ class Reads(NamedTuple):
 
     level: int
     tick: int
+    has_seen_high: bool
 
 
 @dataclass(frozen=True)
@@ -100,6 +104,10 @@ class Capture(ABC):
     def reads_after(self, signal: Signal, rise: int) -> Reads | None:
         """What the driver read from the line after this rise, where the file records that."""
         return None
+
+    def has_seen_high(self, signal: Signal, rise: int) -> bool:
+        """False only if the file shows that the driver read no high after this rise."""
+        return True
 
     def refuse_unreadable(self, signals: Sequence[Signal]) -> None:
         for signal in signals:

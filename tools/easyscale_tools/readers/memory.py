@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import UnusableError, quote
+from ..recorder import Recorder
 from .base import LATEST_TICK, PICOSECONDS, Capture, Chunk, Signal
-from .vcd.tokens import HIGH, KEEP, KINDS, LOW
+from .vcd.tokens import HIGH, KINDS, LOW, TIME
 
 CHANGES_AT_ONCE = 1 << 14
 
@@ -30,12 +31,14 @@ class MemoryCapture(Capture):
         if not all(isinstance(change, Sized) and len(change) == 2 for change in first):
             raise UnusableError("it is no path, no vcdvcd signal and no list of (time, level)")
         self._changes = chain(first, changes)
-        # Whole times count ticks, which are as uncertain as those of a VCD.
+        # Whole times count ticks, as in a VCD. Others are exact, but for their rounding to ticks.
         if timescale and all(isinstance(time, Integral) for time, _ in first):
             rate, self._ticks_per_unit = float(f"{1 / timescale:.15g}"), 1.0
+            recorder = Recorder()
         else:
             rate, self._ticks_per_unit = PICOSECONDS, float(timescale or 1) * PICOSECONDS
-        super().__init__(rate, signals=[Signal(name, 0)])
+            recorder = Recorder(samplerate=rate)
+        super().__init__(rate, recorder, signals=[Signal(name, 0)])
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         now = -LATEST_TICK
@@ -44,8 +47,8 @@ class MemoryCapture(Capture):
             levels = np.array([level_of(value) for _, value in piece], np.uint8)
             if ticks[0] < now or np.any(np.diff(ticks) < 0):
                 raise UnusableError("its time runs backwards; sort the changes by time")
-            now, is_known = int(ticks[-1]), levels < KEEP
-            yield Chunk(now, {0: (ticks[is_known], levels[is_known])})
+            now = int(ticks[-1])
+            yield Chunk(now, {0: (ticks, levels)})
         if self._end:
             yield Chunk(max(now, self._tick(self._end)), {})
 
@@ -58,7 +61,7 @@ class MemoryCapture(Capture):
 
 def level_of(value: Any) -> int:
     if isinstance(value, str):
-        if len(value) == 1 and value.isascii() and KINDS[ord(value)] <= KEEP:
+        if len(value) == 1 and value.isascii() and KINDS[ord(value)] < TIME:
             return KINDS[ord(value)]
     elif value in (0, 1):
         return HIGH if value else LOW

@@ -41,6 +41,8 @@ class Listing:
         self._repeats: Counter[str] = Counter()
         # The end of a shutdown, if that was the last mode, frame or run.
         self._woke: int | None = None
+        # The rules that have had a line, and the cases that have had their fix.
+        self._listed: set[str] = set()
         self._advised: set[str] = set()
 
     def add(self, event: core.Event) -> None:
@@ -85,7 +87,8 @@ class Listing:
             if self._repeats[finding.rule] > 1:
                 return
         text = finding.problem
-        if not finding.cause and finding.case not in self._advised:
+        self._listed.add(finding.rule)
+        if finding.cause not in self._listed and finding.case not in self._advised:
             text = finding.message
             self._advised.add(finding.case)
         self._write(finding.start, finding.severity, f"{finding.rule}  {text}")

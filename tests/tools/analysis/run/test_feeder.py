@@ -70,10 +70,10 @@ def test_no_code_is_remembered_across_a_gap(save):
 
 
 def test_a_gap_counts_up_to_the_end_and_not_before_the_first_level(save):
-    body = "".join(f"#{tick + 5} {level}!\n" for tick, level in CHANGES)
-    leading = writers.VCD_HEAD + "#0 $dumpoff x! $end\n" + body + f"#{END + 5} $dumpoff x! $end\n"
+    body = "".join(f"#{tick + 10} {level}!\n" for tick, level in CHANGES)
+    leading = writers.VCD_HEAD + "#0 $dumpoff x! $end\n" + body + f"#{END + 10} $dumpoff x! $end\n"
     assert check(save(leading), device="tps61161").findings == []
-    (gap,) = check(save(leading + f"#{END + 1005}\n"), device="tps61161").findings
+    (gap,) = check(save(leading + f"#{END + 1010}\n"), device="tps61161").findings
     assert (gap.rule, gap.measured) == ("capture-gap", pytest.approx(1e-3))
 
 

@@ -65,7 +65,8 @@ def test_a_name_in_chinese():
 
 def test_times_since_1970_keep_their_precision():
     content = table("Time [s],ctrl\n", lambda t, level: f"1700000000.{t:06}001,{level}")
-    assert edges_of(content).samplerate == 1e5
+    # Their last digit, 1 ns, is the finest grid that they lie on.
+    assert edges_of(content).samplerate == 1e9
 
 
 @pytest.mark.parametrize(

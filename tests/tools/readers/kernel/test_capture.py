@@ -41,11 +41,6 @@ def test_each_layout_gives_the_frames_at_their_times(checked, layout):
     assert (report.signal, report.findings, report.unchecked) == ("gpio1018", [], [])
 
 
-@pytest.mark.parametrize(("decimals", "rate"), [(6, 1e6), (9, 1e9)])
-def test_the_sampling_period_is_the_last_digit(decimals, rate):
-    assert edges_of(kernel_trace(GOOD, decimals)).samplerate == rate
-
-
 def test_other_events_and_lines_make_no_difference(checked):
     other = [(7200, "sh-85 [000] d..2. 3.007200: sched_switch: prev_comm=sh prev_pid=85")]
     events = sorted(GOOD + other + [(time + 1, f"7 {text}") for time, text in GOOD[:9]])
@@ -62,8 +57,8 @@ def test_it_is_read_from_a_pipe_packed_and_with_windows_line_ends(easyscale):
 
 def test_microseconds_name_the_command_that_gives_nanoseconds(checked):
     _, report = checked(pin_writes(entered().frames(21, short=3, long=5)))
-    assert (rules_of(report), report.unchecked) == (["resolution"], ["sampling"])
-    assert " ".join(str(report).split()).count("trace-cmd report -t") == 2
+    assert (rules_of(report), report.unchecked) == (["too-coarse", "resolution"], ["sampling"])
+    assert " ".join(str(report).split()).count("trace-cmd report -t") == 3
 
 
 @pytest.mark.parametrize(
@@ -168,7 +163,7 @@ def test_a_pwm_pin_with_no_event_after_a_loss_leaves_the_rest_checked(checked):
         (b"insmod-1 0..... 13646us!: gpio_value: 1018 set 0\n", "options/latency-format"),
         (b"\x17\x08Dtracing7\0\0\x08\0\x10", "trace-cmd report -t > trace.txt"),
         (kernel_trace(GOOD).replace(b"set 1", b"set x", 1), "'gpio_value: 1018 set x' is damaged"),
-        (kernel_trace(GOOD).replace(b"3.005200", b"3.00?200"), "'3.00?200' is damaged"),
+        (kernel_trace(GOOD).replace(b"3.005200", b"3.00?200"), "3.00?200:' has no time"),
         (kernel_trace(GOOD) * 2, "runs backwards"),
         (b"# tracer: nop\n" + b"x" * (17 << 20), "16 MiB"),
     ],

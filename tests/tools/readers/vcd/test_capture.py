@@ -103,7 +103,6 @@ def test_half_a_code_is_not_taken_for_a_shorter_one():
 
 def test_a_stated_sample_rate():
     assert edges_of("META samplerate: 500000\n" + PLAIN).samplerate == 5e5
-    assert edges_of(PLAIN).samplerate is None
 
 
 def test_a_missing_timescale_can_be_given():

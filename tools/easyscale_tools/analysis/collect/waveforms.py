@@ -69,7 +69,7 @@ class History:
             self._start, self._level = int(self._edges[stale - 1]), self._level ^ stale & 1
         self._edges = np.append(self._edges[stale:], batch.edges.get(index, NO_TICKS))
         del self._gaps[: max(len(self._gaps) - EDGES_KEPT, 0) // 2 * 2]
-        self._gaps += batch.gaps.get(index, ())
+        self._gaps += [gap.tick for gap in batch.gaps.get(index, ())]
         self._now = batch.now
 
     def cut(self, place: Place) -> tuple[list[Phase | None], bool]:

@@ -51,4 +51,7 @@ def notes_for(selection: Selection, chip: Chip) -> dict[str, str]:
         )
     if chip.address == 0x4E:
         notes["chip"] = "Address 0x4E is also 0x72 sent LSB first. Name the chip with --device."
-    return notes | OTHER_UNCHECKED.get(selection.recorder.origin, {})
+    for origins, name, note in OTHER_UNCHECKED:
+        if selection.recorder.origin in origins.split():
+            notes[name] = note
+    return notes

@@ -55,7 +55,7 @@ class Checker:
         for events in self._pass.run(self._collectors):
             self._add(events)
         self._add(self._pass.finish())
-        outcome = outcome_of(self._seen.ending, self._pass.feeder)
+        outcome = outcome_of(self._seen.ending, self._pass.feeder, self._groups)
         on_the_whole = self._pass.reworded(list(self._findings_on_the_whole(outcome)))
         self._groups.add(on_the_whole)
         self._parts.add(on_the_whole)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from copy import copy
+from operator import itemgetter
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from easyscale.datasheet.chips import GUESSES, LONGEST_ACK, Chip
 from easyscale.edges import Edges
 from easyscale.pieces import Frame
 
-from ...readers.base import Capture, Signal, Ticks
+from ...readers.base import NO_DATA, NOT_AN_OUTPUT, SUSPENDED, UNKNOWN_LEVEL, Capture, Signal, Ticks
 from ...readers.edges import NO_TICKS, Batch
 from ...readers.measures import Measures
 from ...recorder import Recorder
@@ -25,6 +26,13 @@ from .time_range import asked_span
 EDGES_AT_ONCE = 4096
 # In seconds. At power-up the chip is as after a long shutdown, so the core is given a low first.
 LOW_BEFORE_POWER_UP = 1.0
+# The core calls every gap `capture-gap`. A suspend is no fault, and only leaves the state unknown.
+CASE_OF_GAP = {
+    NO_DATA: "capture-gap",
+    UNKNOWN_LEVEL: "level-unknown",
+    NOT_AN_OUTPUT: "level-unknown/input",
+    SUSPENDED: None,
+}
 
 
 class ArrayEdges(Edges):
@@ -76,6 +84,9 @@ class Feeder:
         # The signals that have no data now, and since when any has had none.
         self._missing: set[int] = set()
         self._gap_start = 0
+        # The level that began the gap, and the signal that has it.
+        self._gap_cause = NO_DATA, self._index
+        self.was_suspended = self.was_released = False
         self._first_events: list[core.Event] = []
         self._level_checks: LevelChecks | None = None
         self.analyzer: Analyzer | None = None
@@ -100,6 +111,8 @@ class Feeder:
 
     def feed(self, batch: Batch) -> Iterator[list[core.Event]]:
         line = batch.lines[self._index]
+        own = [batch.lines[n] for n in (self._index, self._pwm_index) if n is not None]
+        self.was_released = any(one.was_released for one in own)
         if measures := batch.measures.get(self._index):
             self._measures.append(measures)
         if line.start is None or line.start > batch.now:
@@ -110,11 +123,12 @@ class Feeder:
             self._level_checks.add(measures.timings, measures.bad_levels)
         self._measures.clear()
         edges, pwm_edges = batch.edges.get(self._index, NO_TICKS), self._pwm_edges(batch)
-        for tick, index in self._gap_ends(batch):
+        for tick, index, cause in self._gap_ends(batch):
             count, pwm_count = (e.searchsorted(tick, "right") for e in (edges, pwm_edges))
             yield from self._feed_edges(analyzer, edges[:count], pwm_edges[:pwm_count], tick)
             edges, pwm_edges = edges[count:], pwm_edges[pwm_count:]
-            self._gap_start = self._gap_start if self._missing else tick
+            if not self._missing:
+                self._gap_start, self._gap_cause = tick, (cause, index)
             self._missing ^= {index}
             if not self._missing:
                 yield self._skip_gap(analyzer)
@@ -166,10 +180,11 @@ class Feeder:
     def _pin_level(self) -> int | None:
         return None if self._pwm_index is None else self._pwm_level
 
-    def _gap_ends(self, batch: Batch) -> list[tuple[int, int]]:
-        """The ticks at which either signal's data stops or comes again, and which signal it is."""
+    def _gap_ends(self, batch: Batch) -> list[tuple[int, int, int]]:
+        """Each tick at which a signal's data stops or comes again, that signal, and the cause."""
         own = [index for index in (self._index, self._pwm_index) if index is not None]
-        return sorted((max(t, self.start), n) for n in own for t in batch.gaps.get(n, ()))
+        ends = [(max(t, self.start), n, cause) for n in own for t, cause in batch.gaps.get(n, ())]
+        return sorted(ends, key=itemgetter(0, 1))
 
     def _feed_edges(
         self, analyzer: Analyzer, edges: Ticks, pwm_edges: Ticks, now: int
@@ -191,7 +206,16 @@ class Feeder:
         if self.now == self._gap_start:
             return []
         events = analyzer.skip(self._gap_start, self.now, self._level, self._pin_level)
-        return self._handed_on(events)
+        (cause, index), kept = self._gap_cause, []
+        self.was_suspended |= cause == SUSPENDED
+        for event in events:
+            if not (isinstance(event, core.Finding) and event.rule == "capture-gap"):
+                kept.append(event)
+            elif case := CASE_OF_GAP[cause]:
+                pin = core.CTRL_PIN if index == self._index else core.PWM_PIN
+                times = event.start, event.end, event.measured
+                kept.append(core.Finding(case, event.chip, *times, None, pin=pin))
+        return self._handed_on(kept)
 
     def _pwm_edges(self, batch: Batch) -> Ticks:
         if self._pwm_index is None:

@@ -11,6 +11,7 @@ from ...readers.edges import Batch
 from ...results import Span
 from ..collect import Collector
 from ..rules.flicker import Flickers
+from ..rules.lost_pulses import LostPulses
 from ..selection import Selection
 from .brightness import BrightnessStream
 from .feeder import Feeder
@@ -27,6 +28,7 @@ class Pass:
         self.feeder = Feeder(capture, selection.recorder, settings, signals, more_checks, mode)
         self._range = TimeRange(*selection.asked_span)
         self._brightness = BrightnessStream()
+        self._lost_pulses = LostPulses(selection)
         self._flickers = Flickers(capture.rate)
 
     @property
@@ -57,7 +59,10 @@ class Pass:
         self._refuse_empty_range()
 
     def feed(self, batch: Batch) -> Iterator[list[core.Event]]:
-        return map(self._completed, self.feeder.feed(batch))
+        lost = self._lost_pulses.find(batch, self.feeder.chip)
+        for events in self.feeder.feed(batch):
+            yield self._completed(lost + events)
+            lost = []
 
     def finish(self) -> list[core.Event]:
         return self._completed(self.feeder.finish())

@@ -6,22 +6,24 @@ from typing import Any, cast
 from easyscale import events as core
 from easyscale.catalog import rule
 from easyscale.catalog.rules import RULES
+from easyscale.clock import Clock
 from easyscale.units import format_quantity
 
 from ...readers.analog.capture import trace_of
 from ...records import FindingGroup, Outcome, Severity
 from ...results import Brightness, Timebase
 from ...settings import Criteria
-from ..collect.groups import Group
+from ..collect.groups import Group, Groups
 from ..collect.overview import Overview
 from ..selection import Selection
 from .feeder import Feeder
 from .one_pass import Pass
 
 
-def outcome_of(ending: Brightness | None, feeder: Feeder) -> Outcome:
+def outcome_of(ending: Brightness | None, feeder: Feeder, fired: Groups) -> Outcome:
     # With illegal levels, the chip does not see the edges that were decoded.
-    if not ending or ending.mode == core.UNKNOWN or not feeder.has_legal_levels:
+    is_in_doubt = not feeder.has_legal_levels or fired.has_trait(rule.DOUBTS_ENDING)
+    if not ending or ending.mode == core.UNKNOWN or is_in_doubt:
         return Outcome(mode=None, value=None, percent=None)
     mode, percent = cast(Any, ending.mode), ending.percent
     if mode == core.PWM:
@@ -52,10 +54,26 @@ def remarks_on(selection: Selection, one_pass: Pass) -> list[str]:
     remarks, recorder, feeder = [], selection.recorder, one_pass.feeder
     if trace := trace_of(selection.capture, selection.signals[0]):
         remarks.append(str(trace))
+    if recorder.is_step_found:
+        remarks.append(remark_on_step(selection.clock))
     if recorder.origin == "simulation" and not one_pass.is_past_range:
         length = format_quantity((feeder.now - feeder.start) / selection.capture.rate, "s")
         remarks.append(f"Simulated for {length}. What the firmware does later is not checked.")
+    if feeder.was_released:
+        remarks.append("A pull-up is assumed, since the pin counts as high while it is released.")
+    if feeder.was_suspended:
+        remarks.append(
+            "The system was suspended with the pin high. The pad or the chip's supply may have "
+            "been off, so after a resume the driver should send the entry pattern and the code."
+        )
     return [*remarks, *recorder.assumptions]
+
+
+def remark_on_step(clock: Clock) -> str:
+    if not clock.sample:
+        return "No sample rate is stated, and the times are taken as exact."
+    step = format_quantity(clock.sample / clock.rate, "s")
+    return f"No sample rate is stated, and the times show a step of {step}."
 
 
 def skipped_rules(

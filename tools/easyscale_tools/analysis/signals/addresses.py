@@ -15,7 +15,7 @@ from easyscale.shapes import IRREGULAR
 from ...readers.base import Capture, Ticks
 from ...readers.edges import NO_TICKS, Batch
 from ...settings import Settings
-from ..selection import recorder_of
+from ..step import recorder_of
 from .summary import SignalSummary
 
 # The edges on each side of an address that hold its frame and the pulses next to that.
@@ -33,6 +33,9 @@ class AddressSearch:
         self._settings = settings
         self._summary = summary
         self._recent = NO_TICKS
+        self._slack = Clock(capture.rate, settings.samplerate or capture.recorder.samplerate).slack
+        # Finding the step takes time, so that waits for the first address.
+        self._clock: Clock | None = None
 
     def look(self, index: int, batch: Batch) -> bool:
         """Return whether the signal has shown a frame."""
@@ -44,12 +47,16 @@ class AddressSearch:
         self._recent = NO_TICKS if is_stale else edges[-2 * REACH :].copy()
         line, settings = batch.lines[index], self._settings
         first_fall = 1 ^ line.level ^ settings.invert ^ len(edges) & 1
-        clock = Clock(self._capture.rate, recorder_of(self._capture, settings).samplerate)
-        for place in (first_fall + 2 * addresses_in(edges[first_fall:], clock.slack)).tolist():
+        places = addresses_in(edges[first_fall:], self._slack)
+        if len(places) and not self._clock:
+            samplerate = recorder_of(self._capture, settings, edges[first_fall:]).samplerate
+            self._clock = Clock(self._capture.rate, samplerate)
+        for place in (first_fall + 2 * places).tolist():
+            assert self._clock
             first, end = max(place - REACH, first_fall), place + REACH
             start = int(edges[first - 1]) if first else line.start or 0
             now = int(edges[end]) - 1 if end < len(edges) else batch.now
-            analyzer = Analyzer(clock, start, 1, settings.chip, settings.glitch)
+            analyzer = Analyzer(self._clock, start, 1, settings.chip, settings.glitch)
             summary.note(analyzer.feed(edges[first:end].tolist(), now))
             if summary.frame:
                 return True

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from ...readers.base import Capture, Signal
+from ...readers.base import Capture, Signal, Ticks
 from ...readers.edges import Batch, read_edges
 from ...settings import Settings
 from ..run.feeder import Feeder
-from ..selection import recorder_of
+from ..step import recorder_of
 from .addresses import AddressSearch
 from .summary import SignalSummary
 
@@ -17,12 +17,12 @@ MOST_EDGES_READ_WHOLE = 10_000
 
 class SignalScan:
     def __init__(
-        self, capture: Capture, settings: Settings, index: int, summary: SignalSummary
+        self, capture: Capture, settings: Settings, index: int, summary: SignalSummary, edges: Ticks
     ) -> None:
         self._index = index
         self._summary = summary
         self._feeder: Feeder | None = Feeder(
-            capture, recorder_of(capture, settings), settings, {index: summary.signal}
+            capture, recorder_of(capture, settings, edges), settings, {index: summary.signal}
         )
         self._search = AddressSearch(capture, settings, summary)
 
@@ -56,7 +56,8 @@ def full_scan(
         edges_since_frame += has_frame * sum(map(len, batch.edges.values()))
         for index, edges in batch.edges.items():
             if (len(edges) or index in batch.gaps) and index not in scans:
-                scans[index] = SignalScan(capture, settings, index, summaries[index])
+                from_fall = edges[batch.lines[index].first_level == settings.invert :]
+                scans[index] = SignalScan(capture, settings, index, summaries[index], from_fall)
             summaries[index].count(edges)
         for scan in scans.values():
             has_frame |= scan.feed(batch)

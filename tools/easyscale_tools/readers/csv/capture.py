@@ -10,7 +10,7 @@ from easyscale.units import format_quantity
 from ...errors import UnusableError, quote
 from ...recorder import Recorder
 from ..analog.capture import AnalogCapture
-from ..analog.store import SampleStore
+from ..analog.store import JITTER, SampleStore
 from ..analog.traces import Traces
 from ..base import (
     NO_DATA,
@@ -26,7 +26,6 @@ from ..base import (
     interleave,
     only_where,
 )
-from ...analysis.step import MOST_TIMES, samplerate_of
 from ..source import Source
 from .cells import MISSING
 from .columns import CHANNEL_RANGE, Column, find_columns, with_values
@@ -62,17 +61,17 @@ class CsvCapture(AnalogCapture):
         self.problems.update({column.index: column.problem for column in columns if column.problem})
 
         reader = self._reader(columns[:1])
-        times = np.empty(0, np.int64)
+        enough, first_rows = PIPE_HEAD_LINES // 2 if source.is_pipe else HEAD_LINES, []
         for rows in reader.read():
-            times = np.append(times, rows.ticks[:MOST_TIMES])
-            if len(times) >= (PIPE_HEAD_LINES // 2 if source.is_pipe else MOST_TIMES):
+            first_rows.append(rows)
+            if sum(len(rows.ticks) for rows in first_rows) >= enough:
                 break
         if not reader.has_dates:
             first = axis.start + (reader.first_time or 0) * axis.step
             if abs(first) > 1e12:
                 raise UnusableError("its first time is impossible; export the capture again")
             self.offset = round(first * PICOSECONDS)
-        self.recorder = Recorder(samplerate=axis.samplerate or samplerate_of(times, self.offset))
+        self.recorder = Recorder(samplerate=axis.samplerate or rate_of_rows(first_rows))
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         for column in (self._columns[signal.key] for signal in signals):
@@ -188,6 +187,19 @@ class CsvCapture(AnalogCapture):
         else:
             levels = np.where(is_odd, values > (self._threshold or 0), values == column.high)
         return np.where(is_missing, NO_DATA, levels).astype(np.uint8)
+
+
+def rate_of_rows(blocks: list[Rows]) -> float | None:
+    """The sample rate, if there is a row for each sample and not only for each change."""
+    if not blocks:
+        return None
+    steps = np.diff(np.concatenate([rows.ticks for rows in blocks]))
+    steps, values = steps[steps > 0], np.concatenate([rows.values[0] for rows in blocks])
+    # Scopes print their times from 32-bit floats, so the steps jitter.
+    is_even = len(steps) >= 2 and np.all(np.abs(steps - steps.mean()) <= JITTER * steps.mean())
+    # The changes of PWM at a duty of 50 % are evenly spaced too.
+    is_list_of_changes = len(np.unique(values)) == 2 and np.all(np.diff(values[:-1]))
+    return PICOSECONDS / float(steps.mean()) if is_even and not is_list_of_changes else None
 
 
 def in_volts(values: Floats, scale: float) -> Floats:

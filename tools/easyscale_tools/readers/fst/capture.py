@@ -37,7 +37,8 @@ class FstCapture(Capture):
         with self._path.open("wb") as copy:
             self._dump = rewrite(source.seekable(), copy)
         self._header = read_header(iter([b"".join(self._dump.declarations)]))
-        super().__init__(float(self._header.rate or 1), signals=self._header.signals)
+        rate = float(self._header.rate or 1)
+        super().__init__(rate, self._header.recorder, signals=self._header.signals)
         self.left_out = self._header.left_out
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:

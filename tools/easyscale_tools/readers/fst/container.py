@@ -100,7 +100,8 @@ def copy_blocks(original: IO[bytes] | gzip.GzipFile, copy: IO[bytes], most: int 
                 struct.unpack_from(">Q", body, 8),
                 struct.unpack_from("b", body, 64),
             )
-            dump.declarations.insert(0, timescale(exponent))
+            version = body[65:193].partition(b"\0")[0].replace(b"$", b"")
+            dump.declarations[:0] = timescale(exponent), b"$version %s $end\n" % version
             copy.write(head + body)
         elif kind == BLACKOUT:
             dump.pauses = list(pauses(Cursor(body)))

@@ -1,6 +1,7 @@
 """Turn what a driver does to one GPIO into the level of its line.
 
 set V        an output goes to V. On an input, V waits for the `out` that follows.
+             If the driver writes both levels to an input, it has forgotten the `out`.
 out          the pin is driven: at V if `set V` came just before, else low, as by open drain
 in           the pin is released, and a pull-up raises the line
 get V        while the driver leaves the line high, this shows whether the chip holds it low
@@ -11,7 +12,7 @@ it. A longer one may have begun earlier, so the capture begins inside it.
 
 from collections import deque
 
-from ..base import LATEST_TICK, NO_DATA, Reads
+from ..base import LATEST_TICK, NO_DATA, NOT_AN_OUTPUT, RELEASED, SUSPENDED, Reads
 from .events import Action
 
 # Reads wait until their frame asks for them. Those that no frame asks for are dropped in the end.
@@ -28,7 +29,7 @@ class GpioLine:
         # The changes that have not been taken yet.
         self.ticks: list[int] = []
         self.levels: list[int] = []
-        self._level: int | None = None
+        self._level: bool | None = None
         self._rise = 0
         self._is_input = False
         self._last_action: int = Action.FAILED
@@ -40,11 +41,20 @@ class GpioLine:
         if action <= Action.SET_HIGH:
             if not self._is_input:
                 self._change(tick, action)
+            elif last <= Action.SET_HIGH and last != action and self._level is not None:
+                self._put(tick, NOT_AN_OUTPUT)
+                self._level = None
         elif action <= Action.GET_HIGH:
             self._add_read(tick, action - Action.GET_LOW)
         elif action != Action.FAILED:
             self._is_input = action == Action.INPUT
-            self._change(tick, int(self._is_input or last == Action.SET_HIGH))
+            self._change(tick, RELEASED if self._is_input else int(last == Action.SET_HIGH))
+
+    def suspend(self, tick: int) -> None:
+        """A chip that is shut down stays so. Any other may lose its supply, or its pin's level."""
+        if self._level:
+            self._put(tick, SUSPENDED)
+            self._put(tick + 1, 1)
 
     def lose_events(self, tick: int) -> None:
         self.pass_time(tick + self._longest_bit)
@@ -67,7 +77,7 @@ class GpioLine:
         return self._reads[0][1] if self._reads and self._reads[0][0] == rise else None
 
     def _change(self, tick: int, level: int) -> None:
-        if level == self._level:
+        if bool(level) == self._level:
             return
         if self._first_fall is not None:
             if tick - self._first_fall < self._longest_bit:
@@ -77,7 +87,7 @@ class GpioLine:
             self._first_fall = tick
         else:
             self._put(tick, level)
-        self._level, self._rise = level, tick
+        self._level, self._rise = bool(level), tick
 
     def _put(self, tick: int, level: int) -> None:
         self._earliest = max(tick, self._earliest)
@@ -88,6 +98,6 @@ class GpioLine:
         if not self._level:
             return
         if not self._reads or self._reads[-1][0] != self._rise:
-            self._reads.append((self._rise, Reads(level, tick)))
-        elif level == self._reads[-1][1].level == 0:
-            self._reads[-1] = self._rise, Reads(0, tick)
+            self._reads.append((self._rise, Reads(level, tick, bool(level))))
+        elif not (reads := self._reads[-1][1]).has_seen_high:
+            self._reads[-1] = self._rise, Reads(0, reads.tick if level else tick, bool(level))

@@ -9,7 +9,6 @@ import numpy as np
 from ...errors import UnusableError
 from ...recorder import Recorder
 from ..base import LATEST_TICK, NO_DATA, PICOSECONDS, Capture, Chunk, Floats, Hints, Signal, Ticks
-from ...analysis.step import samplerate_of
 from ..source import Source
 from .fields import CutShortError, Fields
 
@@ -32,7 +31,7 @@ class SaleaeExport(Capture):
             first = None
         if first is None:
             raise UnusableError(f"it ends before its first sample; {HOW_TO_EXPORT}")
-        self.recorder = Recorder(samplerate=self._stated_rate or samplerate_of(first.changes[0][0]))
+        self.recorder = Recorder(samplerate=self._stated_rate)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         try:

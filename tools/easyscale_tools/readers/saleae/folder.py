@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import UnusableError
-from ...recorder import Recorder
 from ..analog.capture import AnalogCapture
 from ..base import Capture, Chunk, Signal, interleave
 
@@ -40,10 +39,8 @@ class ExportFolder(Capture):
             raise UnusableError("its files are not from one export of Logic 2; name one of them")
         self._parts = parts
         signals = [replace(part.signals[0], key=place) for place, part in enumerate(parts)]
-        # Few edges can lie on a coarser grid by chance, so the finest one is the true one.
-        samplerate = max(part.recorder.samplerate or 0 for part in parts) or None
         offset = min(part.offset for part in parts)
-        super().__init__(parts[0].rate, Recorder(samplerate=samplerate), offset, signals)
+        super().__init__(parts[0].rate, parts[0].recorder, offset, signals)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
         return interleave([self._channel(index, signal) for index, signal in enumerate(signals)])

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import inf
 
 from ...errors import UnusableError
 from ..base import PICOSECONDS, Capture, Chunk, Hints, Signal
@@ -18,7 +20,8 @@ class VcdCapture(Capture):
     def __init__(self, source: Source, hints: Hints) -> None:
         self._source = source
         self._header = header = read_header(source.blocks())
-        rate = header.rate or header.recorder.samplerate or hints.samplerate
+        stated = None if header.recorder.samplerate == inf else header.recorder.samplerate
+        rate = header.rate or stated or hints.samplerate
         if {signal.short_names[0] for signal in header.signals} >= ILA_SIGNALS:
             rate = hints.samplerate or rate
             if not hints.samplerate:
@@ -38,6 +41,8 @@ class VcdCapture(Capture):
         super().__init__(float(rate * self._scale), header.recorder, offset, header.signals)
         self.left_out = header.left_out
         if header.recorder.origin == "simulation":
+            # Its times are exact, but for a rounding to the timescale.
+            self.recorder = replace(self.recorder, samplerate=stated or self.rate)
             self.pwm_pin = next((one for one in self.signals if one.name == PWM_WIRE), None)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:

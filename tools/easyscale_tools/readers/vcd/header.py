@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from math import inf
 from typing import Any
 
 from easyscale.units import parse_rate
 
 from ...errors import UnusableError, printable, quote
-from ...recorder import Recorder
+from ...recorder import Origin, Recorder
 from ..base import Signal
 from ..source import LONGEST_ITEM, Blocks
 
@@ -27,8 +28,14 @@ NO_CHIP, POWER_UP = "No chip is on this line", "Simulated from power-up"
 REMARK, MOST_REMARKS, LONGEST_REMARK = "Remark: ", 5, 300
 # A simulation's name for the chip's PWM pin.
 PWM_WIRE = "pwm"
-# The comment of a file that was converted from one.
-KERNEL_TRACE = "From a kernel's GPIO trace"
+# The comments of a file that was converted from a record of one of these origins, or with no step.
+ORIGINS: dict[Origin, str] = {
+    "bench": "From a test bench",
+    "trace": "From a kernel's GPIO trace",
+    "slow-trace": "From the GPIO trace of a kernel with a slow clock",
+    "log": "From a pin log",
+}
+EXACT = "The times are exact"
 VOLTS_AS_CSV = "real variables are not read, so export an analog trace as CSV"
 NO_LEVELS = "only wires and buses are read"
 
@@ -38,6 +45,12 @@ LINE_END = re.compile(rb"[\r\n]")
 BODY_WORD = re.compile(rb"#|\$dump(vars|all|on|off)$", re.IGNORECASE)
 EXTENDED_PORT = re.compile(rb"\s*port\s+\S+\s+<", re.IGNORECASE)
 RANGE = re.compile(r"(.+)\[(-?[0-9]{1,9}):(-?[0-9]{1,9})\]")
+# A simulator's times are exact. Vivado's simulator gives only its version, as in 2019.1.
+SIMULATOR = re.compile(
+    rb"Icarus|Verilat|GHDL|\bnvc\b|ModelSim|Questa|xmsim|ncsim|\bVCS\b|Aldec|Riviera|Yosys|CXXRTL"
+    rb"|SystemC|MyHDL|^\s*20\d\d\.\d\s*$",
+    re.IGNORECASE,
+)
 STATED_RATE = re.compile(r"Acquisition with \S+ channels at (\S+ \S+)|^samplerate: (\S+)")
 
 
@@ -65,6 +78,8 @@ def read_header(blocks: Blocks) -> Header:
             header.rate = parse_timescale(text.decode(errors="replace"))
         elif keyword == "$timezero" and re.fullmatch(rb"-?[0-9]{1,30}", text.strip()):
             header.time_zero = int(text)
+        elif keyword == "$version" and SIMULATOR.search(text):
+            header.recorder = replace(header.recorder, origin="bench", samplerate=inf)
         elif keyword in ("$comment", "meta"):
             header.recorder = with_comment(header.recorder, text.decode(errors="replace").strip())
         else:
@@ -84,8 +99,11 @@ def read_header(blocks: Blocks) -> Header:
 def with_comment(recorder: Recorder, text: str) -> Recorder:
     if text.startswith(NO_CHIP):
         return replace(recorder, origin="simulation", shows_acks=False)
-    if text.startswith(KERNEL_TRACE):
-        return replace(recorder, origin="trace", shows_acks=False)
+    for origin, comment in ORIGINS.items():
+        if text.startswith(comment):
+            return replace(recorder, origin=origin, shows_acks=origin == "bench")
+    if text.startswith(EXACT):
+        return replace(recorder, samplerate=inf)
     if text.startswith(POWER_UP):
         return replace(recorder, origin="simulation", begins_at_power_up=True)
     if text.startswith(REMARK) and recorder.begins_at_power_up:

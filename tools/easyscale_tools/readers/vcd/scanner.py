@@ -11,12 +11,11 @@ from fractions import Fraction
 import numpy as np
 
 from ...errors import UnusableError, quote
-from ..base import LATEST_TICK, NO_DATA, Chunk, Levels, Signal, Ticks, only_where
+from ..base import LATEST_TICK, NO_DATA, UNKNOWN_LEVEL, Chunk, Levels, Signal, Ticks, only_where
 from ..source import LONGEST_ITEM, Blocks
 from .tokens import (
     CODE,
     JUNK,
-    KEEP,
     KEYWORD,
     KINDS,
     LOW,
@@ -55,6 +54,7 @@ class Scanner:
         firsts = {code[0] for code in self._wanted}
         self._is_first_byte = bytes(byte in firsts for byte in range(256))
         self._now = 0
+        self._paused_at = NO_PLACES
         # The opening of a comment, or a vector's value, whose rest is in the next block.
         self._unfinished = b""
 
@@ -97,7 +97,7 @@ class Scanner:
             return Chunk(self._now, {})
 
         is_candidate = translate(tokens.bytes_at(2), self._is_first_byte).view(bool)
-        places = (is_candidate & (tokens.kinds < KEEP)).nonzero()[0]
+        places = (is_candidate & (tokens.kinds < TIME)).nonzero()[0]
         starts = tokens.starts(places) + 1
         if len(vector_codes):
             is_candidate = translate(
@@ -117,15 +117,19 @@ class Scanner:
             order = np.argsort(places, kind="stable")
             places, slots = places[order], slots[order]
         ticks = self._times(tokens, places)
+        if len(pauses):
+            self._paused_at = np.append(self._paused_at[-1:], ticks[np.isin(places, pauses)])
 
         changes = {}
         for slot, chosen in group(slots, len(self._wanted)):
             for index, bit in self._readers[self._wanted[slot]]:
                 levels = levels_of(tokens, places[chosen], bit)
-                is_known = (levels < KEEP) | (levels == KEYWORD)
-                if len(pauses):
-                    levels[levels == KEYWORD] = NO_DATA
-                changes[index] = only_where(is_known, ticks[chosen]), only_where(is_known, levels)
+                own = ticks[chosen]
+                if len(self._paused_at):
+                    # The standard has every signal go to x where dumping stops.
+                    is_paused = (levels == UNKNOWN_LEVEL) & np.isin(own, self._paused_at)
+                    levels[is_paused | (levels == KEYWORD)] = NO_DATA
+                changes[index] = only_where(levels < TIME, own), only_where(levels < TIME, levels)
         return Chunk(self._now, changes)
 
     def _pauses(self, tokens: Tokens) -> Ticks:
@@ -248,6 +252,7 @@ def levels_of(tokens: Tokens, places: Ticks, bit: int) -> Levels:
         found[(digit <= starts) & (leftmost == ord("1"))] = LOW
         # Some writers put 0b before the digits.
         found[found == VECTOR] = LOW
-        found[(found > KEEP) | (tokens.bytes.take(starts) | 0x20 != ord("b"))] = KEEP
+        found[tokens.bytes.take(starts) | 0x20 != ord("b")] = JUNK
+        found[found > UNKNOWN_LEVEL] = JUNK
         levels[is_vector] = found
     return levels

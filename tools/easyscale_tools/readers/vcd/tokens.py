@@ -3,16 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base import Levels, Ticks
+from ..base import RELEASED, UNKNOWN_LEVEL, Levels, Ticks
 
 Words = NDArray[np.uint64]
 
-# A token's kind, by its first byte. The first three are a scalar's level.
-LOW, HIGH, KEEP, TIME, VECTOR, KEYWORD, JUNK, CODE = range(8)
+# A token's kind, by its first byte. The first four are a scalar's level.
+LOW, HIGH = 0, 1
+TIME, VECTOR, KEYWORD, JUNK, CODE = range(8, 13)
 FIRST_BYTES = {
     LOW: b"0lL",
-    HIGH: b"1zZhH",
-    KEEP: b"xXuUwW-",
+    HIGH: b"1hH",
+    RELEASED: b"zZ",
+    UNKNOWN_LEVEL: b"xXuUwW-",
     TIME: b"#",
     VECTOR: b"bBrRsS",
     KEYWORD: b"$",
