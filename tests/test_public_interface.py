@@ -41,10 +41,11 @@ FLAGS = {
     "rules": "",
 }
 RULES = {
-    "error": """bit-ratio phase-short phase-long start-short eos-short eos-long ack-missing ack-long
+    "error": """zero-step ack-overlap
+        bit-ratio phase-short phase-long start-short eos-short eos-long ack-missing ack-long
         address reserved-bits frame-incomplete entry-timing frame-ignored entry-accidental
         no-frames expect left-low pwm-conflict level-high level-low level-unknown too-coarse""",
-    "warning": """entry-marginal shutdown-short restart zero-step pwm-frequency stretched glitch
+    "warning": """entry-marginal shutdown-short restart code-missing pwm-frequency stretched glitch
         resolution entry-missing entry-doubtful stray-pulses level-range slow-edge capture-gap""",
     "note": "flicker re-entry",
 }

@@ -96,6 +96,6 @@ def test_the_plugin_and_the_command_give_the_same_findings(runs):
         found = [
             (round(one.start * RATE), f"{one.rule}: {one.message} ({one.severity})")
             for one in decode(changes, samplerate=RATE, **OPTIONS)
-            if isinstance(one, Finding)
+            if isinstance(one, Finding) and one.rule != "flicker"
         ]
         assert sorted(drawn) == sorted(found)

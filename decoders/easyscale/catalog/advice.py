@@ -2,7 +2,7 @@
 
 import math
 
-from ..datasheet.chips import Chip
+from ..datasheet.chips import LONGEST_ACK, Chip
 from ..units import format_quantity
 
 # The advised ratio of a bit is this many times the chip's least, so 3:1 for a limit of 2:1.
@@ -51,6 +51,11 @@ class Advice:
     @property
     def power_save(self) -> str:
         return seconds(rounded_up(1.2 * self._chip.limit("power-save-min"), 1))
+
+    @property
+    def ack(self) -> str:
+        """A time by which every ACK has ended."""
+        return seconds(rounded_up(self._chip.limits.get("ack-max", LONGEST_ACK) * 1.1e-6, 1))
 
     @property
     def delay(self) -> str:

@@ -50,6 +50,10 @@ CHANGE_ENTRY = (
     "the processor's clock and its divider."
 )
 CHECK_LOOP = "check the bit loop, end each {unit} with one EOS, and " + MASK + "."
+WAIT_FOR_ACK = (
+    "after a frame with RFA, wait until the line is high again, or for {advice.ack}. Then wait "
+    "{advice.gap} more. If you need no ACK, clear RFA."
+)
 RUN_PWM = "run it at {advice.pwm}."
 CANNOT_TELL = " A step of {step:time} is too long to tell whether that is true."
 FINER_RECORD = (
@@ -175,6 +179,21 @@ RULES = (
             FINER_RECORD, traits=(NO_PLACE,)),
     }, caption="not sure", traits=(CLOSE_UP, DOUBTS_FRAME, DOUBTS_ENDING),
          effects="no-frames", unknown_end="the record is too coarse"),
+    Rule("ack-overlap", ERROR,
+         "After a frame with RFA, the driver sends again while the chip may still hold the line.",
+         "Wait for the end of the ACK, or clear RFA.", {
+        "": Case(
+            "The driver sends again during the ACK, which hides the first bits of that frame. "
+            "Only {pulses} of its pulses show.",
+            WAIT_FOR_ACK),
+        "unseen": Case(
+            "The driver sends again {measured:time} after a frame with RFA, and has not seen the "
+            "line rise. The chip's ACK may hold it low for {limit:time}, and hide the first bits.",
+            WAIT_FOR_ACK),
+    }, caption="sent during the ACK", traits=(UNGRADED, DOUBTS_FRAME),
+         effects="address frame-incomplete bit-ratio phase-short start-short eos-short ack-long "
+                 "stray-pulses",
+         needs=(FRAME,)),
     Rule("address", ERROR,
          "The address is not the chip's.",
          "Check the constant and the bit order.", {
@@ -288,8 +307,7 @@ RULES = (
     }, caption="left low", traits=(UNGRADED,),
          needs=(MODES, FRAME)),
     Rule("entry-timing", ERROR,
-         "Frames follow a wake-up whose entry pulse came too early, too late or too short, or "
-         "lasted into another shutdown.",
+         "An entry pulse came too early, too late or too short, or lasted into another shutdown.",
          "Send the entry pattern after the shutdown, with busy waits and interrupts masked.", {
         "early": Case(
             "The entry low begins {measured:time} after the wake-up (needs {limit:time}).",
@@ -484,6 +502,11 @@ RULES = (
             "ACK would hold it for up to {longest:time}.",
             "release the pin to a pull-up after the EOS, and check that the chip has power. If "
             "you need no ACK, clear RFA."),
+        "refused": Case(
+            "RFA is set, and no ACK comes. The chip answers other frames, so it has refused this "
+            "one.",
+            "look for what disturbs the line at or just before this frame. Send a frame again if "
+            "it gets no ACK."),
     }, caption="no ACK", traits=(CLOSE_UP, DOUBTS_FRAME),
          needs=(ANSWER,)),
     Rule("ack-long", ERROR,
@@ -494,7 +517,7 @@ RULES = (
             "release the pin {advice.gap} after the last bit, and check the pull-up."),
     }, caption="ACK", limits=("ack-max",),
          effects="shutdown-short",
-         needs=(ANSWER,), traits=(DOUBTS_FRAME,)),
+         needs=(ANSWER,), traits=(DOUBTS_FRAME, CAUSED_FROM_AFAR)),
     Rule("no-frames", ERROR,
          "The check finds no frame and was not told to expect PWM.",
          "Check the probe, the trigger and the polarity.", {
@@ -608,7 +631,7 @@ RULES = (
     }, caption="{bit}",
          effects="reserved-bits ack-missing",
          needs=(FRAME,), traits=(DOUBTS_FRAME,)),
-    Rule("zero-step", WARNING,
+    Rule("zero-step", ERROR,
          "On a TPS61165, code 0 is followed by a higher code, which can destroy the chip.",
          "Switch off with a shutdown, never with code 0.", {
         "": Case(
@@ -626,6 +649,15 @@ RULES = (
             "wake-up for {limit:time}, so the backlight is at 100 %.",
             "on resume, {advice.entry}. Then send the code again."),
     }, caption="100 %", traits=(CAUSED_FROM_AFAR,),
+         needs=(MODES, FRAME)),
+    Rule("code-missing", WARNING,
+         "A dimmed chip forgets its code in a shutdown, and gets the entry but no code after it.",
+         "On resume, send the code right after the entry pattern.", {
+        "": Case(
+            "The chip had code {code} before this shutdown, and forgot it. No frame follows the "
+            "entry for {limit:time}, so the backlight is at 100 %.",
+            "on resume, send the code right after the entry pattern."),
+    }, caption="100 %",
          needs=(MODES, FRAME)),
     Rule("entry-marginal", WARNING,
          "PWM is meant, but some chips take a low after the wake-up for an entry.",
@@ -679,8 +711,8 @@ RULES = (
         "early": Case(
             "Before the first entry or frame, the line has pulses that belong to no "
             "{advice.pieces}: {measured} in all.",
-            "find what else drives this pin, such as a boot log. The chip may take them for "
-            "bits."),
+            "find what else drives this pin, such as a boot log. If they are meant as frames, name "
+            "your chip, and check again to see their faults."),
         "one": Case(
             "A low of {length:time} belongs to no {advice.pieces}. The chip may take it for a bit.",
             "find what else drives this pin, and set its level before its direction."),
@@ -770,12 +802,16 @@ RULES = (
             caption="too few samples", traits=(MAY_HIDE_PWM,), effects="no-frames expect"),
     }, caption="frame", traits=(NOT_IN_STATE_ROW,)),
     Rule("flicker", NOTE,
-         "A steady brightness jumps far away, and is back within 250 ms.",
+         "The brightness jumps far away and is back within 250 ms: once, or again and again.",
          "Find what changes the brightness at that time.", {
         "": Case(
             "The brightness jumps from {before} to {during} for {measured:time}, and comes back.",
             "if that is not meant, find what sets the brightness at that time, such as a second "
             "writer, a bad reading or a restart."),
+        "strobe": Case(
+            "The brightness jumps from {before} to {during} and back, {rate:g} times a second.",
+            "if that is not meant, find what does this at that rate, such as a second writer, or "
+            "a sleep of the processor that stops the PWM's timer."),
     }, traits=(NO_PLACE, UNGRADED)),
     Rule("re-entry", NOTE,
          "An entry pulse comes while the chip is already in EasyScale mode.",
@@ -783,6 +819,10 @@ RULES = (
         "": Case(
             "An entry low of {measured:time} comes while the chip is already in EasyScale mode.",
             "send it only after a shutdown."),
+        "last": Case(
+            "A low of {measured:time} is like an entry pulse, and the chip is already in EasyScale "
+            "mode. The capture ends too soon to show whether it is a stray pulse.",
+            "send an entry only after a shutdown. Capture 50 ms more, to see what follows."),
     }, caption="entry low",
          needs=(MODES, FRAME)),
 )

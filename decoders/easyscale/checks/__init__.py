@@ -22,6 +22,7 @@ from ..clock import Clock
 from ..datasheet.chips import Chip
 from ..events import ACK, Finding
 from ..pieces import Frame
+from .acks import AckChecks
 from .bits import BitChecks
 from .capture import CaptureChecks
 from .check import Check, Results
@@ -29,7 +30,7 @@ from .content import ContentChecks
 from .entry import EntryChecks
 from .lone_pulses import LonePulseChecks
 from .pwm import PwmChecks
-from .shutdowns import ForgottenEntryCheck, LeftLowCheck, RestartCheck
+from .shutdowns import LeftLowCheck, RestartCheck
 from .timing import StartAndEosChecks
 
 
@@ -43,11 +44,11 @@ def make_checks(glitch: float, shows_acks: bool) -> "list[Check]":
         PwmChecks(),
         BitChecks(),
         StartAndEosChecks(shows_acks),
+        AckChecks(shows_acks),
         ContentChecks(),
         EntryChecks(),
         RestartCheck(),
         LeftLowCheck(),
-        ForgottenEntryCheck(),
         LonePulseChecks(glitch),
         CaptureChecks(glitch),
     ]

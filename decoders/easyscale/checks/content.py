@@ -1,4 +1,4 @@
-"""The rules on what a frame holds: its address, its reserved bits, and how many pulses it has."""
+"""The rules on what a frame holds: its address, its code, its reserved bits and its pulses."""
 
 from ..catalog.rule import BIT_TIMING
 from ..catalog.rules import LAYOUT_WORDS
@@ -8,6 +8,7 @@ from ..events import CTRL_PIN, Finding
 from ..framing.mistakes import find_wrong_order, in_bytes
 from ..pieces import BrokenFrame, Burst, Frame
 from ..shapes import flipped_pulse
+from ..state.entry_window import WakeUp
 from ..state.facts import Facts
 from .check import Check
 from .shutdowns import cause_of_shutdown
@@ -17,8 +18,19 @@ MOST_SHOWN = 32
 
 
 class ContentChecks(Check):
+    # Whether the last code since the wake-up was 0.
+    _is_at_zero = False
+
+    def on_wake_up(self, wake: WakeUp) -> None:
+        self._is_at_zero = False
+
+    def on_gap(self, start: int, end: int) -> None:
+        self._is_at_zero = False
+
     def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
         word, chip = frame.word, self.chip
+        if self._is_at_zero or not word.value:
+            self._check_step(frame, facts)
         if not chip.is_meant_by(word):
             self._report_address(frame)
         elif word.reserved:
@@ -68,6 +80,16 @@ class ContentChecks(Check):
             findings.append(
                 Finding(case, owner, span[0], span[1], sent, owner.address, burst, details=details)
             )
+
+    def _check_step(self, frame: Frame, facts: Facts) -> None:
+        code, chip = frame.word.value, self.chip
+        if facts.would_ignore(frame, facts.mode_for(frame), None):
+            return
+        if code and chip.damaged_by_zero_step:
+            self.report("zero-step", frame.start, frame.end, code, 0, frame)
+        elif code and chip is GUESS_BY_LAYOUT[TWO_BYTES]:
+            self.results.unchecked.add("zero-step")
+        self._is_at_zero = not code
 
     def _report_address(self, frame: Frame) -> None:
         word, chip, due = frame.word, self.chip, self.chip.address

@@ -2,36 +2,48 @@
 
 A missing or wrong entry is a fault only if the driver meant to send frames. So a wake-up is checked
 when the first frame after it comes. While the mode is unknown, no frame is reported as ignored.
+
+A chip that frames had dimmed needs no new frame to show that. If it wakes at full brightness and
+stays so, the entry was wrong or is missing, or else the code is.
 """
 
 from ..clock import NEVER
 from ..events import EASYSCALE, PWM, PWM_PIN, SHUTDOWN, UNKNOWN, Finding, PwmRun  # noqa: F401
-from ..pieces import BrokenFrame, Burst, EntryPulse, Frame
+from ..pieces import BrokenFrame, Burst, CoarseBurst, EntryPulse, Frame
 from ..state.entry_window import WakeUp
 from ..state.facts import Facts
 from .check import Check
 from .shutdowns import cause_of_shutdown
 
+# In microseconds. Full brightness for this long is easy to see.
+VISIBLE_FLASH = 20000
+
 
 class EntryChecks(Check):
     """`open_since` is set while the entry after the last wake-up is still to be checked."""
 
-    # Since the last wake-up: the lone low that was meant as the entry, the first fault in that
-    # entry, and the last code.
+    # Since the last wake-up: the lone low that was meant as the entry, and the first fault in it.
     _try = None  # type: Burst | None
     _fault = None  # type: Finding | None
-    _code = None  # type: int | None
+    # The code of a dimmed chip that was shut down, until the driver has set the brightness again.
+    _lost_code = None  # type: int | None
 
     def on_wake_up(self, wake: WakeUp) -> None:
-        self.open_since, self._try, self._fault, self._code = wake.began, None, None, None
+        self.open_since, self._try, self._fault = wake.began, None, None
+        if wake.code_before not in (None, self.chip.layout.highest_value):
+            self._lost_code = wake.code_before
+        self._wait_for_brightness(wake.tick)
 
     def on_gap(self, start: int, end: int) -> None:
-        self.open_since, self._code = NEVER, None
+        self.open_since = NEVER
+        self._stop_waiting()
 
     def on_pwm(self, run: PwmRun, is_new: bool, facts: Facts) -> None:
         """PWM before any frame shows that no entry was meant."""
-        if is_new and run.pin == facts.dimming_pin and facts.mode != EASYSCALE:
-            self.open_since = NEVER
+        if is_new and run.pin == facts.dimming_pin:
+            self._stop_waiting()
+            if facts.mode != EASYSCALE:
+                self.open_since = NEVER
 
     def on_burst(self, burst: Burst, facts: Facts) -> None:
         wake = facts.wake_needing_entry
@@ -40,23 +52,51 @@ class EntryChecks(Check):
         elif isinstance(burst, BrokenFrame):
             self._check_entry(facts, False)
             self._check_ignored(burst, facts.mode, facts)
+        if isinstance(burst, (BrokenFrame, CoarseBurst)):
+            self._stop_waiting()
+        self._wait_for_brightness(burst.end)
+
+    def on_low(self, pin: str, fall: int, rise: int, facts: Facts) -> None:
+        self._wait_for_brightness(rise)
 
     def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
-        mode = facts.mode
-        if self.chip.has_modes and (mode != EASYSCALE or self.open_since != NEVER):
+        if self.chip.has_modes and (facts.mode != EASYSCALE or self.open_since != NEVER):
             wake = facts.wake_needing_entry
-            if not (wake and wake.is_sure) or (mode == UNKNOWN and wake.tick < self.results.since):
+            is_unseen = facts.mode == UNKNOWN and wake and wake.tick < self.results.since
+            if is_unseen or not (wake and wake.is_sure):
                 self.results.unchecked.add("entry")
-            mode = facts.mode_for(frame)
+            self._stop_waiting()
             self._check_entry(facts, facts.joins_entry(frame))
-            self._check_ignored(frame, mode, facts)
-        # Only code 0 and the frame after it matter.
-        code = frame.word.value
-        is_near_zero = self.chip.damaged_by_zero_step and (self._code == 0 or code == 0)
-        if is_near_zero and not facts.would_ignore(frame, mode, None):
-            if code and self._code == 0:
-                self.report("zero-step", frame.start, frame.end, code, 0, frame)
-            self._code = code
+            self._check_ignored(frame, facts.mode_for(frame), facts)
+
+    def expire(self, facts: Facts) -> None:
+        """The driver has left the pins alone since a resume. A low means that it goes on."""
+        wake, code, end = facts.wake_needing_entry, self._lost_code, int(self.deadline)
+        self.deadline = NEVER
+        if not (wake and self._may_be_at_full_brightness(facts)):
+            return
+        self._stop_waiting()
+        if facts.mode != EASYSCALE and (self._try or wake.before_long_entry or facts.mode != PWM):
+            self._check_entry(facts, False)
+        if not self._fault and facts.mode != UNKNOWN:
+            case = "entry-missing" if facts.mode == PWM else "code-missing"
+            time, cause = VISIBLE_FLASH / 1e6, cause_of_shutdown(facts)
+            self.report(case, wake.tick, end, time, time, cause=cause, code=code)
+
+    def finish(self, now: int, facts: Facts) -> None:
+        if self._lost_code is not None and self._may_be_at_full_brightness(facts):
+            self.results.unchecked.add("resume")
+
+    def _wait_for_brightness(self, since: int) -> None:
+        if self._lost_code is not None:
+            self.deadline = since + round(self.clock.ticks(VISIBLE_FLASH))
+
+    def _stop_waiting(self) -> None:
+        self._lost_code, self.deadline = None, NEVER
+
+    def _may_be_at_full_brightness(self, facts: Facts) -> bool:
+        is_awake = set(facts.pins.low_since.values()) == {None}
+        return is_awake and (facts.mode != EASYSCALE or self.chip.resets_code)
 
     def _check_entry(self, facts: Facts, joins_entry: bool) -> None:
         """The first frame after a wake-up shows that EasyScale was meant."""

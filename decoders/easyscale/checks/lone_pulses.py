@@ -33,8 +33,12 @@ class LonePulseChecks(Check):
         self._early = None  # type: Finding | None
         # The first of them that hold an address. If the line becomes known, they were a frame.
         self._early_frame = []  # type: list[Finding]
+        # A TPS624xx takes a lone fall for a change of mode, and loses a frame until this tick.
+        self._deaf_until = -NEVER
 
     def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
+        if frame.start < self._deaf_until:
+            self.results.doubt_frame()
         if self.open_since != NEVER:
             self._decide(True, True)
             # The fast path for frames would not call it.
@@ -44,6 +48,9 @@ class LonePulseChecks(Check):
         self._decide(isinstance(burst, BrokenFrame), isinstance(burst, (CutBurst, CoarseBurst)))
         if not isinstance(burst, (EntryPulse, StrayPulses)):
             return
+        self._deaf_until = burst.edges[-2] + self.clock.ticks(
+            self.chip.limits.get("power-save-min", 0)
+        )
         if burst.count > 1:
             stray = Finding("stray-pulses", self.chip, burst.start, burst.end, burst.count, 0)
             self._release(stray, facts)
@@ -102,9 +109,12 @@ class LonePulseChecks(Check):
             self._waiting = [
                 one for one in self._waiting if one.pin == CTRL_PIN or one.start < begun
             ]
-        self._decide(
-            False, any(now - one.end < self.clock.ticks(TIMEOUT) for one in self._if_no_frame)
-        )
+        is_soon = any(now - one.end < self.clock.ticks(TIMEOUT) for one in self._if_no_frame)
+        self._if_frame = [
+            one.with_case("re-entry/last", {}) if one.rule == "re-entry" else one
+            for one in self._if_frame
+        ]
+        self._decide(False, is_soon and (facts.mode != PWM))
 
     def _decide(self, is_a_frame: bool, may_be_a_frame: bool) -> None:
         self._waiting += self._if_frame if is_a_frame or may_be_a_frame else self._if_no_frame

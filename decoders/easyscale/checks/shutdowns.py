@@ -1,7 +1,7 @@
-"""The rules on shutdowns that the driver did not mean, and on a wake-up that it forgot about."""
+"""The rules on shutdowns that the driver did not mean."""
 
 from ..clock import NEVER
-from ..events import CTRL_PIN, EASYSCALE, PWM, PwmRun
+from ..events import CTRL_PIN, EASYSCALE, PwmRun
 from ..pieces import BrokenFrame, Burst, Frame, LongLow
 from ..state.entry_window import WakeUp
 from ..state.facts import Facts
@@ -9,8 +9,6 @@ from .check import Check
 
 # In microseconds. A backlight that is off for less than this only blinks.
 LONGEST_BLINK = 100000
-# In microseconds. Full brightness for this long is easy to see.
-VISIBLE_FLASH = 20000
 MOST_RESTARTS = 2
 
 
@@ -56,25 +54,6 @@ class LeftLowCheck(Check):
         if frame and is_left_low(frame, facts):
             end, code = int(min(self._rise, now)), frame.word.value
             self.report_time("left-low", frame.edges[-1], end, "shutdown-min", frame, code=code)
-
-
-class ForgottenEntryCheck(Check):
-    """A chip that was dimmed wakes, and neither pin moves for long enough to see the flash."""
-
-    def on_wake_up(self, wake: WakeUp) -> None:
-        if wake.code_before not in (None, self.chip.layout.highest_value):
-            self.open_since = wake.tick
-            self.deadline = wake.tick + round(self.clock.ticks(VISIBLE_FLASH))
-
-    def on_low(self, pin: str, fall: int, rise: int, facts: Facts) -> None:
-        self.deadline = self.open_since = NEVER
-
-    def expire(self, facts: Facts) -> None:
-        wake, time, end = facts.wake, VISIBLE_FLASH / 1e6, self.deadline
-        self.deadline = self.open_since = NEVER
-        if wake and facts.mode == PWM and set(facts.pins.low_since.values()) == {None}:
-            cause, code = cause_of_shutdown(facts), wake.code_before
-            self.report("entry-missing", wake.tick, int(end), time, time, cause=cause, code=code)
 
 
 class RestartCheck(Check):

@@ -1,8 +1,7 @@
-"""The rules on a frame's starts, its EOSs and its ACK. `bits` has those on its bits."""
+"""The rules on a frame's starts, its EOSs and the length of its ACK."""
 
 from ..clock import NEVER, Clock
-from ..datasheet.chips import LONGEST_ACK, Chip
-from ..events import NACK, UNDECIDED
+from ..datasheet.chips import Chip
 from ..pieces import BrokenFrame, Burst, Frame
 from ..state.ack import LIKELY_ACK
 from ..state.facts import Facts
@@ -43,8 +42,6 @@ class StartAndEosChecks(Check):
                 self._check_low(frame, inner, phases[2 * inner], "eos")
             if phases[2 * inner + 1] < self._least_start:
                 self._check_start(frame, inner + 1, phases[2 * inner + 1])
-        if ack == UNDECIDED:
-            self.results.unchecked.add("ack")
         if closing and (ack or not least <= closing[0] - frame.edges[-1] <= most):
             self._check_closing(frame, ack)
 
@@ -65,7 +62,7 @@ class StartAndEosChecks(Check):
             self._least_start = min(self._least_start, high)
 
     def _check_closing(self, frame: Frame, ack: "str | None") -> None:
-        fall, limit = frame.edges[-1], self.chip.limits.get
+        fall = frame.edges[-1]
         low, kind = frame.end - fall, "ack" if ack and self._shows_acks else "eos"
         if len(frame.closing) > 1:
             self.note_margin("eos-min", frame.closing[0] - fall)
@@ -73,10 +70,6 @@ class StartAndEosChecks(Check):
         least, most = self._lows[kind]
         if not least <= low <= most:
             self._check_low(frame, frame.word.layout.length, low, kind)
-        if ack == NACK:
-            seconds, due = self.seconds(low), limit("ack-min", LIKELY_ACK) / 1e6
-            longest = limit("ack-max", LONGEST_ACK) / 1e6
-            self.report("ack-missing", fall, frame.end, seconds, due, frame, longest=longest)
 
     def _check_low(self, frame: "Frame | BrokenFrame", pulse: int, low: int, kind: str) -> None:
         """`kind` is "ack" for the low in which the chip may answer, else "eos"."""

@@ -88,6 +88,7 @@ AL3050 = {
     "pin-min": -0.3,
     "pin-max": 6,
 }  # type: dict[str, float]
+TPS61158 = dict(AL3050, **{"pin-max": 7})
 # Its line may idle low, so neither the EOS nor the ACK has a maximum.
 TPS62410 = {
     "bit-ratio": 2,
@@ -177,7 +178,7 @@ CHIPS = (
     Chip("TPS61163A", 0x8F, ONE_WORD,  TPS61163,  RAW,      "SLVSC26B",
          borrowed="TPS61163", resets_code=True, allows_pwm_with_frames=True),
     Chip("TPS61170",  0x72, TWO_BYTES, TPS61165,  HIGH_FEEDBACK, "SLVS789C"),
-    Chip("TPS61158",  0x58, TWO_BYTES, AL3050,    RAW,      "driver code", borrowed="AL3050"),
+    Chip("TPS61158",  0x58, TWO_BYTES, TPS61158,  RAW,      "driver code", borrowed="AL3050"),
     Chip("TPS62400",  0x4E, TWO_BYTES, TPS62410,  ONE_CONVERTER, "SLVS681E",
          borrowed="TPS62410", registers=(0, 1, 2)),
     Chip("AL3050",    0x58, TWO_BYTES, AL3050,    FEEDBACK, "DS38578"),
@@ -189,7 +190,7 @@ CHIPS = (
 FAMILIES = (
     Chip("TPS6116x",        0x72, TWO_BYTES, TPS61165, FEEDBACK),
     Chip("TPS61162/3",      0x8F, ONE_WORD,  TPS61163, CURRENT, resets_code=True),
-    Chip("TPS61158/AL3050", 0x58, TWO_BYTES, AL3050,   RAW),
+    Chip("TPS61158/AL3050", 0x58, TWO_BYTES, TPS61158, RAW),
     Chip("TPS624xx",        0x4E, TWO_BYTES, TPS62410, RAW, registers=(0, 1, 2)),
 )
 # fmt: on
@@ -208,11 +209,13 @@ ADDRESSES = {
     for layout in LAYOUTS
 }
 CHIP_BY_NAME = {chip.name.lower(): chip for chip in CHIPS}
-PWM_ONLY = {"tps61160a", "tps61161a"}
+# The parts that have no EasyScale, each with a chip that has the same PWM limits, if one is known.
+PWM_ONLY = dict.fromkeys(("tps61169", "tps92360", "tps61180", "tps61181", "tps61182"), "")
+PWM_ONLY.update(tps61160a="tps61160", tps61161a="tps61161")
 # These are read as the TPS62400.
 OTHER_CONVERTERS = {"tps624{:02}".format(n) for n in (1, 2, 3, 4, 5, 6, 7, 20, 21, 22, 23, 24)}
 # What an order code adds to a part's name: temperature grade, package, reel and qualification.
-ORDER_SUFFIX = re.compile(r"([qt]?(drv|dbv|drc|yff|fdc)[rt]?)?(q1|g4|7)?")
+ORDER_SUFFIX = re.compile(r"([qt]?(drv|dbv|drc|yff|fdc|dck|rte)[rt]?)?(q1|g4|7)?")
 DEVICE_NAMES = ("auto",) + tuple(chip.name.lower() for chip in CHIPS)
 
 
@@ -222,15 +225,18 @@ def find_chip(name: str) -> "Chip | None":
     if typed == "auto":
         return None
     typed = "tps" + typed if typed.startswith("6") else typed
-    for part in sorted(CHIP_BY_NAME.keys() | PWM_ONLY | OTHER_CONVERTERS):
+    for part in sorted(CHIP_BY_NAME.keys() | PWM_ONLY.keys() | OTHER_CONVERTERS):
         if typed.startswith(part) and ORDER_SUFFIX.fullmatch(typed[len(part) :]):
             if part in PWM_ONLY:
-                raise ValueError(
-                    "the {} has only PWM dimming, and no EasyScale; to check its PWM, use {} and "
-                    "expect pwm".format(part.upper(), part[:-1])
-                )
+                raise ValueError(refusal_of(part))
             return CHIP_BY_NAME.get(part, CHIP_BY_NAME["tps62400"])
     raise ValueError("unknown device {!r}; {}".format(name[:40], suggestions_for(typed)))
+
+
+def refusal_of(part: str) -> str:
+    text, relative = "the {} has only PWM dimming, and no EasyScale", PWM_ONLY[part]
+    advice = "; to check its PWM, use {} and expect pwm".format(relative) if relative else ""
+    return text.format(part.upper()) + advice
 
 
 def suggestions_for(typed: str) -> str:

@@ -65,8 +65,11 @@ def best_fit(segment: Segment, line: Line) -> "list[Candidate]":
 
 
 def has_clear_ends(segment: Segment, row: "list[Candidate]", place: int) -> bool:
-    """Whether each side of a frame has a pause, a lone low, or a frame to the same address."""
-    own = row[place]
+    """Whether each side of a frame has a pause, a lone low, or a frame to the same address.
+
+    With such a frame on one side, a burst that the capture cuts will do on the other.
+    """
+    own, before, after = row[place], row[:place][-1:], row[place + 1 :][:1]
 
     def address_of(candidate: Candidate) -> "int | None":
         return candidate.frame.word.address if candidate.frame else None
@@ -84,7 +87,12 @@ def has_clear_ends(segment: Segment, row: "list[Candidate]", place: int) -> bool
             is_long_low(other) or address_of(other) == address_of(own) for other in others
         )
 
-    return is_bounded(own.first, row[:place][-1:]) and is_bounded(own.end, row[place + 1 :][:1])
+    is_in_a_row = address_of(own) in map(address_of, before + after)
+    begins_cut = place == 1 and segment.beginning is CAPTURE_START
+    ends_cut = any(other.kind is CutBurst for other in after)
+    return (is_bounded(own.first, before) or (is_in_a_row and begins_cut)) and (
+        is_bounded(own.end, after) or (is_in_a_row and ends_cut)
+    )
 
 
 class BestFit:
@@ -262,6 +270,8 @@ class BestFit:
                 candidates.append(Candidate(LoneLow, pulse, pulse + 1, LEGAL))
             elif bounds.may_be_shutdown(low) and not is_woken:
                 candidates.append(Candidate(LoneLow, pulse, pulse + 1, UNUSUAL_LOW))
+            elif is_long and not is_woken and self._may_follow_wake_up(pulse):
+                candidates.append(Candidate(EntryPulse, pulse, pulse + 1, CUT_BURST))
             elif is_woken or (is_long and not self._is_like_next_bits(pulse)):
                 cost = LEGAL if is_woken and (is_long or segment.pauses[pulse + 1]) else UNUSUAL_LOW
                 candidates.append(Candidate(EntryPulse, pulse, pulse + 1, cost))
@@ -269,6 +279,11 @@ class BestFit:
             kind = LongLow if segment.ending is AT_LONG_LOW else CutBurst
             candidates.append(Candidate(kind, segment.whole_count, segment.count, LEGAL))
         return candidates
+
+    def _may_follow_wake_up(self, pulse: int) -> bool:
+        """A trace or a log often begins with the wake-up, and then shows no low before it."""
+        is_first = not pulse and self._segment.beginning is CAPTURE_START
+        return is_first and self._segment.high_before(0) <= self._line.bounds.window
 
     def _is_like_next_bits(self, pulse: int) -> bool:
         """A slow 0 looks like an entry low. Taken for one, it would hide an extra bit."""

@@ -2,13 +2,16 @@
 
 Noise is random, or too fast for any chip. A driver has a few delays, so its pulses repeat, and
 random ones do not. A best fit is slow, so they get one only if they may hold a whole frame.
+
+Serial text, as from a boot log on the same pin, counts as noise too. It spells an address now and
+then, so it gets no best fit at all.
 """
 
 from operator import add
 
 from ..datasheet.chips import ADDRESSES
 from ..datasheet.layouts import TWO_BYTES, Layout
-from ..shapes import IRREGULAR, SAME_DELAY, SURE_CYCLES, is_steady
+from ..shapes import FEWEST_SAMPLES, IRREGULAR, SAME_DELAY, SURE_CYCLES, is_steady
 from .identify import Line
 from .pulses import Pulses, UndecidedError
 from .pwm_spans import FEWEST_LOOSE_CYCLES
@@ -19,6 +22,11 @@ FEWEST_PULSES = FEWEST_LOOSE_CYCLES
 FEWEST_REPEATS = 6
 # In pulses, for one piece.
 MOST_TOO_FAST = 512
+# Serial text has at least this many lengths of a low, shapes of a pulse, and periods. A driver has
+# one shape each for a 0, a 1 and the two EOSs. A fade has many shapes, but keeps its period.
+FEWEST_SERIAL_LOWS, FEWEST_SERIAL_SHAPES, FEWEST_SERIAL_PERIODS = 3, 8, 4
+# In bits of the text: how far a phase may be from a whole number of them, and the longest low.
+SERIAL_ERROR, LONGEST_SERIAL_LOW = 0.2, 9
 
 
 def too_fast_at(first: int, pulses: Pulses, line: Line) -> int:
@@ -47,6 +55,28 @@ def is_random(phases: "list[int]", line: Line) -> bool:
         and min(phases) >= line.clock.one_sample
         and not keeps_a_period(phases)
     )
+
+
+def is_serial_text(phases: "list[int]", line: Line) -> bool:
+    """Whether each low lasts a whole number of one bit time, and the pulses have many shapes."""
+    shortest = min(phases, default=0)
+    if shortest <= FEWEST_SAMPLES * line.clock.sample:
+        return False
+    single_bits = [phase for phase in phases if phase < 1.5 * shortest]
+    bit = sum(single_bits) / len(single_bits)
+
+    def in_bits(phase: int) -> "int | None":
+        count = round(phase / bit)
+        is_whole = abs(phase / bit - count) <= SERIAL_ERROR
+        return count if is_whole and count <= LONGEST_SERIAL_LOW else None
+
+    lows = set(map(in_bits, set(phases[::2])))
+    if None in lows or len(lows) < FEWEST_SERIAL_LOWS:
+        return False
+    pulses = zip(map(in_bits, phases[::2]), map(in_bits, phases[1::2]))
+    shapes = {(low, high) for low, high in pulses if low and high}
+    periods = {low + high for low, high in shapes}
+    return len(shapes) >= FEWEST_SERIAL_SHAPES and len(periods) >= FEWEST_SERIAL_PERIODS
 
 
 def has_repeats(phases: "list[int]", slack: int) -> bool:

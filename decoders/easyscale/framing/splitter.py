@@ -31,7 +31,7 @@ from .classify import Classifier
 from .dropped_spikes import DroppedSpikes
 from .fast_path import PWM_SLICE, FastPath, could_begin_24_bits
 from .identify import Line
-from .noise import is_random, may_hold_a_frame, too_fast_at
+from .noise import is_random, is_serial_text, may_hold_a_frame, too_fast_at
 from .pauses import NEIGHBOURS, PAUSE
 from .pulses import Pulses, UndecidedError
 from .pwm_spans import FEWEST_LOOSE_CYCLES
@@ -327,7 +327,8 @@ class Splitter:
             pulses.bits[self._next : edge_count // 2 - 1],
         )
         is_noise = is_random(phases, self._line)
-        if is_noise and not self._may_hold_other_pieces(phases, bits):
+        is_only_noise = is_noise and not self._may_hold_other_pieces(phases, bits)
+        if is_only_noise or is_serial_text(phases, self._line):
             end = edge_count // 2 - unsure
             self._classifier.add(Noise(pulses.edges[fall : 2 * end]))
             self._move_to(end, PULSES_BEFORE if ending is CUT_OFF else PAUSE_BEFORE)

@@ -27,6 +27,8 @@ class Facts:
         self.window = None  # type: WakeUp | None
         # The frame that ran into the latest long low, if one did.
         self.frame_before_long_low = None  # type: Frame | BrokenFrame | None
+        # Whether any frame so far has got an ACK.
+        self.has_answered = False
 
     @property
     def dimming_pin(self) -> str:
@@ -60,4 +62,6 @@ class Facts:
         return UNKNOWN if self.window and self.joins_entry(frame) else self.mode
 
     def would_ignore(self, frame: Frame, mode: str, ack: "str | None") -> bool:
-        return mode in (PWM, SHUTDOWN) or ack == NACK or not self.chip.is_meant_by(frame.word)
+        """If no ACK has ever shown, a push-pull pin may hide them, so a NACK proves nothing."""
+        is_refused = ack == NACK and self.has_answered
+        return mode in (PWM, SHUTDOWN) or is_refused or not self.chip.is_meant_by(frame.word)

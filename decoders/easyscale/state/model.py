@@ -76,6 +76,8 @@ class ChipModel(Facts):
         self._code = self._register = None  # type: int | None
         self._is_code_sure = False
         self._duty = None  # type: float | None
+        # Whether PWM has run since the last shutdown or gap.
+        self._has_had_pwm = False
         self._restart(start, pin_level)
         self.mode = mode if chip.has_modes else self.mode
 
@@ -176,6 +178,8 @@ class ChipModel(Facts):
             accepted = False
         elif is_sure and (mode == EASYSCALE or ack == ACK):
             accepted = True
+        if ack == ACK:
+            self.has_answered = True
         command = Command(frame, self.chip, ack, accepted, findings)
         if accepted is False:
             # The state since the wake-up is normally reported when the window closes.
@@ -224,12 +228,14 @@ class ChipModel(Facts):
         self.pins = Pins(self._clock, tick if pin_level == 0 and self._has_pin else None, self._dim)
         self.pins.set_periods(self.bounds.pwm_periods)
         self.origin, self.piece, self._code, self._duty = tick, Piece(tick), None, None
+        self._has_had_pwm = False
 
     def _dim(self, pin: str, tick: int, duty: "float | None") -> "list[Event]":
         """PWM of this duty begins on a pin. With None it ends."""
         if pin != self.dimming_pin:
             return []
         self._duty = duty
+        self._has_had_pwm |= bool(duty)
         # In a capture that begins inside PWM, the duty is all that is known of the brightness.
         is_dimming = self.mode == PWM or (self.mode == UNKNOWN and self._code is None)
         return [self._state(tick)] if is_dimming and not self.window else []
@@ -279,8 +285,8 @@ class ChipModel(Facts):
             # One step back is enough, and a chain would grow without end.
             wake.before_long_entry = None
         self._code_before = None if self.mode == PWM else self._code
-        events = self._close_window_early()
-        self.mode, self._shutdown_began = SHUTDOWN, began
+        events = self.pins.end_at_shutdown(now) + self._close_window_early()
+        self.mode, self._shutdown_began, self._has_had_pwm = SHUTDOWN, began, False
         # SLVS790C says in 10.2.1.2.3 that a shutdown keeps the code, and in 10.3 that it does not.
         self._code, self._is_code_sure = self._code if self.chip.keeps_code else None, False
         return events + [Onset(Mode(began, now, SHUTDOWN)), self._state(began)]
@@ -352,7 +358,8 @@ class ChipModel(Facts):
             self._state_began = tick
         duty = self._duty
         # With no PWM the pin is high, unless it is a PWM pin that the capture does not have.
-        if duty is None and self.mode == PWM and (self._has_pin or not self.chip.has_pwm_pin):
+        is_dimming = self.mode == PWM or (self.mode == UNKNOWN and self._has_had_pwm)
+        if duty is None and is_dimming and (self._has_pin or not self.chip.has_pwm_pin):
             duty = 1.0
         start, code, is_sure = self._state_began, self._code, self._is_code_sure
         return State(start, self.chip, self.mode, code, self._register, is_sure, duty, is_ignoring)

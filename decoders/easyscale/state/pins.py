@@ -36,6 +36,8 @@ class Pins:
         self._has_frames_since_long_low = False
         # The period of the PWM that the capture's end has cut, if any.
         self._last_period = 0.0
+        # For each running tracker, the last run that it has ended.
+        self._last_runs = {}  # type: dict[PwmTracker, PwmRun]
 
     @property
     def deadline(self) -> float:
@@ -99,6 +101,12 @@ class Pins:
         """After an entry, a few like lows are no PWM, unless the entry low was their first."""
         self._slow.short_runs_until = min(self._slow.short_runs_until, fall)
 
+    def end_at_shutdown(self, now: int) -> "list[Event]":
+        """Slow PWM ends at a shutdown, unless its own lows are as long."""
+        fall = self.low_since[CTRL_PIN]
+        is_over = fall is not None and self._slow.is_too_long(now - fall)
+        return self._stop(self._slow, fall or 0) if is_over else []
+
     def flip(self, pin: str, tick: int) -> None:
         self.low_since[pin] = tick if self.low_since[pin] is None else None
 
@@ -106,7 +114,7 @@ class Pins:
         """Show edges to their tracker. One that has stopped begins again with a fall."""
         tracker = self._pin if pin == PWM_PIN else self._own
         if tracker and (tracker.is_running or len(edges) > 1 or self.low_since[pin] is not None):
-            return self._follow(tracker.feed(edges))
+            return self._follow(tracker, tracker.feed(edges))
         return []
 
     def expire(self, now: int) -> "list[Event]":
@@ -115,19 +123,22 @@ class Pins:
     def finish(self, now: int) -> "list[Event]":
         return [event for tracker in self._trackers for event in self._stop(tracker, now, True)]
 
-    def _follow(self, found: "list[Event]") -> "list[Event]":
+    def _follow(self, tracker: PwmTracker, found: "list[Event]") -> "list[Event]":
         events = []
         for event in found:
+            if type(event) is PwmRun:
+                self._last_runs[tracker] = event
             run = run_begun_by(event)
             events += [event] + (self._dim(run.pin, run.start, run.duty) if run else [])
         return events
 
     def _stop(self, tracker: PwmTracker, now: int, is_cut: bool = False) -> "list[Event]":
-        found = tracker.stop() if tracker.is_running else []
-        events, runs = self._follow(found), [run for run in found if type(run) is PwmRun]
-        if not runs:
+        if not tracker.is_running:
+            return []
+        events = self._follow(tracker, tracker.stop())
+        last = self._last_runs.pop(tracker, None)
+        if not last:
             return events
-        last = runs[-1]
         # PWM that the capture cuts goes on, unless the pin is high and a cycle is overdue.
         overdue, is_low = last.end + round(last.period), self.low_since[last.pin] is not None
         is_in_time = now <= overdue + last.period / 4

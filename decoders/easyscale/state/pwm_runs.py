@@ -151,6 +151,10 @@ class PwmTracker:
         cycles = self._run or self._fade
         return self._as_event(cycles) if cycles and cycles.is_announced else None
 
+    def is_too_long(self, low: int) -> bool:
+        """Whether there is a steady run, and this low is too long for one of its cycles."""
+        return self._run is not None and low > self._run.ranges[1]
+
     def covers(self, fall: int, rise: int) -> "bool | None":
         """Whether a low is a cycle of the current run, or of one that has just ended.
 

@@ -67,3 +67,13 @@ def test_a_long_low_right_after_pwm_is_reported(cycles, after):
 def test_a_long_first_low_is_reported_if_the_end_cuts_the_pulses_after_it():
     wave = Wave().low(5000).high(4000).low(1900).high(44).low(44).high(45)
     assert wave.run("tps61165").rules == {"shutdown-short"}
+
+
+@pytest.mark.parametrize(("low", "high", "accepted"), [(300, 150, None), (300, 900, True)])
+def test_a_tps624xx_loses_a_frame_right_after_a_change_of_mode(low, high, accepted):
+    wave = Wave().high(3000).bits(bits16(4, 0x4E), then=5000).low(low).high(high)
+    assert wave.bits(bits16(10, 0x4E)).run("tps62410").accepted == [True, accepted]
+
+
+def test_a_low_like_an_entry_at_the_end_says_what_the_capture_cannot_show():
+    assert entered().frames(1).low(400).high(5000).run().cases == {"re-entry/last"}

@@ -121,3 +121,11 @@ def test_a_fade_at_the_lowest_frequency_is_legal():
 def test_a_lone_low_before_pwm_that_may_be_an_entry():
     wave = Wave().entry(shutdown=2400, then=10).pwm(40, 0.5, 100)
     assert wave.run("tps61165").cases == {"entry-doubtful/pwm"}
+
+
+def test_a_good_entry_after_slow_chip_select_pulses_is_meant():
+    wave = Wave().high(5000)
+    for _ in range(8):
+        wave.low(1900).high(2)
+    result = wave.entry(shutdown=2700, then=30_000).frames(21).run("tps61165")
+    assert (result.accepted, result.errors) == ([True], set())

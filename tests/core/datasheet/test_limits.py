@@ -63,7 +63,8 @@ FIGURES = {
     **dict.fromkeys(["tps61160", "tps61161", "tps61165", "tps61170", "ocp8178"], TI_BACKLIGHT),
     **dict.fromkeys(["tps61162", "tps61163", "tps61162a", "tps61163a"], TI_24_BITS),
     "tps61162d": TI_24_BITS | {"pwm-min": 40},
-    **dict.fromkeys(["al3050", "tps61158"], DIODES),
+    "al3050": DIODES,
+    "tps61158": DIODES | {"pin-max": 7},
     **dict.fromkeys(["tps62400", "tps62410"], TI_BUCK),
 }
 

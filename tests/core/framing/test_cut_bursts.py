@@ -49,3 +49,16 @@ def test_an_entry_low_may_follow_a_wake_up_before_the_start(delay, rules):
 def test_the_end_may_cut_pwm_on_the_pwm_pin_after_a_few_cycles():
     pin = Wave().high(9000).pwm(20, 0.5, 5)
     assert Wave().low(5000).high(4100).run("tps61163", pin=pin).rules == set()
+
+
+def test_two_whole_frames_between_cut_ones_confirm_each_other():
+    wave = Wave().high(10).frames(4, 5, 6, 7, then=10).cut(300, 2400)
+    result = wave.run("auto")
+    assert (result.values, result.rules) == ([5, 6], set())
+
+
+@pytest.mark.parametrize("device", ["auto", "tps61165"])
+def test_a_trace_may_begin_with_the_wake_up_and_have_bits_as_slow_as_its_entry(device):
+    timing = {"short": 100, "long": 300, "eos": 100, "start": 100, "then": 20_000}
+    result = Wave().high(200).low(300).high(100).frames(19, 11, **timing).run(device)
+    assert (result.values, result.rules) == ([19, 11], set())

@@ -5,7 +5,7 @@ import pytest
 from easyscale.analyzer import Analyzer
 from easyscale.clock import Clock
 from easyscale.datasheet.chips import find_chip
-from waves import Result, Wave, bits16, entered, summary
+from waves import Result, Wave, bits16, bits_for, entered, summary
 
 
 def noise(count, seed=1):
@@ -59,3 +59,14 @@ def test_a_line_that_is_too_fast_for_bits_holds_no_frame_and_no_pwm(size):
 def test_steady_pwm_is_pwm_however_fast_it_is():
     result = Wave().low(5000).pwm(1.25, 0.36, 2000).high(5000).run("tps61165")
     assert (result.rules, len(result.runs)) == ({"pwm-frequency"}, 1)
+
+
+@pytest.mark.parametrize("device", ["tps61165", "tps61163"])
+@pytest.mark.parametrize("baud", [57_600, 115_200])
+def test_a_boot_log_is_no_fault_of_a_named_chip(device, baud):
+    wave = Wave().high(3000)
+    for byte in b"load:0x3fff0030, mode=7288, clock 0x4a9c12, entry 0x400805e4, reset 1\r\n" * 4:
+        for level in [0, *(byte >> n & 1 for n in range(8)), 1]:
+            wave.add(level, 1e6 / baud)
+    result = wave.high(50_000).entry().bits(bits_for(device, 9)).run(device, rate=4e6)
+    assert (result.values, result.accepted, result.rules) == ([9], [True], {"stray-pulses"})

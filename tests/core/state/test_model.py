@@ -42,7 +42,7 @@ def test_the_code_in_force_after_a_shutdown(device, code):
 def test_whether_the_chip_accepts_a_frame():
     asking = bits16(5, rfa=1)
     wave = entered().frames(1, long=15).bits(asking).bits(asking, long=15, last=400)
-    assert wave.frames(1, odd={1: (10, 200)}).run().accepted == [None, False, None, None]
+    assert wave.frames(1, odd={1: (10, 200)}).run().accepted == [None, None, None, None]
 
 
 @pytest.mark.parametrize("device", ["tps62400", "auto"])

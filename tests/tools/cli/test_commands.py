@@ -88,8 +88,9 @@ def test_a_pass_is_bare_only_with_nothing_to_add(easyscale, save):
         == "PASS  capture, signal top.ctrl\n      Ends at code 1 (2.5 %)\n"
         "      TPS61165, 1 frame: 1"
     )
-    assert verdict(entered().frames(0, 5)).startswith("PASS with 1 warning  capture")
-    assert verdict(entered().frames(0, 5), "-o", "r.html").startswith("PASS with 1 warning;")
+    with_stray = entered().frames(5).high(3000).low(20).high(3000)
+    assert verdict(with_stray).startswith("PASS with 1 warning  capture")
+    assert verdict(with_stray, "-o", "r.html").startswith("PASS with 1 warning;")
 
 
 def test_one_unusable_file_does_not_stop_the_others(easyscale, save):

@@ -55,7 +55,8 @@ def test_every_finding_with_a_place_is_drawn_within_80_columns(wave):
     report = report_of(wave, device="tps61165")
     lines = str(report).splitlines()
     assert max(map(len, lines)) <= 80
-    placed = [group for group in report.findings if group.rule != "no-frames" and not group.cause]
+    causes = [group.rule for group in report.findings if not group.cause]
+    placed = [rule for rule in causes if rule not in ("no-frames", "flicker")]
     assert sum("^^^" in line for line in lines) == len(placed)
 
 

@@ -124,3 +124,33 @@ def test_a_chip_whose_scale_is_not_known_has_codes_in_place_of_percent(save):
     wave = codes(entered(), (28, 300), (2, 100), (28, 50))
     (group,) = check(save(vcd(wave.changes(1e7), 1e7)), device="ocp8178").findings
     assert "from code 28 to code 2 for 100 ms" in group.message
+
+
+def strobe(level, times, asleep=45 * MS):
+    wave = Wave().low(5 * MS)
+    for _ in range(times):
+        duties(wave, (0.3, 5)).add(level, asleep)
+    return duties(wave, (0.3, 5))
+
+
+@pytest.mark.parametrize(("level", "during"), [(0, "off"), (1, "100 %")])
+def test_a_strobe_is_reported_once_with_its_rate(flickers, level, during):
+    (found,) = flickers(strobe(level, 12))
+    assert during in found.message and "20 times a second" in found.message
+
+
+def test_two_jumps_or_a_row_of_other_codes_are_no_strobe(flickers):
+    assert flickers(strobe(1, 2)) == []
+    assert flickers(codes(entered(), *((code, 20) for code in (31, 2, 16, 7, 29, 9, 3, 20)))) == []
+
+
+def test_a_stall_in_a_capture_that_begins_inside_pwm(flickers):
+    (found,) = flickers(duties(duties(Wave(), (0.2, 300)).high(100 * MS), (0.2, 10)))
+    assert "20 % to 100 % for" in found.message
+
+
+@pytest.mark.parametrize("device", ["tps61160", "tps61165", "auto"])
+def test_a_dark_backlight_that_flashes(save, device):
+    wave = entered(shutdown=900 * MS).frames(12, then=60 * MS).low(900 * MS)
+    (group,) = check(save(vcd(wave.changes(1e7), 1e7)), device=device).findings
+    assert group.rule == "flicker" and "from off to" in group.message

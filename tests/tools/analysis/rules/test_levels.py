@@ -286,3 +286,13 @@ def test_illegal_levels_leave_no_sure_ending(scope):
     assert check(scope(volts_of(wave)), expect="pwm").outcome.percent == 100
     outcome = check(scope(volts_of(wave, high=1.0)), expect="pwm").outcome
     assert (outcome.mode, outcome.percent) == (None, None)
+
+
+def test_a_slow_edge_that_may_make_the_entry_late(scope):
+    def rules(delay):
+        wave = Wave().entry(delay, 400, 2600, 300).frames(21, short=50, long=150, eos=50, start=50)
+        report = check(scope(volts_of(wave, high=1.8, tau=10)), device="tps61165")
+        return [group.rule for group in report.findings]
+
+    # A chip that switches at 0.4 V wakes 3.4 µs sooner than one at 0.8 V.
+    assert (rules(744.5), rules(735)) == (["slow-edge"], [])

@@ -182,3 +182,49 @@ def test_a_trace_that_is_cut_inside_a_line_ends_in_a_gap(checked, cut):
 
 def test_the_last_line_needs_no_line_end():
     assert edges_of(kernel_trace(GOOD).rstrip()).edges == edges_of(kernel_trace(GOOD)).edges
+
+
+def with_event(events, time, text):
+    return sorted([*events, (time, text)])
+
+
+@pytest.mark.parametrize(
+    ("wait", "has_read", "rules"),
+    [(100, False, ["ack-overlap"]), (600, False, []), (100, True, [])],
+)
+def test_the_driver_must_wait_for_the_end_of_the_ack(checked, wait, has_read, rules):
+    asking = entered().bits(bits16(21, rfa=1), long=40, then=0)
+    reads = [(asking.length + 5, "1018 get 0"), (asking.length + 60, "1018 get 1")] * has_read
+    _, report = checked(sorted(pin_writes(asking.high(wait).frames(9, long=40)) + reads))
+    assert rules_of(report) == rules
+
+
+def test_writes_to_an_input_fail(checked):
+    _, report = checked(with_event(GOOD, 7000, "1018 in"))
+    assert (rules_of(report)[0], report.outcome.mode) == ("level-unknown", None)
+    assert "make the pin an output" in report.findings[0].fix
+
+
+def test_the_chip_is_unknown_after_a_suspend_with_the_pin_high(checked):
+    line = "sh-85 [000] ..... 3.050000: suspend_resume: machine_suspend[3] begin"
+    _, report = checked(with_event(GOOD, 50_000, line))
+    assert (report.outcome.mode, rules_of(report)) == (None, [])
+    assert "suspended with the pin high" in " ".join(str(report).split())
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "  insmod    86 [000]     {time}: gpio:gpio_value: {event}",
+        "[    {time}] gpio_value: {event}",
+        "  {time} |   0)  insmod-86   |               |  /* gpio_value: {event} */",
+    ],
+    ids=["perf script", "kernel log", "function_graph"],
+)
+def test_the_event_is_found_in_a_line_and_other_lines_are_passed_over(checked, layout):
+    lines = [
+        layout.format(time=f"{3 + time / 1e6:.6f}", event=f"7 {event}".replace(" 1", " 128"))
+        for time, event in GOOD
+    ]
+    frames, report = checked("\n".join(["login: root", *lines, "root@board:~# "]).encode())
+    assert ([one.value for one in frames], rules_of(report)) == ([21, 9], [])

@@ -51,6 +51,12 @@ class Groups(Collector):
         if excess > group.excess and (group.count == 1 or UNGRADED not in finding.traits):
             group.worst, group.excess = finding, excess
 
+    def reword(self, rule: str, case: str) -> None:
+        """For what only the whole capture shows."""
+        for group in self._groups.values():
+            if group.worst.rule == rule:
+                group.worst = group.worst.with_case(case, {})
+
     def in_order(self, ignored: Collection[str]) -> list[Group]:
         """One group for each rule. An effect's `cause` is the root cause, which comes before it."""
         rules = [rule for rule in RULE_NAMES if rule in self.rules and rule not in ignored]

@@ -12,8 +12,7 @@ class Overview(Collector):
         self.frame_count = 0
         self.first_frames: list[core.Command] = []
         self.last_frame: core.Command | None = None
-        # Whether a frame has shown an ACK or its absence.
-        self.has_answer = False
+        self.answers: set[str | None] = set()
         self.ending: Brightness | None = None
         self.first_entry: core.Mode | None = None
         self.longest_shutdown: core.Mode | None = None
@@ -36,7 +35,7 @@ class Overview(Collector):
             self.frame_count += len(frames)
             self.first_frames += frames[: self._frames_kept - len(self.first_frames)]
             self.last_frame = frames[-1]
-            self.has_answer |= not {frame.ack for frame in frames} <= {None, core.UNDECIDED}
+            self.answers.update(frame.ack for frame in frames)
 
     def _add_run(self, run: core.PwmRun) -> None:
         longest, (first, last) = self.longest_run, self.pwm_span

@@ -1,18 +1,18 @@
-"""Find a flicker: a steady brightness that jumps far away, and soon comes back.
+"""Find a flicker: a brightness that jumps far away, and soon comes back.
 
-    percent   46 ──────────────┐        ┌─────────
-             5.5               └────────┘
-                 250 ms or more  250 ms or less
+    percent   46 ──────────────┐        ┌─────────       ──┐  ┌──┐  ┌──┐  ┌──
+             5.5               └────────┘                  └──┘  └──┘  └──┘
+                 250 ms or more  250 ms or less          three times in a second
 
-Only the steps since the last steady level are kept. A fade never jumps, and a step or a suspend
-does not come back in time.
+A fade never jumps, and a step or a suspend does not come back in time.
 """
 
+from collections import deque
 from math import ceil
+from typing import NamedTuple
 
 from easyscale import events as core
 from easyscale.clock import NEVER
-from easyscale.datasheet.chips import GUESSES
 
 from ...results import Brightness
 
@@ -21,18 +21,33 @@ FLICKER = "flicker"
 STEADY, SHORTEST = 0.25, 0.001
 # As ratios of two levels. Two PWM runs of one duty can differ by the second.
 FAR, ALIKE = 2, 1.1
+# A strobe has this many jumps that come back, within this many seconds.
+STROBE_JUMPS, STROBE_TIME = 3, 1.0
+# A strobe is back after this many levels: off, and then a wake-up at full brightness.
+STEPS_AWAY = 2
+# In hertz. A faster strobe looks like a steady light.
+FASTEST_SEEN = 100
+
+
+class Jump(NamedTuple):
+    start: int
+    before: Brightness
+    during: Brightness
 
 
 def text_of(level: Brightness) -> str:
+    if level.percent is None:
+        return "an unknown code"
     if not level.has_scale:
         return f"code {level.code}"
     return f"{round(level.percent, 1):g} %" if level.percent else "off"
 
 
-def is_within(ratio: float, one: float | None, other: float | None) -> bool:
+def is_far(one: float | None, other: float | None, ratio: float = FAR) -> bool:
+    """None stands for an unknown code, of which we know only that it is lit."""
     if one is None or other is None:
-        return one is other
-    return one <= ratio * other and other <= ratio * one
+        return one == 0 or other == 0
+    return one > ratio * other or other > ratio * one
 
 
 class Flickers:
@@ -41,53 +56,95 @@ class Flickers:
     def __init__(self, rate: float) -> None:
         self._rate = rate
         self._steady, self._shortest = ceil(STEADY * rate), ceil(SHORTEST * rate)
-        # The last steady level, if the steps after it can still become a flicker.
-        self._held: Brightness | None = None
-        # The first of those steps, and when it began.
-        self._jump: tuple[Brightness, int] | None = None
-        # `_now` is the first of some alike levels, and `_latest` the last. They began at `_since`.
-        self._now = self._latest = Brightness(0, GUESSES[0], core.UNKNOWN, None, None, False)
-        self._since = 0
+        # The level that a person sees, and since when.
+        self._seen: Brightness | None = None
+        self._seen_since = 0
+        # The latest level, until it has lasted long enough to be seen, and when the change began.
+        self._next: Brightness | None = None
+        self._next_since = 0
+        # The jump away from a steady level, and the jumps of the last two steps.
+        self._from_steady: Jump | None = None
+        self._recent = deque[Jump | None](maxlen=STEPS_AWAY)
+        # The last jumps from one level that came back.
+        self._returns = deque[Jump](maxlen=STROBE_JUMPS)
+        self._is_strobing = False
+        self._found: list[core.Event] = []
 
     def open_since(self, now: float) -> float:
         """No later finding starts before this tick, if no later event starts before `now`."""
-        start = self._jump[1] if self._jump else self._since
-        return start if self._held and now - start <= self._steady else NEVER
+        now = self._next_since if self._next else now
+        if self._from_steady and now - self._from_steady.start <= self._steady:
+            return self._from_steady.start
+        may_jump = self._seen and now - self._seen_since >= self._steady
+        may_strobe = any(self._recent) and len(self._returns) >= STROBE_JUMPS - 1
+        return now if may_jump or may_strobe else NEVER
 
-    def find(self, levels: list[Brightness]) -> list[core.Event]:
-        found: list[core.Event] = []
+    def find(self, levels: list[Brightness], now: float) -> list[core.Event]:
+        """No later level starts before `now`."""
         # A chip with no modes is a converter, and drives no backlight.
         for level in levels if levels and levels[-1].chip.has_modes else ():
-            if level.is_faded_to:
-                self._held = self._jump = None
-                self._now, self._latest, self._since = level, level, level.start
-            else:
-                found += self._add(level)
+            if self._next and level.start - self._next_since >= self._shortest:
+                self._see(self._next)
+            if not self._next:
+                self._next_since = level.start
+            self._next = level
+        if self._next and now - self._next_since >= self._shortest:
+            self._see(self._next)
+        found, self._found = self._found, []
         return found
 
-    def _add(self, level: Brightness) -> list[core.Event]:
-        last, latest, self._latest = self._now, self._latest, level
-        if is_within(ALIKE if level.code is None else 1, last.percent, level.percent):
-            return []
-        since, self._now = self._since, level
-        if level.start - since >= self._shortest:
-            self._since = level.start
-        if level.start - since >= self._steady:
-            self._held, self._jump = None if last.percent is None else latest, None
-        elif self._held and not self._jump and self._since != since:
-            self._jump = last, since
-        return self._look_back(self._held, *self._jump) if self._held and self._jump else []
+    def _see(self, level: Brightness) -> None:
+        last, percent, start = self._seen, level.percent, self._next_since
+        self._next = None
+        is_unknown = percent is None and level.mode != core.EASYSCALE
+        if is_unknown or not last or (level.is_faded_to and is_far(last.percent, percent)):
+            self._forget_jumps()
+            self._seen, self._seen_since = None if is_unknown else level, start
+            return
+        is_known = percent is not None and last.percent is not None
+        if is_known and not is_far(last.percent, percent, ALIKE if level.code is None else 1):
+            return
+        jump = Jump(start, last, level) if is_far(last.percent, percent) else None
+        if self._from_steady and self._is_back(self._from_steady, level, start):
+            self._report(FLICKER, self._from_steady, self._from_steady.start, start, 0)
+            self._forget_jumps()
+        elif back := [one for one in self._recent if one and self._is_back(one, level, start)]:
+            self._recent.clear()
+            self._add_return(back[0], start)
+        else:
+            self._recent.append(jump)
+            if start - self._seen_since >= self._steady:
+                self._from_steady = jump
+        self._seen, self._seen_since = level, start
 
-    def _look_back(self, held: Brightness, jump: Brightness, start: int) -> list[core.Event]:
-        end = self._since
-        is_jump = jump.percent is not None and not is_within(FAR, held.percent, jump.percent)
-        is_in_time = is_jump and end - start <= self._steady
-        if is_in_time and not is_within(FAR, held.percent, self._now.percent):
-            return []
-        self._held = self._jump = None
-        if not is_in_time:
-            return []
-        levels = held.percent, jump.percent
-        details = {"before": text_of(held), "during": text_of(jump), "levels": levels}
-        times = start, end, (end - start) / self._rate, STEADY
-        return [core.Finding(FLICKER, self._now.chip, *times, details=dict(details))]
+    def _is_back(self, jump: Jump, level: Brightness, now: int) -> bool:
+        return now - jump.start <= self._steady and not is_far(jump.before.percent, level.percent)
+
+    def _forget_jumps(self) -> None:
+        self._from_steady = None
+        self._recent.clear()
+        self._returns.clear()
+
+    def _add_return(self, jump: Jump, now: int) -> None:
+        """A strobe is reported where it is recognized, so that a live view need not wait."""
+        returns = self._returns
+        if returns and is_far(returns[-1].before.percent, jump.before.percent, ALIKE):
+            returns.clear()
+        returns.append(jump)
+        first = returns[0].start
+        is_strobe = len(returns) == STROBE_JUMPS and now - first <= STROBE_TIME * self._rate
+        rate = (STROBE_JUMPS - 1) * self._rate / (jump.start - first) if is_strobe else NEVER
+        if rate <= FASTEST_SEEN and not self._is_strobing:
+            self._report(f"{FLICKER}/strobe", jump, now, now, rate)
+        self._is_strobing = is_strobe and (self._is_strobing or rate <= FASTEST_SEEN)
+
+    def _report(self, case: str, jump: Jump, start: int, end: int, rate: float) -> None:
+        before, during = jump.before, jump.during
+        details: dict[str, object] = {
+            "before": text_of(before),
+            "during": text_of(during),
+            "levels": (before.percent, during.percent),
+            "rate": float(f"{rate:.2g}"),
+        }
+        times = start, end, (end - jump.start) / self._rate, STEADY
+        self._found.append(core.Finding(case, during.chip, *times, details=details))

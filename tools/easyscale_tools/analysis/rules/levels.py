@@ -25,10 +25,12 @@ FACTORS = (1, 1.5, 2, 3, 5, 10, 20, 50)
 # The ACK begins within this many microseconds of the host's EOS.
 ACK_FOLLOWS = 10
 THRESHOLDS = ("high-min", "low-max")
-LEAST_TIMES = {
+# The cases that time one phase, and their limits.
+PHASE_LIMITS = {
     "shutdown-short": "shutdown-min",
     "entry-timing/early": "entry-delay-min",
     "entry-timing/short": "entry-low-min",
+    "entry-timing/late": "entry-window-max",
 }
 
 
@@ -90,10 +92,11 @@ class LevelChecks(Check):
         if pin != CTRL_PIN or isinstance(facts.piece, PwmCycles):
             return
         if self.bounds.is_shutdown(rise - fall):
-            findings += self._check_least(chip, "shutdown-short", fall, rise)
+            findings += self._check_phase(chip, "shutdown-short", fall, rise)
         elif facts.window and facts.is_entry(fall, rise):
-            findings += self._check_least(chip, "entry-timing/short", fall, rise)
-            findings += self._check_least(chip, "entry-timing/early", facts.window.tick, fall)
+            findings += self._check_phase(chip, "entry-timing/short", fall, rise)
+            findings += self._check_phase(chip, "entry-timing/early", facts.window.tick, fall)
+            findings += self._check_phase(chip, "entry-timing/late", facts.window.tick, fall)
 
     def expire(self, facts: Facts) -> None:
         """A bad level has passed, and lay in no frame."""
@@ -126,36 +129,39 @@ class LevelChecks(Check):
             self.results.findings += findings
             self.is_readable = not findings
 
-    def _check_least(self, chip: Chip, case: str, start: int, end: int) -> list[Finding]:
-        """A phase that is long enough at 0.8 V may be too short at another threshold: `case`."""
-        name, rate = LEAST_TIMES[case], self.clock.rate
+    def _check_phase(self, chip: Chip, case: str, start: int, end: int) -> list[Finding]:
+        """A phase that is legal at 0.8 V may be too short or too long at another threshold."""
+        name, clock = PHASE_LIMITS[case], self.clock
         # Of several edges at one tick the last counts.
         timings = {edge.tick: edge for edge in self._timings if edge.tick in (start, end)}
         if len(timings) < 2:
             return []
+        is_window = name == "entry-window-max"
+        # The entry low, too, must fit into the window.
+        rest = clock.ticks(chip.limits["entry-low-min"]) if is_window else 0
 
-        def shortest(factor: float) -> tuple[int, str]:
-            first, last = timings[start], timings[end]
-            return min(
-                (
-                    self._crossing(last, chip, at, factor)
-                    - self._crossing(first, chip, at, factor),
-                    at,
-                )
-                for at in THRESHOLDS
+        def worst(factor: float) -> tuple[float, str]:
+            first, last = (
+                {at: self._crossing(timings[tick], chip, at, factor) for at in THRESHOLDS}
+                for tick in (start, end)
             )
+            lengths = [(last[at] - first[at] + rest, at) for at in THRESHOLDS]
+            return max(lengths) if is_window else min(lengths)
 
-        least, (length, threshold) = self.clock.floor(chip.limits[name]), shortest(1)
-        if length >= least:
+        def is_legal(factor: float) -> bool:
+            length, limit = worst(factor)[0], chip.limits[name]
+            return length <= clock.ceiling(limit) if is_window else length >= clock.floor(limit)
+
+        if is_legal(1):
             return []
-        enough = (after for f, after in pairwise(FACTORS) if shortest(f)[0] >= least)
-        finding = Finding(case, chip, start, end, length / rate, chip.limit(name))
-        breach = Breach(chip.limits[threshold], finding, start, end)
-        return [
-            self._slow_edge(
-                chip, breach, max(timings.values(), key=duration), next(enough, FACTORS[-1])
-            )
-        ]
+        (length, threshold), slowest = worst(1), max(timings.values(), key=duration)
+        details: dict[str, object] = {"delay": self.seconds(length - rest)}
+        times = start, end, self.seconds(length), chip.limit(name)
+        breach = Breach(
+            chip.limits[threshold], Finding(case, chip, *times, details=details), start, end
+        )
+        enough = (after for factor, after in pairwise(FACTORS) if is_legal(factor))
+        return [self._slow_edge(chip, breach, slowest, next(enough, FACTORS[-1]))]
 
     def _check_range(self, chip: Chip, start: int, end: int) -> list[Finding]:
         levels, limit = self._levels, chip.limits.get

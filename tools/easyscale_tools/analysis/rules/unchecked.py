@@ -13,6 +13,11 @@ from ...settings import UNCHECKED_NAMES
 from ..run.feeder import Feeder
 from ..selection import Selection
 
+RESUME = (
+    "The capture ends too soon after a wake-up to show whether the backlight is dimmed again. "
+    "Capture 20 ms more."
+)
+
 
 def unchecked(selection: Selection, feeder: Feeder, fired: Collection[str]) -> dict[str, str]:
     """The name of each such thing, and what to do about it."""
@@ -22,12 +27,16 @@ def unchecked(selection: Selection, feeder: Feeder, fired: Collection[str]) -> d
     applies = {
         "chip": chip.is_guess,
         "limits": chip.borrowed,
-        "entry": "entry" in unseen,
+        "entry": unseen & {"entry", "resume"},
         "pwm-pin": chip.has_pwm_pin and not selection.settings.pwm_signal,
         "ack": "ack" in unseen,
         "sampling": past - reported,
     }
     notes = notes_for(selection, chip)
+    if "zero-step" in unseen:
+        notes["chip"] += " A code follows code 0 here, which can destroy a TPS61165."
+    if "resume" in unseen:
+        notes["entry"] = f"{notes['entry']} {RESUME}" if "entry" in unseen else RESUME
     return {name: notes[name] for name in UNCHECKED_NAMES if applies[name]}
 
 

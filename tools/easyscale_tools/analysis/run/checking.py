@@ -55,6 +55,8 @@ class Checker:
         for events in self._pass.run(self._collectors):
             self._add(events)
         self._add(self._pass.finish())
+        if core.ACK in self._seen.answers:
+            self._groups.reword("ack-missing", "ack-missing/refused")
         outcome = outcome_of(self._seen.ending, self._pass.feeder, self._groups)
         on_the_whole = self._pass.reworded(list(self._findings_on_the_whole(outcome)))
         self._groups.add(on_the_whole)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from copy import copy
+from functools import partial
 from operator import itemgetter
 
 import numpy as np
@@ -19,6 +20,7 @@ from ...readers.edges import NO_TICKS, Batch
 from ...readers.measures import Measures
 from ...recorder import Recorder
 from ...settings import Settings
+from ..rules.ack_overlap import UnseenAckCheck
 from ..rules.levels import LevelChecks
 from .time_range import asked_span
 
@@ -157,8 +159,12 @@ class Feeder:
     def _begin(self, start: int, level: int) -> Analyzer:
         settings, clock = self._settings, self._clock
         self.start, self.now, self._level = start, start, level ^ settings.invert
+        checks = list(self._more_checks)
+        if not self._recorder.shows_acks:
+            checks.append(UnseenAckCheck(partial(self._capture.has_seen_high, self._signal)))
         if self._measures:
             self._level_checks = LevelChecks(self._measures[0].levels)
+            checks.append(self._level_checks)
         before = round(LOW_BEFORE_POWER_UP * clock.rate) * self._recorder.begins_at_power_up
         self.analyzer = Analyzer(
             clock,
@@ -168,7 +174,7 @@ class Feeder:
             settings.glitch,
             self._pin_level,
             asked_span(self._capture, settings),
-            (*self._more_checks, *filter(None, [self._level_checks])),
+            tuple(checks),
             None if self._recorder.shows_acks else self._answer_by_reads,
             self._first_mode,
         )

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from easyscale import events as core
 from easyscale.checks.check import Check
+from easyscale.clock import NEVER
 from easyscale.units import format_quantity
 
 from ...errors import UnusableError
@@ -40,9 +41,7 @@ class Pass:
     @property
     def settled(self) -> float:
         """No later event starts before this tick."""
-        analyzer = self.feeder.analyzer
-        assert analyzer
-        return min(analyzer.settled, self._flickers.open_since(analyzer.settled))
+        return min(self._core_settled, self._flickers.open_since(self._core_settled))
 
     @property
     def is_past_range(self) -> bool:
@@ -61,11 +60,11 @@ class Pass:
     def feed(self, batch: Batch) -> Iterator[list[core.Event]]:
         lost = self._lost_pulses.find(batch, self.feeder.chip)
         for events in self.feeder.feed(batch):
-            yield self._completed(lost + events)
+            yield self._completed(lost + events, self._core_settled)
             lost = []
 
     def finish(self) -> list[core.Event]:
-        return self._completed(self.feeder.finish())
+        return self._completed(self.feeder.finish(), NEVER)
 
     def reworded(self, events: list[core.Event]) -> list[core.Event]:
         """The findings, in the words that suit the capture's origin."""
@@ -74,9 +73,15 @@ class Pass:
             return events
         return [e.for_origin(origin) if isinstance(e, core.Finding) else e for e in events]
 
-    def _completed(self, events: list[core.Event]) -> list[core.Event]:
+    @property
+    def _core_settled(self) -> float:
+        assert self.feeder.analyzer
+        return self.feeder.analyzer.settled
+
+    def _completed(self, events: list[core.Event], settled: float) -> list[core.Event]:
         events, levels = self._brightness.replace_states(events)
-        return self.reworded(self._range.keep([*events, *levels, *self._flickers.find(levels)]))
+        flickers = self._flickers.find(levels, settled)
+        return self.reworded(self._range.keep([*events, *levels, *flickers]))
 
     def _refuse_empty_range(self) -> None:
         if self._range.is_whole or self.span[0] <= self.span[1]:

@@ -85,7 +85,7 @@ def skipped_rules(
         rule.MODES: feeder.chip.has_modes,
         rule.WAKE_UP: seen.longest_shutdown and "entry" not in unchecked,
         rule.PWM_RUN: seen.longest_run,
-        rule.ANSWER: seen.has_answer,
+        rule.ANSWER: seen.answers & {core.ACK, core.NACK},
         rule.TRACE: feeder.has_volts,
         rule.EXPECTATION: criteria.expects_anything,
         rule.FRAMES_EXPECTED: not criteria.expects_pwm,
