@@ -27,14 +27,18 @@ def build_text(folder, text, megahertz=16, flags=(), mcu="atmega328p"):
     return build(folder, [folder / "main.c"], megahertz, ["-std=gnu99", *flags], mcu)
 
 
-def build_sketch(folder, text, megahertz=16):
-    """With the flags of the Arduino IDE, and the parts of its core that a pin and time need."""
+def build_sketch(folder, text, megahertz=16, parts=(), board=("atmega328p", "standard")):
+    """With the flags of the Arduino IDE. `parts` are the files of its core that are needed too."""
     if not ARDUINO.exists():
         pytest.skip("needs the package arduino-core-avr")
-    core = ARDUINO / "cores/arduino"
+    core, wire, (mcu, variant) = ARDUINO / "cores/arduino", ARDUINO / "libraries/Wire/src", board
     (folder / "sketch.cpp").write_text("#include <Arduino.h>\n" + text)
-    parts = [core / name for name in ("main.cpp", "hooks.c", "wiring.c", "wiring_digital.c")]
+    parts = [
+        core / name for name in ("main.cpp", "hooks.c", "wiring.c", "wiring_digital.c", *parts)
+    ]
     flags = ["-flto", "-w", "-ffunction-sections", "-Wl,--gc-sections", "-DARDUINO=10819"]
-    flags += ["-I", core, "-I", ARDUINO / "variants/standard"]
+    flags += ["-std=gnu++11", "-fpermissive", "-fno-threadsafe-statics"]
+    flags += ["-DUSB_VID=0x2341", "-DUSB_PID=0x8036", "-DDECIMAL_DIG=17"]
+    flags += ["-I", core, "-I", ARDUINO / "variants" / variant, "-I", wire]
     sources = [folder / "sketch.cpp", EXAMPLES / "c/easyscale.c", *parts]
-    return build(folder, sources, megahertz, flags)
+    return build(folder, sources, megahertz, flags, mcu)

@@ -79,7 +79,7 @@ def easyscale(tmp_path):
             timeout=120,
         )
         assert "Traceback" not in str(done.stderr)
-        assert done.returncode == status, done.stderr
+        assert status in (done.returncode, None), done.stderr
         return done
 
     return run

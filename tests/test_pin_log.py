@@ -141,14 +141,16 @@ def test_the_log_of_an_avr_agrees_with_its_pin(needs, root, save, simulate, tmp_
     ]
     sources = "-I", folder, source, folder / "easyscale.c"
     subprocess.run([needs("avr-gcc"), *flags, *sources, "-o", firmware], check=True)
-    command = [needs("simavr"), "-m", "atmega328p", "-f", "16000000", firmware]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as simavr:
+    # The versions of simavr differ in the stream to which they write the UART's text.
+    command = ["timeout", "30", "stdbuf", "-oL", needs("simavr"), "-m", "atmega328p"]
+    command += ["-f", "16000000", firmware]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as simavr:
         lines = []
-        for line in simavr.stderr:
+        for line in simavr.stdout:
             lines.append(line)
             if b"log: complete" in line or b"log: overflowed" in line:
                 break
-        simavr.kill()
+        simavr.terminate()
     log = check(save(b"".join(lines), "log.txt"), device="tps61165", expect=[21, 22, 23])
     pin = check(simulate(firmware, 16, "--time", "30ms"), device="tps61165")
     assert (log.verdict, log.findings, log.outcome) == ("pass", [], pin.outcome)

@@ -1,7 +1,7 @@
 """What the core reports. `start` and `end` are in ticks. No event changes once it is made."""
 
 from .catalog.formatting import fill_in
-from .catalog.rule import NOTE
+from .catalog.rule import NOTE, ON_EITHER_PIN
 from .catalog.rules import CASES, RULE_BY_NAME
 from .datasheet.chips import Chip
 from .pieces import BrokenFrame, Frame
@@ -231,7 +231,8 @@ class Finding(Event):
     @property
     def problem(self) -> str:
         postscript = RULE_BY_NAME[self.rule].postscript if self.frame else ""
-        return self._filled_in(CASES[self.case].problem + postscript)
+        place = "On the PWM pin: " if self.pin == PWM_PIN and ON_EITHER_PIN in self.traits else ""
+        return place + self._filled_in(CASES[self.case].problem + postscript)
 
     @property
     def fix(self) -> str:

@@ -16,6 +16,8 @@ class Recorder:
     is_step_found: bool = False
     # Whether the chip's ACK is among the lows of the line.
     shows_acks: bool = True
+    # Whether it is known that the driver never looks at an ACK.
+    ignores_acks: bool = False
     begins_at_power_up: bool = False
     # What it takes for granted or cannot show, in sentences for the report.
     assumptions: tuple[str, ...] = ()

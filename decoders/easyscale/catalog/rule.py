@@ -19,6 +19,7 @@ FAR_FROM_WAKE_UP = "a chart shows the entry window with it only if that is near"
 CAUSES_ALL = "every other finding follows from it"
 FINE_IF_OFF = "it is no fault if the driver only had to switch the backlight off"
 ENTERS_BY_PWM = "it says that PWM selected EasyScale, so `expect` need not say that too"
+ON_EITHER_PIN = "its texts do not name the pin, so the PWM pin is named before them"
 MAY_HIDE_PWM = "the pulses that it is about may be PWM"
 
 # What a rule needs in order to apply. Each text says what was missing.

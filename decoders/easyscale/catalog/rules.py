@@ -23,6 +23,7 @@ from .rule import (
     NO_PLACE,
     NOT_IN_STATE_ROW,
     NOTE,
+    ON_EITHER_PIN,
     PWM_RUN,
     SHOWS_BITS,
     TPS61165,
@@ -113,7 +114,7 @@ RULES = (
             "chip is at risk."),
     }, caption="{measured:volts}",
          effects="no-frames",
-         needs=(TRACE,), traits=(DOUBTS_FRAME,), unknown_end=BAD_LEVELS),
+         needs=(TRACE,), traits=(DOUBTS_FRAME, ON_EITHER_PIN), unknown_end=BAD_LEVELS),
     Rule("level-high", ERROR,
          "The high of an analog trace stays under the chip's limit.",
          "Remove a divider or a pull-down, and check the probe factor.", {
@@ -128,7 +129,7 @@ RULES = (
             "the pull-up resistor is over 15 kΩ, use 15 kΩ."),
     }, caption="{measured:volts}", limits=("high-min",),
          effects="no-frames ack-missing",
-         needs=(TRACE,), traits=(DOUBTS_FRAME,), unknown_end=BAD_LEVELS),
+         needs=(TRACE,), traits=(DOUBTS_FRAME, ON_EITHER_PIN), unknown_end=BAD_LEVELS),
     Rule("level-low", ERROR,
          "The low of an analog trace stays over the chip's limit.",
          "Remove a diode, join the grounds, and release the pin for an ACK.", {
@@ -149,7 +150,7 @@ RULES = (
             "push-pull pin a series resistor that holds the current to 500 µA. Or clear RFA."),
     }, caption="{measured:volts}", limits=("low-max", "ack-low-max"),
          effects="no-frames ack-missing",
-         needs=(TRACE,), traits=(DOUBTS_FRAME,), unknown_end=BAD_LEVELS),
+         needs=(TRACE,), traits=(DOUBTS_FRAME, ON_EITHER_PIN), unknown_end=BAD_LEVELS),
     Rule("level-unknown", ERROR,
          "A simulator shows x on a pin, or the driver writes to a pin that is an input.",
          "Release the pin for an ACK, reset its register, and make it an output.", {
@@ -162,7 +163,8 @@ RULES = (
             "follow.",
             "make the pin an output again after the ACK, and before the first write."),
     }, caption="unknown",
-         effects="no-frames expect", traits=(UNGRADED,), unknown_end="the pin's level is unknown"),
+         effects="no-frames expect", traits=(UNGRADED, ON_EITHER_PIN),
+         unknown_end="the pin's level is unknown"),
     Rule("too-coarse", ERROR,
          "A time measures outside its limit, and the record's step is too long to be sure.",
          "Record again with a finer step. The driver may be right.", {
@@ -732,7 +734,7 @@ RULES = (
             "The line dips to {volts:volts} for {length:time}. The chip sees no low, so a pulse "
             "may be lost.",
             "look for another driver on the line, or a pull-up too strong for the pin.",
-            caption="dip", traits=(DOUBTS_FRAME,)),
+            caption="dip", traits=(DOUBTS_FRAME, ON_EITHER_PIN)),
     }, caption="stray"),
     Rule("restart", WARNING,
          "Three or more frames in a row each follow a brief shutdown, so the backlight blinks.",

@@ -97,7 +97,9 @@ def test_a_stopped_timer_keeps_its_pin_from_the_port(run):
 
 def test_the_report_says_when_nothing_was_watched(run):
     assert "not watched" not in str(check(run("")))
-    assert "On the atmega644p these" in " ".join(str(check(run("", mcu="atmega644p"))).split())
+    assert "of the atmega644p were not watched" in " ".join(
+        str(check(run("", mcu="atmega644p"))).split()
+    )
 
 
 @pytest.mark.parametrize("cut", ["head -c -2", "head -n -4", "head -c 0"])

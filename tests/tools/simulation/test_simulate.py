@@ -190,7 +190,7 @@ def test_with_no_chip_no_ack_rule_fires(save, last, rules):
         (BLINK, ["--input", "2=high"], "write it like PD2=1"),
         (BLINK, ["--input", "9=1"], "PB1 goes to the chip"),
         (BLINK, ["--input", "2=1", "--input", "2=0"], "two levels at once"),
-        (BLINK, [f"--input={n}=1" for n in range(20) if n != 9], "fewer pins"),
+        (BLINK, [f"--input=P{port}{n}=1" for port in "ACDE" for n in range(8)], "1 fewer pins"),
         ("PORTB = 1;" + BLINK, ["--input", "8=0@1ms"], "pull-up on PB0 override its --input"),
         (BLINK, ["--pwm-pin", "9"], "two pins"),
         (BLINK, ["--pin", "A6"], "no digital pin 'A6'"),

@@ -107,7 +107,7 @@ class Capture(ABC):
 
     def has_seen_high(self, signal: Signal, rise: int) -> bool:
         """False only if the file shows that the driver read no high after this rise."""
-        return True
+        return not self.recorder.ignores_acks
 
     def refuse_unreadable(self, signals: Sequence[Signal]) -> None:
         for signal in signals:

@@ -124,7 +124,8 @@ class Batch(NamedTuple):
         """The batch as it would be if this signal stayed at one level."""
         lines = list(self.lines)
         lines[index] = SignalState(lines[index].start, level, level)
-        return Batch(self.now, self.edges | {index: NO_TICKS}, lines, self.gaps, {})
+        measures = {other: one for other, one in self.measures.items() if other != index}
+        return Batch(self.now, self.edges | {index: NO_TICKS}, lines, self.gaps, measures)
 
 
 def read_edges(capture: Capture, signals: Sequence[Signal]) -> Iterator[Batch]:

@@ -1,7 +1,6 @@
-"""Refuse a run in which the firmware does something that simavr gets wrong.
+"""Refuse a run that simavr gets wrong as a whole: the pin's level, the clock, or a sleep.
 
-Such a run could pass although the board fails. Each case shows in a few registers. Firmware sets
-registers one at a time, so a state counts only once it has lasted for a while.
+Firmware sets registers one at a time, so a setting counts only once it has lasted for a while.
 """
 
 import math
@@ -14,7 +13,7 @@ from easyscale.units import format_quantity
 from ..errors import UnusableError
 from .boards import Pin
 from .line import PinLine
-from .processors import Family, channels_on, family_of
+from .processors import Family, channels_on, family_of, owners_of
 from .setup import SHORTEST_TIME, Setup
 from .timers import ICR_MODE, Channel
 from .trace import SimavrTrace, Values
@@ -40,7 +39,7 @@ def refuse_wrong_run(trace: SimavrTrace, setup: Setup) -> None:
             if min(now, setup.seconds) > start + SETTLING_CYCLES / setup.clock:
                 raise refusal(limit, start)
 
-    for tick, values in trace.moments():
+    for tick, values, _ in trace.moments():
         now = tick / trace.rate
         refuse_if_lasting(now)
         limits = watcher.limits_met(now, values)
@@ -55,18 +54,25 @@ class Watcher:
         self._channels = [one for pin in setup.recorded for one in channels_on(setup.mcu, pin)]
         # The mode and the clock of each channel's timer, and all values when it got these.
         self._starts: dict[Channel, tuple[tuple[int, int], Values]] = {}
+        self._owners = [(pin, *one) for pin in setup.recorded for one in owners_of(setup.mcu, pin)]
         self._tells_time = False
         self._later_inputs, self._input_levels = deque(setup.inputs), dict[Pin, int]()
 
     def limits_met(self, now: float, values: Values) -> Iterator[Limit]:
         """Call it for each moment in turn."""
         for channel in self._channels:
-            setting = channel.timer.mode(values), channel.timer.clock(values)
+            setting = channel.timer.mode(values), channel.timer.clock.of(values)
             if channel not in self._starts or self._starts[channel][0] != setting:
                 self._starts[channel] = setting, dict(values)
         driving = [channel for line in self._lines for channel in line.driving_timers(values)]
         for channel in driving:
             yield from self._of_timer(channel, values)
+        for pin, owner, bits in self._owners:
+            if bits.of(values):
+                yield Limit(
+                    f"{owner} takes {pin} from its port, so writes to the pin change nothing",
+                    f"use another pin for the chip, or leave {owner} off",
+                )
         yield from self._of_inputs(now, values)
         if self._family:
             yield from self._of_processor(self._family, bool(driving), values)
@@ -90,9 +96,9 @@ class Watcher:
                 "analogWrite does that on most pins. Set up fast PWM, but not in mode 15 or on a "
                 "high-speed timer, or capture it on a board",
             )
-        elif timer.is_switched_off(values):
+        elif wrong_setting := timer.wrong_setting(values):
             yield Limit(
-                f"timer {timer.number} on the pin is switched off in PRR, which simavr ignores",
+                f"timer {timer.number} on the pin {wrong_setting}",
                 "leave it on, or disconnect it from the pin first",
             )
         elif timer.mode(values) == ICR_MODE and any(
@@ -114,18 +120,17 @@ class Watcher:
             )
 
     def _of_processor(self, family: Family, has_pwm: bool, values: Values) -> Iterator[Limit]:
-        if power := values[family.clock_divider] & 0x0F:
+        if family.clock_divider and (power := family.clock_divider.of(values)):
             divided = format_quantity(self._setup.clock / 2**power, "Hz", 6).replace(" ", "")
             yield Limit(
                 f"the firmware divides its clock by {2**power}, which simavr ignores",
                 f"build it without the write to CLKPR, and give the slower --clock {divided}",
             )
-        sleep = values[family.sleep_control]
-        is_deep = sleep & family.sleep_enable_bit and sleep & family.deep_sleep_bits
-        uses_timers = has_pwm or any(values[at] for at in family.timer_interrupts)
+        is_deep, clock = family.sleep.of(values) and family.deep_sleep.of(values), family.timers[0]
+        uses_timers = has_pwm or any(timer.interrupts.of(values) for timer in family.timers)
         # Its count goes on too, so the time that the firmware reads would jump.
-        self._tells_time |= bool(values[family.timer_interrupts[0]])
-        uses_timers |= self._tells_time and bool(values[family.timer_0_control])
+        self._tells_time |= bool(clock.interrupts.of(values))
+        uses_timers |= self._tells_time and bool(clock.clock.of(values))
         if is_deep and uses_timers and not self._halts:
             yield Limit(
                 "the firmware enables a sleep that stops the timers, and simavr lets them run",

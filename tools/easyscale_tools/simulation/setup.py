@@ -1,7 +1,7 @@
 """The board on which firmware runs, and for how long."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from easyscale.units import parse_time
@@ -9,6 +9,8 @@ from easyscale.units import parse_time
 from .boards import Board, Pin, find_pin
 
 SHORTEST_TIME, LONGEST_TIME = 1e-3, 60
+# simavr reads no more from its file of inputs.
+MOST_PINS = 32
 INPUT = re.compile(r"([^=]+)=\s*([01])\s*(?:@(.+))?")
 
 
@@ -43,6 +45,8 @@ class Setup:
     def __post_init__(self) -> None:
         if self.pwm_pin == self.pin:
             raise ValueError("--pin and --pwm-pin must be two pins")
+        if len(self.traced_pins) > MOST_PINS:
+            raise ValueError(f"give --input for {len(self.traced_pins) - MOST_PINS} fewer pins")
         levels: dict[tuple[int, Pin], int] = {}
         for microsecond, pin, level in self.inputs:
             if pin in self.recorded:
@@ -67,3 +71,7 @@ class Setup:
     @property
     def traced_pins(self) -> list[Pin]:
         return self.recorded + sorted({one.pin for one in self.inputs})
+
+    def up_to(self, seconds: float) -> "Setup":
+        inputs = tuple(one for one in self.inputs if one.microsecond < seconds * 1e6)
+        return replace(self, seconds=seconds, inputs=inputs) if seconds < self.seconds else self

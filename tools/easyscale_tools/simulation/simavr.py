@@ -1,4 +1,4 @@
-"""Run simavr once.
+"""Run simavr.
 
 simavr 1.6 has no flag to trace a pin, or to stop. It traces what an ELF section `.mmcu` asks for,
 and stops at the end of an input VCD. So it gets one small file of each kind.
@@ -12,6 +12,7 @@ import string
 import struct
 import subprocess
 import sys
+import tempfile
 import time
 from functools import partial
 from pathlib import Path
@@ -19,10 +20,12 @@ from typing import IO
 
 from ..errors import UnusableError, printable, quote
 from ..readers.child import set_limits
-from .processors import watched_registers
+from .boards import Pin
 from .setup import Input, Setup
-from .trace import SimavrTrace
+from .trace import END, TraceFile
 
+# A number and its fields.
+Tag = tuple[int, bytes]
 # The tags of `.mmcu`. That of a pull-up has another number from simavr 1.8 on, so both are sent.
 TRACED_REGISTER, TRACED_PIN, EXTERNAL_PULLS = 0x0E, 0x0F, (0x11, 0x14)
 MOST_TRACES = 32
@@ -50,11 +53,23 @@ def find_simavr() -> str:
     return program
 
 
-def run_simavr(folder: Path, image: str, setup: Setup) -> SimavrTrace:
+def run_simavr(
+    folder: Path, image: str, setup: Setup, pins: list[Pin], registers: set[int]
+) -> list[TraceFile]:
+    """Trace these, in as many runs as it takes."""
+    tags = [(TRACED_PIN, traced(ord(pin.port), pin.bit, str(pin))) for pin in pins]
+    tags += [(TRACED_REGISTER, traced(0xFF, at, str(at))) for at in sorted(registers)]
+    end, count = (TRACED_PIN, traced(ord(setup.pin.port), setup.pin.bit, END)), MOST_TRACES - 1
+    return [
+        run_once(Path(tempfile.mkdtemp(dir=folder)), image, setup, [end, *tags[at : at + count]])
+        for at in range(0, len(tags), count)
+    ]
+
+
+def run_once(folder: Path, image: str, setup: Setup, tags: list[Tag]) -> TraceFile:
     program = find_simavr()
-    folder.mkdir()
     (folder / "firmware.hex").write_text(image)
-    (folder / "pin.elf").write_bytes(elf_with(tags_for(setup)))
+    (folder / "pin.elf").write_bytes(elf_with(tags + pull_tags(setup)))
     (folder / "inputs.vcd").write_text(input_vcd(setup))
     # One -v shows a crash, and three show a halt. An ELF file after the hex would erase it.
     words = ["-v", "-v", "-v", "-m", setup.mcu, "-f", str(setup.clock), "-i", "inputs.vcd"]
@@ -82,7 +97,7 @@ def run_simavr(folder: Path, image: str, setup: Setup) -> SimavrTrace:
         halts = HALT in notes.read() + last_words
     if child.returncode or not (folder / TRACE).exists():
         raise UnusableError(failure_of(program, child.returncode, last_words, setup))
-    return SimavrTrace(folder / TRACE, halts)
+    return TraceFile(folder / TRACE, setup.seconds, halts)
 
 
 def input_vcd(setup: Setup) -> str:
@@ -132,29 +147,22 @@ def failure_of(program: str, status: int, last_words: bytes, setup: Setup) -> st
     )
 
 
-def tags_for(setup: Setup) -> bytes:
-    """Each tag is its number, its size and its fields."""
-    tags = [(TRACED_PIN, traced(ord(pin.port), pin.bit, str(pin))) for pin in setup.traced_pins]
-    registers = sorted(watched_registers(setup.mcu, setup.recorded))
-    tags += [(TRACED_REGISTER, traced(0xFF, at, str(at))) for at in registers]
-    if len(tags) > MOST_TRACES:
-        raise UnusableError(
-            f"simavr can watch only {MOST_TRACES} pins and registers; "
-            f"give --input for {len(tags) - MOST_TRACES} fewer pins"
-        )
+def pull_tags(setup: Setup) -> list[Tag]:
+    tags = []
     for port in sorted({pin.port for pin in setup.held_levels}):
         held = {pin.bit: level for pin, level in setup.held_levels.items() if pin.port == port}
         levels, mask = sum(level << bit for bit, level in held.items()), sum(1 << n for n in held)
         tags += [(tag, bytes([levels, mask, ord(port), 0])) for tag in EXTERNAL_PULLS]
-    return b"".join(bytes([tag, len(fields)]) + fields for tag, fields in tags)
+    return tags
 
 
 def traced(port_or_mask: int, bit_or_address: int, name: str) -> bytes:
     return struct.pack("<BH", port_or_mask, bit_or_address) + name.encode() + b"\0"
 
 
-def elf_with(tags: bytes) -> bytes:
-    """The smallest ELF file for an AVR that has these bytes as its section `.mmcu`."""
+def elf_with(listed: list[Tag]) -> bytes:
+    """The smallest ELF file for an AVR that has these tags in its section `.mmcu`."""
+    tags = b"".join(bytes([tag, len(fields)]) + fields for tag, fields in listed)
     header, section = struct.Struct("<4s3B9x2H5I6H"), struct.Struct("<10I")
     names = b"\0.mmcu\0.shstrtab\0"
     # simavr 1.8 wants a program header, and takes one of all zeros.

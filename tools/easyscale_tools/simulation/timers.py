@@ -1,4 +1,4 @@
-"""An AVR's timers, by their registers, and the settings in which simavr's output is right.
+"""An AVR's timers, by their registers, and the modes that simavr gets right.
 
 These were found by comparing simavr 1.6, 1.7 and 1.8 with the datasheets' tables "Waveform
 Generation Mode Bit Description".
@@ -6,7 +6,7 @@ Generation Mode Bit Description".
 
 from typing import NamedTuple
 
-from .trace import Values
+from .trace import Bits, Values
 
 # The addresses of a register's bytes, the lowest first.
 Word = tuple[int, ...]
@@ -14,6 +14,9 @@ Word = tuple[int, ...]
 TOGGLE = 1
 # Fast PWM that counts up to the register ICR.
 ICR_MODE = 14
+# Normal mode, CTC, and the kinds of fast PWM.
+RIGHT_8_BIT_MODES = 0, 2, 3, 7
+RIGHT_16_BIT_MODES = 0, 4, 5, 6, 7, ICR_MODE
 
 
 def read(values: Values, word: Word) -> int:
@@ -22,26 +25,36 @@ def read(values: Values, word: Word) -> int:
 
 class Timer(NamedTuple):
     number: int
-    control_a: int
-    control_b: int
+    clock: Bits
+    # WGM0, WGM1 and so on.
+    mode_bits: tuple[Bits, ...]
+    right_modes: tuple[int, ...]
+    counter: Word
+    # TIFR and TIMSK.
+    flags: int
+    interrupts: Bits
     # OCRA, OCRB and OCRC.
     compares: tuple[Word, ...] = ()
     # ICR, which only a 16-bit timer has.
     capture: Word = ()
-    # The bits of `control_b` that select its clock.
-    clock_bits: int = 0x07
-    # The register PRR, and the bit in it that switches the timer off.
-    power: tuple[int, int] = (0x64, 0)
+    # Its bit in PRR.
+    power_off: Bits | None = None
 
-    def clock(self, values: Values) -> int:
-        """0 if it is stopped."""
-        return values[self.control_b] & self.clock_bits
-
-    def is_switched_off(self, values: Values) -> bool:
-        return bool(values[self.power[0]] & self.power[1])
+    @property
+    def settings(self) -> set[int]:
+        """The registers that say how it runs."""
+        bits = self.clock, self.interrupts, self.power_off, *self.mode_bits
+        return {one.register for one in bits if one}
 
     def mode(self, values: Values) -> int:
-        return values[self.control_a] & 0x03 | values[self.control_b] >> 1 & 0x0C
+        return sum(bool(bit.of(values)) << n for n, bit in enumerate(self.mode_bits))
+
+    def wrong_setting(self, values: Values) -> str | None:
+        """Why simavr gets the running timer wrong, if it does."""
+        if self.power_off and self.power_off.of(values):
+            return "is switched off in PRR, which simavr ignores"
+        is_right = self.mode(values) in self.right_modes
+        return None if is_right else "runs in a mode that simavr gets wrong"
 
     def is_in_ctc_mode(self, values: Values) -> bool:
         return self.mode(values) == (4 if self.capture else 2)
@@ -55,13 +68,22 @@ class Timer(NamedTuple):
         return tops.get(self.mode(values))
 
 
-def eight_bit_timer(number: int, at: int, power: tuple[int, int]) -> Timer:
-    return Timer(number, at, at + 1, ((at + 3,), (at + 4,)), power=power)
+def usual_mode_bits(control_a: int, control_b: int) -> tuple[Bits, ...]:
+    return Bits(control_a, 1), Bits(control_a, 2), Bits(control_b, 8), Bits(control_b, 16)
 
 
-def sixteen_bit_timer(number: int, at: int, power: tuple[int, int]) -> Timer:
-    capture, *compares = ((low, low + 1) for low in range(at + 6, at + 14, 2))
-    return Timer(number, at, at + 1, tuple(compares), capture, power=power)
+def eight_bit_timer(number: int, at: int, power_off: Bits) -> Timer:
+    """`at` is the address of its first register, TCCRnA."""
+    modes, compares = (usual_mode_bits(at, at + 1), RIGHT_8_BIT_MODES), ((at + 3,), (at + 4,))
+    flags = 0x35 + number, Bits(0x6E + number)
+    return Timer(number, Bits(at + 1, 7), *modes, (at + 2,), *flags, compares, (), power_off)
+
+
+def sixteen_bit_timer(number: int, at: int, power_off: Bits) -> Timer:
+    counter, capture, *compares = ((low, low + 1) for low in range(at + 4, at + 14, 2))
+    return eight_bit_timer(number, at, power_off)._replace(
+        right_modes=RIGHT_16_BIT_MODES, counter=counter, capture=capture, compares=tuple(compares)
+    )
 
 
 class Channel(NamedTuple):
@@ -79,9 +101,8 @@ class Channel(NamedTuple):
 
     @property
     def registers(self) -> set[int]:
-        timer = self.timer
-        more = (*(timer.capture or timer.compares[0]), timer.power[0]) if self.compare else ()
-        return {self.control, timer.control_a, timer.control_b, *self.compare, *more}
+        top = (self.timer.capture or self.timer.compares[0]) if self.compare else ()
+        return {self.control, *self.compare, *top}
 
     def setting(self, values: Values) -> int:
         """0 if the pin is left to its PORT bit."""
@@ -103,7 +124,8 @@ class Channel(NamedTuple):
 
 def channels(timer: Timer, pins: str) -> list[tuple[str, Channel]]:
     """`pins` are those of its outputs A, B and C."""
+    control = timer.mode_bits[0].register
     return [
-        (pin, Channel(timer, timer.control_a, 6 - 2 * n, timer.compares[n]))
+        (pin, Channel(timer, control, 6 - 2 * n, timer.compares[n]))
         for n, pin in enumerate(pins.split())
     ]

@@ -22,6 +22,7 @@ from ...recorder import Recorder
 from ...settings import Settings
 from ..rules.ack_overlap import UnseenAckCheck
 from ..rules.levels import LevelChecks
+from ..rules.slow_edges import SlowEdgeCheck
 from .time_range import asked_span
 
 # The core works fastest on lists that stay in the processor's cache.
@@ -82,7 +83,9 @@ class Feeder:
         self._first_mode = first_mode
         # The PWM pin counts as high until its level is known.
         self._level = self._pwm_level = 1
-        self._measures: list[Measures] = []
+        self._pins = {self._index: core.CTRL_PIN, self._pwm_index: core.PWM_PIN}
+        # Of the analog signals, until the analyzer begins.
+        self._measures: list[tuple[int, Measures]] = []
         # The signals that have no data now, and since when any has had none.
         self._missing: set[int] = set()
         self._gap_start = 0
@@ -90,7 +93,8 @@ class Feeder:
         self._gap_cause = NO_DATA, self._index
         self.was_suspended = self.was_released = False
         self._first_events: list[core.Event] = []
-        self._level_checks: LevelChecks | None = None
+        self._level_checks: dict[int, LevelChecks] = {}
+        self._slow_edges: SlowEdgeCheck | None = None
         self.analyzer: Analyzer | None = None
         self.start = self.now = self.edge_count = 0
 
@@ -105,24 +109,24 @@ class Feeder:
 
     @property
     def has_volts(self) -> bool:
-        return self._level_checks is not None
+        return bool(self._level_checks)
 
     @property
     def has_legal_levels(self) -> bool:
-        return not self._level_checks or self._level_checks.is_readable
+        return all(check.is_readable for check in self._level_checks.values())
 
     def feed(self, batch: Batch) -> Iterator[list[core.Event]]:
         line = batch.lines[self._index]
         own = [batch.lines[n] for n in (self._index, self._pwm_index) if n is not None]
         self.was_released = any(one.was_released for one in own)
-        if measures := batch.measures.get(self._index):
-            self._measures.append(measures)
+        self._measures += [pair for pair in batch.measures.items() if pair[0] in self._pins]
         if line.start is None or line.start > batch.now:
             return
         analyzer = self.analyzer or self._begin(line.start, line.first_level)
-        for measures in self._measures:
-            assert self._level_checks
-            self._level_checks.add(measures.timings, measures.bad_levels)
+        for index, measures in self._measures:
+            self._level_checks[index].add(measures)
+            if self._slow_edges and index == self._index:
+                self._slow_edges.add(measures)
         self._measures.clear()
         edges, pwm_edges = batch.edges.get(self._index, NO_TICKS), self._pwm_edges(batch)
         for tick, index, cause in self._gap_ends(batch):
@@ -162,9 +166,12 @@ class Feeder:
         checks = list(self._more_checks)
         if not self._recorder.shows_acks:
             checks.append(UnseenAckCheck(partial(self._capture.has_seen_high, self._signal)))
-        if self._measures:
-            self._level_checks = LevelChecks(self._measures[0].levels)
-            checks.append(self._level_checks)
+        for index, measures in dict(self._measures).items():
+            if index == self._index:
+                self._slow_edges = SlowEdgeCheck(measures.levels)
+                checks.append(self._slow_edges)
+            self._level_checks[index] = LevelChecks(measures.levels, self._pins[index])
+        checks += self._level_checks.values()
         before = round(LOW_BEFORE_POWER_UP * clock.rate) * self._recorder.begins_at_power_up
         self.analyzer = Analyzer(
             clock,
@@ -218,9 +225,8 @@ class Feeder:
             if not (isinstance(event, core.Finding) and event.rule == "capture-gap"):
                 kept.append(event)
             elif case := CASE_OF_GAP[cause]:
-                pin = core.CTRL_PIN if index == self._index else core.PWM_PIN
                 times = event.start, event.end, event.measured
-                kept.append(core.Finding(case, event.chip, *times, None, pin=pin))
+                kept.append(core.Finding(case, event.chip, *times, None, pin=self._pins[index]))
         return self._handed_on(kept)
 
     def _pwm_edges(self, batch: Batch) -> Ticks:

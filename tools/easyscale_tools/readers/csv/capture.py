@@ -15,6 +15,7 @@ from ..analog.traces import Traces
 from ..base import (
     NO_DATA,
     PICOSECONDS,
+    RELEASED,
     Chunk,
     Floats,
     Hints,
@@ -27,7 +28,7 @@ from ..base import (
     only_where,
 )
 from ..source import Source
-from .cells import MISSING
+from .cells import MISSING, UNDRIVEN
 from .columns import CHANNEL_RANGE, Column, find_columns, with_values
 from .head import read_head
 from .rows import RowReader, Rows, whole_lines
@@ -115,7 +116,7 @@ class CsvCapture(AnalogCapture):
         for rows in self._reader(asked).read() if asked else ():
             for index, values in zip((one.index for one in asked), rows.values, strict=True):
                 if (column := latest[index]).first_values:
-                    is_new = (values > MISSING) & ~np.isin(values, list(column.first_values))
+                    is_new = (values > UNDRIVEN) & ~np.isin(values, list(column.first_values))
                     seen = {*column.first_values, *values[is_new].tolist()}
                     latest[index] = with_values(column, seen, self._threshold is not None)
             if not unsettled():
@@ -171,10 +172,10 @@ class CsvCapture(AnalogCapture):
             )
 
     def _levels(self, signal: Signal, values: Floats) -> Levels:
-        column, is_missing = self._columns[signal.key], values == MISSING
+        column = self._columns[signal.key]
         whole = np.clip(values, 0, 2**53).astype(np.int64)
         is_odd = values != whole if column.is_bus else (values != 0) & (values != column.high)
-        if (odd := values[is_odd & ~is_missing]).size and (
+        if (odd := values[is_odd & (values > UNDRIVEN)]).size and (
             column.is_bus or self._threshold is None
         ):
             problem = (
@@ -186,7 +187,9 @@ class CsvCapture(AnalogCapture):
             levels = whole >> signal.bit & 1
         else:
             levels = np.where(is_odd, values > (self._threshold or 0), values == column.high)
-        return np.where(is_missing, NO_DATA, levels).astype(np.uint8)
+        return np.select(
+            [values == MISSING, values == UNDRIVEN], [NO_DATA, RELEASED], levels
+        ).astype(np.uint8)
 
 
 def rate_of_rows(blocks: list[Rows]) -> float | None:
@@ -203,8 +206,8 @@ def rate_of_rows(blocks: list[Rows]) -> float | None:
 
 
 def in_volts(values: Floats, scale: float) -> Floats:
-    if values.min(initial=0) == MISSING:
-        values = np.where(values == MISSING, np.nan, values)
+    if values.min(initial=0) <= UNDRIVEN:
+        values = np.where(values <= UNDRIVEN, np.nan, values)
     return values if scale == 1 else values * scale
 
 

@@ -36,9 +36,11 @@ SECONDS = {
 VOLTS = {"v": 1.0, "vdc": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "uv": 1e-6, "μv": 1e-6}
 # The value of an X, with which an analyzer says that it has no data.
 MISSING = float("-inf")
+# The value of a Z: a pin that nothing drives. No real value is as low.
+UNDRIVEN = -1e300
 NO_DATA = {"", "nan", "-", "n/a"}
 INFINITE = ("∞", "infinity", "inf")
-WORDS = {"x": MISSING, "true": 1.0, "false": 0.0, "high": 1.0, "low": 0.0, "z": 1.0}
+WORDS = {"x": MISSING, "true": 1.0, "false": 0.0, "high": 1.0, "low": 0.0, "z": UNDRIVEN}
 # A scope's way to say that the trace left the screen.
 WORDS |= {f"{sign}{word}": float(f"{sign}9.9e37") for sign in ("", "+", "-") for word in INFINITE}
 

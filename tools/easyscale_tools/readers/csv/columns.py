@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from ...errors import UnusableError, quote
 from ..unread import NO_VOLTS, PROBE_THE_PIN
-from .cells import HEX, MISSING, VOLTS, has_unit, numeral, unit_of, value_of
+from .cells import HEX, UNDRIVEN, VOLTS, has_unit, numeral, unit_of, value_of
 from .head import Head
 from .time_axis import TimeAxis
 from .titles import DECODED_TABLE, Heading
@@ -115,7 +115,7 @@ def named(index: int, title: Heading, listed: str) -> Column:
 
 def known_values(cells: list[str]) -> set[float]:
     values = (value_of(cell) for cell in set(cells))
-    return {value for value in values if value is not None and value == value and value != MISSING}
+    return {value for value in values if value is not None and value > UNDRIVEN}
 
 
 def holds_values(cells: list[str]) -> bool:

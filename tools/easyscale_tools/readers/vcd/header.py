@@ -24,6 +24,7 @@ UNITS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9, "ps": 10**12, "fs": 10**
 NOT_LEVELS = {"real", "realtime", "shortreal", "real_parameter", "string", "event", "port"}
 # The comments of a simulation begin like this. The first says that nothing could answer a frame.
 NO_CHIP, POWER_UP = "No chip is on this line", "Simulated from power-up"
+IGNORES_ACKS = "The firmware reads the pin after no frame"
 # A simulation's comment that begins like this is shown in the report.
 REMARK, MOST_REMARKS, LONGEST_REMARK = "Remark: ", 5, 300
 # A simulation's name for the chip's PWM pin.
@@ -102,6 +103,8 @@ def with_comment(recorder: Recorder, text: str) -> Recorder:
     for origin, comment in ORIGINS.items():
         if text.startswith(comment):
             return replace(recorder, origin=origin, shows_acks=origin == "bench")
+    if text.startswith(IGNORES_ACKS):
+        return replace(recorder, ignores_acks=True)
     if text.startswith(EXACT):
         return replace(recorder, samplerate=inf)
     if text.startswith(POWER_UP):
