@@ -13,7 +13,7 @@ LAYERS = {
     "decoders/easyscale": """clock units edges datasheet catalog pieces shapes events texts
         framing state checks dispatch analyzer plugin pd __init__""",
     "tools/easyscale_tools": """errors records settings recorder results encoder readers
-        capture_writers simulation analysis reports library __init__ cli __main__""",
+        writers simulation analysis reports library __init__ cli __main__""",
 }
 
 

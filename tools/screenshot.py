@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from easyscale_tools import encode
-from easyscale_tools.capture_writers import Changes, write_sr
+from easyscale_tools.writers.sampled import Changes, write_sr
 
 TOOLS = Path(__file__).parent
 

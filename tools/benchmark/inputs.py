@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from easyscale_tools import encode
-from easyscale_tools.capture_writers import write_csv, write_sr
+from easyscale_tools.writers.sampled import write_csv, write_sr
 
 from .cases import (
     EDGES_PER_FRAME,

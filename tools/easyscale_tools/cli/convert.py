@@ -77,7 +77,7 @@ def pins_of(selection: "Selection") -> tuple[list[str], int]:
 
 def write_as_sr(out: IO[bytes], selection: "Selection") -> list[str]:
     from ..analysis.clip import GAP_BITS, Clip, rows_of
-    from ..capture_writers import write_sr_rows
+    from ..writers.sampled import write_sr_rows
 
     clip, (names, shift) = Clip.of(selection), pins_of(selection)
     rate, keeps_findings = clip.best_rate(selection)
@@ -102,7 +102,7 @@ def write_as_sr(out: IO[bytes], selection: "Selection") -> list[str]:
 
 def write_as_vcd(out: IO[bytes], selection: "Selection") -> list[str]:
     from ..analysis.clip import pieces_of, rows_of
-    from ..capture_writers import write_vcd_rows
+    from ..writers.sampled import write_vcd_rows
 
     capture, pieces = selection.capture, pieces_of(selection)
     first, (names, shift) = next(pieces), pins_of(selection)

@@ -78,7 +78,7 @@ def encode(
 
     With --device auto, the frames are those of a TPS6116x at address 0x72.
     """
-    from ..capture_writers import WRITERS, write_trace
+    from ..writers.sampled import WRITERS, write_trace
 
     is_trace = high is not None or rise is not None
     formats = ["csv", *FORMATS] if is_trace else FORMATS

@@ -7,10 +7,10 @@ from typing import IO
 
 from easyscale.units import format_quantity
 
-from ..capture_writers import TickChanges, write_vcd_rows
 from ..errors import UnusableError
 from ..readers.source import Notify
 from ..readers.vcd.header import IGNORES_ACKS, NO_CHIP, POWER_UP, PWM_WIRE, REMARK
+from ..writers.sampled import TickChanges, write_vcd_rows
 from .inspection import Inspection
 from .line import PinLine
 from .processors import family_of, setting_registers
