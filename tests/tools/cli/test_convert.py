@@ -1,4 +1,5 @@
 import shlex
+import subprocess
 
 import pytest
 
@@ -127,3 +128,11 @@ def test_an_edge_on_the_last_tick_is_kept(easyscale, save):
     path = save("Time (us),CTRL\n0,1\n101,0\n130,1\n")
     easyscale("convert", path, "--samplerate", "1MHz", "-o", "clip.sr")
     assert microseconds(path.with_name("clip.sr").read_bytes()) == [101, 130]
+
+
+def test_sigrok_sees_no_low_in_a_gap(easyscale, needs, save):
+    path = save("Time (us),CTRL\n0,0\n3000,1\n4000,X\n9000,1\n9500,1\n")
+    easyscale("convert", path, "-o", "clip.vcd")
+    words = needs("sigrok-cli"), "-I", "vcd:downsample=1000", "-i", path.with_name("clip.vcd")
+    samples = subprocess.run([*words, "-O", "binary"], capture_output=True, check=True).stdout
+    assert samples.count(0) / len(samples) == pytest.approx(3000 / 9500, rel=0.001)

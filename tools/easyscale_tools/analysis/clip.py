@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from math import ceil, floor
+from typing import IO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from easyscale import events as core
 
@@ -14,16 +15,16 @@ from ..errors import UnusableError
 from ..readers.base import NO_DATA, Capture, Chunk, Signal, Ticks
 from ..readers.edges import NO_TICKS, Batch
 from ..recorder import Recorder
+from ..writers.rows import GAP, Rows, one_row_a_tick
 from .run.decoding import decode
 from .selection import Selection, select
 
-# Ticks, and from each on the levels: CTRL in bit 0, and the PWM pin in bit 1. The two bits above
-# them say that a pin has no data. The clip's last tick only marks its end.
-Piece = tuple[Ticks, NDArray[np.uint8]]
+# In the levels of `pieces_of`, CTRL is bit 0, and the PWM pin bit 1. The two bits above them say
+# that a pin has no data.
 GAP_BITS = 0b1100
 
 # PulseView holds every sample in memory, and needs about two bytes for each.
-MOST_SAMPLES, MOST_EDGES = 10**9, 10**7
+MOST_SAMPLES = 10**9
 # In the order in which they are tried, after the capture's own rate. That is tried up to the first.
 FASTEST_OWN_RATE, RATES = 100e6, (10**7, 10**8, 10**9, 4 * 10**6, 10**6)
 TOO_LARGE = (
@@ -32,7 +33,7 @@ TOO_LARGE = (
 )
 
 
-def pieces_of(selection: Selection) -> Iterator[Piece]:
+def pieces_of(selection: Selection) -> Iterator[Rows]:
     (asked_first, asked_last), held = selection.asked_span, None
     start = end = 0
     for batch in selection.batches:
@@ -58,7 +59,7 @@ def pieces_of(selection: Selection) -> Iterator[Piece]:
     yield np.array([end]), np.array([held], np.uint8)
 
 
-def states_in(batch: Batch, before: int) -> Piece:
+def states_in(batch: Batch, before: int) -> Rows:
     """The ticks of a batch's changes. The states begin with the one before them."""
     places = [batch.edges.get(n, NO_TICKS) for n in (0, 1)]
     if len(batch.lines) > 1 and batch.lines[1].level != (before >> 1 ^ len(places[1])) & 1:
@@ -71,18 +72,12 @@ def states_in(batch: Batch, before: int) -> Piece:
     return ticks[order], np.bitwise_xor.accumulate(np.append(np.uint8(before), flips[order]))
 
 
-def rows_of(
-    pieces: Iterable[Piece], zero: int, scale: float, shift: int
-) -> Iterator[tuple[int, int | None]]:
-    """Each tick from `zero` on, times `scale`. Of several rows at one tick, the last counts."""
-    last: tuple[int, int | None] | None = None
-    for ticks, states in pieces:
-        for tick, state in zip(scaled(ticks - zero, scale).tolist(), states.tolist(), strict=True):
-            if last and last[0] != tick:
-                yield last
-            last = tick, None if state & GAP_BITS else state >> shift
-    if last:
-        yield last
+def rows_of(pieces: Iterable[Rows], zero: int, scale: float, shift: int) -> Iterator[Rows]:
+    """Each tick from `zero` on, times `scale`, with the levels as the writers take them."""
+    as_written = np.array([(n & 0b11) >> shift | GAP * (n > 0b11) for n in range(16)], np.uint8)
+    return one_row_a_tick(
+        (scaled(ticks - zero, scale), as_written[states]) for ticks, states in pieces
+    )
 
 
 def scaled(ticks: Ticks, scale: float) -> Ticks:
@@ -90,37 +85,39 @@ def scaled(ticks: Ticks, scale: float) -> Ticks:
 
 
 class Clip(Capture):
-    """A clip in memory, so that it can be checked at one sample rate after another."""
+    """A clip in a temporary file, so that it can be checked at one sample rate after another."""
 
-    def __init__(self, rate: float, samplerate: float | None, piece: Piece) -> None:
+    def __init__(self, selection: Selection, store: IO[bytes]) -> None:
         signals = [Signal("ctrl", 0), Signal("pwm", 1, bit=1)]
-        super().__init__(rate, Recorder(samplerate=samplerate), signals=signals)
-        self.ticks, self.states = piece
-
-    @classmethod
-    def of(cls, selection: Selection) -> "Clip":
-        pieces: list[Piece] = []
-        count, rate = 0, selection.capture.rate
-        for piece in pieces_of(selection):
-            pieces.append(piece)
-            count += len(piece[0])
-            seconds = (piece[0][-1] - pieces[0][0][0]) / rate
-            if count > MOST_EDGES or seconds * min(RATES) > MOST_SAMPLES:
+        recorder = Recorder(samplerate=selection.recorder.samplerate)
+        super().__init__(selection.capture.rate, recorder, signals=signals)
+        self._store, self._count, self._scale = store, 0, 1.0
+        for ticks, states in pieces_of(selection):
+            if not self._count:
+                self.first = int(ticks[0])
+            self.last, self._count = int(ticks[-1]), self._count + 1
+            if (self.last - self.first) / self.rate * min(RATES) > MOST_SAMPLES:
                 raise UnusableError(TOO_LARGE)
-        ticks, states = (np.concatenate(column) for column in zip(*pieces, strict=True))
-        return cls(rate, selection.recorder.samplerate, (ticks, states))
+            np.save(store, ticks)
+            np.save(store, states)
+
+    def pieces(self) -> Iterator[Rows]:
+        self._store.seek(0)
+        for _ in range(self._count):
+            yield np.load(self._store), np.load(self._store)
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
-        for at in range(0, len(self.ticks), 1 << 16):
-            ticks, states = self.ticks[at : at + (1 << 16)], self.states[at : at + (1 << 16)]
+        for own_ticks, states in self.pieces():
+            ticks = scaled(own_ticks - self.first, self._scale)
             levels = [
                 np.where(states & GAP_BITS, NO_DATA, states >> one.bit & 1) for one in signals
             ]
             yield Chunk(int(ticks[-1]), {n: (ticks, column) for n, column in enumerate(levels)})
 
     def at_rate(self, rate: int) -> "Clip":
-        ticks = scaled(self.ticks - self.ticks[0], rate / self.rate)
-        return Clip(rate, rate, (ticks, self.states))
+        other = copy(self)
+        other.rate, other.recorder, other._scale = rate, Recorder(samplerate=rate), rate / self.rate
+        return other
 
     def answers(self, selection: Selection) -> Counter[str | int]:
         """How often each rule fires and each code is sent, with the chip that `selection` has."""
@@ -137,12 +134,13 @@ class Clip(Capture):
 
     def best_rate(self, selection: Selection) -> tuple[int, bool]:
         """The first rate that keeps the codes and the findings, and whether there is one."""
-        seconds, own = (
-            (self.ticks[-1] - self.ticks[0]) / self.rate,
-            min(self.recorder.samplerate or self.rate, self.rate),
-        )
+        seconds = (self.last - self.first) / self.rate
+        own = min(self.recorder.samplerate or self.rate, self.rate)
         rates = [round(own)] * bool(1 <= own <= FASTEST_OWN_RATE) + list(RATES)
         possible = [rate for rate in rates if rate * seconds <= MOST_SAMPLES]
+        if possible[0] == own and not selection.recorder.is_step_found:
+            # These are the capture's own samples.
+            return possible[0], True
         wanted = self.answers(selection)
         for rate in possible:
             if self.at_rate(rate).answers(selection) == wanted:

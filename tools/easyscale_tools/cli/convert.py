@@ -1,6 +1,7 @@
 """easyscale convert"""
 
 import math
+import tempfile
 from fractions import Fraction
 from itertools import chain
 from typing import IO, TYPE_CHECKING, Any
@@ -77,24 +78,27 @@ def pins_of(selection: "Selection") -> tuple[list[str], int]:
 
 def write_as_sr(out: IO[bytes], selection: "Selection") -> list[str]:
     from ..analysis.clip import GAP_BITS, Clip, rows_of
-    from ..writers.sampled import write_sr_rows
+    from ..writers.sigrok import write_sr_rows
 
-    clip, (names, shift) = Clip.of(selection), pins_of(selection)
-    rate, keeps_findings = clip.best_rate(selection)
-    zero, capture = int(clip.ticks[0]), selection.capture
-    # One more sample at the end holds an edge that is on the last tick.
-    end = clip.ticks[-1:] + math.ceil(clip.rate / rate), clip.states[-1:]
-    rows = rows_of([(clip.ticks, clip.states), end], zero, rate / clip.rate, shift)
-    write_sr_rows(out, rows, names, rate)
+    capture, (names, shift) = selection.capture, pins_of(selection)
+    with tempfile.TemporaryFile() as store:
+        clip = Clip(selection, store)
+        rate, keeps_findings = clip.best_rate(selection)
+        rows = rows_of(clip.pieces(), clip.first, rate / clip.rate, shift)
+        write_sr_rows(out, rows, names, rate)
+        gaps = (
+            int(tick) for ticks, states in clip.pieces() for tick in ticks[states & GAP_BITS > 0]
+        )
+        zero, first_gap = clip.first, next(gaps, None)
     notices = [
         f"The clip is sampled at {format_quantity(rate, 'Hz', 6)}. "
         f"Its time 0 is at {moment(capture.seconds(zero))} of the capture."
     ]
     if not keeps_findings:
         notices.append("No sample rate keeps all findings exactly. A VCD does.")
-    if (gaps := clip.ticks[clip.states & GAP_BITS > 0]).size:
+    if first_gap is not None:
         notices.append(
-            f"The capture has a gap at {moment(capture.seconds(int(gaps[0])))}. A .sr file cannot "
+            f"The capture has a gap at {moment(capture.seconds(first_gap))}. A .sr file cannot "
             "mark one, so the level before it goes on, and may give false findings. A VCD keeps it."
         )
     return notices
@@ -102,7 +106,7 @@ def write_as_sr(out: IO[bytes], selection: "Selection") -> list[str]:
 
 def write_as_vcd(out: IO[bytes], selection: "Selection") -> list[str]:
     from ..analysis.clip import pieces_of, rows_of
-    from ..writers.sampled import write_vcd_rows
+    from ..writers.vcd import write_vcd_rows
 
     capture, pieces = selection.capture, pieces_of(selection)
     first, (names, shift) = next(pieces), pins_of(selection)
@@ -118,12 +122,12 @@ def write_as_vcd(out: IO[bytes], selection: "Selection") -> list[str]:
     if not 0 <= begins < LATEST_VCD_TIME:
         head, begins = [*head, f"$timezero {begins}"], 0
     rows = rows_of(chain([first], pieces), start, rate / capture.rate, shift)
-    write_vcd_rows(out, ((begins + tick, levels) for tick, levels in rows), names, head)
+    write_vcd_rows(out, ((begins + ticks, levels) for ticks, levels in rows), names, head)
     return []
 
 
 def comments_on(recorder: Recorder, start: int, keeps_times: bool) -> list[str]:
-    from ..readers.vcd.header import EXACT, NO_CHIP, ORIGINS, POWER_UP, REMARK
+    from ..readers.vcd.header import EXACT, IGNORES_ACKS, NO_CHIP, ORIGINS, POWER_UP, REMARK
 
     comments = [EXACT] if keeps_times else []
     if recorder.samplerate != math.inf:
@@ -131,6 +135,7 @@ def comments_on(recorder: Recorder, start: int, keeps_times: bool) -> list[str]:
     if recorder.origin in ORIGINS:
         return [*comments, ORIGINS[recorder.origin]]
     comments += [] if recorder.shows_acks else [NO_CHIP]
+    comments += [IGNORES_ACKS] if recorder.ignores_acks else []
     if recorder.begins_at_power_up and not start:
         comments += [POWER_UP, *(REMARK + text for text in recorder.assumptions)]
     return comments
@@ -146,6 +151,8 @@ def lost_in_any_clip(selection: "Selection") -> list[str]:
         notices.append("The clip has no ACKs and no reads of the line, so judge no ACK by it.")
     if selection.settings.start is not None:
         notices.append("Findings that follow from what came before the clip do not show in it.")
+    if selection.recorder.origin in ("bench", "trace", "slow-trace"):
+        notices.append("An unknown level, or a suspend, is only a gap in the clip.")
     if len(selection.signals) > 1:
         notices.append("To check the clip, give --pwm-signal pwm.")
     return notices

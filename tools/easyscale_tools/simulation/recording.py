@@ -1,6 +1,7 @@
 """Run the firmware, and write its line as a VCD."""
 
 import tempfile
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import IO
@@ -10,7 +11,8 @@ from easyscale.units import format_quantity
 from ..errors import UnusableError
 from ..readers.source import Notify
 from ..readers.vcd.header import IGNORES_ACKS, NO_CHIP, POWER_UP, PWM_WIRE, REMARK
-from ..writers.sampled import TickChanges, write_vcd_rows
+from ..writers.rows import in_blocks
+from ..writers.vcd import write_vcd_rows
 from .inspection import Inspection
 from .line import PinLine
 from .processors import family_of, setting_registers
@@ -77,13 +79,17 @@ def write_vcd(out: IO[bytes], trace: SimavrTrace, setup: Setup, more_comments: l
     head = ["$version easyscale simulate", *(f"$comment {text}" for text in comments)]
     head.append(f"$timescale {trace.timescale}")
     write_vcd_rows(
-        out, rows_of(trace, list(lines.values()), end), list(lines), head, has_scope=False
+        out,
+        in_blocks(rows_of(trace, list(lines.values()), end)),
+        list(lines),
+        head,
+        has_scope=False,
     )
 
 
-def rows_of(trace: SimavrTrace, lines: list[PinLine], end: int) -> TickChanges:
+def rows_of(trace: SimavrTrace, lines: list[PinLine], end: int) -> Iterator[tuple[int, int]]:
     """Each tick at which a line changes, and then the end."""
-    before = None
+    before = -1
     for tick, values, _ in trace.moments():
         levels = sum(line.level(values) << bit for bit, line in enumerate(lines))
         if levels != before and tick < end:

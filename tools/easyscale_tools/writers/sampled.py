@@ -1,22 +1,20 @@
-"""Write a waveform as VCD, .sr or CSV, or as an oscilloscope's trace."""
+"""Sample a waveform that was made up, and write it in any format, or as a scope's trace."""
 
-import io
 import math
-import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import IO
 
+from .rows import in_blocks
+from .sigrok import write_sr_rows
+from .vcd import write_vcd_rows
+
 # The time in seconds and the level from then on. The last entry only marks the end.
 Changes = list[tuple[float, int]]
-# The same in ticks, with a bit for each signal. None stands for a gap in the data.
-TickChanges = Iterable[tuple[int, int | None]]
 
 NANOSECONDS = 10**9
-SAMPLES_PER_MEMBER = 1 << 22
 MOST_SAMPLES = 10**10
 MOST_TRACE_SAMPLES = 10**8
-VCD_CODES = (b"!", b"%")
 
 
 def sampled(changes: Changes, rate: int) -> Iterator[tuple[int, int]]:
@@ -29,36 +27,7 @@ def sampled(changes: Changes, rate: int) -> Iterator[tuple[int, int]]:
 def write_vcd(file: IO[bytes], changes: Changes, samplerate: int) -> None:
     """The times are exact, as a simulator's are, so `samplerate` has no part in them."""
     head = ["$version easyscale encode", f"$comment samplerate: {NANOSECONDS}", "$timescale 1 ns"]
-    write_vcd_rows(file, sampled(changes, NANOSECONDS), ["ctrl"], head)
-
-
-def write_vcd_rows(
-    file: IO[bytes],
-    rows: TickChanges,
-    names: Sequence[str],
-    head: list[str],
-    has_scope: bool = True,
-) -> None:
-    """`head` has the commands that come before the signals, each without its $end."""
-    codes = VCD_CODES[: len(names)]
-    wires = [f"$var wire 1 {code.decode()} {name}" for code, name in zip(codes, names, strict=True)]
-    wires = ["$scope module board", *wires, "$upscope"] if has_scope else wires
-    head = [*head, *wires, "$enddefinitions"]
-    file.write("".join(f"{command} $end\n" for command in head).encode())
-    before: int | None = -1
-    for tick, levels in rows:
-        file.write(b"#%d\n" % tick)
-        if levels is None and before is not None:
-            file.write(b"$dumpoff\n%b$end\n" % b"".join(b"x%b\n" % code for code in codes))
-        elif levels is not None:
-            moved = ~0 if before in (None, -1) else levels ^ (before or 0)
-            values = b"".join(
-                b"%d%b\n" % (levels >> n & 1, code)
-                for n, code in enumerate(codes)
-                if moved >> n & 1
-            )
-            file.write(b"$dumpon\n%b$end\n" % values if before is None else values)
-        before = levels
+    write_vcd_rows(file, in_blocks(sampled(changes, NANOSECONDS)), ["ctrl"], head)
 
 
 def write_csv(file: IO[bytes], changes: Changes, samplerate: int) -> None:
@@ -90,43 +59,7 @@ def write_trace(
 def write_sr(file: IO[bytes], changes: Changes, samplerate: int) -> None:
     if changes[-1][0] * samplerate > MOST_SAMPLES:
         raise ValueError("the waveform has over 10 billion samples; lower the sample rate")
-    write_sr_rows(file, sampled(changes, samplerate), ["ctrl"], samplerate)
-
-
-def write_sr_rows(
-    file: IO[bytes], rows: TickChanges, names: Sequence[str], samplerate: int
-) -> None:
-    """The format has no gaps, so the levels before one go on through it."""
-    probes = "".join(f"probe{n}={name}\n" for n, name in enumerate(names, 1))
-    # zipfile cannot write to every stream. Packed, the samples take little memory.
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
-
-        def add(name: str, data: str | bytes) -> None:
-            # With no date in it, the same waveform gives the same file.
-            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
-
-        add("version", "2")
-        add(
-            "metadata",
-            "[global]\nsigrok version=0.5.2\n\n[device 1]\ncapturefile=logic-1\n"
-            f"total probes={len(names)}\nsamplerate={samplerate} Hz\ntotal analog=0\n"
-            f"{probes}unitsize=1\n",
-        )
-        samples, members, held = bytearray(), 0, 0
-        for (start, levels), (end, _) in pairwise(rows):
-            held = held if levels is None else levels
-            while start < end:
-                count = min(end - start, SAMPLES_PER_MEMBER - len(samples))
-                samples += bytes([held]) * count
-                start += count
-                if len(samples) == SAMPLES_PER_MEMBER:
-                    members += 1
-                    add(f"logic-1-{members}", bytes(samples))
-                    samples.clear()
-        if samples:
-            add(f"logic-1-{members + 1}", bytes(samples))
-    file.write(packed.getbuffer())
+    write_sr_rows(file, in_blocks(sampled(changes, samplerate)), ["ctrl"], samplerate)
 
 
 WRITERS: dict[str, Callable[[IO[bytes], Changes, int], None]] = {

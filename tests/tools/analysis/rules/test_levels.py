@@ -296,3 +296,17 @@ def test_a_slow_edge_that_may_make_the_entry_late(scope):
 
     # A chip that switches at 0.4 V wakes 3.4 µs sooner than one at 0.8 V.
     assert (rules(744.5), rules(735)) == (["slow-edge"], [])
+
+
+@pytest.mark.parametrize(
+    ("volts", "rules"), [(0.36, ["level-high"]), (9, ["level-range"]), (1.8, [])]
+)
+def test_the_pwm_pin_s_volts_are_judged_too(save, volts, rules):
+    wave = Wave().entry(shutdown=2600, then=100).bits(bits24(200), then=300)
+    levels = writers.samples(wave.changes(1e6))
+    rows = (f"{n},{1.8 * level},{volts * (n > 500)}" for n, level in enumerate(levels))
+    path = save("\n".join(["Time (us),EN (V),DIM (V)", *rows, ""]))
+    report = check(path, device="tps61163", signal="EN", pwm_signal="DIM")
+    assert [group.rule for group in report.findings] == rules
+    assert all(group.message.startswith("On the PWM pin") for group in report.findings)
+    assert report.outcome.value == (None if rules else 200)
