@@ -1,13 +1,13 @@
-// Sends three values, and dumps every signal.
+// Sends three values, and dumps the signals of this module.
 `timescale 1ns / 1ns
 module bench;
     parameter LONG = 30;
 
     reg clk = 0, reset = 1, send = 0;
     reg [4:0] value = 0;
-    wire ready, ctrl;
+    wire ready, acked, ctrl;
 
-    easyscale_master #(.LONG(LONG)) master (clk, reset, send, value, ready, ctrl);
+    board #(.LONG(LONG)) board (clk, reset, send, value, ready, acked, ctrl);
 
     always #500 clk = !clk;
 
@@ -22,7 +22,7 @@ module bench;
 
     initial begin
         $dumpfile("bench.vcd");
-        $dumpvars;
+        $dumpvars(1, bench);
         @(negedge clk) reset = 0;
         set_brightness(21);
         set_brightness(31);

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import easyscale_tools
 
-SOURCES = [Path(__file__).resolve().with_name(name) for name in ("bench.v", "easyscale_master.v")]
+SOURCES = sorted(Path(__file__).resolve().parent.glob("*.v"))
 
 with tempfile.TemporaryDirectory() as folder:
     subprocess.run(["iverilog", "-o", "bench", *sys.argv[1:], *SOURCES], cwd=folder, check=True)
@@ -22,5 +22,6 @@ with tempfile.TemporaryDirectory() as folder:
 
 print(f"{report.verdict}: {report.frames} frames on {report.signal}")
 for finding in report.findings:
-    print(f"{finding.rule}: {finding.message}")
+    if not finding.cause:
+        print(f"{finding.rule}: {finding.message}")
 sys.exit(report.verdict != "pass")

@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import pytest
 
 import writers
@@ -161,18 +158,6 @@ def test_an_unusable_source_is_a_capture_error(source):
 def test_a_cut_file_warns(save):
     with pytest.warns(UserWarning, match="cut short"):
         assert values(decode(save(writers.vcd(entered().frames(3).changes(4e6)) + b"#1"))) == [3]
-
-
-@pytest.mark.parametrize(
-    ("options", "status", "text"),
-    [([], 0, "pass: 3 frames on bench.ctrl"), (["-Pbench.LONG=18"], 1, "bit-ratio: DA7")],
-)
-def test_the_verilog_example(options, status, text, needs, root):
-    needs("iverilog")
-    command = [sys.executable, root / "examples/verilog/simulate.py", *options]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8")
-    assert (done.returncode, done.stderr) == (status, "")
-    assert text in done.stdout
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ from ..events import (
     Onset,
     State,
 )
-from ..pieces import BrokenFrame, Burst, CoarseBurst, Frame, LongLow, Piece, PwmCycles
+from ..pieces import BrokenFrame, Burst, CoarseBurst, Frame, LongLow, Piece, PwmCycles, StrayPulses
 from .ack import answer_to
 from .entry_window import WakeUp
 from .facts import Facts
@@ -76,6 +76,8 @@ class ChipModel(Facts):
         self._code = self._register = None  # type: int | None
         self._is_code_sure = False
         self._duty = None  # type: float | None
+        # Whether the chip may have lost its place among the bits.
+        self._may_be_lost = False
         # Whether PWM has run since the last shutdown or gap.
         self._has_had_pwm = False
         self._restart(start, pin_level)
@@ -127,6 +129,8 @@ class ChipModel(Facts):
         if isinstance(piece, LongLow):
             is_broken = isinstance(last, BrokenFrame) and last.ends_in_long_low
             self.frame_before_long_low = last if is_broken else piece.frame  # type: ignore[assignment]
+        if not isinstance(piece, Frame):
+            self._may_be_lost = isinstance(piece, (BrokenFrame, StrayPulses, PwmCycles))
         # The chip may read a code from pulses that are no frame.
         may_be_read = self._is_code_sure and self.mode not in (PWM, SHUTDOWN)
         if may_be_read and isinstance(piece, (BrokenFrame, CoarseBurst)):
@@ -173,6 +177,11 @@ class ChipModel(Facts):
     ) -> "list[Event]":
         """A frame that began in `mode` has ended. With `is_sure`, nothing puts it in doubt."""
         word = frame.word
+        if self._may_be_lost or not is_sure:
+            # To the chip, only a high that is too long for a bit surely begins a new frame.
+            is_lost = self._may_be_lost and frame.lead <= self.bounds.most_long and ack != ACK
+            self._may_be_lost = is_lost or frame.longs[-1] > self.bounds.most_long
+            is_sure = is_sure and not is_lost
         accepted = None  # type: bool | None
         if self.would_ignore(frame, mode, ack):
             accepted = False

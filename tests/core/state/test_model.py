@@ -143,3 +143,9 @@ def test_a_capture_that_ends_in_a_low_of_the_pwm_pin_has_no_duty_of_100():
     pin = Wave().high(9000).pwm(20, 0.5, 99).low(15_000)
     last = Wave().low(5000).high(pin.length - 5000).run("tps61163", pin=pin).states[-1]
     assert (last.mode, last.duty) == ("pwm", 0)
+
+
+@pytest.mark.parametrize(("pause", "accepted"), [(300, [None, None, True]), (400, [True] * 3)])
+def test_after_a_broken_frame_only_a_long_high_surely_begins_a_new_one(pause, accepted):
+    wave = entered().bits(bits16(5)[:13], then=pause).frames(1, then=pause).frames(2, 3)
+    assert wave.run("tps61165").accepted == accepted

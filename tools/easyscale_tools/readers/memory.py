@@ -1,8 +1,9 @@
 """Levels that a program already holds: a list of (time, level), or a vcdvcd signal."""
 
+import math
 from collections.abc import Iterator, Sequence, Sized
 from itertools import chain, islice
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,8 @@ class MemoryCapture(Capture):
         else:
             rate, self._ticks_per_unit = PICOSECONDS, float(timescale or 1) * PICOSECONDS
             recorder = Recorder(samplerate=rate)
+        if first and type(first[0][1]).__module__.startswith("cocotb"):
+            recorder = Recorder("bench", samplerate=math.inf)
         super().__init__(rate, recorder, signals=[Signal(name, 0)])
 
     def chunks(self, signals: Sequence[Signal]) -> Iterator[Chunk]:
@@ -60,9 +63,10 @@ class MemoryCapture(Capture):
 
 
 def level_of(value: Any) -> int:
-    if isinstance(value, str):
-        if len(value) == 1 and value.isascii() and KINDS[ord(value)] < TIME:
-            return KINDS[ord(value)]
-    elif value in (0, 1):
-        return HIGH if value else LOW
+    """A simulator's value, such as cocotb's, prints as 0, 1, X or Z."""
+    if isinstance(value, Real | np.bool_):
+        if value in (0, 1):
+            return HIGH if value else LOW
+    elif len(text := str(value)) == 1 and text.isascii() and KINDS[ord(text)] < TIME:
+        return KINDS[ord(text)]
     raise UnusableError(f"{quote(str(value))} is not a level; use 0, 1, 'x' or 'z'")
