@@ -118,11 +118,11 @@ def show(events, clock, end, has_slices):
         elif isinstance(event, State):
             spans += row.add_state(event)
         elif isinstance(event, Finding):
-            assert label(event, clock.rate) and event.fix
+            assert label(event, clock.rate, None, None) and event.fix
             assert not isinstance(event.frame, BrokenFrame) or broken_frame_labels(event.frame)
             spans += row.add_finding(event)
         elif not isinstance(event, Onset) or isinstance(event.of, PwmRun):
-            assert label(event, clock.rate)
+            assert label(event, clock.rate, None, None)
     spans += row.finish(end)
     assert [start for start, _, _ in spans] == [0] + [stop for _, stop, _ in spans[:-1]]
 

@@ -15,16 +15,16 @@ SOURCE = "signal device pwm_signal invert glitch samplerate threshold timescale 
 RECORDS = {
     "Frame": "start end variant address register value rfa ack percent millivolts milliamps taken",
     "Mode": "start end mode",
-    "PwmRun": "start end frequency duty fade",
+    "PwmRun": "start end frequency duty fade milliamps",
     "Finding": "start end rule severity message measured limit",
     "Report": "file signal verdict frames findings margins unchecked outcome",
-    "Outcome": "mode value percent",
+    "Outcome": "mode value percent milliamps",
     "FindingGroup": "rule severity count first start message measured limit cause fix",
     "Margin": "name worst limit",
 }
 FUNCTIONS = {
     "decode": f"source rset {SOURCE}",
-    "check": f"source expect expect_end strict ignore require {SOURCE}",
+    "check": f"source expect expect_end strict ignore require rset {SOURCE}",
     "encode": "values device bit_rate ratio rfa ack register",
 }
 FLAGS = {
@@ -37,7 +37,7 @@ FLAGS = {
     "--high --rise",
     "simulate": "--board --mcu --clock --pin --pwm-pin --input --time --pull-up -o --output",
     "install": "--dsview --dir --uninstall",
-    "devices": "",
+    "devices": "--rset",
     "rules": "",
 }
 RULES = {

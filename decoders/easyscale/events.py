@@ -168,6 +168,11 @@ class PwmRun(Event):
         self.is_announced = is_announced
         self.outliers = outliers
 
+    def milliamps(self, chip: "Chip | None", rset: "float | None") -> "float | None":
+        """The LED current that the run asks for, if it is on the pin that dims this chip."""
+        is_dimming = chip is not None and chip.has_pwm_pin == (self.pin == PWM_PIN)
+        return chip.milliamps_at(self.duty, rset) if chip and is_dimming else None
+
 
 class Onset(Event):
     """The beginning of a shutdown or a PWM run, reported before its end is known.

@@ -21,8 +21,17 @@ from .edges import check_glitch
 from .events import Command, Event, Finding, Mode, Onset, PwmRun, State
 from .pieces import BrokenFrame
 from .plugin.in_order import InOrder
-from .plugin.labels import CLASSES, ROWS, FrameLabels, broken_frame_labels, label, marks_of
+from .plugin.labels import (
+    CLASSES,
+    ROWS,
+    FrameLabels,
+    broken_frame_labels,
+    label,
+    marks_of,
+    resistor_label,
+)
 from .plugin.state_row import StateRow
+from .texts import notice_on_resistor
 from .units import parse_resistance, parse_time
 
 POLARITIES = ("normal", "inverted")
@@ -35,7 +44,7 @@ LONGEST_WAIT = 3000
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .plugin.labels import Span
+    from .plugin.labels import Label, Span
 
 
 class SamplerateError(Exception):
@@ -50,8 +59,8 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
     api_version = 3
     id = "easyscale"
     name = "EasyScale"
-    longname = "Texas Instruments EasyScale (TPS61165 backlight)"
-    desc = "One-wire backlight control of the TPS61160, TPS61161, TPS61163 and TPS61165."
+    longname = "TI backlight (TPS61160, TPS61161, TPS61162, TPS61163, TPS61165)"
+    desc = "One-wire control of TI's LED backlight drivers."
     license = "mit"
     inputs = ["logic"]
     outputs = ["easyscale"]
@@ -99,6 +108,7 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
             option = "rset"
             self.rset = parse_resistance(given[option]) if given[option] else None
             self.frame_labels = FrameLabels(self.rset)
+            self.notice = notice_on_resistor(self.chip, self.rset)
             option = "polarity"
             if given[option].lower() not in POLARITIES:
                 raise ValueError("use normal or inverted, not {!r}".format(given[option]))
@@ -170,13 +180,10 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
         return 0 if due == NEVER else int(due) - now
 
     def show(self, events: "list[Event]", analyzer: Analyzer, now: int) -> None:
-        in_order, shown_until = self.in_order, -NEVER
-        for event in events:
-            if isinstance(event, (Mode, PwmRun, Finding)):
-                in_order.add((event.start, event.end, label(event, self.samplerate)))
-                # Where the capture may end unseen, a change of mode waits for no earlier finding.
-                is_urgent = isinstance(event, Mode) and not HOST_TELLS_END
-                shown_until = event.start if is_urgent else shown_until
+        in_order = self.in_order
+        if self.notice:
+            self.show_notice(events)
+        shown_until = self.queue_labels(events)
         settled = max(analyzer.settled, shown_until) if in_order.waiting else now
         for event in events:
             if isinstance(event, Command):
@@ -189,9 +196,30 @@ class Decoder(srd.Decoder):  # type: ignore[misc]
             elif isinstance(event, Finding):
                 self.show_finding(event)
             elif isinstance(event, Onset) and isinstance(event.of, PwmRun):
-                self.put(event.start, event.end, self.out_ann, label(event, self.samplerate))
+                self.put(event.start, event.end, self.out_ann, self.label(event))
         if in_order.waiting:
             self.show_spans(in_order.flush(settled, now))
+
+    def queue_labels(self, events: "list[Event]") -> float:
+        """Return the tick up to which they are to be shown at once."""
+        shown_until = -NEVER
+        for event in events:
+            if isinstance(event, (Mode, PwmRun, Finding)):
+                self.in_order.add((event.start, event.end, self.label(event)))
+                # Where the capture may end unseen, a change of mode waits for no earlier finding.
+                is_urgent = isinstance(event, Mode) and not HOST_TELLS_END
+                shown_until = event.start if is_urgent else shown_until
+        return shown_until
+
+    def show_notice(self, events: "list[Event]") -> None:
+        """An annotation needs a place, so it goes where the first current would be."""
+        first = next((one for one in events if isinstance(one, (Command, PwmRun))), None)
+        if first:
+            self.in_order.add((first.start, first.end, resistor_label(self.notice)))
+            self.notice = ""
+
+    def label(self, event: Event) -> "Label":
+        return label(event, self.samplerate, self.chip, self.rset)
 
     def show_finding(self, finding: Finding) -> None:
         self.show_spans(self.state_row.add_finding(finding))

@@ -9,6 +9,7 @@ from typing import IO, TYPE_CHECKING, Any, Literal, Protocol
 
 from easyscale.datasheet.chips import GUESSES, find_chip
 from easyscale.edges import DEFAULT_GLITCH
+from easyscale.texts import notice_on_resistor
 
 from . import encoder
 from .encoder import DEFAULT_BIT_RATE
@@ -92,6 +93,7 @@ def check(
     signal: str | None = None,
     device: str = "auto",
     pwm_signal: str | None = None,
+    rset: float | None = None,
     invert: bool = False,
     glitch: float = DEFAULT_GLITCH,
     samplerate: float | None = None,
@@ -106,7 +108,7 @@ def check(
     from .reports.style import Style
 
     settings = Settings(
-        signal, device, pwm_signal, None, invert, glitch, samplerate, threshold, start, end
+        signal, device, pwm_signal, rset, invert, glitch, samplerate, threshold, start, end
     )
     check_source(source, settings, timescale)
     criteria = Criteria.of(expect, strict, ignore, require, expect_end)
@@ -164,6 +166,8 @@ def selection_of(source: Any, settings: Settings, timescale: float | None) -> It
     from .analysis.selection import select
     from .errors import naming_the_file
 
+    if settings.chip and (notice := notice_on_resistor(settings.chip, settings.rset)):
+        warnings.warn(notice, stacklevel=4)
     if is_file(source):
         file = os.fspath(source) if isinstance(source, os.PathLike) else source
         with selected(file, settings, Listener(warnings.warn)) as selection:

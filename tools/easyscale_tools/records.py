@@ -42,6 +42,7 @@ class PwmRun:
     frequency: float
     duty: float
     fade: bool
+    milliamps: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,12 +96,14 @@ class Outcome:
     """What the backlight does at the end of the capture. None stands for unknown.
 
     `value` is the code that the chip surely holds. `percent` is 0 when it is shut down, the code's
-    share of full scale in EasyScale mode, and the last duty in PWM mode.
+    share of full scale in EasyScale mode, and the last duty in PWM mode. `milliamps` needs `rset`
+    and a named chip.
     """
 
     mode: Literal["shutdown", "easyscale", "pwm"] | None
     value: int | None
     percent: float | None
+    milliamps: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

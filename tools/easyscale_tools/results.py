@@ -180,8 +180,11 @@ class Decoding:
 
     file: str
     timebase: Timebase
+    chip: Chip | None
     rset: float | None
     events: Iterator[list[core.Event]]
+    # If so, the output says which file each event is from.
+    is_one_of_several: bool = False
 
     def record(self, event: core.Event) -> records.Event:
         start, end = self.timebase.seconds(event.start), self.timebase.seconds(event.end)
@@ -207,7 +210,12 @@ class Decoding:
         if isinstance(event, core.PwmRun):
             frequency = self.timebase.rate / event.period
             return records.PwmRun(
-                start=start, end=end, frequency=frequency, duty=event.duty, fade=event.fade
+                start=start,
+                end=end,
+                frequency=frequency,
+                duty=event.duty,
+                fade=event.fade,
+                milliamps=event.milliamps(self.chip, self.rset),
             )
         assert isinstance(event, core.Finding)
         return records.Finding(

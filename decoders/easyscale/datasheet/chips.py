@@ -105,6 +105,11 @@ TPS62410 = {
 }  # type: dict[str, float]
 
 
+# In milliamperes: the most LED current. A boost converter gives less than its switch's limit.
+MOST_CURRENT = {"TPS61160": 700, "TPS61161": 700, "TPS61165": 1200, "TPS61170": 1200}
+MOST_CURRENT.update(dict.fromkeys(("TPS61162", "TPS61162D", "TPS61163"), 30))
+
+
 class Chip:
     def __init__(
         self,
@@ -161,6 +166,11 @@ class Chip:
             return self.scale.percent(code), None, None
         milliamps = self.scale.milliamps(code, rset) if rset else None
         return self.scale.percent(code), self.scale.millivolts(register, code), milliamps
+
+    def milliamps_at(self, duty: float, rset: "float | None") -> "float | None":
+        """The LED current in PWM mode, where known."""
+        full_scale = self.outputs(0, self.layout.highest_value, rset)[2]
+        return None if full_scale is None else duty * full_scale
 
 
 # fmt: off

@@ -1,6 +1,7 @@
 """The annotation classes, and each event's texts from longest to shortest."""
 
-from ..events import Command, Event, Finding, Mode, Onset, PwmRun
+from ..datasheet.chips import Chip
+from ..events import ACK, Command, Event, Finding, Mode, Onset, PwmRun
 from ..pieces import BrokenFrame, Frame
 from ..texts import describe_outliers, describe_output, pwm_texts, short_name
 
@@ -71,9 +72,15 @@ def part_label(kind: str, value: "int | str | None") -> "Label":
     if kind == "answer":
         name, texts = ANSWERS[str(value)]
         return [INDEX[name], texts]
+    if kind == "answered":
+        return [INDEX["eos"], ["End of stream and ACK", "ACK", "A"]]
     if kind == "reserved":
         value = "not 0" if value else "0"
     return [INDEX[kind], [text.format(value) for text in PART_TEXTS[kind]]]
+
+
+def resistor_label(notice: str) -> "Label":
+    return [INDEX["note"], ["rset: {} (note)".format(notice), "rset (note)", "rset"]]
 
 
 def marks_of(frame: Frame) -> "list[int]":
@@ -94,7 +101,7 @@ def parts_of(command: Command) -> "list[tuple[int, int, str, int | str | None]]"
             parts += [(fall, fall + 1, "eos", None), (fall + 1, fall + 2, "start", None)]
         else:
             parts.append((fall, fall + 2, "bit", bit))
-    parts.append((closing, closing + 1, "eos", None))
+    parts.append((closing, closing + 1, "answered" if command.ack == ACK else "eos", None))
     for name, first, last in layout.spans:
         if name != "eos":
             value = any(word.bits[first:last]) if name == "reserved" else getattr(word, name)
@@ -155,7 +162,7 @@ class FrameLabels:
         return self._known[key]
 
 
-def label(event: Event, rate: float) -> "Label":
+def label(event: Event, rate: float, chip: "Chip | None", rset: "float | None") -> "Label":
     if isinstance(event, Finding):
         problem = "{}: {}".format(event.rule, event.problem)
         texts = ["{} Fix: {}".format(problem, event.fix), problem, event.rule]
@@ -165,7 +172,8 @@ def label(event: Event, rate: float) -> "Label":
         name, texts = MODES[event.mode]
         return [INDEX[name], texts]
     if isinstance(event, PwmRun):
-        texts, outliers = pwm_texts(event, rate), describe_outliers(event, rate)
+        texts = pwm_texts(event, rate, event.milliamps(chip, rset))
+        outliers = describe_outliers(event, rate)
         return [INDEX["pwm-run"], [texts[0] + "; " + outliers] + texts if outliers else texts]
     assert isinstance(event, Onset) and isinstance(event.of, PwmRun)
     return [INDEX["onset"], pwm_texts(event.of, rate)]

@@ -1,14 +1,15 @@
 """The plugin's state row: the chip from each change to the next, to be read zoomed out.
 
 PulseView 0.4.2 never says that a capture has ended, and draws nothing that is put then. On such a
-host, a state that lasts is put in slices, each as long as the state so far.
+host, a state that lasts is put again and again, each time about twice as long. Each of these slices
+begins where the state does, so that PulseView draws them as one box.
 """
 
 from ..catalog.rule import NOT_IN_STATE_ROW, NOTE
 from ..catalog.rules import RULE_NAMES
 from ..clock import NEVER, Clock
 from ..events import EASYSCALE, PWM, SHUTDOWN, Finding, State
-from ..texts import describe_output, short_name
+from ..texts import current_text, describe_output, short_name
 from .labels import INDEX
 
 TYPE_CHECKING = False
@@ -62,8 +63,8 @@ class StateRow:
     def finish(self, end: int) -> "list[Span]":
         if end <= self._done:
             return []
-        start, self._done = self._done, end
-        return [(start, end, self._label)]
+        self._done = end
+        return [(self._since, end, self._label)]
 
     def _change(self, tick: int) -> "list[Span]":
         state, rule = self._state, self._fault.rule if self._fault else None
@@ -116,8 +117,9 @@ def texts_of(state: State, rset: "float | None") -> "tuple[str, list[str]]":
         return "state-off", ["Off"]
     if state.mode == PWM:
         duty = "" if state.duty is None else ", {:.3g} %".format(100 * state.duty)
-        texts = ["PWM mode" + duty, "PWM" + duty, "PWM", "P"]
-        return "state-pwm", texts
+        milliamps = None if state.duty is None else state.chip.milliamps_at(state.duty, rset)
+        current = "" if milliamps is None else ", " + current_text(milliamps)
+        return "state-pwm", ["PWM mode" + duty + current, "PWM" + duty, "PWM", "P"]
     if state.code is None:
         if state.mode == EASYSCALE and state.chip.has_modes:
             return "state-entered", ["EasyScale mode, no code yet", "EasyScale", "E"]

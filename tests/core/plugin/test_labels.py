@@ -32,7 +32,7 @@ def test_each_part_of_a_16_bit_frame_has_its_place():
         (-40, 0, "start", None),
         (320, 332, "eos", None),
         (332, 346, "start", None),
-        (666, 1066, "eos", None),
+        (666, 1066, "answered", None),
         (0, 320, "address", 0x72),
         (346, 386, "rfa", 1),
         (386, 466, "register", 0),
@@ -93,7 +93,7 @@ def test_a_chip_with_registers_has_them_in_its_commands():
 def test_the_labels_of_modes_runs_and_findings():
     events = Wave().low(5000).high(2000).pwm(4, 0.25, 40).run().events
     shown = [event for event in events if not isinstance(event, State)][1:]
-    texts = [named(label(event, 1e9)) for event in shown]
+    texts = [named(label(event, 1e9, None, None)) for event in shown]
     run = ["PWM: 250 kHz, 25 %", "PWM 25 %", "25 %", "P"]
     complaint = "pwm-frequency: PWM runs at 250 kHz (needs 100 kHz or less)."
     assert texts == [

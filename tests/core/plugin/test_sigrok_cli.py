@@ -61,7 +61,7 @@ def test_every_row_of_a_frame(texts):
         "End of stream",
         "Start",
         *"10010101",
-        "End of stream",
+        "End of stream and ACK",
     ]
     assert texts(wave, "address:rfa:register:value:ack") == [
         "Address: 0x72",
@@ -128,7 +128,7 @@ def test_a_missing_sample_rate_is_named(sigrok, save):
 
 
 def test_the_host_lists_it_without_complaint(sigrok):
-    assert "Texas Instruments EasyScale" in sigrok("-L").stdout
+    assert "TI backlight" in sigrok("-L").stdout
     assert "Connect 'ctrl'" in sigrok("-P", "easyscale", "--show").stdout
 
 
@@ -146,14 +146,17 @@ def test_a_decoder_stacks_on_it(sigrok, save, root, tmp_path):
 
 def test_it_is_found_by_its_chip_and_its_use(sigrok):
     (line,) = (line for line in sigrok("-L").stdout.splitlines() if " easyscale " in line)
-    assert "TPS61165" in line and "backlight" in line
+    assert all(word in line for word in ("TPS61163", "TPS61165", "backlight"))
 
 
 def test_the_state_row_covers_the_capture_from_change_to_change(annotations, save):
     wave = Wave().high(500).entry().frames(21, then=30_000).frames(4, long=15).low(6000)
     wave.high(2000).frames(5, 6, then=40_000)
     spans = annotations(save(writers.sr(wave.changes(RATE)), "a.sr"), "state", ":device=tps61165")
-    assert spans[0][0] == 0 and all(one[1] == other[0] for one, other in pairwise(spans))
+    # Each part of a state begins where the state does, so that PulseView draws one box.
+    boxes = list({start: end for start, end, _ in spans}.items())
+    assert boxes[0][0] == 0 and all(one[1] == other[0] for one, other in pairwise(boxes))
+    assert len(boxes) == len(list(groupby(text for _, _, text in spans))) < len(spans)
     assert spans[-1][1] > 0.75 * wave.length * 4
     changes = [(next(group)[0] / 4, text) for text, group in groupby(spans, lambda span: span[2])]
     assert changes == [
@@ -192,3 +195,9 @@ def test_findings_are_in_the_order_of_their_starts(annotations, save):
     wave = entered().low(0.25).high(900).bits(bits16(21, 0x39), long=15, eos=400, then=9000)
     found = annotations(save(writers.sr(wave.changes(RATE)), "a.sr"), "findings")
     assert len(found) > 16 and found == sorted(found, key=lambda span: span[0])
+
+
+def test_a_resistor_with_no_chip_named_gets_a_note(annotations, save):
+    path = save(writers.sr(entered().frames(21, 4, then=9000).changes(RATE)), "a.sr")
+    ((_, _, text),) = annotations(path, "findings", ":rset=10")
+    assert text == "rset: the LED current is shown only if the chip is named (note)"

@@ -105,7 +105,7 @@ def test_one_unusable_file_does_not_stop_the_others(easyscale, save):
 
 def test_a_report_in_a_file_is_announced(easyscale, save):
     done = easyscale("check", save(FAULTY), "--rset", "10", "-o", "r.html", status=1)
-    assert done.stderr.endswith("--device names the chip\nFAIL; the report is in r.html\n")
+    assert done.stderr.endswith("named with --device\nFAIL; the report is in r.html\n")
 
 
 def test_a_capture_on_standard_input_is_not_overwritten(easyscale, save):
@@ -311,7 +311,7 @@ def test_a_wildcard_is_expanded_only_if_no_file_has_that_name(easyscale, save):
     assert "cannot be opened" in easyscale("check", "cap[2].vcd", status=2).stderr
     assert "2 passed, 1 failed" in easyscale("check", "cap*.vcd", status=1).stdout
     assert "bit-ratio" in easyscale("decode", "cap[1].*").stdout
-    assert "2 files match" in easyscale("decode", "cap?.vcd", status=2).stderr
+    assert "2 files match" in easyscale("signals", "cap?.vcd", status=2).stderr
 
 
 def test_devices_is_sorted_and_fits_80_columns(easyscale):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import IO
 
 from easyscale.datasheet.chips import GUESSES
+from easyscale.texts import notice_on_resistor
 
 from ..errors import UnusableError, display_name, naming_the_file, printable, quote
 from ..readers import open_path
@@ -74,8 +75,8 @@ def selected(path: str | IO[bytes], settings: Settings, listener: Listener) -> I
             raise UnusableError(
                 f"{quote(pwm.name)} cannot be both pins; leave out --signal or --pwm-signal"
             )
-        if settings.rset and not settings.chip:
-            listener.inform("the LED current is shown only if --device names the chip")
+        if notice := notice_on_resistor(settings.chip, settings.rset):
+            listener.inform(notice if settings.chip else f"{notice} with --device")
         if not capture.needs_two_passes:
             source.stop_recording()
         signals = [signal, pwm] if pwm else [signal]

@@ -61,7 +61,7 @@ def check_file(
 
 
 @click.command(epilog=EXAMPLES, short_help="Check captures against the datasheet.")
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=options.input_path)
+@options.files_argument
 @options.chip
 @click.option(
     "--expect",
@@ -112,7 +112,6 @@ def check(
 
     Exit status: 0 all passed, 1 a check failed, 2 a file was unusable.
     """
-    files = tuple(file for name in files for file in options.matching_files(name))
     with options.usage_errors():
         settings = Settings(**given)
         criteria = Criteria.of(expect, strict, names_in(ignore), names_in(require), expect_end)

@@ -6,15 +6,18 @@ import click
 
 from easyscale.catalog.formatting import show
 from easyscale.datasheet.chips import CHIPS, DEVICE_NAMES, LIMITS, Chip, find_chip
+from easyscale.texts import notice_on_resistor
 
 from ..reports.style import Style
 from ..reports.wording import aligned, range_of
 from . import options
+from .terminal import tell
 
 EXAMPLES = """\b
 Examples:
   easyscale devices
   easyscale devices tps61165
+  easyscale devices tps61163 --rset 63.4k
 """
 CODES_PER_ROW = 8
 
@@ -27,9 +30,12 @@ CODES_PER_ROW = 8
     callback=options.parsed(options.parse_device),
     shell_complete=options.completing(DEVICE_NAMES[1:]),
 )
-def devices(name: str | None) -> None:
+@options.rset
+def devices(name: str | None, rset: float | None) -> None:
     """List the chips, or show the limits and the codes of one CHIP."""
     chosen = find_chip(name or "auto")
+    if notice := notice_on_resistor(chosen, rset):
+        tell(notice)
     chips = [chosen] if chosen else sorted(CHIPS, key=lambda chip: chip.name)
     rows = [["--device", "address", "frame", "codes", "source", "some limits from"]]
     rows += [
@@ -45,7 +51,7 @@ def devices(name: str | None) -> None:
     ]
     print(aligned(rows))
     if chosen:
-        print(f"\nLimits\n{limits_of(chosen)}\n\nCodes\n{codes_of(chosen)}")
+        print(f"\nLimits\n{limits_of(chosen)}\n\nCodes\n{codes_of(chosen, rset)}")
     else:
         print("\n`easyscale devices CHIP` shows a chip's limits and codes.")
 
@@ -62,17 +68,19 @@ def limits_of(chip: Chip) -> str:
     return aligned(rows, indent="  ")
 
 
-def codes_of(chip: Chip) -> str:
+def codes_of(chip: Chip, rset: float | None) -> str:
     codes = range(chip.layout.highest_value + 1)
-    rows = []
+    rows, has_current = [], chip.milliamps_at(1, rset) is not None
     for first in codes[::CODES_PER_ROW]:
         part = codes[first : first + CODES_PER_ROW]
         known = [r for r in chip.registers if chip.scale.millivolts(r, codes[-1])]
-        rows += [["code", *map(str, part)]] if known else []
+        rows += [["code", *map(str, part)]] if known or has_current else []
         for register in known:
             title = f"mV, register {register}" if len(chip.registers) > 1 else "mV"
             millivolts = (chip.scale.millivolts(register, code) for code in part)
             rows.append([title, *("-" if value is None else str(value) for value in millivolts)])
+        if has_current:
+            rows.append(["mA", *(f"{chip.outputs(0, code, rset)[2]:.4g}" for code in part)])
     meaning = Style.of(sys.stdout).wrap(chip.scale.meaning, "  ")
     if not rows:
         return meaning

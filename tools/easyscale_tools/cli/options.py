@@ -21,7 +21,7 @@ FORMAT_BY_SUFFIX = {".jsonl": "json", ".xml": "junit", ".htm": "html", ".txt": "
 KNOWN_FORMATS = {"json", "junit", "html", "csv", "vcd", "sr", "dsl", "sal", "fst", "bin", "gz"}
 
 
-def parsed(parse: Callable[[str], Any]) -> Callable[[click.Context, click.Parameter, Any], Any]:
+def parsed(parse: Callable[[Any], Any]) -> Callable[[click.Context, click.Parameter, Any], Any]:
     def convert(context: click.Context, option: click.Parameter, text: str | None) -> Any:
         try:
             return None if text is None else parse(text)
@@ -103,7 +103,25 @@ def file_argument(name: str) -> Callable[[Command], Command]:
     return click.argument(name, type=input_path, callback=parsed(one_file))
 
 
+def only_one(names: tuple[str, ...]) -> str | None:
+    if len(names) > 1:
+        raise ValueError("give it only once, and run the command again for another signal")
+    return names[0] if names else None
+
+
+def signal_option(flag: str, text: str) -> Callable[[Any], Any]:
+    return click.option(flag, metavar="NAME", multiple=True, callback=parsed(only_one), help=text)
+
+
 input_path = click.Path(allow_dash=True, readable=False)
+files_argument: Callable[[Any], Any] = click.argument(
+    "files",
+    metavar="FILE...",
+    nargs=-1,
+    required=True,
+    type=input_path,
+    callback=parsed(lambda names: tuple(file for name in names for file in matching_files(name))),
+)
 output_file: Callable[[Any], Any] = click.option(
     "-o",
     "--output",
@@ -121,7 +139,7 @@ device = click.option(
     help="The chip or its order code; see `easyscale devices`.  [default: auto]",
 )
 reading: Callable[[Any], Any] = stacked(
-    click.option("--signal", metavar="NAME", help="A signal, a column, or a bit as in PORTB[3]."),
+    signal_option("--signal", "A signal, a column, or a bit as in PORTB[3]."),
     click.option("--invert", is_flag=True, help="The probe is behind an inverter."),
     click.option(
         "--glitch",
@@ -144,17 +162,14 @@ reading: Callable[[Any], Any] = stacked(
         help="For an analog trace.  [default: 0.8 V, or midway between illegal levels]",
     ),
 )
-pwm_signal = click.option("--pwm-signal", metavar="NAME", help="The PWM pin of a 24-bit chip.")
-chip: Callable[[Any], Any] = stacked(
-    device,
-    pwm_signal,
-    click.option(
-        "--rset",
-        metavar="OHMS",
-        callback=parsed(parse_resistance),
-        help="R_SET or R_ISET, as in 0.57, 63.4k or 4k7, to get the LED current.",
-    ),
+pwm_signal = signal_option("--pwm-signal", "The PWM pin of a 24-bit chip.")
+rset = click.option(
+    "--rset",
+    metavar="OHMS",
+    callback=parsed(parse_resistance),
+    help="R_SET or R_ISET, as in 0.57, 63.4k or 4k7, to get the LED current.",
 )
+chip: Callable[[Any], Any] = stacked(device, pwm_signal, rset)
 time_range: Callable[[Any], Any] = stacked(
     click.option(
         "--from",

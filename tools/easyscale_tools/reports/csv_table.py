@@ -1,13 +1,14 @@
 """One table for spreadsheets, with the JSON keys as its columns.
 
-No cell holds text from the capture, so none can be a formula. All are ASCII, which every
-spreadsheet reads alike.
+No cell holds text from the capture, so none can be a formula. All but a file's name are ASCII,
+which every spreadsheet reads alike.
 """
 
 import csv
 from collections.abc import Iterable
 from typing import IO
 
+from ..errors import printable
 from ..records import TYPE_NAMES
 from ..results import Decoding
 from .style import IN_ASCII
@@ -21,15 +22,22 @@ COLUMNS = [
 
 
 def write_events(out: IO[str], decodings: Iterable[Decoding]) -> None:
-    table = csv.DictWriter(out, COLUMNS, lineterminator="\n")
     for number, decoding in enumerate(decodings):
+        file = {"file": name_cell(decoding.file)} if decoding.is_one_of_several else {}
+        table = csv.DictWriter(out, [*COLUMNS, *file], lineterminator="\n")
         if not number:
             table.writeheader()
         for events in decoding.events:
             for record in map(decoding.record, events):
                 row = {name: cell(value) for name, value in vars(record).items()}
-                table.writerow({"type": TYPE_NAMES[type(record)], **row})
+                table.writerow({"type": TYPE_NAMES[type(record)], **row, **file})
             out.flush()
+
+
+def name_cell(path: str) -> str:
+    """With ./ before it, a name that begins like a formula is still the same path."""
+    name = printable(path)
+    return f"./{name}" if name.startswith(("=", "+", "-", "@")) and name != "-" else name
 
 
 def cell(value: object) -> object:

@@ -8,6 +8,7 @@ from easyscale import events as core
 from easyscale.texts import describe_outliers, describe_output, pwm_texts
 from easyscale.units import format_quantity
 
+from ..errors import display_name
 from ..results import Decoding, SteadyHigh
 from .style import Style
 from .wording import ANSWERS, moment
@@ -21,7 +22,9 @@ TIME_WIDTH, KIND_WIDTH = 13, 7
 
 
 def write_events(out: IO[str], decodings: Iterable[Decoding]) -> None:
-    for decoding in decodings:
+    for number, decoding in enumerate(decodings):
+        if decoding.is_one_of_several:
+            out.write("\n" * bool(number) + f"{display_name(decoding.file)}:\n")
         listing = Listing(out, decoding)
         for events in decoding.events:
             for event in events:
@@ -118,6 +121,7 @@ def describe(event: core.Event, decoding: Decoding) -> tuple[str, str]:
     if isinstance(event, core.Mode):
         return "mode", MODES[event.mode].format(length)
     assert isinstance(event, core.PwmRun)
-    text = f"{pwm_texts(event, decoding.timebase.rate)[0]}, for {length}"
+    milliamps = event.milliamps(decoding.chip, decoding.rset)
+    text = f"{pwm_texts(event, decoding.timebase.rate, milliamps)[0]}, for {length}"
     outliers = describe_outliers(event, decoding.timebase.rate)
     return "pwm", f"{text}; {outliers}" if outliers else text

@@ -11,8 +11,10 @@ from ..results import CheckResult, Decoding, Unusable
 
 def write_events(out: IO[str], decodings: Iterable[Decoding]) -> None:
     for decoding in decodings:
+        file = {"file": decoding.file} if decoding.is_one_of_several else {}
         for events in decoding.events:
-            rows = ({"type": TYPE_NAMES[type(r)], **vars(r)} for r in map(decoding.record, events))
+            records = map(decoding.record, events)
+            rows = ({"type": TYPE_NAMES[type(one)], **vars(one), **file} for one in records)
             out.write("".join(f"{json.dumps(row)}\n" for row in rows))
             out.flush()
 

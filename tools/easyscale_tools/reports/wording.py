@@ -8,6 +8,7 @@ from easyscale.catalog.rule import WHOLE_LINE
 from easyscale.catalog.rules import RULE_BY_NAME
 from easyscale.checks.margins import margin_of
 from easyscale.datasheet.chips import LIMITS
+from easyscale.texts import current_text
 
 from ..records import FindingGroup, Margin, Summary
 from ..results import CheckResult, Unusable
@@ -58,17 +59,18 @@ def ending(result: CheckResult) -> str:
 def final_state(result: CheckResult) -> str:
     summary, outcome = result.summary, result.summary.outcome
     percent = f"{round(outcome.percent or 0, 1):g} %"
+    current = "" if outcome.milliamps is None else current_text(outcome.milliamps)
     if outcome.mode == "shutdown" and result.ending:
         return f"Ends shut down, since {moment(result.timebase.seconds(result.ending.start))}"
     if outcome.mode == "pwm" and outcome.percent is None:
         return "Ends in PWM mode, in a low that is not yet a shutdown"
     if outcome.mode == "pwm":
         how = ", with the pin high" if outcome.percent == 100 else ", at that duty"
+        percent += f" ({current})" if current else ""
         return f"Ends at {percent}: PWM mode{'' if 'pwm-pin' in summary.unchecked else how}"
     if outcome.value is not None:
-        return f"Ends at code {outcome.value}" + (
-            "" if outcome.percent is None else f" ({percent})"
-        )
+        output = ", ".join(filter(None, ["" if outcome.percent is None else percent, current]))
+        return f"Ends at code {outcome.value}" + (f" ({output})" if output else "")
     if outcome.mode == "easyscale":
         return "Ends in EasyScale mode, at an unknown code"
     reasons = [RULE_BY_NAME[group.rule].unknown_end for group in summary.findings]

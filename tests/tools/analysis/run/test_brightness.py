@@ -61,7 +61,7 @@ ENDINGS = {
 def test_a_report_says_how_the_backlight_ends(name):
     wave, outcome, text = ENDINGS[name]
     report = check(wave.changes(), timescale=1e-9, device="tps61165")
-    assert astuple(report.outcome) == outcome
+    assert astuple(report.outcome) == (*outcome, None)
     assert str(report).splitlines()[1].startswith(f"      Ends {text}")
 
 

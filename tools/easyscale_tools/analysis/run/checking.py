@@ -22,7 +22,7 @@ from ..rules.no_frames import LineSummary
 from ..rules.unchecked import unchecked
 from ..selection import Selection
 from .one_pass import Pass
-from .result_parts import outcome_of, record_of, remarks_on, skipped_rules
+from .result_parts import outcome_of, record_of, remarks_on, skipped_rules, with_current
 
 MOST_CODES_SHOWN = 16
 
@@ -58,6 +58,7 @@ class Checker:
         if core.ACK in self._seen.answers:
             self._groups.reword("ack-missing", "ack-missing/refused")
         outcome = outcome_of(self._seen.ending, self._pass.feeder, self._groups)
+        outcome = with_current(outcome, self._pass.feeder.chip, self._selection.settings.rset)
         on_the_whole = self._pass.reworded(list(self._findings_on_the_whole(outcome)))
         self._groups.add(on_the_whole)
         self._parts.add(on_the_whole)

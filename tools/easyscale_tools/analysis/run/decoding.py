@@ -34,7 +34,9 @@ def decode(
     if only_changes:
         changes = Changes()
         events = (list(filter(changes.keeps, some)) for some in events)
-    return Decoding(selection.file, selection.timebase, selection.settings.rset, events)
+    return Decoding(
+        selection.file, selection.timebase, selection.settings.chip, selection.settings.rset, events
+    )
 
 
 def for_people(selection: Selection, inform: Notify) -> Iterator[list[core.Event]]:

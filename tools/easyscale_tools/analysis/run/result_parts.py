@@ -1,12 +1,14 @@
 """The parts of a check's result that need more than a copy of what a collector has kept."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any, cast
 
 from easyscale import events as core
 from easyscale.catalog import rule
 from easyscale.catalog.rules import RULES
 from easyscale.clock import Clock
+from easyscale.datasheet.chips import Chip
 from easyscale.units import format_quantity
 
 from ...readers.analog.capture import trace_of
@@ -32,6 +34,15 @@ def outcome_of(ending: Brightness | None, feeder: Feeder, fired: Groups) -> Outc
     if not ending.is_sure:
         return Outcome(mode=mode, value=None, percent=None)
     return Outcome(mode=mode, value=ending.code, percent=percent if ending.has_scale else None)
+
+
+def with_current(outcome: Outcome, chip: Chip, rset: float | None) -> Outcome:
+    milliamps = None
+    if outcome.value is not None:
+        milliamps = chip.outputs(0, outcome.value, rset)[2]
+    elif outcome.percent is not None:
+        milliamps = chip.milliamps_at(outcome.percent / 100, rset)
+    return replace(outcome, milliamps=milliamps)
 
 
 def record_of(group: Group, timebase: Timebase) -> FindingGroup:
