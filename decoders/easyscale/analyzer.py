@@ -21,7 +21,7 @@ from .framing.classify import Classifier
 from .framing.identify import Line
 from .framing.spikes import SpikeFilter
 from .framing.splitter import Splitter
-from .pieces import Piece, PwmCycles, Spike
+from .pieces import Frame, Piece, PwmCycles, Repeats, Spike
 from .state.model import ChipModel
 
 TYPE_CHECKING = False
@@ -109,7 +109,7 @@ class Analyzer:
     ) -> "list[Event]":
         """Add every edge since the last call, up to and including `now`. Each flips its line."""
         if pwm_edges:
-            self._dispatcher.pin_edges.extend(pwm_edges)
+            self._dispatcher.add_pin_edges(pwm_edges)
         self._run(edges if isinstance(edges, Edges) else Edges(edges), now, False)
         return self._flush()
 
@@ -142,7 +142,10 @@ class Analyzer:
     def _run(self, edges: Edges, now: int, ended: bool) -> None:
         self._now, dispatcher, last = now, self._dispatcher, self._span_ends
         edges, spikes = self._spikes.feed(edges, now, ended)
-        for piece in self._splitter.feed(edges, spikes, self._spikes.settled, ended):
+        pieces = self._splitter.feed(edges, spikes, self._spikes.settled, ended)
+        if self._span_begins != NEVER or last != NEVER:
+            pieces = [one for piece in pieces for one in taken_apart(piece)]
+        for piece in pieces:
             # A spike can come ahead of earlier pieces that are still waiting.
             if piece.start >= self._span_begins and not isinstance(piece, Spike):
                 dispatcher.begin_results(self._span_begins)
@@ -151,6 +154,10 @@ class Analyzer:
                 dispatcher.dispatch(piece if last == NEVER else cut_off(piece, last))
         self._dispatched = int(min(self._splitter.settled, self._classifier.settled))
         dispatcher.advance(int(min(self._dispatched, last)))
+
+
+def taken_apart(piece: Piece) -> "list[Frame] | list[Piece]":
+    return piece.frames if isinstance(piece, Repeats) else [piece]
 
 
 def cut_off(piece: Piece, last: float) -> Piece:

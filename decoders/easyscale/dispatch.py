@@ -11,35 +11,38 @@ it may be an entry or a shutdown:
             -> for each edge: advance, check.on_low if it rises, model.add_edge
             -> for a frame: model.receive -> check.flush
 
-Two fast paths leave out the single edges, where none of them could change the mode.
+Fast paths leave out the single edges of frames and of PWM, where none could change the mode.
 
 This file knows no check by name, and no rule. `checks/check.py` describes each call.
 """
 
-from collections import deque
+from bisect import bisect_right
 
 from .checks.check import Check, Results
 from .clock import NEVER, Clock
-from .events import CTRL_PIN, PWM_PIN, Event, Onset, PwmRun
-from .pieces import Burst, ChipChange, Frame, Piece, Spike
+from .events import CTRL_PIN, PWM, PWM_PIN, SHUTDOWN, Event, Onset, PwmRun
+from .pieces import Burst, ChipChange, Frame, Piece, PwmCycles, Repeats, Spike
 from .state.model import ChipModel
 from .state.pwm_runs import OutOfRangeCycles, run_begun_by
 
+PIN_EDGES_AT_ONCE = 1024
+
 
 class Dispatcher:
-    """The caller adds to `pin_edges`, and takes the `events`."""
+    """The caller takes the `events`."""
 
     def __init__(self, clock: Clock, model: ChipModel, checks: "list[Check]") -> None:
         self._clock = clock
         self._model = model
         self._checks = checks
-        # These two lists are gone through for every frame, so they leave out the empty defaults.
+        # These two lists are gone through often, so they leave out the empty defaults.
         self._timers = [check for check in checks if type(check).expire is not Check.expire]
-        self._on_frame = [
-            one.on_frame for one in checks if type(one).on_frame is not Check.on_frame
-        ]
+        self._frame_checks = [one for one in checks if type(one).on_frame is not Check.on_frame]
         self.events = model.begin()
-        self.pin_edges = deque()  # type: deque[int]
+        # The PWM pin's edges that wait, the last one first.
+        self._pin_edges = []  # type: list[int]
+        # Up to this tick, the fast path has been tried on them.
+        self._tried_until = -NEVER
         self.begin_results(-NEVER)
 
     @property
@@ -56,9 +59,14 @@ class Dispatcher:
         self.results = Results(self._clock, since)
         self._begin_checks()
 
+    def add_pin_edges(self, edges: "list[int]") -> None:
+        self._pin_edges[:0] = edges[::-1]
+
     def dispatch(self, piece: Piece) -> None:
         if isinstance(piece, Frame):
-            self._add_frame(piece)
+            self._add_frames([piece], self._frame_checks)
+        elif isinstance(piece, Repeats):
+            self._add_repeats(piece.frames)
         elif isinstance(piece, Spike):
             for check in self._checks:
                 check.on_spike(piece)
@@ -80,11 +88,11 @@ class Dispatcher:
         At one tick, the model's timer comes first, then those of the checks, and then the edge.
         """
         while True:
-            edge, due = self.pin_edges[0] if self.pin_edges else NEVER, self.deadline
+            edge, due = self._pin_edges[-1] if self._pin_edges else NEVER, self.deadline
             if min(edge, due) > now:
                 return
             if edge < due:
-                self._add_edge(PWM_PIN, self.pin_edges.popleft())
+                self._add_pin_edges(now)
             elif due == self._model.deadline:
                 self._take_events(self._model.expire(int(due)))
             else:
@@ -110,35 +118,61 @@ class Dispatcher:
         for check in self._checks:
             check.begin(self._clock, self._model.chip, self.results)
 
-    def _add_frame(self, frame: Frame) -> None:
-        model = self._model
-        # Fast path: in a row of frames, no timer is due and no low can change the mode. Leaving out
-        # the steps that would then do nothing is 8 times faster.
-        is_plain = not self._is_timer_due(frame.end) and model.changes_only_code(frame)
-        if not is_plain:
-            self.advance(frame.start)
-            self._take_events(model.begin_piece(frame))
-            self._flush()
-        mode = model.mode if is_plain else model.mode_for(frame)
-        ack = model.answer_to(frame) if frame.word.rfa else None
-        for on_frame in self._on_frame:
-            on_frame(frame, ack, model)
-        findings, is_sure = self.results.take_for(frame)
-        if not is_plain:
-            self._add_edges(frame.edges[:-1])
-        self.events += model.receive(frame, mode, ack, findings, is_sure)
-        self.events += findings
-        if not is_plain:
-            # A last EOS that does not end comes again, as a `LongLow`.
-            if frame.closing:
-                self._add_edges(frame.edges[-1:] + frame.closing)
-            self._flush()
+    def _add_repeats(self, frames: "list[Frame]") -> None:
+        self._add_frames(frames[:1], self._frame_checks)
+        checks, rest = self._frame_checks, frames[1:]
+        if rest and self._are_plain(rest) and self._model.mode not in (PWM, SHUTDOWN):
+            checks = [one for one in checks if one.needs_every_frame or one.open_since != NEVER]
+        self._add_frames(rest, checks)
+
+    def _are_plain(self, frames: "list[Frame]") -> bool:
+        """Whether no timer is due in these frames, and none of their lows can change the mode."""
+        return not self._is_timer_due(frames[-1].end) and self._model.change_only_code(frames)
+
+    def _add_frames(self, frames: "list[Frame]", checks: "list[Check]") -> None:
+        """Fast path: leaving out the steps that do nothing for plain frames is 8 times faster."""
+        model, results, calls = self._model, self.results, [one.on_frame for one in checks]
+        are_all_plain = len(frames) > 1 and self._are_plain(frames)
+        for frame in frames:
+            is_plain = are_all_plain or self._are_plain([frame])
+            if not is_plain:
+                self.advance(frame.start)
+                self._take_events(model.begin_piece(frame))
+                self._flush()
+            mode = model.mode if is_plain else model.mode_for(frame)
+            ack = model.answer_to(frame) if frame.word.rfa else None
+            for on_frame in calls:
+                on_frame(frame, ack, model)
+            findings, is_sure = results.take_for(frame)
+            if not is_plain:
+                self._add_edges(frame.edges[:-1])
+            self.events += model.receive(frame, mode, ack, findings, is_sure)
+            self.events += findings
+            if not is_plain:
+                # A last EOS that does not end comes again, as a `LongLow`.
+                if frame.closing:
+                    self._add_edges(frame.edges[-1:] + frame.closing)
+                self._flush()
 
     def _is_timer_due(self, tick: int) -> bool:
         for check in self._timers:  # noqa: SIM110 (a generator would slow every frame)
             if check.deadline <= tick:
                 return True
         return False
+
+    def _add_pin_edges(self, now: int) -> None:
+        """Fast path: as on CTRL, even cycles go to the model at once. That is 10 times faster."""
+        waiting, model = self._pin_edges, self._model
+        if waiting[-1] > self._tried_until and model.is_in_steady_pin_pwm:
+            edges = waiting[: -PIN_EDGES_AT_ONCE - 1 : -1]
+            del edges[bisect_right(edges, now) // 2 * 2 :]
+            if len(edges) > 2 and not self._is_timer_due(edges[-1]):
+                self._tried_until, cycles = edges[-1], PwmCycles(edges)
+                if not model.needs_each_pin_edge(cycles):
+                    del waiting[-len(edges) :]
+                    self._take_events(model.pins.track(PWM_PIN, edges))
+                    return
+        self._add_edge(PWM_PIN, waiting.pop())
 
     def _add_burst(self, burst: Burst) -> None:
         self._take_events(self._model.begin_piece(burst))

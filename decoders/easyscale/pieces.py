@@ -73,6 +73,16 @@ class Frame(Piece):
         return (low, high) if low < high else (high, low)
 
 
+class Repeats(Piece):
+    """Clean frames for the chip, which follow a clean frame. Only a fast path makes these."""
+
+    __slots__ = ("frames",)
+
+    def __init__(self, frames: "list[Frame]") -> None:
+        self.start = frames[0].start
+        self.frames = frames
+
+
 class Burst(Piece):
     """One or more pulses that are no frame. `edges` has the fall and the rise of each low."""
 

@@ -111,9 +111,9 @@ def size_of(analyzer):
     """The items in everything that it holds, leaving out code and the bounded caches."""
     # The pieces that wait for a first frame have a limit of their own, and so have the PWM pin's
     # edges beside them.
-    waiting, pin_edges = analyzer._classifier._waiting, analyzer._dispatcher.pin_edges
+    waiting, pin_edges = analyzer._classifier._waiting, analyzer._dispatcher._pin_edges
     assert len(waiting) < MOST_WAITING
-    assert not waiting or not pin_edges or pin_edges[0] >= waiting[0][0].start
+    assert not waiting or not pin_edges or pin_edges[-1] >= waiting[0][0].start
     seen, pending, size = {id(waiting), id(pin_edges)} if waiting else set(), [analyzer], 0
     while pending:
         item = pending.pop()

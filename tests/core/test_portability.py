@@ -16,6 +16,7 @@ MODULES = sorted(DECODERS.rglob("*.py"))
 def test_a_module_parses_on_3_4_and_needs_only_the_standard_library(path):
     source = path.read_text("utf-8")
     allowed = {
+        "bisect",
         "collections",
         "collections.abc",
         "difflib",

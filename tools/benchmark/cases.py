@@ -14,7 +14,10 @@ FRAMES = {
     "faulty": 20_000,
     "plugin": 20_000,
     "traced": 20_000,
+    "medium": 50_000,
     "pwm": 0,
+    "on-ctrl": 0,
+    "on-pin": 0,
     "scope": 500,
     "eight": 200,
     "strays": 1,
@@ -24,7 +27,7 @@ FRAMES = {
 }
 SCOPE_ROWS = 10_000_000
 STRAYS = {"strays": 1_000_000, "few-strays": 100_000}
-PWM_CYCLES = 1_000_000
+PWM_CYCLES, PIN_CYCLES = 1_000_000, 400_000
 # The pulses of each line that carries no EasyScale.
 FOREIGN_PULSES = 300_000
 SAMPLERATE = 4_000_000
@@ -33,7 +36,6 @@ EASYSCALE = str(Path(sys.executable).with_name("easyscale"))
 
 VCDVCD = "import sys, vcdvcd; print(len(vcdvcd.VCDVCD(sys.argv[1], signals=[{0!r}])[{0!r}].tv))"
 PANDAS = "import sys, pandas; print(len(pandas.read_csv(sys.argv[1])))"
-PYWELLEN = "import sys, pywellen; print(len(pywellen.Waveform(sys.argv[1])[{0!r}].signal))"
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,12 @@ def decode(file: str) -> Job:
     return Job((EASYSCALE, "decode", file), has_lines(b" frame ", count, count))
 
 
+def convert(file: str, ending: str) -> Job:
+    """Both formats take more than 30 bytes for a frame."""
+    command = (EASYSCALE, "convert", file, "--signal", "ctrl", "--format", ending)
+    return Job(command, lambda out: out.stat().st_size > 30 * frames_in(file))
+
+
 def parse(script: str, file: str) -> Job:
     pulses = PWM_CYCLES if file == "pwm.vcd" else FOREIGN_PULSES
     changes = EDGES_PER_FRAME * frames_in(file) or 2 * pulses
@@ -98,6 +106,11 @@ def sigrok(decoder: str, shown: str, per_frame: int) -> Job:
 CTRL = ("--signal", "ctrl")
 PLUGIN = sigrok("easyscale:ctrl=ctrl", ": Value: ", 1)
 PWM_DECODER = sigrok("pwm:data=ctrl", "%", 18)
+HTML = Job(
+    (EASYSCALE, "check", "medium.vcd", "--device", "tps61165", "--format", "html"),
+    has_lines(b"50,000 frames", 1, 9),
+)
+ON_THE_PIN = ("--device", "tps61163", *CTRL, "--pwm-signal", "other0", "--expect", "pwm")
 HELP = Job((EASYSCALE, "--help"), has_lines(b"Usage:", 1, 1))
 BARE_PYTHON = Job((sys.executable, "-c", "import click; print('done')"), has_lines(b"done", 1, 1))
 
@@ -107,10 +120,10 @@ def beside_vcdvcd(work: str, job: Job, most_time: float | None = None) -> Case:
 
 
 CASES = [
-    beside_vcdvcd("`check`, VCD of 100,000 frames", check("large.vcd"), 0.25),
+    beside_vcdvcd("`check`, VCD of 100,000 frames", check("large.vcd"), 0.22),
     beside_vcdvcd("`check`, 15,000 frames beside 7 busy signals", check("busy.vcd", *CTRL), 0.15),
     # Runs of sigrok-cli differ by more than the two decoders do.
-    Case("plugin, 20,000 frames", PLUGIN, "`pwm` decoder", PWM_DECODER, 1.0, runs=20),
+    Case("plugin, 20,000 frames", PLUGIN, "`pwm` decoder", PWM_DECODER, 0.85, runs=20),
     *(
         Case(
             f"`check`, 100,000 frames as {kind}",
@@ -125,12 +138,6 @@ CASES = [
         for small in [check(f"small.{end}")]
     ),
     Case(
-        "`check`, VCD of 100,000 frames",
-        check("large.vcd"),
-        "pywellen",
-        parse(PYWELLEN, "large.vcd"),
-    ),
-    Case(
         "`check`, Linux trace of 20,000 frames",
         check("traced.txt"),
         "the same as VCD",
@@ -138,19 +145,31 @@ CASES = [
         4,
     ),
     Case("`decode`, .sr of 20,000 frames", decode("plugin.sr"), "plugin", PLUGIN),
-    beside_vcdvcd("`check`, a million PWM cycles", check("pwm.vcd", "--expect", "pwm"), 0.35),
-    beside_vcdvcd("`check`, 20,000 frames, every bit faulty", check("faulty.vcd", status=1), 0.8),
-    beside_vcdvcd(
-        "`signals`, 300,000 WS2812 bits",
-        Job((EASYSCALE, "signals", "ws2812.vcd"), has_lines(b" 600,001 ", 1, 1)),
-        1.0,
+    beside_vcdvcd("`check`, a million PWM cycles", check("pwm.vcd", "--expect", "pwm"), 0.3),
+    Case(
+        "`check`, 400,000 cycles on the PWM pin",
+        check("on-pin.vcd", *ON_THE_PIN),
+        "the same on CTRL",
+        check("on-ctrl.vcd", "--expect", "pwm"),
+        1.5,
     ),
+    Case("`check` to HTML, 50,000 frames", HTML, "`check`", check("medium.vcd"), 2),
+    Case("`convert` to VCD", convert("large.vcd", "vcd"), "`check`", check("large.vcd"), 2),
+    Case(
+        "`convert` to .sr, 100,000 frames",
+        convert("large.csv", "sr"),
+        "10,000 frames",
+        convert("small.csv", "sr"),
+        11,
+        1.2,
+        100,
+    ),
+    beside_vcdvcd("`check`, 20,000 frames, every bit faulty", check("faulty.vcd", status=1), 0.8),
     replace(
         beside_vcdvcd("`check`, 300,000 WS2812 bits", check("ws2812.vcd", status=1), 2.0),
         most_mebibytes=100,
     ),
     beside_vcdvcd("`check`, 300,000 random pulses", check("random.vcd", status=1), 2.0),
-    beside_vcdvcd("`check`, one of 1,000 signals", check("wide.vcd", *CTRL)),
     beside_vcdvcd("`check`, finding it among 1,000", check("wide.vcd"), 0.3),
     Case(
         "`check`, finding it among 8 in a long .sr",

@@ -14,6 +14,7 @@ from .cases import (
     EDGES_PER_FRAME,
     FOREIGN_PULSES,
     FRAMES,
+    PIN_CYCLES,
     PWM_CYCLES,
     SAMPLERATE,
     SCOPE_ROWS,
@@ -47,8 +48,11 @@ def code_of(number: int) -> str:
 
 
 def write_vcd(path: Path, ctrl: Times, others: int = 0, share: int = 1) -> None:
-    wires = [ctrl] + [other_traffic(ctrl[::share]) for _ in range(others)]
-    names = ["ctrl"] + [f"other{number}" for number in range(others)]
+    write_wires(path, [ctrl] + [other_traffic(ctrl[::share]) for _ in range(others)])
+
+
+def write_wires(path: Path, wires: list[Times]) -> None:
+    names = ["ctrl"] + [f"other{number}" for number in range(len(wires) - 1)]
     codes = [code_of(number) for number in range(len(wires))]
     times = np.concatenate([wire[:-1] for wire in wires])
     kinds = np.concatenate([2 * n + 1 - np.arange(len(w) - 1) % 2 for n, w in enumerate(wires)])
@@ -63,7 +67,7 @@ def write_vcd(path: Path, ctrl: Times, others: int = 0, share: int = 1) -> None:
             part = order[offset : offset + ROWS_AT_ONCE]
             rows = zip(times[part].tolist(), kinds[part].tolist(), strict=True)
             file.write("".join(f"#{time}\n{changes[kind]}\n" for time, kind in rows))
-        file.write(f"#{ctrl[-1]}\n")
+        file.write(f"#{wires[0][-1]}\n")
 
 
 def write_sampled(path: Path, ctrl: Times) -> None:
@@ -151,6 +155,7 @@ def main(folder: Path) -> None:
     write_vcd(folder / "busy.vcd", frames(FRAMES["busy"]), others=7)
     write_vcd(folder / "wide.vcd", frames(FRAMES["wide"]), others=999, share=20)
     write_vcd(folder / "faulty.vcd", frames(FRAMES["faulty"], ratio=1.7))
+    write_vcd(folder / "medium.vcd", frames(FRAMES["medium"]))
     traced = frames(FRAMES["traced"])
     write_vcd(folder / "traced.vcd", traced)
     write_kernel_trace(folder / "traced.txt", traced)
@@ -162,6 +167,9 @@ def main(folder: Path) -> None:
     for name, count in STRAYS.items():
         write_vcd(folder / f"{name}.vcd", strays(count))
     cycles = np.tile([12e-6, 28e-6], PWM_CYCLES)
+    dimming = jittered(np.concatenate(([5e-3], cycles[: 2 * PIN_CYCLES], [5e-3])))
+    write_vcd(folder / "on-ctrl.vcd", dimming)
+    write_wires(folder / "on-pin.vcd", [dimming[[0, -1]], dimming])
     noise = random.uniform(2e-6, 100e-6, 2 * FOREIGN_PULSES)
     for name, phases in (("pwm", cycles), ("ws2812", ws2812_bits()), ("random", noise)):
         write_vcd(folder / f"{name}.vcd", jittered(np.concatenate(([5e-3], phases, [5e-3]))))

@@ -65,6 +65,9 @@ class Check:
     # next piece. The outputs hold later events back, to list them in time order. A check may
     # also read it, to know whether it is waiting for something.
     open_since = NEVER
+    # If this is false, `on_frame` only ends what came before the frames. So in a row of clean
+    # frames that the chip does not ignore, it may be left out after the second.
+    needs_every_frame = True
 
     def begin(self, clock: Clock, chip: Chip, results: Results) -> None:
         """Called first, and again when the chip changes or the results begin anew."""

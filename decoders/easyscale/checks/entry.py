@@ -22,6 +22,7 @@ VISIBLE_FLASH = 20000
 class EntryChecks(Check):
     """`open_since` is set while the entry after the last wake-up is still to be checked."""
 
+    needs_every_frame = False
     # Since the last wake-up: the lone low that was meant as the entry, and the first fault in it.
     _try = None  # type: Burst | None
     _fault = None  # type: Finding | None

@@ -21,6 +21,8 @@ from .check import Check
 
 
 class LonePulseChecks(Check):
+    needs_every_frame = False
+
     def __init__(self, glitch: float) -> None:
         self._glitch = glitch
         self._waiting = []  # type: list[Finding]
@@ -39,6 +41,7 @@ class LonePulseChecks(Check):
     def on_frame(self, frame: Frame, ack: "str | None", facts: Facts) -> None:
         if frame.start < self._deaf_until:
             self.results.doubt_frame()
+            self._deaf_until = -NEVER
         if self.open_since != NEVER:
             self._decide(True, True)
             # The fast path for frames would not call it.

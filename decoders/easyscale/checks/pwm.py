@@ -18,6 +18,8 @@ class PwmChecks(Check):
     `open_since` is set for as long as PWM may still be what follows the last wake-up.
     """
 
+    needs_every_frame = False
+
     def __init__(self) -> None:
         # For each pin and rule, the start of the run that it last fired on.
         self._reported = {}  # type: dict[tuple[str, str], int]

@@ -28,6 +28,7 @@ def cause_of_shutdown(facts: Facts) -> "str | None":
 class LeftLowCheck(Check):
     """A frame's last EOS runs into a shutdown, and no good frame follows in time."""
 
+    needs_every_frame = False
     _frame = None  # type: Frame | None
     _rise = NEVER
 
@@ -59,6 +60,7 @@ class LeftLowCheck(Check):
 class RestartCheck(Check):
     """Counts the frames in a row that each follow a brief shutdown of their own."""
 
+    needs_every_frame = False
     _count = 0
 
     def on_wake_up(self, wake: WakeUp) -> None:

@@ -29,6 +29,7 @@ from ..pieces import (
     LongLowEnd,
     Piece,
     PwmCycles,
+    Repeats,
     StrayPulses,
 )
 from .cut_bursts import could_be_cut_by_start
@@ -78,16 +79,15 @@ class Classifier:
             line.identify(frame)
             if line.chip is not assumed:
                 self._ready.append(ChipChange(int(min(self.settled, frame.start)), line.chip))
-        line.learn_timing(frame)
+        line.learn_timing([frame])
         self._stop_waiting()
         self._first_edges = None
         self._hand_on(frame)
 
     def add_repeats(self, frames: "list[Frame]") -> None:
         """Clean frames for the chip, right after a confirmed one."""
-        for frame in frames:
-            self._line.learn_timing(frame)
-        self._ready += frames
+        self._line.learn_timing(frames)
+        self._ready.append(Repeats(frames))
 
     def add(self, piece: Piece) -> None:
         """Any piece but a frame."""

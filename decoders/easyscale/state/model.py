@@ -108,12 +108,18 @@ class ChipModel(Facts):
         own = self._shutdown_began if self.mode == SHUTDOWN else self.state_settled
         return min(own, self.pins.open_since)
 
-    def changes_only_code(self, frame: Frame) -> bool:
-        """Whether a frame follows another, and none of its lows can change the mode."""
+    @property
+    def is_in_steady_pin_pwm(self) -> bool:
+        """Whether the PWM pin is high inside a run, and nothing else is going on."""
+        return self.mode != SHUTDOWN and not self.window and self.pins.has_only_pin_pwm
+
+    def change_only_code(self, frames: "list[Frame]") -> bool:
+        """Whether the frames follow another, and none of their lows can change the mode."""
         if type(self.piece) is not Frame or self._needs_every_low():
             return False
         limit = self.bounds.least_doubtful
-        return frame.end - frame.start < limit or frame.longest_low < limit
+        long_frames = [one for one in frames if one.end - one.start >= limit]
+        return all(one.longest_low < limit for one in long_frames)
 
     def begin(self) -> "list[Event]":
         return [self._state(self.origin)]
@@ -142,9 +148,13 @@ class ChipModel(Facts):
         """Fast path: lows that cannot change the mode go in at once. That is twice as fast."""
         if self._loses_mode(burst):
             return False
-        is_uneven = isinstance(burst, PwmCycles) and not self.pins.go_on_evenly(burst)
+        is_uneven = isinstance(burst, PwmCycles) and not self.pins.go_on_evenly(CTRL_PIN, burst)
         is_long = burst.count == 1 or self.bounds.may_be_shutdown(burst.longest_low)
         return is_timer_due or self._needs_every_low() or is_uneven or is_long
+
+    def needs_each_pin_edge(self, cycles: PwmCycles) -> bool:
+        is_long = self.bounds.may_be_shutdown(cycles.longest_low)
+        return is_long or not self.pins.go_on_evenly(PWM_PIN, cycles)
 
     def add_at_once(self, burst: Burst) -> "list[Event]":
         events = []  # type: list[Event]

@@ -57,6 +57,12 @@ class Pins:
         """Whether the PWM pin's low is neither part of sure PWM nor the pause after a run."""
         return self._pin.is_running and not self._pin.is_sure
 
+    @property
+    def has_only_pin_pwm(self) -> bool:
+        """Whether both pins are high, and only the PWM pin has a run."""
+        is_ctrl_idle = not (self._fast.is_running or self._slow.is_running)
+        return is_ctrl_idle and self._pin.is_sure and set(self.low_since.values()) == {None}
+
     def is_cycle(self, pin: str, fall: int, rise: int) -> "bool | None":
         """Whether a low that has ended is a cycle of PWM. None means that it is too soon to say."""
         if pin == PWM_PIN:
@@ -67,9 +73,9 @@ class Pins:
         may_be_pwm = answers[0] is None or (answers[1] is None and may_be_slow_pwm)
         return any(answers) or (None if may_be_pwm else False)
 
-    def go_on_evenly(self, cycles: PwmCycles) -> bool:
+    def go_on_evenly(self, pin: str, cycles: PwmCycles) -> bool:
         """Whether no cycle is so much longer than those before it that it could end their run."""
-        last_fall = self._fast.last_fall
+        last_fall = (self._pin if pin == PWM_PIN else self._fast).last_fall
         return cycles.is_even and (
             last_fall is None or cycles.longest < 2 * (cycles.start - last_fall)
         )

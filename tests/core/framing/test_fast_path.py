@@ -12,7 +12,7 @@ from easyscale.framing.fast_path import FastPath
 from easyscale.framing.spikes import SpikeFilter
 from easyscale.state.model import ChipModel
 from easyscale.state.pwm_runs import PwmTracker
-from waves import Wave, entered, messy_waves, summary
+from waves import Wave, bits24, entered, messy_waves, summary
 
 
 def with_no_memory(kind):
@@ -30,7 +30,7 @@ SWITCHES = {
     "repeated frames": (FastPath, "repeats_after", lambda *_: []),
     "steady PWM": (FastPath, "steady_cycles_at", lambda *_: 0),
     "plain pulses": (FastPath, "plain_pulses_at", lambda *_: 0),
-    "frames skip the model": (ChipModel, "changes_only_code", lambda *_: False),
+    "frames skip the model": (ChipModel, "change_only_code", lambda *_: False),
     "short lows skip the model": (
         ChipModel,
         "needs_each_edge",
@@ -88,3 +88,13 @@ def test_an_entry_low_as_short_as_a_bit_is_not_passed_over():
     with patch.object(*SWITCHES["plain pulses"]):
         slow = results(wave, "auto")
     assert results(wave, "auto") == slow
+
+
+@given(messy_waves(), messy_waves(), st.integers(0, 3000), st.sampled_from([0, 30_000]))
+def test_cycles_on_the_pwm_pin_give_the_same_events_at_once(mess, pin_mess, place, delay):
+    wave = entered().bits(bits24(9), then=delay + 100).extend(mess.phases).high(60_000)
+    cycles = Wave().pwm(40, 0.3, 900).pwm(40, 0.6, 700).phases
+    pin = Wave().extend(cycles[:place] + pin_mess.phases + cycles[place:]).cut(0, wave.length - 1)
+    with patch.object(ChipModel, "needs_each_pin_edge", lambda *_: True):
+        slow = summary(wave.run("tps61163", 1e7, pin=pin).events)
+    assert summary(wave.run("tps61163", 1e7, pin=pin).events) == slow

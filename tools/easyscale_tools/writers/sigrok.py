@@ -24,7 +24,7 @@ def write_sr_rows(
 
             def add(name: str, data: str | bytes) -> None:
                 # With no date in it, the same waveform gives the same file.
-                archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+                archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED, compresslevel=1)
 
             add("version", "2")
             add(

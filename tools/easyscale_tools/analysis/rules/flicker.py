@@ -8,8 +8,8 @@ A fade never jumps, and a step or a suspend does not come back in time.
 """
 
 from collections import deque
+from dataclasses import dataclass
 from math import ceil
-from typing import NamedTuple
 
 from easyscale import events as core
 from easyscale.clock import NEVER
@@ -29,7 +29,8 @@ STEPS_AWAY = 2
 FASTEST_SEEN = 100
 
 
-class Jump(NamedTuple):
+@dataclass(slots=True)
+class Jump:
     start: int
     before: Brightness
     during: Brightness
@@ -101,24 +102,19 @@ class Flickers:
             self._forget_jumps()
             self._seen, self._seen_since = None if is_unknown else level, start
             return
-        is_known = percent is not None and last.percent is not None
-        if is_known and not is_far(last.percent, percent, ALIKE if level.code is None else 1):
+        is_duty = level.code is None and percent is not None and last.percent is not None
+        if percent == last.percent or (is_duty and not is_far(last.percent, percent, ALIKE)):
             return
+        held, self._seen, self._seen_since = start - self._seen_since, level, start
+        for earlier in (self._from_steady, *self._recent):
+            is_in_time = earlier and start - earlier.start <= self._steady
+            if earlier and is_in_time and not is_far(earlier.before.percent, percent):
+                self._add_return(earlier, start)
+                return
         jump = Jump(start, last, level) if is_far(last.percent, percent) else None
-        if self._from_steady and self._is_back(self._from_steady, level, start):
-            self._report(FLICKER, self._from_steady, self._from_steady.start, start, 0)
-            self._forget_jumps()
-        elif back := [one for one in self._recent if one and self._is_back(one, level, start)]:
-            self._recent.clear()
-            self._add_return(back[0], start)
-        else:
-            self._recent.append(jump)
-            if start - self._seen_since >= self._steady:
-                self._from_steady = jump
-        self._seen, self._seen_since = level, start
-
-    def _is_back(self, jump: Jump, level: Brightness, now: int) -> bool:
-        return now - jump.start <= self._steady and not is_far(jump.before.percent, level.percent)
+        self._recent.append(jump)
+        if held >= self._steady:
+            self._from_steady = jump
 
     def _forget_jumps(self) -> None:
         self._from_steady = None
@@ -127,7 +123,12 @@ class Flickers:
 
     def _add_return(self, jump: Jump, now: int) -> None:
         """A strobe is reported where it is recognized, so that a live view need not wait."""
+        if jump is self._from_steady:
+            self._report(FLICKER, jump, jump.start, now, 0)
+            self._forget_jumps()
+            return
         returns = self._returns
+        self._recent.clear()
         if returns and is_far(returns[-1].before.percent, jump.before.percent, ALIKE):
             returns.clear()
         returns.append(jump)

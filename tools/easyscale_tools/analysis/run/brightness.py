@@ -1,11 +1,14 @@
 """The one stream of brightness over time. The ending, flicker, the chart and the text read it."""
 
+from functools import lru_cache
+
 from easyscale import events as core
 from easyscale.datasheet.chips import Chip
 
 from ...results import Brightness
 
 
+@lru_cache(1024)
 def percent_of(code: int, chip: Chip) -> float:
     """If the chip's scale is not known, the code's share of the highest stands in for it."""
     percent = chip.scale.percent(code)

@@ -25,8 +25,8 @@ from ..rules.levels import LevelChecks
 from ..rules.slow_edges import SlowEdgeCheck
 from .time_range import asked_span
 
-# The core works fastest on lists that stay in the processor's cache.
-EDGES_AT_ONCE = 4096
+# Each call to the core has a cost of its own, and longer lists only take more memory.
+EDGES_AT_ONCE = 16384
 # In seconds. At power-up the chip is as after a long shutdown, so the core is given a low first.
 LOW_BEFORE_POWER_UP = 1.0
 # The core calls every gap `capture-gap`. A suspend is no fault, and only leaves the state unknown.

@@ -193,7 +193,8 @@ class Scanner:
         if not len(stamps):
             return np.full(len(places), self._now, np.int64)
         if len(stamps) <= max(len(places) + 1, FEW_TIMES):
-            ticks: Ticks = self._convert(tokens, stamps).take(is_stamp.cumsum().take(places))
+            counts = is_stamp.view(np.uint8).cumsum(dtype=np.int32)
+            ticks: Ticks = self._convert(tokens, stamps).take(counts.take(places))
             return ticks
         latest = stamps.searchsorted(places) - 1
         needed = np.append(latest, len(stamps) - 1)

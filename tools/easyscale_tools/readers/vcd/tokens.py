@@ -104,13 +104,15 @@ class Tokens:
         """The number after each token's first byte, or None if any is not a plain integer."""
         ends = self.ends(tokens)
         sizes = ends - self.starts(tokens) - 1
-        widest = int(sizes.max())
-        if widest > MOST_DIGITS or sizes.min() < 1:
+        narrowest, widest = int(sizes.min()), int(sizes.max())
+        if widest > MOST_DIGITS or narrowest < 1:
             return None
         width = (widest + 7) // 8 * 8
         digits = self._words_at(ends - width, width)
         digits ^= repeated(ord("0"))
-        digits &= LAST_BYTES[:, -width // 8 :].take(sizes, axis=0)
+        # In a long file, nearly all times of a block have as many digits.
+        for column, masks in zip(digits.T, LAST_BYTES.T[-width // 8 :], strict=True):
+            column &= masks[widest] if narrowest == widest else masks.take(sizes)
         if np.bitwise_or.reduce(digits + repeated(0x76) | digits, axis=None) & repeated(0x80):
             return None
         for factor, shift, mask in DIGIT_MERGES:
