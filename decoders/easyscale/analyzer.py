@@ -78,8 +78,9 @@ class Analyzer:
         due = NEVER
         for stage in (self._spikes, self._splitter, self._classifier, self._dispatcher):
             # A deadline in the past belongs to a stage that waits for the one before it.
-            if self._now < stage.deadline < due:
-                due = stage.deadline
+            own = stage.deadline
+            if self._now < own < due:
+                due = own
         return None if due == NEVER else math.ceil(due)
 
     @property

@@ -27,6 +27,14 @@ from .state.pwm_runs import OutOfRangeCycles, run_begun_by
 
 PIN_EDGES_AT_ONCE = 1024
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence  # novermin
+
+    from .state.facts import Facts
+
+    OnFrame = Callable[[Frame, str | None, Facts], None]
+
 
 class Dispatcher:
     """The caller takes the `events`."""
@@ -35,9 +43,10 @@ class Dispatcher:
         self._clock = clock
         self._model = model
         self._checks = checks
-        # These two lists are gone through often, so they leave out the empty defaults.
+        # These lists are gone through often, so they leave out the empty defaults.
         self._timers = [check for check in checks if type(check).expire is not Check.expire]
         self._frame_checks = [one for one in checks if type(one).on_frame is not Check.on_frame]
+        self._on_frame = [one.on_frame for one in self._frame_checks]
         self.events = model.begin()
         # The PWM pin's edges that wait, the last one first.
         self._pin_edges = []  # type: list[int]
@@ -64,7 +73,7 @@ class Dispatcher:
 
     def dispatch(self, piece: Piece) -> None:
         if isinstance(piece, Frame):
-            self._add_frames([piece], self._frame_checks)
+            self._add_frames([piece], self._on_frame)
         elif isinstance(piece, Repeats):
             self._add_repeats(piece.frames)
         elif isinstance(piece, Spike):
@@ -119,22 +128,24 @@ class Dispatcher:
             check.begin(self._clock, self._model.chip, self.results)
 
     def _add_repeats(self, frames: "list[Frame]") -> None:
-        self._add_frames(frames[:1], self._frame_checks)
+        self._add_frames(frames[:1], self._on_frame)
         checks, rest = self._frame_checks, frames[1:]
-        if rest and self._are_plain(rest) and self._model.mode not in (PWM, SHUTDOWN):
+        are_plain = self._are_plain(rest)
+        if are_plain and self._model.mode not in (PWM, SHUTDOWN):
             checks = [one for one in checks if one.needs_every_frame or one.open_since != NEVER]
-        self._add_frames(rest, checks)
+        self._add_frames(rest, [one.on_frame for one in checks], are_plain)
 
     def _are_plain(self, frames: "list[Frame]") -> bool:
         """Whether no timer is due in these frames, and none of their lows can change the mode."""
         return not self._is_timer_due(frames[-1].end) and self._model.change_only_code(frames)
 
-    def _add_frames(self, frames: "list[Frame]", checks: "list[Check]") -> None:
+    def _add_frames(
+        self, frames: "list[Frame]", calls: "Sequence[OnFrame]", are_plain: bool = False
+    ) -> None:
         """Fast path: leaving out the steps that do nothing for plain frames is 8 times faster."""
-        model, results, calls = self._model, self.results, [one.on_frame for one in checks]
-        are_all_plain = len(frames) > 1 and self._are_plain(frames)
+        model, results = self._model, self.results
         for frame in frames:
-            is_plain = are_all_plain or self._are_plain([frame])
+            is_plain = are_plain or self._are_plain([frame])
             if not is_plain:
                 self.advance(frame.start)
                 self._take_events(model.begin_piece(frame))
@@ -144,14 +155,16 @@ class Dispatcher:
             for on_frame in calls:
                 on_frame(frame, ack, model)
             findings, is_sure = results.take_for(frame)
-            if not is_plain:
+            # The first frame after another piece may have no edge that matters either.
+            needs_edges = not (is_plain or self._are_plain([frame]))
+            if needs_edges:
                 self._add_edges(frame.edges[:-1])
             self.events += model.receive(frame, mode, ack, findings, is_sure)
             self.events += findings
+            # A last EOS that does not end comes again, as a `LongLow`.
+            if needs_edges and frame.closing:
+                self._add_edges(frame.edges[-1:] + frame.closing)
             if not is_plain:
-                # A last EOS that does not end comes again, as a `LongLow`.
-                if frame.closing:
-                    self._add_edges(frame.edges[-1:] + frame.closing)
                 self._flush()
 
     def _is_timer_due(self, tick: int) -> bool:

@@ -79,8 +79,9 @@ class LikeBits(Check):
         recent = self._recent[value]
         if recent and not self._are_alike(usual, mean_of(recent)):
             recent.clear()
-        recent.extend(bit for bit in bits if self._are_alike(bit, usual))
-        return [bit for bit in bits if not self._are_alike(bit, usual)]
+        unlike = [bit for bit in set(bits) if not self._are_alike(bit, usual)]
+        recent.extend([bit for bit in bits if bit not in unlike])
+        return unlike
 
     def _are_alike(self, one: "Bit", other: "Bit") -> bool:
         return max(abs(one[0] - other[0]), abs(one[1] - other[1])) <= self.clock.slack

@@ -79,15 +79,16 @@ class Classifier:
             line.identify(frame)
             if line.chip is not assumed:
                 self._ready.append(ChipChange(int(min(self.settled, frame.start)), line.chip))
-        line.learn_timing([frame])
+        line.learn_timing(frame)
         self._stop_waiting()
         self._first_edges = None
         self._hand_on(frame)
 
     def add_repeats(self, frames: "list[Frame]") -> None:
         """Clean frames for the chip, right after a confirmed one."""
-        self._line.learn_timing(frames)
-        self._ready.append(Repeats(frames))
+        for frame in frames:
+            self._line.learn_timing(frame)
+        self._ready.append(Repeats(frames) if len(frames) > 1 else frames[0])
 
     def add(self, piece: Piece) -> None:
         """Any piece but a frame."""

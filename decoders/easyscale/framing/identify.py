@@ -125,19 +125,18 @@ class Line:
                 GUESS_BY_ADDRESS[word.layout, word.address] if self.is_identified else guess
             )
 
-    def learn_timing(self, frames: "list[Frame]") -> None:
-        """Confirmed frames show how near the driver's pulses are to each other."""
-        self.last_frame, self._pulses_since_entry = frames[-1], 0
-        longest, bounds = self.longest_phase, self.bounds
-        for longs in [frame.longs for frame in frames if frame.longs[-1] > longest]:
+    def learn_timing(self, frame: Frame) -> None:
+        """A confirmed frame shows how near the driver's pulses are to each other."""
+        self.last_frame, self._pulses_since_entry = frame, 0
+        if frame.longs[-1] > self.longest_phase:
             # A phase over the limit is an interrupt, unless most bits are that slow.
-            longest = max(longest, min(longs[-1], max(bounds.most_long, shapes.median(longs))))
-        if frames[0].word.layout.inner_eos:
-            eos = max([frame.phases[BYTE_GAP - 1] for frame in frames])
-            longest = max(longest, min(eos, bounds.most_eos))
-            gap = max([frame.phases[BYTE_GAP] for frame in frames])
-            self.longest_byte_gap = max(self.longest_byte_gap, gap)
-        self.longest_phase = longest
+            longest = min(frame.longs[-1], max(self.bounds.most_long, shapes.median(frame.longs)))
+            self.longest_phase = max(self.longest_phase, longest)
+        if frame.word.layout.inner_eos:
+            eos, gap = frame.phases[BYTE_GAP - 1], frame.phases[BYTE_GAP]
+            if eos > self.longest_phase or gap > self.longest_byte_gap:
+                self.longest_phase = max(self.longest_phase, min(eos, self.bounds.most_eos))
+                self.longest_byte_gap = max(self.longest_byte_gap, gap)
 
     def _set_chip(self, chip: Chip) -> None:
         self.chip, self.bounds = chip, Bounds(chip, self.clock)

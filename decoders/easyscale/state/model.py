@@ -118,8 +118,10 @@ class ChipModel(Facts):
         if type(self.piece) is not Frame or self._needs_every_low():
             return False
         limit = self.bounds.least_doubtful
-        long_frames = [one for one in frames if one.end - one.start >= limit]
-        return all(one.longest_low < limit for one in long_frames)
+        for frame in frames:
+            if frame.end - frame.start >= limit and frame.longest_low >= limit:
+                return False
+        return True
 
     def begin(self) -> "list[Event]":
         return [self._state(self.origin)]

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import IO
 
 from easyscale import events as core
@@ -40,6 +41,8 @@ class Listing:
         self._decoding = decoding
         self._style = Style.of(out)
         self._out = out
+        # A faulty driver gets the same few texts again and again.
+        self._wrap = lru_cache(256)(self._style.wrap)
         self._last_start = self._frame_end = -float("inf")
         self._repeats: Counter[str] = Counter()
         # The end of a shutdown, if that was the last mode, frame or run.
@@ -101,7 +104,7 @@ class Listing:
         time = moment(self._decoding.timebase.seconds(start))
         margin = TIME_WIDTH + KIND_WIDTH + 4
         if kind != "frame" and margin + len(text) > style.width:
-            text = style.wrap(text, " " * margin).lstrip()
+            text = self._wrap(text, " " * margin).lstrip()
         self._out.write(
             f"{time:>{TIME_WIDTH}}  {style.paint(kind.ljust(KIND_WIDTH), kind)}  {text}\n"
         )
