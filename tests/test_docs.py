@@ -40,7 +40,7 @@ def shell(tmp_path, needs):
     def run(script, **env):
         for sign, program in (
             ("sigrok-cli", "sigrok-cli"),
-            ("simulate.py", "iverilog"),
+            ("examples/verilog", "iverilog"),
             ("cc -o", "gcc"),
             ("avr-gcc", "avr-gcc"),
             ("easyscale simulate", "simavr"),

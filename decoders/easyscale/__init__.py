@@ -16,7 +16,7 @@ Name the chip in 'device' to get millivolts and that chip's own rules. Give
 import sys
 
 # This folder is part of sigrok-easyscale. `easyscale install` knows its own copies by this line.
-__version__ = "1.3.0"
+__version__ = "1.4.0"
 
 # libsigrokdecode has its module built in, and pysigrok has loaded its own by now.
 if "sigrokdecode" in sys.builtin_module_names or "sigrokdecode" in sys.modules:

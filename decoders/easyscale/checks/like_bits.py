@@ -79,7 +79,8 @@ class LikeBits(Check):
         recent = self._recent[value]
         if recent and not self._are_alike(usual, mean_of(recent)):
             recent.clear()
-        unlike = [bit for bit in set(bits) if not self._are_alike(bit, usual)]
+        unlike = []  # type: list[Bit]
+        unlike += [bit for bit in set(bits) if not self._are_alike(bit, usual)]
         recent.extend([bit for bit in bits if bit not in unlike])
         return unlike
 
