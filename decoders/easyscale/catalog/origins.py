@@ -28,10 +28,10 @@ OTHER_CASES = (
     ("log", COARSE, "", FASTER_COUNTER),
     (TRACES, "capture-gap",
      "The kernel has lost or overwritten events here, so the chip's mode is unknown afterwards.",
-     "the driver is not at fault. Record only the GPIO events, or raise `buffer_size_kb`."),
+     "the gap is no fault of the driver. Record only the GPIO events, or raise `buffer_size_kb`."),
     ("log", "capture-gap",
      "The log was full here, or its end was not saved. What the driver did next is unknown.",
-     "the driver is not at fault. Raise PIN_LOG_SIZE, and save the log up to its last line."),
+     "raise PIN_LOG_SIZE, save the log up to its last line, and check again."),
     (TRACES + " log", "ack-missing",
      "RFA is set, but the driver's first read of the line after the frame gives 1.",
      "make the pin an input after the EOS, with a pull-up, and read it at once. Check that the "
@@ -41,7 +41,7 @@ OTHER_CASES = (
      "GPIO_ACTIVE_HIGH in the device tree. If one does, pass --invert."),
     ("bench", "ack-missing", "",
      "the bench needs a model of the chip to answer, such as examples/verilog/easyscale_chip.v. "
-     "If it has one, release the pin to a pull-up after the EOS."),
+     "If it has one, release the pin to a pull-up after the EOS, and fix any error above."),
     ("simulation", "no-frames/still no-frames/switched no-frames/levels no-frames/entered "
                    "no-frames/cut", "",
      "if the frames come later, simulate for longer with --time. If the firmware waits for a "

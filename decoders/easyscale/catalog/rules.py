@@ -156,8 +156,12 @@ RULES = (
          "Release the pin for an ACK, reset its register, and make it an output.", {
         "": Case(
             "The pin is x for {measured:time}: two outputs fight, or a register has no reset.",
-            "after a frame with RFA, release the pin to a pull-up until the ACK has ended. Give "
-            "each register behind the pin a reset."),
+            "if this follows a frame with RFA, release the pin to a pull-up, and wait until the "
+            "line is high again. Otherwise give each register behind the pin a reset."),
+        "pin": Case(
+            "The PWM pin is still x while a frame is sent.",
+            "drive that pin high before the entry pattern, and give its register a reset.",
+            caption="frame on EN", traits=(DOUBTS_FRAME,)),
         "input": Case(
             "The driver writes both levels to the pin while it is an input, so the line does not "
             "follow.",
@@ -173,7 +177,8 @@ RULES = (
             FINER_RECORD),
         "ratio": Case(
             "The longer phase of {what} measures {measured:ratio} the shorter (needs "
-            "{limit:ratio})." + CANNOT_TELL,
+            "{limit:ratio})." + CANNOT_TELL + " A longer delay with a wider margin would need no "
+            "finer step.",
             FINER_RECORD),
         "lost": Case(
             "Several changes of the pin have the same time, so the record's clock is too slow to "
@@ -294,8 +299,7 @@ RULES = (
             "{timing_fix}."),
         "uneven": Case(
             "All {limit} bits are there, but their timing is too uneven to read them.",
-            "give each bit the same two delays, one {advice.ratio:g} times the other, and "
-            + MASK + "."),
+            "give each bit the same two delays, such as {advice.delays}, and " + MASK + "."),
     }, caption="broken frame", postscript=" It reads {bits}.",
          effects="no-frames expect", traits=(SHOWS_BITS,)),
     Rule("left-low", ERROR,
@@ -762,8 +766,8 @@ RULES = (
         "": Case(
             "The file has no data for {measured:time}. Frames may be missing, and the chip's mode "
             "is unknown afterwards.",
-            "the driver is not at fault. Capture fewer channels or at a lower rate, or leave out "
-            "$dumpoff."),
+            "the gap is no fault of the driver. Capture fewer channels or at a lower rate, or "
+            "leave out $dumpoff."),
     }, caption="no data", unknown_end="data is missing"),
     Rule("slow-edge", WARNING,
          "An edge is so slow that the timing is legal for some chips and not for others.",

@@ -74,6 +74,8 @@ class EntryChecks(Check):
         """The driver has left the pins alone since a resume. A low means that it goes on."""
         wake, code, end = facts.wake_needing_entry, self._lost_code, int(self.deadline)
         self.deadline = NEVER
+        if facts.mode == EASYSCALE and not self.chip.resets_code:
+            self.results.unchecked.add("kept-code")
         if not (wake and self._may_be_at_full_brightness(facts)):
             return
         self._stop_waiting()

@@ -164,3 +164,23 @@ def test_a_leonardo_that_waits_for_its_serial_port_is_told_so(run, tmp_path):
     parts = [*PARTS, "USBCore.cpp", "CDC.cpp", "PluggableUSB.cpp"]
     elf = build_sketch(tmp_path, text, parts=parts, board=("atmega32u4", "leonardo"))
     assert "`while (!Serial)` waits" in run(elf, "--board", "leonardo", "--pin", "PB1", status=2)
+
+
+def test_a_preloaded_timer_that_no_phase_waits_for_is_fine(run):
+    body = "TCNT1 = 34286; TCCR1B = 4; TIMSK1 = 1; sei(); ENTRY; SEND(21);"
+    assert check(run(body), device="tps61165").outcome.value == 21
+
+
+def test_an_unknown_time_after_a_frame_with_rfa_is_no_overlap(run):
+    assert check(run(f"ENTRY; SEND(0x80 | 9); {EEPROM} SEND(21);")).findings == []
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("sleep_cpu(); SEND(5);", "a `sleep` that is not enabled"),
+        ("ASSR = _BV(AS2); TCCR2B = 1; TIMSK2 = 1; sei();", "timer 2 counts a clock that is not"),
+    ],
+)
+def test_what_would_change_the_ending_is_refused(run, body, cause):
+    assert cause in run(f"ENTRY; SEND(21); {body}", status=2)

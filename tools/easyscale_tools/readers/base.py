@@ -66,6 +66,8 @@ class Reads(NamedTuple):
     level: int
     tick: int
     has_seen_high: bool
+    # When it drove the pin high after a 0, if it had read no 1 by then.
+    driven_at: int | None = None
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from .boards import Pin
 from .limits import Limit, refusal, refuse_wrong_run
 from .line import PinLine
 from .phases import edges_of, frames_in, timed_phases
-from .processors import family_of, input_register, polled_registers, port_registers
+from .processors import OLD_MEGA, family_of, input_register, polled_registers, port_registers
 from .setup import SHORTEST_TIME, Setup
 from .trace import SimavrTrace, TraceFile
 from .waits import refuse_unsure_times
@@ -43,12 +43,19 @@ class Inspection:
             refuse_unsure_times(self._whole, self._setup, family, self._phases)
 
     def ignores_acks(self) -> bool:
-        """Whether frames set RFA, and the firmware reads the pin's port after none of them."""
+        """Whether frames set RFA, and after none of them can the firmware have waited unseen.
+
+        It may wait by reading the pin's port, or for a peripheral that is too quick in simavr.
+        """
         asking = [frame for frame in self.frames if frame.word.rfa and self._whole.shows_reads]
         ends, longest = [frame.end for frame in asking], LONGEST_ACK / 1e6 * self._whole.rate
-        register = input_register(self._setup.mcu, self._setup.pin)
+        family, registers = (
+            family_of(self._setup.mcu),
+            {input_register(self._setup.mcu, self._setup.pin)},
+        )
+        registers.update(*(one.registers for one in family.peripherals) if family else ())
         for tick, _, used in self._whole.moments() if asking else ():
-            place = bisect_right(ends, tick) if register in used else 0
+            place = 0 if used.isdisjoint(registers) else bisect_right(ends, tick)
             if place and tick - ends[place - 1] <= longest:
                 return False
         return bool(asking)
@@ -57,22 +64,30 @@ class Inspection:
         """Before simavr 1.8, `sbi` on a register PIN toggles every high pin of its port."""
         setup, rate = self._setup, self._whole.rate
         for pin in setup.recorded:
-            falls = self._falls_with_another_pin(pin)
+            ticks = self._doubtful_toggles(pin)
             register, half_cycle = input_register(setup.mcu, pin), rate / setup.clock / 2
-            for tick, _, used in self._whole.moments() if falls else ():
-                later = bisect_right(falls, tick - half_cycle) if register in used else len(falls)
-                if later < len(falls) and falls[later] < tick + half_cycle:
-                    cause = f"a write to PIN{pin.port} toggles {pin} together with another pin"
-                    way_out = (
-                        f"simavr before 1.8 does that wrongly for `PIN{pin.port} |= bit`. Write "
-                        f"`PIN{pin.port} = bit`, with one bit"
-                    )
-                    raise refusal(Limit(cause, way_out), tick / rate)
+            for tick, _, used in self._whole.moments() if ticks else ():
+                later = bisect_right(ticks, tick - half_cycle) if register in used else len(ticks)
+                if later < len(ticks) and ticks[later] < tick + half_cycle:
+                    raise refusal(toggle_limit(pin, setup.mcu), tick / rate)
 
-    def _falls_with_another_pin(self, pin: Pin) -> list[int]:
+    def _doubtful_toggles(self, pin: Pin) -> list[int]:
+        """The changes of the pin that are wrong if a write to PIN has made them."""
         (_, port), own, before, ticks = port_registers(self._setup.mcu, pin), 1 << pin.bit, 0, []
+        cannot_toggle = OLD_MEGA.fullmatch(self._setup.mcu)
         for tick, values, _ in self._settings.moments():
             toggled, before = before ^ values[port], values[port]
-            if toggled & own & ~before and toggled != own:
+            if toggled & own and (cannot_toggle or (toggled != own and not before & own)):
                 ticks.append(tick)
         return ticks
+
+
+def toggle_limit(pin: Pin, mcu: str) -> Limit:
+    register = f"PIN{pin.port}"
+    if OLD_MEGA.fullmatch(mcu):
+        cause = f"a write to {register} toggles {pin}, but only in simavr and not on an {mcu}"
+        return Limit(cause, f"write to PORT{pin.port}")
+    return Limit(
+        f"a write to {register} toggles {pin} together with another pin",
+        f"simavr before 1.8 does that wrongly for `{register} |= bit`. Write `{register} = bit`",
+    )

@@ -45,6 +45,9 @@ def refuse_wrong_run(trace: SimavrTrace, setup: Setup) -> None:
         limits = watcher.limits_met(now, values)
         wrong_from = {limit: wrong_from.get(limit, now + limit.delay) for limit in limits}
     refuse_if_lasting(setup.seconds)
+    if trace.halts and (family := family_of(setup.mcu)) and not family.sleep.of(values):
+        cause = "simavr stops at a `sleep` that is not enabled, and a real processor goes on"
+        raise refusal(Limit(cause, "call sleep_enable() first, or remove that sleep"), now)
 
 
 class Watcher:
@@ -99,7 +102,7 @@ class Watcher:
         elif wrong_setting := timer.wrong_setting(values):
             yield Limit(
                 f"timer {timer.number} on the pin {wrong_setting}",
-                "leave it on, or disconnect it from the pin first",
+                "run it from the processor's clock, or disconnect it from the pin first",
             )
         elif timer.mode(values) == ICR_MODE and any(
             values[at] != at_start[at] for at in (*channel.compare, *timer.capture)

@@ -19,8 +19,10 @@ from .timers import (
 )
 from .trace import Bits
 
+# On these a write to a register PIN toggles nothing.
+OLD_MEGA = re.compile(r"atmega(8|16|32|64|128)[al]?")
 # These have their ports at the old addresses.
-OLD_LAYOUT = re.compile(r"attiny.*|atmega(8|16|32|64|128)[al]?")
+OLD_LAYOUT = re.compile(f"attiny.*|{OLD_MEGA.pattern}")
 OLD_DIRECTIONS = {"A": 0x3A, "B": 0x37, "C": 0x34, "D": 0x31, "E": 0x22, "F": 0x61, "G": 0x64}
 
 
@@ -77,7 +79,10 @@ class Family(NamedTuple):
 
 TIMER_0 = eight_bit_timer(0, 0x44, Bits(0x64, 0x20))
 TIMER_1 = sixteen_bit_timer(1, 0x80, Bits(0x64, 0x08))
-TIMER_2 = eight_bit_timer(2, 0xB0, Bits(0x64, 0x40))
+FINE_PRESCALERS = 1, 8, 32, 64, 128, 256, 1024
+TIMER_2 = eight_bit_timer(2, 0xB0, Bits(0x64, 0x40))._replace(
+    prescalers=FINE_PRESCALERS, own_crystal=Bits(0xB6, 0x20)
+)
 TIMER_3 = sixteen_bit_timer(3, 0x90, Bits(0x65, 0x08))
 TIMER_4 = sixteen_bit_timer(4, 0xA0, Bits(0x65, 0x10))
 TIMER_5 = sixteen_bit_timer(5, 0x120, Bits(0x65, 0x20))
@@ -98,7 +103,7 @@ OLD_TIMER_1 = Timer(1, Bits(0x4E, 7), usual_mode_bits(0x4F, 0x4E), RIGHT_16_BIT_
                     (0x4C, 0x4D), 0x58, Bits(0x59, 0x3C), ((0x4A, 0x4B), (0x48, 0x49)),
                     (0x46, 0x47))
 OLD_TIMER_2 = Timer(2, Bits(0x45, 7), (Bits(0x45, 0x40), Bits(0x45, 0x08)), (0, 2, 3), (0x44,),
-                    0x58, Bits(0x59, 0xC0), ((0x43,),))
+                    0x58, Bits(0x59, 0xC0), ((0x43,),), (), None, FINE_PRESCALERS, Bits(0x42, 0x08))
 # fmt: on
 
 FAMILIES = [

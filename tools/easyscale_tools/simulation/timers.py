@@ -39,11 +39,15 @@ class Timer(NamedTuple):
     capture: Word = ()
     # Its bit in PRR.
     power_off: Bits | None = None
+    # By the value of `clock`, from 1 on. The values after these count the edges of a pin.
+    prescalers: tuple[int, ...] = (1, 8, 64, 256, 1024)
+    # Its bit that selects a crystal of its own.
+    own_crystal: Bits | None = None
 
     @property
     def settings(self) -> set[int]:
         """The registers that say how it runs."""
-        bits = self.clock, self.interrupts, self.power_off, *self.mode_bits
+        bits = self.clock, self.interrupts, self.power_off, self.own_crystal, *self.mode_bits
         return {one.register for one in bits if one}
 
     def mode(self, values: Values) -> int:
@@ -53,8 +57,12 @@ class Timer(NamedTuple):
         """Why simavr gets the running timer wrong, if it does."""
         if self.power_off and self.power_off.of(values):
             return "is switched off in PRR, which simavr ignores"
-        is_right = self.mode(values) in self.right_modes
-        return None if is_right else "runs in a mode that simavr gets wrong"
+        if self.mode(values) not in self.right_modes:
+            return "runs in a mode that simavr gets wrong"
+        has_crystal = self.own_crystal and self.own_crystal.of(values)
+        if has_crystal or self.clock.of(values) > len(self.prescalers):
+            return "counts a clock that is not simulated"
+        return None
 
     def is_in_ctc_mode(self, values: Values) -> bool:
         return self.mode(values) == (4 if self.capture else 2)

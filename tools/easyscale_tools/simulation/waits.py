@@ -2,12 +2,14 @@
 
 Firmware that waits for a peripheral, or serves its interrupt, uses one of its registers. So the
 time after each such access is *unsure*. An interrupt that never comes in simavr leaves no access,
-so the time for which a wrong timer has its interrupts enabled is unsure too. So is the first period
-of a timer that starts from a count.
+so the time for which a wrong timer has its interrupts enabled is unsure too. A timer that starts
+from a count overflows too late, so a phase that goes on until then may have waited for it.
 """
 
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import NamedTuple
 
 from .limits import Limit, refusal
@@ -20,7 +22,10 @@ from .trace import Key, Moment, SimavrTrace
 # One turn of a loop that polls a register takes less than this.
 POLL_CYCLES = 100
 LOST_COUNT = "starts from a count that simavr loses"
-USE_RIGHT_TIMER = "use normal, CTC or fast PWM mode, and write a count only while the timer runs"
+USE_RIGHT_TIMER = (
+    "use normal, CTC or fast PWM mode on the processor's clock, and write a count only while the "
+    "timer runs"
+)
 
 
 class UnsureTime(NamedTuple):
@@ -39,18 +44,21 @@ class TimerWatch:
         self.timer, self._ticks_per_cycle = timer, ticks_per_cycle
         self.registers = {timer.flags, timer.clock.register, *timer.counter}
         self.is_running = self._has_count = self._is_preloaded = False
-        self._first_period_ends = 0.0
+        self._first_period_ends = 0
         self._wrong_setting: str | None = None
+        self.late_overflows: list[UnsureTime] = []
 
     def follow(self, moment: Moment) -> None:
         timer, values = self.timer, moment.values
         clock = timer.clock.of(values)
         if not clock and moment.used.intersection(timer.counter):
             self._has_count = self._is_preloaded = bool(read(values, timer.counter))
-        elif clock and not self.is_running:
-            # No prescaler is larger than this.
-            cycles = 256 ** len(timer.counter) * 8 ** (clock - 1) * self._has_count
-            self._first_period_ends = moment.tick + cycles * self._ticks_per_cycle
+        elif 0 < clock <= len(timer.prescalers) and not self.is_running:
+            cycles = 256 ** len(timer.counter) * timer.prescalers[clock - 1] * self._has_count
+            start = moment.tick
+            self._first_period_ends = end = start + round(cycles * self._ticks_per_cycle)
+            if self._is_preloaded:
+                self.late_overflows.append(UnsureTime(start, end, end, self._limit(LOST_COUNT)))
         elif self.is_running and not clock:
             self._has_count, self._is_preloaded = True, False
         self.is_running = bool(clock)
@@ -61,20 +69,19 @@ class TimerWatch:
         return self._limit(f"{fault}, and the firmware reads it") if fault else None
 
     def while_running(self, moment: Moment) -> Limit | None:
-        """After a mere restart an interrupt only comes at another time, as it may on any board."""
         if self._wrong_setting and self.timer.interrupts.of(moment.values):
             return self._limit(f"{self._wrong_setting}, and the firmware uses its interrupt")
-        is_lost = self.is_running and self._is_preloaded and moment.tick < self._first_period_ends
-        return self._limit(LOST_COUNT) if is_lost else None
+        return None
 
     def _limit(self, fault: str) -> Limit:
-        return Limit(f"timer {self.timer.number} {fault}", USE_RIGHT_TIMER)
+        way_out = USE_RIGHT_TIMER if self.timer.right_modes else "use timer 0 in its place"
+        return Limit(f"timer {self.timer.number} {fault}", way_out)
 
 
 class Waits:
     def __init__(self, family: Family, ticks_per_cycle: float) -> None:
         self._poll = round(POLL_CYCLES * ticks_per_cycle)
-        self._watches = [TimerWatch(timer, ticks_per_cycle) for timer in family.timers]
+        self.watches = [TimerWatch(timer, ticks_per_cycle) for timer in family.timers]
         self._settings = set[int]().union(*(timer.settings for timer in family.timers))
         self._peripherals: dict[Key, Limit] = {
             register: Limit(
@@ -106,11 +113,11 @@ class Waits:
 
     def _follow_timers(self, moment: Moment) -> None:
         has_new_setting = not self._settings.isdisjoint(moment.used)
-        for watch in self._watches:
+        for watch in self.watches:
             if has_new_setting or not watch.is_running:
                 watch.follow(moment)
-        if has_new_setting or self.lasting:
-            lasting = next(filter(None, (one.while_running(moment) for one in self._watches)), None)
+        if has_new_setting:
+            lasting = next(filter(None, (one.while_running(moment) for one in self.watches)), None)
             if lasting != self.lasting:
                 self.lasting, self.lasting_since = lasting, moment.tick
 
@@ -130,7 +137,7 @@ class Waits:
             # On a small processor, all timers share one register of flags.
             limits = [
                 watch.when_read(tick)
-                for watch in self._watches
+                for watch in self.watches
                 if watch.is_running and register in watch.registers
             ]
             if limits and all(limits):
@@ -151,6 +158,17 @@ def refuse_unsure_times(
                 unsure[phase] = unsure.get(phase, 0) + time.end - time.start
                 if phase.end - phase.start - unsure[phase] < phase.enough:
                     raise refusal(time.limit, phase.start / trace.rate)
-    if waits.lasting and not waits.lasting.cause.endswith(LOST_COUNT):
+    for time in (time for watch in waits.watches for time in watch.late_overflows):
+        for line in lines:
+            refuse_wait_for_overflow(time, line, trace.rate)
+    if waits.lasting:
         # What the interrupt's handler would do to the pin is missing from the run.
         raise refusal(waits.lasting, waits.lasting_since / trace.rate)
+
+
+def refuse_wait_for_overflow(time: UnsureTime, phases: list[TimedPhase], rate: float) -> None:
+    place = bisect_right(phases, time.end, key=attrgetter("start"))
+    if place and (phase := phases[place - 1]).end >= time.end:
+        sure = max(time.start - phase.start, 0) + phase.end - time.end
+        if sure < phase.enough:
+            raise refusal(time.limit, phase.start / rate)

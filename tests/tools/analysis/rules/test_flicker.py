@@ -154,3 +154,8 @@ def test_a_dark_backlight_that_flashes(save, device):
     wave = entered(shutdown=900 * MS).frames(12, then=60 * MS).low(900 * MS)
     (group,) = check(save(vcd(wave.changes(1e7), 1e7)), device=device).findings
     assert group.rule == "flicker" and "from off to" in group.message
+
+
+def test_a_strobe_may_go_between_two_rough_levels(flickers):
+    (found,) = flickers(codes(entered(), *((code, 100) for code in (31, 2, 26, 2) * 3)))
+    assert "5 times a second" in found.message

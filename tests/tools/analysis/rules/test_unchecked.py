@@ -1,6 +1,8 @@
+import pytest
+
 from easyscale_tools import check
-from waves import bits16, entered
-from writers import vcd
+from waves import Wave, bits16, bits24, entered
+from writers import two_pins, vcd
 
 
 def report_of(save, wave, **options):
@@ -25,3 +27,19 @@ def test_a_later_ack_also_shows_that_the_pin_and_the_supply_are_right(save):
     wave = entered().bits(bits16(3, rfa=1)).bits(bits16(4, rfa=1), last=450)
     (group,) = report_of(save, wave, device="tps61165").findings
     assert "has refused this one" in group.message
+
+
+def test_a_resume_with_no_code_gets_a_remark_if_the_chip_may_keep_it(save):
+    wave = entered().frames(8).entry(shutdown=300_000, then=30_000)
+    report = report_of(save, wave, device="tps61165")
+    assert report.findings == [] and "send it again" in " ".join(str(report).split())
+
+
+@pytest.mark.parametrize(
+    ("version", "rules", "unchecked"),
+    [("$version Icarus $end ", ["level-unknown"], []), ("", [], ["pwm-pin"])],
+)
+def test_a_pwm_pin_with_no_level_does_not_count_as_high_in_silence(save, version, rules, unchecked):
+    dump = two_pins(entered().bits(bits24(100)), Wave().high(1)).replace("1%", "x%")
+    report = check(save(version + dump), device="tps61163", signal="ctrl", pwm_signal="pwm")
+    assert ([group.rule for group in report.findings], report.unchecked) == (rules, unchecked)

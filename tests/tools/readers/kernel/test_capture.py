@@ -228,3 +228,12 @@ def test_the_event_is_found_in_a_line_and_other_lines_are_passed_over(checked, l
     ]
     frames, report = checked("\n".join(["login: root", *lines, "root@board:~# "]).encode())
     assert ([one.value for one in frames], rules_of(report)) == ([21, 9], [])
+
+
+def test_a_read_of_a_pin_that_is_driven_again_shows_no_end_of_the_ack(checked):
+    asking = entered().bits(bits16(21, rfa=1), long=40, then=0)
+    after = enumerate(["in", "get 0", "set 1", "out", "get 1"], 1)
+    events = [(asking.length + 2 * n, text) for n, text in after]
+    _, report = checked(sorted(pin_writes(asking.high(100).frames(9, long=40)) + events))
+    assert rules_of(report) == ["ack-overlap"]
+    assert "A series resistor" in " ".join(str(report).split())

@@ -35,6 +35,15 @@ class Jump:
     before: Brightness
     during: Brightness
 
+    def is_like(self, other: "Jump") -> bool:
+        """A strobe leaves one level again and again, or goes between two rough ones."""
+        before, other_before = self.before.percent, other.before.percent
+        if not is_far(before, other_before, ALIKE):
+            return True
+        return not (
+            is_far(before, other_before) or is_far(self.during.percent, other.during.percent)
+        )
+
 
 def text_of(level: Brightness) -> str:
     if level.percent is None:
@@ -129,7 +138,7 @@ class Flickers:
             return
         returns = self._returns
         self._recent.clear()
-        if returns and is_far(returns[-1].before.percent, jump.before.percent, ALIKE):
+        if returns and not jump.is_like(returns[-1]):
             returns.clear()
         returns.append(jump)
         first = returns[0].start

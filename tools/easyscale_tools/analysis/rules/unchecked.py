@@ -28,11 +28,15 @@ def unchecked(selection: Selection, feeder: Feeder, fired: Collection[str]) -> d
         "chip": chip.is_guess,
         "limits": chip.borrowed,
         "entry": unseen & {"entry", "resume"},
-        "pwm-pin": chip.has_pwm_pin and not selection.settings.pwm_signal,
+        "pwm-pin": "pwm-pin" in unseen or (chip.has_pwm_pin and not selection.settings.pwm_signal),
         "ack": "ack" in unseen,
         "sampling": past - reported,
     }
     notes = notes_for(selection, chip)
+    if "pwm-pin" in unseen:
+        notes["pwm-pin"] = "The PWM pin must be high, and its first level comes after a frame."
+    if {"capture-gap", "level-unknown"} & set(fired):
+        notes["entry"] = "Frames come with no entry seen since the capture's start or a gap."
     if "zero-step" in unseen:
         notes["chip"] += " A code follows code 0 here, which can destroy a TPS61165."
     if "resume" in unseen:

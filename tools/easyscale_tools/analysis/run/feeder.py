@@ -22,6 +22,7 @@ from ...recorder import Recorder
 from ...settings import Settings
 from ..rules.ack_overlap import UnseenAckCheck
 from ..rules.levels import LevelChecks
+from ..rules.pwm_pin import PinNotKnownCheck
 from ..rules.slow_edges import SlowEdgeCheck
 from .time_range import asked_span
 
@@ -91,7 +92,8 @@ class Feeder:
         self._gap_start = 0
         # The level that began the gap, and the signal that has it.
         self._gap_cause = NO_DATA, self._index
-        self.was_suspended = self.was_released = False
+        self.was_suspended = self.was_released = self.drove_into_ack = False
+        self._pin_check = PinNotKnownCheck(recorder.origin == "bench")
         self._first_events: list[core.Event] = []
         self._level_checks: dict[int, LevelChecks] = {}
         self._slow_edges: SlowEdgeCheck | None = None
@@ -158,12 +160,15 @@ class Feeder:
         longest = self.chip.limits.get("ack-max", LONGEST_ACK) / 1e6 * self._capture.rate
         if not reads or reads.tick - frame.edges[-1] > longest + 1:
             return core.UNDECIDED
+        self.drove_into_ack |= (reads.driven_at or NEVER) - frame.edges[-1] < longest
         return core.NACK if reads.level else core.ACK
 
     def _begin(self, start: int, level: int) -> Analyzer:
         settings, clock = self._settings, self._clock
         self.start, self.now, self._level = start, start, level ^ settings.invert
         checks = list(self._more_checks)
+        if self._pwm_index is not None:
+            checks.append(self._pin_check)
         if not self._recorder.shows_acks:
             checks.append(UnseenAckCheck(partial(self._capture.has_seen_high, self._signal)))
         for index, measures in dict(self._measures).items():
@@ -234,6 +239,7 @@ class Feeder:
             return NO_TICKS
         pin, edges = batch.lines[self._pwm_index], batch.edges.get(self._pwm_index, NO_TICKS)
         edges = edges[edges > self.start]
+        self._pin_check.known_since = NEVER if pin.start is None else pin.start
         if pin.level != self._pwm_level ^ len(edges) & 1:
             return np.append(np.int64(max(self.start, pin.start or 0)), edges)
         return edges

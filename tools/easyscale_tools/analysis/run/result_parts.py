@@ -72,6 +72,16 @@ def remarks_on(selection: Selection, one_pass: Pass) -> list[str]:
         remarks.append(f"Simulated for {length}. What the firmware does later is not checked.")
     if feeder.was_released:
         remarks.append("A pull-up is assumed, since the pin counts as high while it is released.")
+    if feeder.drove_into_ack:
+        remarks.append(
+            "The driver drives the pin high during an ACK. A series resistor that holds the "
+            "current to 500 µA is assumed. Without one, keep the pin released until it rises."
+        )
+    if "kept-code" in feeder.results.unchecked:
+        remarks.append(
+            "No code follows the entry after a resume. The datasheets do not promise that the chip "
+            "keeps its code, so send it again."
+        )
     if feeder.was_suspended:
         remarks.append(
             "The system was suspended with the pin high. The pad or the chip's supply may have "

@@ -164,7 +164,10 @@ def pick(
         return Choice(carriers[0].signal, "which carries frames")
     if carriers:
         names = listing([summary.signal for summary in carriers])
-        raise UnusableError(f"several signals carry frames; pick one with --signal: {names}")
+        raise UnusableError(
+            f"several signals carry frames; pick one with --signal: {names}"
+            + ". Pick the wire at the chip's pin" * (capture.recorder.origin == "bench")
+        )
     moving = [summary.signal for summary in summaries if summary.edges]
     # A signal that could not be read may have been the one.
     if len(moving) == 1 and not capture.problems:

@@ -49,6 +49,8 @@ class GpioLine:
         elif action != Action.FAILED:
             self._is_input = action == Action.INPUT
             self._change(tick, RELEASED if self._is_input else int(last == Action.SET_HIGH))
+            if self._level and not self._is_input and (reads := self._open_reads()):
+                self._reads[-1] = self._rise, reads._replace(driven_at=tick)
 
     def suspend(self, tick: int) -> None:
         """A chip that is shut down stays so. Any other may lose its supply, or its pin's level."""
@@ -99,5 +101,14 @@ class GpioLine:
             return
         if not self._reads or self._reads[-1][0] != self._rise:
             self._reads.append((self._rise, Reads(level, tick, bool(level))))
-        elif not (reads := self._reads[-1][1]).has_seen_high:
+        elif reads := self._open_reads():
             self._reads[-1] = self._rise, Reads(0, reads.tick if level else tick, bool(level))
+
+    def _open_reads(self) -> Reads | None:
+        """Those since the last rise, while a read can still show the end of an ACK.
+
+        Once the driver drives the pin, it reads only its own level.
+        """
+        rise, reads = self._reads[-1] if self._reads else (None, None)
+        is_open = reads and rise == self._rise and not (reads.has_seen_high or reads.driven_at)
+        return reads if is_open else None
