@@ -36,16 +36,18 @@ class Peripheral(NamedTuple):
     name: str
     registers: tuple[int, ...]
     owns: tuple[tuple[Bits, str], ...] = ()
+    # The one among its registers that it also changes by itself.
+    status: int | None = None
 
 
 def uart(status: int, control: int, data: int, pins: str) -> Peripheral:
     receives, sends = pins.split()
     owns = (Bits(control, 0x10), receives), (Bits(control, 0x08), sends)
-    return Peripheral("the UART", (status, control, data), owns)
+    return Peripheral("the UART", (status, control, data), owns, status)
 
 
 def spi(at: int, pins: str) -> Peripheral:
-    return Peripheral("SPI", (at + 1, at + 2), ((Bits(at, 0x40), pins),))
+    return Peripheral("SPI", (at + 1, at + 2), ((Bits(at, 0x40), pins),), at + 1)
 
 
 def i2c(control: int, pins: str) -> Peripheral:

@@ -95,6 +95,7 @@ class Waits:
         # What makes all time unsure for now, and since when.
         self.lasting: Limit | None = None
         self.lasting_since = 0
+        self._statuses = {one.status for one in family.peripherals}
         self._flags = dict.fromkeys((timer.flags for timer in family.timers), 0)
 
     def unsure_times(self, trace: SimavrTrace) -> Iterator[UnsureTime]:
@@ -122,8 +123,9 @@ class Waits:
                 self.lasting, self.lasting_since = lasting, moment.tick
 
     def _without_set_flags(self, moment: Moment) -> set[Key]:
-        """Only the firmware clears a timer's flag. simavr also clears other registers itself."""
+        """Only the firmware clears a timer's flag. simavr itself sets and clears many others."""
         used = {key for key in moment.used if moment.values[key] or key in self._flags}
+        used -= self._statuses
         for register in self._flags:
             before, self._flags[register] = self._flags[register], moment.values[register]
             if not before & ~moment.values[register]:
