@@ -38,7 +38,17 @@ from ..events import (
     Onset,
     State,
 )
-from ..pieces import BrokenFrame, Burst, CoarseBurst, Frame, LongLow, Piece, PwmCycles, StrayPulses
+from ..pieces import (
+    BrokenFrame,
+    Burst,
+    CoarseBurst,
+    EntryPulse,
+    Frame,
+    LongLow,
+    Piece,
+    PwmCycles,
+    StrayPulses,
+)
 from .ack import answer_to
 from .entry_window import WakeUp
 from .facts import Facts
@@ -138,7 +148,7 @@ class ChipModel(Facts):
             is_broken = isinstance(last, BrokenFrame) and last.ends_in_long_low
             self.frame_before_long_low = last if is_broken else piece.frame  # type: ignore[assignment]
         if not isinstance(piece, Frame):
-            self._may_be_lost = isinstance(piece, (BrokenFrame, StrayPulses, PwmCycles))
+            self._may_be_lost = self._may_take_for_bits(piece)
         # The chip may read a code from pulses that are no frame.
         may_be_read = self._is_code_sure and self.mode not in (PWM, SHUTDOWN)
         if may_be_read and isinstance(piece, (BrokenFrame, CoarseBurst)):
@@ -260,6 +270,12 @@ class ChipModel(Facts):
         # In a capture that begins inside PWM, the duty is all that is known of the brightness.
         is_dimming = self.mode == PWM or (self.mode == UNKNOWN and self._code is None)
         return [self._state(tick)] if is_dimming and not self.window else []
+
+    def _may_take_for_bits(self, piece: Piece) -> bool:
+        if isinstance(piece, EntryPulse):
+            # A chip that is already in EasyScale mode expects no entry.
+            return self.mode == EASYSCALE and piece.longest_low <= self.bounds.most_long
+        return isinstance(piece, (BrokenFrame, StrayPulses, PwmCycles))
 
     def _needs_every_low(self) -> bool:
         wake = self.wake

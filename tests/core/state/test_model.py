@@ -149,3 +149,11 @@ def test_a_capture_that_ends_in_a_low_of_the_pwm_pin_has_no_duty_of_100():
 def test_after_a_broken_frame_only_a_long_high_surely_begins_a_new_one(pause, accepted):
     wave = entered().bits(bits16(5)[:13], then=pause).frames(1, then=pause).frames(2, 3)
     assert wave.run("tps61165").accepted == accepted
+
+
+@pytest.mark.parametrize(
+    ("low", "start", "accepted"), [(300, 20, None), (300, 400, True), (400, 20, True)]
+)
+def test_a_repeated_entry_low_may_be_a_bit_to_the_chip(low, start, accepted):
+    result = entered().frames(1).low(low).high(start).frames(2).run("tps61165")
+    assert (result.accepted, result.rules) == ([True, accepted], {"re-entry"})
