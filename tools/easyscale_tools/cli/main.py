@@ -122,3 +122,6 @@ def main() -> None:
     except Stopped as stopped:
         signal.signal(stopped.args[0], signal.SIG_DFL)
         signal.raise_signal(stopped.args[0])
+    finally:
+        # Python's search for cycles as it exits would take 8 % of the time of a small check.
+        gc.freeze()
