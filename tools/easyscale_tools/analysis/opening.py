@@ -34,7 +34,7 @@ def hints_of(settings: Settings, name: str = "", knows_chip: bool = True) -> Hin
     """With `knows_chip`, an analog trace is read at the chip's own threshold."""
     # Behind an inverter the probe is not on the pin.
     limits = (settings.chip or GUESSES[0]).limits if knows_chip and not settings.invert else None
-    return Hints(name, settings.samplerate, settings.threshold, limits)
+    return Hints(name, settings.samplerate, settings.threshold, limits, bool(settings.pwm_signal))
 
 
 def name_of(file: str | IO[bytes]) -> str:

@@ -78,6 +78,8 @@ class Hints:
     samplerate: float | None = None
     threshold: float | None = None
     limits: dict[str, float] | None = None
+    # Of EN and the PWM pin, one may be tied to a supply.
+    has_two_pins: bool = False
 
 
 @dataclass

@@ -310,3 +310,27 @@ def test_the_pwm_pin_s_volts_are_judged_too(save, volts, rules):
     assert [group.rule for group in report.findings] == rules
     assert all(group.message.startswith("On the PWM pin") for group in report.findings)
     assert report.outcome.value == (None if rules else 200)
+
+
+@pytest.mark.parametrize(
+    ("steps", "first_rule"),
+    [
+        ([3.3, 3.0], None),
+        ([4.2, 3.6, 4.2], None),
+        ([3.3, 5.0], None),
+        ([5.5, 7.5], "level-range"),
+        ([3.3, 1.65, 3.3], "level-low"),
+        ([3.3, 2.5] * 10, "level-low"),
+        ([4.2] * 30 + [3.0] * 30 + [0.0, 3.0], "level-low"),
+    ],
+)
+def test_a_pwm_pin_may_be_tied_to_a_supply_that_moves(save, steps, first_rule):
+    wave = Wave().entry(shutdown=2600, then=5000).bits(bits24(200), then=5000)
+    levels = writers.samples(wave.changes(1e6))
+    supply = np.array(steps)[np.arange(len(levels)) * len(steps) // len(levels)]
+    supply += np.random.default_rng(1).normal(0, 0.01, len(supply))
+    rows = (f"{n},{1.8 * level},{supply[n]:.3f}" for n, level in enumerate(levels))
+    path = save("\n".join(["Time (us),EN (V),DIM (V)", *rows, ""]))
+    report = check(path, device="tps61163", signal="EN", pwm_signal="DIM")
+    assert next((group.rule for group in report.findings), None) == first_rule
+    assert report.outcome.value == (None if first_rule else 200)

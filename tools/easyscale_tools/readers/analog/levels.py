@@ -29,8 +29,8 @@ UNEVEN = 4
 class TraceLevels:
     """`low` and `high` are the usual levels, and `floor` and `ceiling` the outermost settled ones.
 
-    All four are the same on a trace that never switches. If one level lies off the scope's scale,
-    the trace `is_clipped` and that level is made up.
+    The first two are the same on a trace that never switches. If one level lies off the scope's
+    scale, the trace `is_clipped` and that level is made up.
     """
 
     low: float

@@ -6,7 +6,7 @@ so that the frames still show.
 """
 
 from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 
 import numpy as np
@@ -23,6 +23,9 @@ from .rests import Rests
 
 # The share of the swing that a trace must clear its threshold by, where that is not the chip's.
 HYSTERESIS = 0.1
+# A supply keeps this share of its volts, and moves at most so often. Anything else may be a low
+# that is too weak, or PWM with such lows.
+SUPPLY_SHARE, MOST_SUPPLY_MOVES = 0.6, 4
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,8 @@ class AnalogTrace:
         found = f"low {low}, high {high}"
         if levels.is_clipped:
             found = "one level is off the scope's scale"
+        elif levels.is_still and levels.floor < levels.low:
+            found = f"always high, from {show(levels.floor, 'volts')} to {high}"
         elif levels.is_still:
             found = f"one level of {low}" + (
                 f" with ±{noise} of noise" if levels.noise > 0.002 else ""
@@ -74,13 +79,15 @@ class Traces:
         self._rate = rate
         self.known: dict[Hashable, AnalogTrace] = {}
 
-    def _learn(self, samples: Iterator[Samples]) -> AnalogTrace:
+    def _learn(self, samples: Callable[[], Iterator[Samples]]) -> AnalogTrace:
         histogram = Histogram()
-        for ticks, volts in samples:
+        for ticks, volts in samples():
             histogram.add(ticks, volts)
         levels, holds = histogram.levels(), histogram.is_edge_list
-        chip_band = self._chip_band(levels, holds) if levels else None
         is_given = self._hints.threshold is not None
+        if levels and not is_given and self._is_a_supply(levels, samples):
+            levels = replace(levels, low=levels.high)
+        chip_band = self._chip_band(levels, holds) if levels else None
         band = chip_band if chip_band and not is_given else self._own_band(levels, holds)
         return AnalogTrace(
             levels, band, chip_band, not is_given and (not levels or levels.is_still)
@@ -90,7 +97,7 @@ class Traces:
         self, index: int, key: Hashable, samples: Callable[[], Iterator[Samples]]
     ) -> Iterator[Chunk]:
         if key not in self.known:
-            self.known[key] = self._learn(samples())
+            self.known[key] = self._learn(samples)
         reader, end = TraceReader(self.known[key], self._hints, self._rate, index), 0
         for ticks, volts in samples():
             end = int(ticks[-1])
@@ -101,6 +108,20 @@ class Traces:
                 yield reader.feed((ticks, volts))
         yield from reader.finish()
         yield Chunk(end, {})
+
+    def _is_a_supply(self, levels: TraceLevels, samples: Callable[[], Iterator[Samples]]) -> bool:
+        """A pin that is tied to a supply has two levels if that moves, and both are a high."""
+        limits = self._hints.limits
+        if not (limits and self._hints.has_two_pins) or levels.is_still or levels.is_clipped:
+            return False
+        if levels.floor < SUPPLY_SHARE * levels.high:
+            return False
+        comparator, moves = Comparator(self._own_band(levels, holds=False)), 0
+        for ticks, volts in samples():
+            if not np.all(volts > limits["high-min"]):
+                return False
+            moves += len(comparator.feed(ticks, volts).ticks)
+        return moves <= MOST_SUPPLY_MOVES
 
     def _chip_band(self, levels: TraceLevels, holds: bool) -> Band | None:
         if not self._hints.limits or levels.is_clipped:
